@@ -1,0 +1,34 @@
+# Every target sets up what it needs: uv goes into .uv, the locked packages into .venv.
+PYTHON ?= python3
+UV_VERSION := 0.13.15
+UV := .uv/bin/uv
+BIN := .venv/bin
+
+.PHONY: run test lint install lock
+
+run: install
+	$(BIN)/islands run $(ARGS)
+
+test: install
+	$(BIN)/pytest $(ARGS)
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+install: .venv/.installed
+
+lock: $(UV)
+	$(UV) pip compile --quiet --universal --python-version 3.11 --generate-hashes --no-header \
+		--no-annotate pyproject.toml --group dev --output-file requirements.lock
+
+.venv/.installed: pyproject.toml requirements.lock | $(UV)
+	$(UV) venv --quiet --allow-existing --python $(PYTHON) .venv
+	$(UV) pip sync --quiet --compile-bytecode --python .venv requirements.lock
+	$(UV) pip install --quiet --no-deps --python .venv --editable .
+	touch $@
+
+$(UV):
+	$(PYTHON) -m pip install --quiet --target .uv uv==$(UV_VERSION)

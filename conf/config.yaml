@@ -1,0 +1,50 @@
+# Every key and its default. A problem, and then a preset, may change them.
+defaults:
+  - _self_
+  - problem: atm
+  - model: heterogeneous
+  - runtime: ray
+  - tracking: mlflow
+  - experiment: null
+
+seed: 1
+output: null    # the run folder; by default a new one under runs/
+encoding: null  # one encoding for all islands; by default each profile's, or the problem's first
+islands: 4      # a count, or a list with an entry for each island
+profiles: {}    # the kinds of island that model=heterogeneous deals out, set by the problem
+
+objective:
+  kind: sum     # sum or product
+  weights: {}
+
+budget:         # the first of these to be reached ends the run
+  generations: null
+  seconds: null
+  target: null
+default_budget: # applies when `budget` is empty
+  generations: 100000
+
+search:
+  population: 100
+  selection: tournament  # tournament, rank or roulette
+  tournament_size: 2
+  rank_pressure: 1.8
+  crossover: null        # by default the encoding's own
+  crossover_rate: 0.9
+  mutation: null         # by default the encoding's own
+  mutation_rate: 0.3     # the share of children that get one move
+  duplicates: genome     # refuse equal genomes; or also equal `terms`; or `allow` both
+  min_distance: 0        # the share of genes in which any two members must differ
+  restart_after: null    # generations without a new leader
+  restart_keep: 1
+  local_search: 0        # steps for each gene, on every child
+  penalty: null          # fitness for each unit of violation; by default feasible ranks first
+
+migration:
+  first: null            # by default one interval in
+  interval: 10000
+  count: 5
+  topology: ring         # ring, fully_connected, star, torus, edges or none
+  edges: null            # [from, to] pairs of island names or numbers
+  emigrants: best        # best, random, tournament, or file.py:function
+  replace: worst         # worst, worst_always, random, similar, or file.py:function

@@ -1,0 +1,2 @@
+# Like islands with migration: the ATM paper's model 1.
+name: homogeneous

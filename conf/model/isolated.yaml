@@ -1,0 +1,2 @@
+# Like islands that never exchange members.
+name: isolated

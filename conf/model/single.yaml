@@ -1,0 +1,2 @@
+# One island.
+name: single

@@ -1,0 +1,3 @@
+# Each island is a thread of this process.
+name: inline
+epoch: null

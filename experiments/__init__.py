@@ -1,0 +1,1 @@
+"""The outside: command line, configs, sweeps, MLflow, result files, statistics and reports."""

@@ -1,0 +1,86 @@
+"""The typed config of a run. Defaults live in `conf/`."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, model_validator
+
+from islands.settings import BudgetSettings, MigrationSettings, ModelName, SearchSettings
+from operators.objective import ObjectiveKind
+from problems.errors import unknown
+from problems.schema import Fault, Schema
+
+CONFIG_FORMAT = 1
+
+Weights = dict[str, Annotated[float, Field(ge=-1e100, le=1e100)]]
+
+
+class IslandEntry(Schema):
+    """What one island, or one profile, sets for itself. Search keys stand beside the others."""
+
+    name: str | None = Field(None, pattern=r"^[\w.-]{1,60}$")
+    encoding: str | None = None
+    weights: Weights | None = None
+    search: dict[str, Any] = {}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _check_keys(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            return data
+        known = [*cls.model_fields, *SearchSettings.model_fields]
+        for key in data:
+            if key not in known:
+                raise Fault(unknown("key", key, known), key)
+        own = {key: value for key, value in data.items() if key in cls.model_fields}
+        search = {key: value for key, value in data.items() if key not in own}
+        nested = own.get("search", {})
+        return own | {"search": nested | search if isinstance(nested, dict) else nested}
+
+
+class ObjectiveConfig(Schema):
+    kind: ObjectiveKind
+    weights: Weights
+
+
+class ModelConfig(Schema):
+    name: ModelName
+
+
+class RuntimeConfig(Schema):
+    name: Literal["ray", "inline"]
+    address: str | None = None
+    cpus: int | None = Field(None, ge=1, le=4096)
+    epoch: int | None = Field(None, ge=1)
+
+
+class TrackingConfig(Schema):
+    name: Literal["mlflow", "none"]
+    uri: str | None = None
+    experiment: str | None = Field(None, max_length=250)
+    run_name: str | None = Field(None, max_length=250)
+
+
+class Config(Schema):
+    format: int = Field(CONFIG_FORMAT, ge=1)
+    experiment: str | None = None
+    seed: int = Field(ge=0, le=2**63 - 1)
+    output: str | None
+    problem: dict[str, Any]  # checked by its family
+    model: ModelConfig
+    encoding: str | None
+    islands: Any  # a count or a list, checked as the islands are planned
+    profiles: dict[str, IslandEntry | None]
+    objective: ObjectiveConfig
+    budget: BudgetSettings
+    default_budget: BudgetSettings
+    search: SearchSettings
+    migration: MigrationSettings
+    runtime: RuntimeConfig
+    tracking: TrackingConfig
+
+    @model_validator(mode="before")
+    @classmethod
+    def _format_is_known(cls, data: Any) -> Any:
+        if isinstance(data.get("format"), int) and data["format"] > CONFIG_FORMAT:
+            raise Fault("this was written by a newer layout-islands; upgrade to read it", "format")
+        return data

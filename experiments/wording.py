@@ -1,0 +1,25 @@
+"""Numbers and solutions as short text."""
+
+import math
+from collections.abc import Mapping
+
+from islands.result import Solution
+
+
+def number(value: float) -> str:
+    if not math.isfinite(value):
+        return "-"
+    return f"{value:.0f}" if 1e9 <= abs(value) < 1e18 else f"{value:.10g}"
+
+
+def terms(values: Mapping[str, float]) -> str:
+    return ", ".join(f"{name} {number(value)}" for name, value in values.items())
+
+
+def solution(best: Solution) -> str:
+    state = "" if best.feasible else f", INFEASIBLE (violation {number(best.violation)})"
+    return f"objective {number(best.objective)}{state}: {terms(best.terms)}"
+
+
+def count(amount: int, noun: str) -> str:
+    return f"{amount:,} {noun}{'' if amount == 1 else 's'}"

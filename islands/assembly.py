@@ -1,0 +1,131 @@
+"""Building an island's compiled state from its spec, and saving and restoring that state."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import get_args
+
+import numpy as np
+
+from islands.loop import Breeding, Search, Trace
+from islands.messages import State
+from islands.population import Population
+from islands.study import IslandSpec
+from operators import variation
+from operators.candidate import Candidate
+from operators.clock import NO_LIMIT, Clock
+from operators.interfaces import Improve, Initialise, Mutate, Recombine, Workshop
+from operators.judge import FEASIBLE_FIRST, Judge, Record, rate
+from operators.local_search import Climber, climb
+from operators.objective import Objective
+from operators.pool import Pool, add
+from operators.replacement import DuplicatesName, Replacement
+from operators.rng import Rng
+from operators.selection import SelectionName
+from operators.struct import Struct
+from problems.protocol import Encoding
+
+_TRACE_ROWS = 1024
+
+
+def assemble(spec: IslandSpec, encoding: Encoding) -> Search:
+    settings, terms = spec.plan.search, spec.problem.terms
+    generic = variation.Variation.of(encoding.segments, settings.crossover, settings.mutation)
+    genes = len(generic.choices)
+
+    def blank() -> Candidate:
+        return Candidate.blank(genes, len(terms))
+
+    def record(weights: Mapping[str, float]) -> Record:
+        return Record(objective=Objective.of(terms, weights, spec.objective_kind), best=blank())
+
+    # An operator that the island names outranks the encoding's own.
+    own_recombine = None if settings.crossover else encoding.recombine
+    own_mutate = None if settings.mutation else encoding.mutate
+    breeding = Breeding(
+        initialise=encoding.initialise or Initialise(variation.initialise, generic),
+        recombine=own_recombine or Recombine(variation.recombine, generic),
+        mutate=own_mutate or Mutate(variation.mutate, generic),
+        improve=encoding.improve or Improve(climb, Climber(current=blank(), trial=blank())),
+        selection=get_args(SelectionName).index(settings.selection),
+        tournament_size=settings.tournament_size,
+        rank_pressure=settings.rank_pressure,
+        crossover_rate=settings.crossover_rate,
+        mutation_rate=settings.mutation_rate,
+        restart_after=settings.restart_after or 0,
+        restart_keep=settings.restart_keep,
+    )
+    judge = Judge(
+        evaluate=encoding.evaluate,
+        own=record(spec.plan.weights),
+        study=record(spec.study_weights),
+        penalty=FEASIBLE_FIRST if settings.penalty is None else settings.penalty,
+    )
+    rng = Rng.seeded(spec.seed, spec.index)
+    clock = Clock(limit=NO_LIMIT if spec.tick_limit is None else spec.tick_limit)
+    return Search(
+        rng=rng,
+        clock=clock,
+        judge=judge,
+        pool=Pool.empty(settings.population, genes, len(terms)),
+        child=blank(),
+        breeding=breeding,
+        replacement=Replacement(
+            duplicates=get_args(DuplicatesName).index(settings.duplicates),
+            min_distance=math.ceil(settings.min_distance * genes),
+        ),
+        workshop=Workshop(
+            rng=rng, clock=clock, judge=judge, mutate=breeding.mutate, effort=settings.local_search
+        ),
+        trace=Trace(
+            generation=np.zeros(_TRACE_ROWS, np.int64),
+            evaluations=np.zeros(_TRACE_ROWS, np.int64),
+            objective=np.zeros(_TRACE_ROWS),
+            violation=np.zeros(_TRACE_ROWS),
+        ),
+        founders=settings.population,
+    )
+
+
+def _saved_fields(search: Search) -> Iterator[tuple[str, Struct, str]]:
+    """The key, owner and name of each field that changes during a search, but for the pool."""
+    judge, candidate = search.judge, "genome terms violation handicap fitness"
+    owners = {
+        "search": (search, "founders newcomers generation last_lead restarts"),
+        "rng": (search.rng, "a b c d"),
+        "clock": (search.clock, "ticks"),
+        "trace": (search.trace, "last_evaluation"),
+        "judge": (judge, "evaluations invalid"),
+        "own": (judge.own.best, candidate),
+        "study": (judge.study.best, candidate),
+        "own_record": (judge.own, "evaluation"),
+        "study_record": (judge.study, "evaluation"),
+    }
+    for prefix, (owner, names) in owners.items():
+        for name in names.split():
+            yield f"{prefix}.{name}", owner, name
+
+
+def save(search: Search) -> State:
+    state = {key: np.array(getattr(owner, name)) for key, owner, name in _saved_fields(search)}
+    members = Population(search.pool)
+    return state | {
+        "members.genomes": members.genomes,
+        "members.terms": members.terms,
+        "members.violation": members.violation,
+        "members.fitness": members.fitness,
+    }
+
+
+def restore(search: Search, state: State) -> None:
+    """Put a saved state into a search that has just been assembled."""
+    for key, owner, name in _saved_fields(search):
+        if state[key].ndim:
+            getattr(owner, name)[:] = state[key]
+        else:
+            setattr(owner, name, state[key].item())
+    member = search.child
+    for rank, genome in enumerate(state["members.genomes"]):
+        member.genome[:], member.terms[:] = genome, state["members.terms"][rank]
+        member.violation = state["members.violation"][rank]
+        rate(search.judge, member)
+        add(search.pool, member)

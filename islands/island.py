@@ -1,0 +1,144 @@
+"""One island: it runs the compiled loop an epoch at a time, and reports."""
+
+import math
+import time
+import traceback
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from islands.assembly import assemble, restore, save
+from islands.loop import evolve
+from islands.messages import (
+    IMPROVEMENT,
+    MIGRATION,
+    IslandError,
+    Order,
+    Parcel,
+    Progress,
+    Report,
+    State,
+)
+from islands.population import Population
+from islands.port import Port
+from islands.study import IslandSpec
+
+EPOCH_SECONDS = 0.5  # an island reports at least this often, unless one child takes longer
+_CALL_SECONDS = 0.05  # how long to stay in compiled code at a time
+_MARKS_PER_DOUBLING = 8
+
+
+def next_mark(generation: int) -> int:
+    """The next generation at which history is recorded. Marks thin out as a run grows."""
+    step = max((1 << generation.bit_length()) // (2 * _MARKS_PER_DOUBLING), 1)
+    return (generation // step + 1) * step
+
+
+def compile_once(specs: Sequence[IslandSpec]) -> None:
+    """Fill the disk cache here, so that islands in other processes need only load from it."""
+    for spec in {(spec.plan.encoding, spec.converts): spec for spec in specs}.values():
+        Island(spec)
+
+
+class Island:
+    def __init__(self, spec: IslandSpec, state: State | None = None) -> None:
+        self._spec = spec
+        with self._blame():
+            encoding = spec.problem.encoding(spec.plan.encoding)
+            self.search = assemble(spec, encoding)
+            if state is not None:
+                restore(self.search, state)
+            evolve(self.search, 0, 0)  # loads the loop now, outside the search's time
+            self._port = Port(spec, encoding, self.search)
+            self._port.prepare()
+        self._members = Population(self.search.pool)
+        self._children_per_call = 1
+
+    def halt(self) -> None:
+        """Stop as soon as possible. It may be called while another thread is in `advance`."""
+        self.search.clock.halt()
+
+    def advance(
+        self, order: Order, parcels: Sequence[Parcel] = ()
+    ) -> tuple[Report, Parcel | None, State]:
+        """Run one epoch. Returns its report, its emigrants if any, and the state after it."""
+        with self._blame():
+            started, search = time.perf_counter(), self.search
+            history: list[Progress] = []
+            migrations, improvements = [], [self._drain_trace()]
+            for parcel in parcels:
+                migrations += self._port.receive(parcel)
+                improvements.append(self._drain_trace())
+            while not self._at(order.until) and not self._halted():
+                mark = 0 if search.founders else next_mark(search.generation)
+                self._evolve(min(order.until, mark))
+                improvements.append(self._drain_trace())
+                now = time.perf_counter() - started
+                if self._at(mark):
+                    history.append(self._progress(order.seconds + now))
+                if now > EPOCH_SECONDS:
+                    break
+            arrived = self._at(order.until)
+            report = Report(
+                island=self._spec.index,
+                progress=self._progress(order.seconds + time.perf_counter() - started),
+                arrived=arrived,
+                halted=self._halted(),
+                history=history,
+                improvements=np.concatenate(improvements),
+                migrations=np.array(migrations, MIGRATION),
+            )
+            return report, self._port.pack() if arrived and order.emigrate else None, save(search)
+
+    def _at(self, generation: int) -> bool:
+        return self.search.founders == 0 and self.search.generation >= generation
+
+    def _halted(self) -> bool:
+        return self.search.clock.ticks >= self.search.clock.limit
+
+    def _evolve(self, until: int) -> None:
+        """One call into compiled code, sized so that Python gets a turn every so often."""
+        search, started = self.search, time.perf_counter()
+        before = search.generation - search.founders
+        evolve(search, until, self._children_per_call)
+        made = search.generation - search.founders - before
+        rate = made / max(time.perf_counter() - started, 1e-9)
+        self._children_per_call = max(
+            min(int(rate * _CALL_SECONDS), 4 * self._children_per_call), 1
+        )
+
+    def _drain_trace(self) -> NDArray[Any]:
+        trace = self.search.trace
+        rows = np.zeros(trace.rows, IMPROVEMENT)
+        if trace.rows:
+            for column in IMPROVEMENT.names or ():
+                rows[column] = getattr(trace, column)[: trace.rows]
+            trace.rows = 0
+        return rows
+
+    def _progress(self, seconds: float) -> Progress:
+        search, fitness = self.search, self._members.fitness
+        best = search.judge.study.best
+        return Progress(
+            generation=search.generation,
+            evaluations=search.judge.evaluations,
+            seconds=seconds,
+            best_fitness=float(fitness[0]) if len(fitness) else math.inf,
+            mean_fitness=float(fitness.mean()) if len(fitness) else math.inf,
+            objective=best.fitness,
+            violation=best.violation,
+            diversity=self._members.diversity(),
+            restarts=search.restarts,
+        )
+
+    @contextmanager
+    def _blame(self) -> Iterator[None]:
+        """Turn any exception into one that names this island and can cross processes."""
+        try:
+            yield
+        except (Exception, SystemExit) as error:
+            message = f"island '{self._spec.plan.name}' failed: {type(error).__name__}: {error}"
+            raise IslandError(message, traceback.format_exc()) from None

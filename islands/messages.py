@@ -1,0 +1,101 @@
+"""What passes between islands, the coordinator and the driver."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+State = dict[str, NDArray[Any]]
+"""All that an island needs to go on exactly where it was."""
+
+StopReason = Literal["generations", "seconds", "target", "interrupt", "error"]
+
+IMPROVEMENT = np.dtype(
+    [("generation", "i8"), ("evaluations", "i8"), ("objective", "f8"), ("violation", "f8")]
+)
+MIGRATION = np.dtype(
+    [
+        ("generation", "i8"),
+        ("source", "i4"),
+        ("source_generation", "i8"),
+        ("source_rank", "i4"),
+        ("source_fitness", "f8"),
+        ("target_fitness", "f8"),
+        ("violation", "f8"),
+        ("converted", "?"),
+        ("outcome", "i1"),
+        ("became_leader", "?"),
+    ]
+)
+
+
+class IslandError(Exception):
+    """An exception inside an island. `details` is its traceback there."""
+
+    def __init__(self, message: str, details: str = "") -> None:
+        super().__init__(message, details)
+        self.details = details
+
+    def __str__(self) -> str:
+        return str(self.args[0])
+
+
+class Progress(NamedTuple):
+    """An island at one moment."""
+
+    generation: int
+    evaluations: int
+    seconds: float
+    best_fitness: float  # of the population, under the island's weights
+    mean_fitness: float
+    objective: float  # the best that it has seen under the study's weights
+    violation: float  # of that best
+    diversity: float
+    restarts: int
+
+
+@dataclass(frozen=True)
+class Order:
+    """Take in the parcels that come with this, and run to generation `until` or for a while."""
+
+    until: int
+    emigrate: bool = False  # on reaching `until`
+    seconds: float = 0.0  # the search time so far
+
+
+@dataclass(frozen=True)
+class Parcel:
+    """Emigrants. Their fitness is for the log only: the receiver works out its own."""
+
+    source: int
+    generation: int
+    encoding: str
+    ranks: NDArray[np.int64]
+    genomes: NDArray[np.int64]
+    terms: NDArray[np.float64]
+    violation: NDArray[np.float64]
+    fitness: NDArray[np.float64]
+    layouts: list[dict[str, Any]] | None  # given if some receiver has another encoding
+
+
+@dataclass(frozen=True)
+class Report:
+    """What an island did in one epoch."""
+
+    island: int
+    progress: Progress
+    arrived: bool  # it reached the order's generation
+    halted: bool = False
+    history: list[Progress] = field(default_factory=list)
+    improvements: NDArray[Any] = field(default_factory=lambda: np.zeros(0, IMPROVEMENT))
+    migrations: NDArray[Any] = field(default_factory=lambda: np.zeros(0, MIGRATION))
+
+
+@dataclass(frozen=True)
+class Finished:
+    reason: StopReason
+    seconds: float
+    states: list[Any]  # handles that the runtime resolves; None for an island that never reported
+    busy: frozenset[int]  # islands given up on in the middle of an epoch
+    error: BaseException | None = None

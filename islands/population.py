@@ -1,0 +1,45 @@
+"""A population as Python sees it."""
+
+import numpy as np
+
+from operators.pool import Pool
+from operators.struct import Floats, FloatTable, Ints, IntTable
+
+_DIVERSITY_SAMPLE = 128
+
+
+class Population:
+    """A view of an island's members. Each array is a copy in rank order, best first."""
+
+    def __init__(self, pool: Pool) -> None:
+        self._pool = pool
+
+    def __len__(self) -> int:
+        return self._pool.size
+
+    @property
+    def _slots(self) -> Ints:
+        return self._pool.slots[: len(self)]
+
+    @property
+    def genomes(self) -> IntTable:
+        return self._pool.genomes[self._slots]
+
+    @property
+    def terms(self) -> FloatTable:
+        return self._pool.terms[self._slots]
+
+    @property
+    def violation(self) -> Floats:
+        return self._pool.violation[self._slots]
+
+    @property
+    def fitness(self) -> Floats:
+        return self._pool.fitness[self._slots]
+
+    def diversity(self) -> float:
+        """The share of genes in which two members differ, over pairs spread across the ranks."""
+        sample = self._pool.genomes[self._slots[:: len(self) // _DIVERSITY_SAMPLE + 1]]
+        if len(sample) < 2 or sample.size == 0:
+            return 0.0
+        return float(np.mean(sample != np.roll(sample, len(sample) // 2, axis=0)))

@@ -1,0 +1,104 @@
+"""Connecting to Ray: a given cluster, or an embedded one that talks to loopback only."""
+
+import contextlib
+import logging
+import os
+import secrets
+import signal
+import site
+import tempfile
+import threading
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+_LONGEST_TEMP_PATH = 24  # Ray's socket paths, which start with it, must stay under 108 bytes
+
+_ALWAYS = {
+    "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",  # else `uv run` builds a new venv for the workers
+    "RAY_USAGE_STATS_ENABLED": "0",
+}
+_EMBEDDED = {
+    "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # use 127.0.0.1, and ask no DNS server for an address
+    "RAY_USAGE_STATS_REPORT_URL": "disabled",
+}
+
+
+@contextlib.contextmanager
+def connected(address: str | None = None, cpus: int | None = None) -> Iterator[bool]:
+    """Be connected to Ray, and leave things as they were found. Yields whether Ray is embedded."""
+    address = address or os.environ.get("RAY_ADDRESS")
+    with _environment(_ALWAYS):
+        import ray
+
+    if ray.is_initialized():  # by the calling program, which keeps charge of it
+        yield False
+        return
+    short = len(tempfile.gettempdir()) <= _LONGEST_TEMP_PATH
+    with tempfile.TemporaryDirectory(
+        prefix="isl", dir=None if short else "/tmp", ignore_cleanup_errors=True
+    ) as scratch:
+        try:
+            # Workers put the driver's directory first on their path, where a user's problems.py
+            # would shadow ours. So Ray sees an empty directory.
+            with contextlib.chdir(scratch), _environment(_ALWAYS), _own_signals():
+                if address:
+                    ray.init(address, logging_level=logging.ERROR)
+                else:
+                    _start_embedded(Path(scratch), cpus)
+            yield not address
+        finally:
+            ray.shutdown()
+            ray._raylet.AuthenticationTokenLoader.instance().reset_cache()
+
+
+def _start_embedded(home: Path, cpus: int | None) -> None:
+    import ray
+    from ray._private import ray_constants
+
+    # Without this file in its home, Ray probes the cloud providers' metadata addresses.
+    (home / "ray_bootstrap_config.yaml").write_text("{}")
+    private = {
+        "HOME": str(home),
+        "PYTHONUSERBASE": site.getuserbase(),
+        "RAY_AUTH_TOKEN": secrets.token_hex(32),
+    }
+    before = ray_constants.ENABLE_RAY_CLUSTER  # read when Ray was imported, perhaps not by us
+    ray_constants.ENABLE_RAY_CLUSTER = False
+    try:
+        with _environment(_EMBEDDED | private):
+            ray.init(
+                "local",
+                num_cpus=cpus,
+                num_gpus=0,
+                resources={"TPU": 0},  # detecting TPUs asks a metadata address
+                include_dashboard=False,
+                logging_level=logging.ERROR,
+                _temp_dir=str(home),
+            )
+    finally:
+        ray_constants.ENABLE_RAY_CLUSTER = before
+
+
+@contextlib.contextmanager
+def _environment(values: Mapping[str, str]) -> Iterator[None]:
+    before = {name: os.environ.get(name) for name in values}
+    os.environ.update(values)
+    try:
+        yield
+    finally:
+        for name, value in before.items():
+            if value is None:
+                os.environ.pop(name, None)
+            else:
+                os.environ[name] = value
+
+
+@contextlib.contextmanager
+def _own_signals() -> Iterator[None]:
+    """Take back the SIGTERM handler that Ray installs, which would exit without a result."""
+    handler = signal.getsignal(signal.SIGTERM)
+    try:
+        yield
+    finally:
+        if threading.current_thread() is threading.main_thread():
+            signal.signal(signal.SIGTERM, handler)

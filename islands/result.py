@@ -1,0 +1,108 @@
+"""What a run found."""
+
+import functools
+import hashlib
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from islands.logbook import Logbook
+from islands.messages import Finished, State, StopReason
+from islands.study import IslandPlan, Study
+from problems.protocol import Layout
+
+
+@dataclass(frozen=True)
+class Solution:
+    objective: float
+    violation: float
+    terms: dict[str, float]
+    layout: Layout = field(repr=False)
+
+    @property
+    def feasible(self) -> bool:
+        return self.violation == 0
+
+
+@dataclass(frozen=True)
+class IslandResult:
+    plan: IslandPlan
+    best: Solution | None  # under the island's own weights
+    generations: int = 0
+    evaluations: int = 0
+    invalid: int = 0
+    ticks: int = 0
+    state: State | None = field(default=None, repr=False)
+
+
+@dataclass(frozen=True)
+class Result:
+    best: Solution | None  # under the study's weights; None if no evaluation was valid
+    islands: tuple[IslandResult, ...]
+    stopped_by: StopReason
+    seconds: float
+    fingerprint: str
+    logbook: Logbook = field(repr=False)
+
+    @property
+    def evaluations(self) -> int:
+        return sum(island.evaluations for island in self.islands)
+
+    @property
+    def invalid(self) -> int:
+        return sum(island.invalid for island in self.islands)
+
+
+def fingerprint(states: Sequence[State | None]) -> str:
+    """A hash of the final populations: genomes, terms and violations, in rank order."""
+    digest = hashlib.sha256()
+    for state in states:
+        for key, dtype in (("genomes", "<i8"), ("terms", "<f8"), ("violation", "<f8")):
+            values = state[f"members.{key}"] if state else np.zeros(0)
+            digest.update(len(values).to_bytes(8, "little") + values.astype(dtype).tobytes())
+    return digest.hexdigest()
+
+
+def summarise(
+    study: Study, finished: Finished, states: Sequence[State | None], logbook: Logbook
+) -> Result:
+    encoding = functools.cache(study.problem.encoding)
+
+    def solution(plan: IslandPlan, state: State, record: str) -> Solution | None:
+        if math.isinf(state[f"{record}.violation"]):
+            return None
+        return Solution(
+            objective=float(state[f"{record}.fitness"]),
+            violation=float(state[f"{record}.violation"]),
+            terms=dict(zip(study.problem.terms, state[f"{record}.terms"].tolist(), strict=True)),
+            layout=encoding(plan.encoding).decode(state[f"{record}.genome"].copy()),
+        )
+
+    def island(plan: IslandPlan, state: State | None) -> IslandResult:
+        if state is None:
+            return IslandResult(plan, None)
+        return IslandResult(
+            plan=plan,
+            best=solution(plan, state, "own"),
+            generations=int(state["search.generation"]),
+            evaluations=int(state["judge.evaluations"]),
+            invalid=int(state["judge.invalid"]),
+            ticks=int(state["clock.ticks"]),
+            state=state,
+        )
+
+    leader = min(
+        ((plan, state) for plan, state in zip(study.islands, states, strict=True) if state),
+        key=lambda pair: (pair[1]["study.violation"], pair[1]["study.fitness"]),
+        default=None,
+    )
+    return Result(
+        best=solution(*leader, "study") if leader else None,
+        islands=tuple(map(island, study.islands, states)),
+        stopped_by=finished.reason,
+        seconds=finished.seconds,
+        fingerprint=fingerprint(states),
+        logbook=logbook,
+    )

@@ -1,0 +1,37 @@
+"""When islands migrate and stop. All but `seconds` is counted in generations."""
+
+from dataclasses import dataclass
+
+from islands.topology import Edge
+
+FOREVER = 2**62
+
+
+@dataclass(frozen=True)
+class Schedule:
+    islands: int
+    edges: tuple[Edge, ...] = ()
+    first: int = 1
+    interval: int = 1
+    generations: int | None = None
+    seconds: float | None = None
+    target: float | None = None
+    epoch: int | None = None  # the most generations between reports; it never changes a result
+
+    def migrates_at(self, generation: int) -> bool:
+        return generation >= self.first and (generation - self.first) % self.interval == 0
+
+    def next_migration(self, generation: int) -> int:
+        """The first migration after `generation`."""
+        if generation < self.first:
+            return self.first
+        return generation + self.interval - (generation - self.first) % self.interval
+
+
+def last_generation_for(hit: int) -> int:
+    """Where all islands stop if the target is first reached in generation `hit`.
+
+    Stopping them at once would leave each wherever its speed had brought it. Instead no island
+    runs further than this ahead of the slowest, so all can still stop at the same generation.
+    """
+    return hit + hit // 8 + 1

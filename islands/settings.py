@@ -1,0 +1,59 @@
+"""The settings of a search, each with its default and its limits."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from islands.topology import TopologyName
+from operators.replacement import DuplicatesName
+from operators.selection import SelectionName
+from operators.variation import CrossoverName, MutationName
+from problems.schema import Fault, Schema
+
+MAX_ISLANDS = 1024
+MAX_POPULATION = 1_000_000
+MAX_GENERATIONS = 10**15
+
+
+class SearchSettings(Schema):
+    """How one island searches."""
+
+    population: int = Field(ge=1, le=MAX_POPULATION)
+    selection: SelectionName
+    tournament_size: int = Field(ge=1, le=1000)
+    rank_pressure: float = Field(ge=1, le=2)
+    crossover: CrossoverName | None
+    crossover_rate: float = Field(ge=0, le=1)
+    mutation: MutationName | None
+    mutation_rate: float = Field(ge=0, le=1)
+    duplicates: DuplicatesName
+    min_distance: float = Field(ge=0, le=1)
+    restart_after: int | None = Field(ge=1, le=MAX_GENERATIONS)
+    restart_keep: int = Field(ge=0, le=MAX_POPULATION)
+    local_search: float = Field(ge=0, le=1e6)
+    penalty: float | None = Field(ge=0)
+
+
+class MigrationSettings(Schema):
+    first: int | None = Field(ge=1, le=MAX_GENERATIONS)
+    interval: int = Field(ge=1, le=MAX_GENERATIONS)
+    count: int = Field(ge=0, le=MAX_GENERATIONS)
+    topology: TopologyName
+    edges: list[tuple[str, str]] | None
+    emigrants: str
+    replace: str
+
+    @model_validator(mode="after")
+    def _edges_are_given(self) -> Self:
+        if self.topology == "edges" and self.edges is None:
+            raise Fault("topology 'edges' needs a list of [from, to] pairs", "edges")
+        return self
+
+
+class BudgetSettings(Schema):
+    generations: int | None = Field(None, ge=0, le=MAX_GENERATIONS)
+    seconds: float | None = Field(None, gt=0, le=1e9)
+    target: float | None = None
+
+
+ModelName = Literal["single", "isolated", "homogeneous", "heterogeneous"]

@@ -1,0 +1,64 @@
+"""A study: everything that fixes a run's result."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from islands.migration import Policy
+from islands.schedule import Schedule
+from islands.settings import SearchSettings
+from operators.objective import ObjectiveKind
+from problems.protocol import Problem
+
+
+@dataclass(frozen=True)
+class IslandPlan:
+    name: str
+    encoding: str
+    weights: Mapping[str, float]
+    search: SearchSettings
+
+
+@dataclass(frozen=True)
+class IslandSpec:
+    """All that one island is told."""
+
+    index: int
+    plan: IslandPlan
+    problem: Problem
+    seed: int
+    study_weights: Mapping[str, float]
+    objective_kind: ObjectiveKind
+    policy: Policy
+    converts: bool  # it exchanges migrants with another encoding
+    tick_limit: int | None
+
+
+@dataclass(frozen=True)
+class Study:
+    problem: Problem
+    seed: int
+    weights: Mapping[str, float]
+    objective_kind: ObjectiveKind
+    islands: tuple[IslandPlan, ...]
+    policy: Policy
+    schedule: Schedule
+    tick_limits: tuple[int, ...] | None = None  # where a clock stopped the run being replayed
+
+    def specs(self) -> list[IslandSpec]:
+        encodings = [plan.encoding for plan in self.islands]
+        unlike = [(a, b) for a, b in self.schedule.edges if encodings[a] != encodings[b]]
+        converting = {island for edge in unlike for island in edge}
+        return [
+            IslandSpec(
+                index=index,
+                plan=plan,
+                problem=self.problem,
+                seed=self.seed,
+                study_weights=self.weights,
+                objective_kind=self.objective_kind,
+                policy=self.policy,
+                converts=index in converting,
+                tick_limit=self.tick_limits[index] if self.tick_limits else None,
+            )
+            for index, plan in enumerate(self.islands)
+        ]

@@ -1,0 +1,141 @@
+"""What a genome is made of.
+
+A genome is one array of 64-bit integers, cut into named segments. Every gene counts from 0:
+an integer gene from its lower bound, a real gene in `REAL_STEPS` equal steps between its bounds.
+Operators therefore need whole-number arithmetic only, which every machine does alike.
+"""
+
+import operator
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from operators.struct import Ints
+
+REAL_STEPS = 2**52
+MAX_GENES = 1_000_000
+
+
+@dataclass(frozen=True)
+class Segment:
+    """A run of genes of one kind, with the operators that suit it unless an island says so."""
+
+    name: str
+    length: int
+    crossover: str = field(default="uniform", kw_only=True)
+    mutation: str = field(default="reset", kw_only=True)
+
+    def __post_init__(self) -> None:
+        if not 0 <= operator.index(self.length) <= MAX_GENES:
+            raise ValueError(f"segment {self.name}: the length must be from 0 to {MAX_GENES:,}")
+
+    def choices(self) -> Ints:
+        """How many values each gene can take."""
+        raise NotImplementedError
+
+    def values(self, genes: Ints) -> NDArray[Any]:
+        """What `genes` stand for."""
+        return genes.copy()
+
+    def genes(self, values: ArrayLike) -> Ints:
+        """The genes that stand for `values`."""
+        return np.array(values, np.int64)
+
+    def holds(self, genes: Ints) -> bool:
+        if genes.shape != (self.length,):
+            return False
+        return bool(np.all((genes >= 0) & (genes < self.choices())))
+
+
+@dataclass(frozen=True)
+class Permutation(Segment):
+    """The numbers 0 to `length - 1`, each once."""
+
+    crossover: str = field(default="ordered", kw_only=True)
+    mutation: str = field(default="mixed", kw_only=True)
+
+    def choices(self) -> Ints:
+        return np.full(self.length, self.length, np.int64)
+
+    def holds(self, genes: Ints) -> bool:
+        return np.array_equal(np.sort(genes), np.arange(self.length))
+
+
+@dataclass(frozen=True)
+class Binary(Segment):
+    """Zeros and ones."""
+
+    def choices(self) -> Ints:
+        return np.full(self.length, 2, np.int64)
+
+
+@dataclass(frozen=True)
+class _Bounded(Segment):
+    low: float | Sequence[float]
+    high: float | Sequence[float]
+    mutation: str = field(default="mixed", kw_only=True)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if any(np.shape(bound) not in ((), (self.length,)) for bound in (self.low, self.high)):
+            raise ValueError(f"segment {self.name}: give one bound, or one for each gene")
+        low, high = self.bounds()
+        if not (np.all(np.isfinite(low) & np.isfinite(high)) and np.all(low <= high)):
+            raise ValueError(f"segment {self.name}: bounds must be finite, with low <= high")
+
+    def bounds(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        return np.full(self.length, self.low, float), np.full(self.length, self.high, float)
+
+
+@dataclass(frozen=True)
+class Integer(_Bounded):
+    """Whole numbers from `low` to `high`, both included. A bound is one number or one per gene."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        bounds = np.concatenate(self.bounds())
+        if np.any(bounds % 1) or np.any(np.abs(bounds) >= REAL_STEPS):
+            raise ValueError(f"segment {self.name}: bounds must be whole numbers below 2**52")
+
+    def choices(self) -> Ints:
+        low, high = self.bounds()
+        return (high - low + 1).astype(np.int64)
+
+    def values(self, genes: Ints) -> Ints:
+        return genes + self.bounds()[0].astype(np.int64)
+
+    def genes(self, values: ArrayLike) -> Ints:
+        return np.array(values, np.int64) - self.bounds()[0].astype(np.int64)
+
+
+@dataclass(frozen=True)
+class Real(_Bounded):
+    """Real numbers from `low` to `high`. A bound is one number or one per gene."""
+
+    crossover: str = field(default="blend", kw_only=True)
+    mutation: str = field(default="creep", kw_only=True)
+
+    def choices(self) -> Ints:
+        low, high = self.bounds()
+        return np.where(low < high, REAL_STEPS + 1, 1)
+
+    def values(self, genes: Ints) -> NDArray[np.float64]:
+        low, high = self.bounds()
+        return np.minimum(low + genes * ((high - low) / REAL_STEPS), high)
+
+    def genes(self, values: ArrayLike) -> Ints:
+        low, high = self.bounds()
+        share = (np.asarray(values, float) - low) / np.where(low < high, high - low, 1)
+        return np.rint(share * REAL_STEPS).astype(np.int64)
+
+
+def offsets(segments: Sequence[Segment]) -> Ints:
+    """Where each segment starts, and last the genome's length."""
+    return np.cumsum([0, *(segment.length for segment in segments)], dtype=np.int64)
+
+
+def split(segments: Sequence[Segment], genome: Ints) -> list[Ints]:
+    return np.split(genome, offsets(segments)[1:-1])

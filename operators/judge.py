@@ -1,0 +1,80 @@
+"""Evaluation and its book-keeping. Every genome is evaluated here, so no best is ever missed."""
+
+import math
+
+from operators.candidate import Candidate, assign, precedes
+from operators.jit import inlined, kernel
+from operators.objective import Objective, fold
+from operators.struct import Callback, Floats, Ints, Struct
+
+FEASIBLE_FIRST = -1.0
+
+
+class Evaluate(Callback):
+    """Write a genome's raw terms, and return its violation: 0 if it is feasible."""
+
+    def __call__(self, genome: Ints, terms: Floats) -> float:
+        raise NotImplementedError
+
+
+class Record(Struct):
+    """The best under one objective: of the least violation, and then the lowest value."""
+
+    objective: Objective
+    best: Candidate
+    evaluation: int = 0  # the evaluation count when it was found
+
+
+class Judge(Struct):
+    evaluate: Evaluate
+    own: Record
+    study: Record
+    penalty: float  # fitness added for each unit of violation, or FEASIBLE_FIRST
+    evaluations: int = 0
+    invalid: int = 0  # evaluations that gave NaN or infinity
+
+
+@kernel
+def assess(judge: Judge, candidate: Candidate) -> bool:
+    """Evaluate and score a genome. An invalid one is counted, and must be dropped."""
+    candidate.violation = judge.evaluate(candidate.genome, candidate.terms)
+    judge.evaluations += 1
+    valid = score(judge, candidate)
+    judge.invalid += not valid
+    return valid
+
+
+@kernel
+def score(judge: Judge, candidate: Candidate) -> bool:
+    """Give a candidate whose terms are known its fitness here, and tell whether it is valid."""
+    own = fold(judge.own.objective, candidate.terms)
+    study = fold(judge.study.objective, candidate.terms)
+    valid = math.isfinite(own) and math.isfinite(study) and 0 <= candidate.violation < math.inf
+    for term in candidate.terms:
+        valid &= math.isfinite(term)
+    if not valid:
+        candidate.handicap = candidate.fitness = math.inf
+        return False
+    rate(judge, candidate)
+    _offer(judge.own, candidate, own, judge.evaluations)
+    _offer(judge.study, candidate, study, judge.evaluations)
+    return True
+
+
+@inlined
+def rate(judge: Judge, candidate: Candidate) -> None:
+    """Set the keys by which a valid candidate is ranked in this island's population."""
+    own = fold(judge.own.objective, candidate.terms)
+    if judge.penalty == FEASIBLE_FIRST:
+        candidate.handicap, candidate.fitness = candidate.violation, own
+    else:
+        candidate.handicap, candidate.fitness = 0.0, own + judge.penalty * candidate.violation
+
+
+@inlined
+def _offer(record: Record, candidate: Candidate, value: float, evaluation: int) -> None:
+    best = record.best
+    if precedes(candidate.violation, value, best.handicap, best.fitness):
+        assign(candidate, best)
+        best.handicap, best.fitness = candidate.violation, value
+        record.evaluation = evaluation

@@ -1,0 +1,47 @@
+"""Mutations. Each changes its genes in place, and always makes a change."""
+
+from operators.arrays import move
+from operators.jit import kernel
+from operators.rng import Rng, below, two_below
+from operators.struct import Ints
+
+
+@kernel
+def swap(rng: Rng, genes: Ints) -> None:
+    i, j = two_below(rng, len(genes))
+    genes[i], genes[j] = genes[j], genes[i]
+
+
+@kernel
+def insert(rng: Rng, genes: Ints) -> None:
+    source, target = two_below(rng, len(genes))
+    move(genes, source, target)
+
+
+@kernel
+def inversion(rng: Rng, genes: Ints) -> None:
+    i, j = two_below(rng, len(genes))
+    i, j = min(i, j), max(i, j)
+    while i < j:
+        genes[i], genes[j] = genes[j], genes[i]
+        i, j = i + 1, j - 1
+
+
+@kernel
+def reset(rng: Rng, gene: int, choices: int) -> int:
+    """Any other value of a gene that has two `choices` or more."""
+    value = below(rng, choices - 1)
+    return value + (value >= gene)
+
+
+@kernel
+def creep(rng: Rng, gene: int, choices: int) -> int:
+    """A nearby value. Steps are spread over all scales, so no step size needs tuning."""
+    reach = max(choices // 2, 1)
+    scales = 0
+    while reach >> scales:
+        scales += 1
+    halvings = min(below(rng, scales), below(rng, scales))  # coarse steps are the likelier
+    step = 1 + below(rng, reach >> halvings)
+    upward = gene == 0 or (gene < choices - 1 and below(rng, 2) == 1)
+    return min(gene + step, choices - 1) if upward else max(gene - step, 0)

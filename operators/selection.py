@@ -1,0 +1,52 @@
+"""Parent selection. Each operator returns a rank in a pool that is not empty."""
+
+import math
+from typing import Literal
+
+from operators.jit import inlined, kernel
+from operators.pool import Pool
+from operators.rng import Rng, below, uniform
+
+SelectionName = Literal["tournament", "rank", "roulette"]
+TOURNAMENT, RANK, ROULETTE = range(3)
+
+
+@inlined
+def tournament(rng: Rng, size: int, contestants: int) -> int:
+    """The best of `contestants` members, drawn with replacement."""
+    winner = size
+    for _ in range(contestants):
+        winner = min(winner, below(rng, size))
+    return winner
+
+
+@inlined
+def by_rank(rng: Rng, size: int, pressure: float) -> int:
+    """Linear ranking: the best is `pressure` (1 to 2) times as likely as the average member."""
+    if uniform(rng) < pressure - 1:
+        return min(below(rng, size), below(rng, size))
+    return below(rng, size)
+
+
+@kernel
+def roulette(rng: Rng, pool: Pool) -> int:
+    """In proportion to the lead over the worst fitness, so that costs of any sign work.
+
+    Everyone keeps a small share, which is all that those with a larger handicap get.
+    """
+    first = pool.slots[0]
+    best = worst = pool.fitness[first]
+    for rank in range(pool.size):
+        if pool.handicap[pool.slots[rank]] == pool.handicap[first]:
+            worst = pool.fitness[pool.slots[rank]]
+    spread = worst - best
+    if not 0 < spread < math.inf:
+        spread = 1.0
+    floor = spread / pool.size
+    while True:  # stochastic acceptance
+        rank = below(rng, pool.size)
+        slot = pool.slots[rank]
+        level = pool.handicap[slot] == pool.handicap[first]
+        lag = pool.fitness[slot] - best if level else spread
+        if rank == 0 or uniform(rng) * (spread + floor) < spread + floor - lag:
+            return rank

@@ -1,0 +1,131 @@
+"""An ATM instance as arrays for the kernels, and their results as layouts."""
+
+import math
+from dataclasses import dataclass
+from typing import get_args
+
+import numpy as np
+
+from problems.atm.instance import Aperture, Instance, Plan, Side
+from problems.atm.placement import GAP, MARGIN, NO_ANCHOR, Floor
+from problems.atm.router import Grid
+from problems.atm.scoring import Apertures, Device, connect, open_grid
+from problems.protocol import Layout
+
+_WIDEST_STRIP = 3  # times the side of a square that holds all modules
+
+
+def facing(aperture: Aperture) -> int:
+    return get_args(Side).index(aperture[0])
+
+
+@dataclass(frozen=True)
+class Model:
+    instance: Instance
+    module_selection: bool
+    costs: tuple[int, int, int]  # by the router's kinds of step
+
+    @property
+    def names(self) -> list[str]:
+        return list(self.instance.modules)
+
+    def plans(self, name: str) -> list[Plan]:
+        """The plans that a search may choose for a module."""
+        return self.instance.modules[name].all_plans()[: None if self.module_selection else 1]
+
+    @property
+    def columns(self) -> int:
+        """The side of RDOP's square of slots."""
+        return math.isqrt(len(self.names) - 1) + 1
+
+    def footprints(self) -> tuple[list[int], list[int]]:
+        """Each module's largest width and height, with the gap."""
+        plans = [self.plans(name) for name in self.names]
+        widths = [max(plan.width for plan in each) + GAP for each in plans]
+        return widths, [max(plan.height for plan in each) + GAP for each in plans]
+
+    def strips(self) -> tuple[int, int]:
+        """The narrowest and the widest strip for bottom-left placement."""
+        widths, heights = self.footprints()
+        square = math.isqrt(sum(w * h for w, h in zip(widths, heights, strict=True)))
+        narrowest = max(min(plan.width for plan in self.plans(name)) for name in self.names)
+        return narrowest, min(sum(widths), max(_WIDEST_STRIP * square, 2 * max(widths))) - GAP
+
+    def largest_area(self) -> tuple[int, int]:
+        """Bounds on the width and height of the routable area, under either placement."""
+        widths, heights = self.footprints()
+        width = max(self.strips()[1] + GAP, self.columns * max(widths))
+        return width + 2 * MARGIN, sum(heights) + 2 * MARGIN
+
+    def device(self, area: tuple[int, int] | None = None) -> Device:
+        modules, names = self.instance.modules.values(), self.names
+        plans = [plan for module in modules for plan in module.all_plans()]
+        anchor = NO_ANCHOR if self.instance.anchor is None else names.index(self.instance.anchor)
+        blank = ("width", "height", "x", "y", "left", "top", "right", "bottom")
+        return Device(
+            plan_width=np.array([plan.width for plan in plans]),
+            plan_height=np.array([plan.height for plan in plans]),
+            inlets=_apertures(plans, [plan.inlet for plan in plans]),
+            outlets=_apertures(plans, [plan.outlet for plan in plans]),
+            first_plan=np.cumsum([0, *(len(module.all_plans()) for module in modules)]),
+            plan=np.zeros(len(names), np.int64),
+            source=np.array([names.index(source) for source, _ in self.instance.routes]),
+            target=np.array([names.index(target) for _, target in self.instance.routes]),
+            floor=Floor(
+                movable=np.array([m for m in range(len(names)) if m != anchor]),
+                anchor=anchor,
+                placed=0,
+                **{name: np.zeros(len(names), np.int64) for name in blank},
+            ),
+            grid=Grid.holding(*(area or self.largest_area()), self.costs),
+            narrowest_strip=self.strips()[0],
+            columns=self.columns,
+        )
+
+    def routed_layout(self, device: Device, order: list[int]) -> Layout:
+        """The modules as they stand in `device`, with the routes laid in `order`."""
+        numbers = (device.plan - device.first_plan[:-1]).tolist()
+        places = zip(
+            self.names, numbers, device.floor.x.tolist(), device.floor.y.tolist(), strict=True
+        )
+        modules = {name: self.placed(name, number, x, y) for name, number, x, y in places}
+        open_grid(device)
+        grid, routes = device.grid, []
+        for index in order:
+            source, target = self.instance.routes[index]
+            cells = []
+            if connect(device, index):
+                stride, path = grid.stride, grid.path[: grid.steps].tolist()
+                outside = [[cell % stride, cell // stride - 1] for cell in path]
+                cells = [list(modules[source]["out"]), *outside, list(modules[target]["in"])]
+            routes.append({"from": source, "to": target, "cells": cells})
+        return {"modules": list(modules.values()), "routes": routes}
+
+    def placed(self, name: str, number: int, x: int, y: int) -> Layout:
+        """A layout's entry for a module in its plan `number`, counted from 0."""
+        plan = self.instance.modules[name].all_plans()[number]
+        entry: Layout = {"name": name, "x": x, "y": y, "width": plan.width, "height": plan.height}
+        for key, aperture in (("in", plan.inlet), ("out", plan.outlet)):
+            entry[key] = aperture and list(plan.cell(aperture, x, y))
+        if self.module_selection or number:
+            entry["plan"] = number + 1
+        return entry
+
+    def plan_of(self, entry: Layout) -> Plan:
+        return self.instance.modules[entry["name"]].all_plans()[entry.get("plan", 1) - 1]
+
+    def route_order(self, layout: Layout) -> list[int]:
+        """The instance's index of each route in the layout."""
+        waiting: dict[tuple[str, str], list[int]] = {}
+        for index, ends in enumerate(self.instance.routes):
+            waiting.setdefault(ends, []).append(index)
+        return [waiting[route["from"], route["to"]].pop(0) for route in layout["routes"]]
+
+
+def _apertures(plans: list[Plan], apertures: list[Aperture | None]) -> Apertures:
+    rows = [
+        (*plan.cell(aperture), facing(aperture)) if aperture else (0, 0, 0)
+        for plan, aperture in zip(plans, apertures, strict=True)
+    ]
+    x, y, direction = np.array(rows).T
+    return Apertures(x=x, y=y, facing=direction)

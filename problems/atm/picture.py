@@ -1,0 +1,65 @@
+"""An ATM layout as a drawing: modules, apertures, and routes with their direction."""
+
+from itertools import pairwise
+
+from problems.atm.instance import Cell
+from problems.atm.layouts import STEPS, measure
+from problems.atm.model import Model, facing
+from problems.atm.placement import MARGIN
+from problems.drawing import BLOCKS, OUTLINE, Area, Arrow, Drawing, Line, Style, fill, rectangle
+from problems.protocol import Layout
+
+ROUTES = Style("routes", "#1d4ed8", 2.6, legend="route")
+INLETS = Style("inlets", "#15803d", legend="in aperture")
+OUTLETS = Style("outlets", "#ea580c", legend="out aperture")
+CROSSINGS = Style("crossings", "#dc2626", 2.0, legend="crossing")
+
+
+def draw(model: Model, layout: Layout) -> Drawing:
+    entries = layout["modules"]
+    width = max(entry["x"] + entry["width"] for entry in entries) - MARGIN
+    height = max(entry["y"] + entry["height"] for entry in entries) - MARGIN
+    drawing = Drawing(
+        [Area(rectangle(MARGIN, MARGIN, width, height), OUTLINE)], y_down=True, grid=1
+    )
+    kinds: dict[tuple[int, int], int] = {}  # modules of one size share a colour
+    for entry in entries:
+        module = model.instance.modules[entry["name"]]
+        colour = fill(kinds.setdefault((module.width, module.height), len(kinds)))
+        label = (module.label or "") + (f" (plan {entry['plan']})" if "plan" in entry else "")
+        outline = rectangle(entry["x"], entry["y"], entry["width"], entry["height"])
+        drawing.shapes.append(Area(outline, BLOCKS, colour, entry["name"], label.strip()))
+    for route in layout["routes"]:
+        if route["cells"]:
+            points = [(x + 0.5, y + 0.5) for x, y in route["cells"]]
+            points[0], points[-1] = _between(*points[:2]), _between(*points[-2:])
+            drawing.shapes.append(Line(points, ROUTES, note=f"{route['from']} to {route['to']}"))
+    drawing.shapes += _direction_arrows(layout)
+    for entry in entries:
+        plan = model.plan_of(entry)
+        for aperture, style, sense in ((plan.inlet, INLETS, -1), (plan.outlet, OUTLETS, 1)):
+            if aperture:
+                x, y = plan.cell(aperture, entry["x"], entry["y"])
+                dx, dy = STEPS[facing(aperture)]
+                at = (x + 0.5 + 0.42 * dx, y + 0.5 + 0.42 * dy)
+                drawing.shapes.append(Arrow(at, (sense * dx, sense * dy), 0.55, style))
+    for x, y in measure(model, layout)[1]:
+        drawing.shapes.append(Area(rectangle(x + 0.1, y + 0.1, 0.8, 0.8), CROSSINGS))
+    return drawing
+
+
+def _between(a: tuple[float, float], b: tuple[float, float]) -> tuple[float, float]:
+    return (a[0] + b[0]) / 2, (a[1] + b[1]) / 2
+
+
+def _direction_arrows(layout: Layout) -> list[Arrow]:
+    """An arrow on every third step, and on the first after each turn or junction."""
+    steps: dict[tuple[Cell, Cell], None] = {}
+    for route in layout["routes"]:
+        steps |= dict.fromkeys(pairwise(map(tuple, route["cells"][1:-1])))  # type: ignore[arg-type]
+    arrows = []
+    for (ax, ay), (bx, by) in steps:
+        dx, dy = bx - ax, by - ay
+        if (ax + ay) % 3 == 0 or ((ax - dx, ay - dy), (ax, ay)) not in steps:
+            arrows.append(Arrow((ax + 0.5 + dx / 2, ay + 0.5 + dy / 2), (dx, dy), 0.34, ROUTES))
+    return arrows

@@ -1,0 +1,107 @@
+"""From genome to terms: choose plans, place the modules, lay the routes, count."""
+
+import numpy as np
+
+from operators.jit import inlined, kernel
+from operators.struct import Floats, Ints, Struct
+from problems.atm.placement import MARGIN, Floor, bottom_left, rdop
+from problems.atm.router import Grid, block, cell_at, offset, open_area, opposite, route, tally
+
+TERMS = ("length", "bends", "crossings", "area")
+LENGTH, BENDS, CROSSINGS, AREA = range(4)
+
+
+class Apertures(Struct):
+    """One kind of aperture, by plan: its cell within the module, and the way it faces."""
+
+    x: Ints
+    y: Ints
+    facing: Ints
+
+
+class Device(Struct):
+    # By plan. A module's plans are numbered together, from its `first_plan`.
+    plan_width: Ints
+    plan_height: Ints
+    inlets: Apertures
+    outlets: Apertures
+    # By module.
+    first_plan: Ints
+    plan: Ints
+    # By route.
+    source: Ints
+    target: Ints
+    floor: Floor
+    grid: Grid
+    narrowest_strip: int
+    columns: int
+
+
+@inlined
+def choose_plans(device: Device, choices: Ints) -> None:
+    """Give each module its chosen plan, or its first if `choices` is empty."""
+    for module in range(len(device.plan)):
+        plan = device.first_plan[module] + (choices[module] if len(choices) else 0)
+        device.plan[module] = plan
+        device.floor.width[module] = device.plan_width[plan]
+        device.floor.height[module] = device.plan_height[plan]
+
+
+@kernel
+def open_grid(device: Device) -> int:
+    """Block the placed modules on a clear grid, and return the area of their rectangle."""
+    floor, right, bottom = device.floor, 0, 0
+    for module in range(len(floor.x)):
+        right = max(right, floor.x[module] + floor.width[module])
+        bottom = max(bottom, floor.y[module] + floor.height[module])
+    open_area(device.grid, right + MARGIN, bottom + MARGIN)
+    for m in range(len(floor.x)):
+        block(device.grid, floor.x[m], floor.y[m], floor.width[m], floor.height[m])
+    return (right - MARGIN) * (bottom - MARGIN)
+
+
+@inlined
+def _doorstep(device: Device, apertures: Apertures, module: int) -> tuple[int, int]:
+    """The cell just outside a module's aperture, and the way the aperture faces."""
+    plan, floor, grid = device.plan[module], device.floor, device.grid
+    cell = cell_at(grid, floor.x[module] + apertures.x[plan], floor.y[module] + apertures.y[plan])
+    return cell + offset(grid.stride, apertures.facing[plan]), apertures.facing[plan]
+
+
+@kernel
+def connect(device: Device, index: int) -> bool:
+    """Lay one route, which is then the grid's `path`."""
+    start, first = _doorstep(device, device.outlets, device.source[index])
+    end, facing = _doorstep(device, device.inlets, device.target[index])
+    return route(device.grid, start, first, end, opposite(facing))
+
+
+@kernel
+def _finish(device: Device, order: Ints, terms: Floats) -> float:
+    terms[AREA] = open_grid(device)
+    unroutable = 0
+    for index in order:
+        unroutable += not connect(device, index)
+    terms[LENGTH], terms[BENDS], terms[CROSSINGS] = tally(device.grid)
+    return np.float64(terms[CROSSINGS] + unroutable)
+
+
+@kernel
+def evaluate_bottom_left(device: Device, genome: Ints, terms: Floats) -> float:
+    """The genome is: route order, module order, strip width, plans."""
+    modules = len(device.source)
+    strip = modules + len(device.floor.movable)
+    choose_plans(device, genome[strip + 1 :])
+    bottom_left(device.floor, genome[modules:strip], device.narrowest_strip + genome[strip])
+    return _finish(device, genome[:modules], terms)
+
+
+@kernel
+def evaluate_rdop(device: Device, genome: Ints, terms: Floats) -> float:
+    """The genome is: route order, slots, plans."""
+    slots = len(device.source)
+    anchors = len(device.plan) - len(device.floor.movable)
+    plans = slots + device.columns**2 - anchors
+    choose_plans(device, genome[plans:])
+    rdop(device.floor, genome[slots:plans], device.columns)
+    return _finish(device, genome[:slots], terms)

@@ -1,0 +1,17 @@
+"""Opening a layout that the user brings as JSON or YAML."""
+
+from problems.document import Document
+from problems.files import File
+from problems.schema import Place
+
+
+def open_layout(file: File) -> tuple[Document, Place]:
+    """The document, and where the layout is in it: at the top, or as a result's best."""
+    document = Document(file)
+    for place in (("best", "layout"), ("layout",)):
+        data = document.data
+        for key in place:
+            data = data.get(key) if isinstance(data, dict) else None
+        if isinstance(data, dict):
+            return document, place
+    return document, ()

@@ -1,0 +1,88 @@
+"""What the engine needs from a problem. It imports no more of `problems` than this."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from operators.genome import Segment
+from operators.interfaces import Improve, Initialise, Mutate, Recombine
+from operators.judge import Evaluate
+from operators.struct import Ints
+from problems.drawing import Drawing
+from problems.files import File, InstanceFiles
+
+Layout = dict[str, Any]
+"""A solution as plain JSON data, the same whichever encoding made it."""
+
+
+@dataclass(frozen=True)
+class Score:
+    terms: dict[str, float]
+    violation: float = 0.0
+    notes: tuple[str, ...] = ()  # what a user should know about the layout, such as what it breaks
+
+
+class Encoding(ABC):
+    """A way to write layouts as genomes.
+
+    It owns scratch memory, so each island has its own. `evaluate` depends on the genome alone.
+    An operator left as None is the generic one for the segments.
+    """
+
+    segments: tuple[Segment, ...]
+    evaluate: Evaluate
+    initialise: Initialise | None = None
+    recombine: Recombine | None = None
+    mutate: Mutate | None = None
+    improve: Improve | None = None
+
+    @abstractmethod
+    def decode(self, genome: Ints) -> Layout:
+        """The layout that `genome` stands for."""
+
+    @abstractmethod
+    def encode(self, layout: Layout) -> Ints:
+        """The genome whose layout is nearest to `layout`, which any encoding may have made."""
+
+
+class Problem(ABC):
+    """One instance of a family. It is plain data, and is sent to each island."""
+
+    title: str
+    terms: tuple[str, ...]
+    encodings: tuple[str, ...]
+    files: InstanceFiles
+    source_key = "instance"  # the option that names `files.main`
+
+    @abstractmethod
+    def encoding(self, name: str) -> Encoding:
+        """A new encoding of one of the kinds in `encodings`."""
+
+    @abstractmethod
+    def read_layout(self, file: File) -> Layout:
+        """A layout that the user brings, checked against the instance."""
+
+    @abstractmethod
+    def score(self, layout: Layout) -> Score:
+        """The raw terms and the violation of a layout."""
+
+    @abstractmethod
+    def draw(self, layout: Layout) -> Drawing:
+        """A layout as shapes."""
+
+    def default_weights(self) -> dict[str, float]:
+        """The weight of each term that the config leaves out."""
+        return dict.fromkeys(self.terms, 0.0)
+
+    def segments(self, encoding: str) -> tuple[Segment, ...]:
+        known = vars(self).setdefault("_segments", {})
+        if encoding not in known:
+            known[encoding] = self.encoding(encoding).segments
+        return known[encoding]
+
+    def score_genome(self, encoding: Encoding, genome: Ints) -> Score:
+        terms = np.zeros(len(self.terms))
+        violation = encoding.evaluate(genome, terms)
+        return Score(dict(zip(self.terms, terms.tolist(), strict=True)), violation)

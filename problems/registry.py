@@ -1,0 +1,24 @@
+"""Families are found by name: `problem=atm` is the package `problems.atm`.
+
+A family's package offers `Options`, the schema of its `problem.*` keys, and `load(options)`.
+"""
+
+import importlib
+from pathlib import Path
+from typing import Any
+
+from problems.errors import InputError, unknown
+
+
+def families() -> list[str]:
+    return sorted(path.parent.name for path in Path(__file__).parent.glob("*/problem.py"))
+
+
+def built_in_instances(name: str) -> list[str]:
+    return sorted(path.stem for path in (Path(__file__).parent / name).glob("instances/*.yaml"))
+
+
+def family(name: str) -> Any:
+    if name not in families():
+        raise InputError(f"problem: {unknown('problem', name, families())}")
+    return importlib.import_module(f"problems.{name}")
