@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import ValueType
 from hydra.errors import HydraException
 
 from problems.errors import InputError, brief
@@ -54,7 +55,7 @@ def parse_choices(override: str, most: int = 100_000) -> list[Setting]:
         parsed = OverridesParser.create().parse_override(override)
         if not parsed.is_sweep_override():
             values = [parsed.value()]
-        elif parsed.is_discrete_sweep() and not parsed.is_glob_choice_sweep():
+        elif parsed.is_discrete_sweep() and parsed.value_type != ValueType.GLOB_CHOICE_SWEEP:
             values = _swept_values(parsed, most)
         else:
             raise InputError(f"override {brief(override)}: list the values, or use range()")

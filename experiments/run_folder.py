@@ -48,7 +48,9 @@ def claim(output: str | None, label: str, marker: str = CONFIG) -> Path:
 
 def stored_config(plan: Plan) -> dict[str, Any]:
     """The config that repeats this run from the files in its folder."""
-    values = {"format": CONFIG_FORMAT} | copy.deepcopy(plan.values) | {"output": None}
+    values: dict[str, Any] = (
+        {"format": CONFIG_FORMAT} | copy.deepcopy(plan.values) | {"output": None}
+    )
     problem = plan.study.problem
     values["problem"][problem.source_key] = f"{INSTANCE}/{problem.files.main.path.name}"
     for key, policy in _own_policies(plan).items():
@@ -120,7 +122,9 @@ def summary(plan: Plan, result: Result, mlflow_run_id: str | None) -> dict[str, 
 
 
 def solution_json(solution: Solution | None) -> dict[str, Any] | None:
-    return solution and {
+    if solution is None:
+        return None
+    return {
         "objective": solution.objective,
         "feasible": solution.feasible,
         "violation": solution.violation,

@@ -74,7 +74,7 @@ class _Canvas:
         self._box = min(xs), min(ys), max(xs), max(ys)
         if step := drawing.grid:
             low = (math.floor(value / step) * step for value in self._box[:2])
-            self._box = (*low, *(math.ceil(value / step) * step for value in self._box[2:]))  # type: ignore[assignment]
+            self._box = (*low, *(math.ceil(value / step) * step for value in self._box[2:]))
         width, height = self._box[2] - self._box[0] or 1, self._box[3] - self._box[1] or 1
         self._scale = min((_WIDTH - 2 * _PAD) / width, _MAX_HEIGHT / height)
         self._left = (_WIDTH - width * self._scale) / 2

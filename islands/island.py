@@ -26,7 +26,7 @@ from islands.population import Population
 from islands.port import Port
 from islands.study import IslandSpec
 
-EPOCH_SECONDS = 0.5  # an island reports at least this often, unless one child takes longer
+EPOCH_SECONDS = 1.0  # an island reports at least this often, unless one child takes longer
 _CALL_SECONDS = 0.05  # how long to stay in compiled code at a time
 _MARKS_PER_DOUBLING = 8
 
@@ -68,7 +68,8 @@ class Island:
         with self._blame():
             started, search = time.perf_counter(), self.search
             history: list[Progress] = []
-            migrations, improvements = [], [self._drain_trace()]
+            migrations: list[tuple[Any, ...]] = []
+            improvements = [self._drain_trace()]
             for parcel in parcels:
                 migrations += self._port.receive(parcel)
                 improvements.append(self._drain_trace())

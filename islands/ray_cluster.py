@@ -20,6 +20,11 @@ _ALWAYS = {
 _EMBEDDED = {
     "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # use 127.0.0.1, and ask no DNS server for an address
     "RAY_USAGE_STATS_REPORT_URL": "disabled",
+    # With no dashboard and one node, these would only take CPU time from the islands.
+    "RAY_enable_metrics_collection": "0",
+    "RAY_task_events_report_interval_ms": "0",
+    "RAY_raylet_report_resources_period_milliseconds": "500",
+    "RAY_gcs_pull_resource_loads_period_milliseconds": "5000",
 }
 
 

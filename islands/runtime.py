@@ -1,8 +1,8 @@
 """Running a study on a runtime."""
 
 import threading
-from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, suppress
 from typing import Any, Protocol
 
 from islands.coordinator import Event
@@ -11,7 +11,8 @@ from islands.messages import Finished, Report, State
 from islands.result import Result, summarise
 from islands.study import Study
 
-_POLL_SECONDS = 0.1
+_POLL_SECONDS = 2.0
+_WATCH_SECONDS = 0.05
 
 
 class Job(Protocol):
@@ -38,10 +39,8 @@ def run_study(
 ) -> Result:
     """Run to the end of the budget, or until `interrupt` is set. An island's error is raised."""
     logbook = Logbook(len(study.islands))
-    with runtime.launch(study) as job:
+    with runtime.launch(study) as job, _passing_on(interrupt, job):
         while True:
-            if interrupt and interrupt.is_set():
-                job.interrupt()
             for event in job.poll(_POLL_SECONDS):
                 if isinstance(event, Finished):
                     if event.error:
@@ -49,3 +48,24 @@ def run_study(
                     return summarise(study, event, job.fetch(event.states), logbook)
                 logbook.add(event)
                 on_report(event)
+
+
+@contextmanager
+def _passing_on(interrupt: threading.Event | None, job: Job) -> Iterator[None]:
+    """Interrupt the job as soon as the event is set, even during a poll."""
+    over = threading.Event()
+
+    def watch() -> None:
+        while interrupt and not over.wait(_WATCH_SECONDS):
+            if interrupt.is_set():
+                with suppress(Exception):  # a job that has died says so through its poll
+                    job.interrupt()
+                return
+
+    watcher = threading.Thread(target=watch, name="interrupts", daemon=True)
+    watcher.start()
+    try:
+        yield
+    finally:
+        over.set()
+        watcher.join()

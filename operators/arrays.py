@@ -15,6 +15,12 @@ def unsigned(index: Any) -> Any:
 
 
 @inlined
+def signed(value: Any) -> Any:
+    """Widen a byte or a flag, so that arithmetic on it stays in signed whole numbers."""
+    return np.int64(value)
+
+
+@inlined
 def copy(source: NDArray[Any], target: NDArray[Any]) -> None:
     for i in range(len(source)):
         target[i] = source[i]

@@ -27,7 +27,7 @@ class Document:
         text = file.text()
         try:
             self._check_size(text)
-            self._root = yaml.compose(text, _Loader)
+            self._root: Any = yaml.compose(text, _Loader)
             if self._root is None:
                 raise InputError(f"{self.path}: the file is empty")
             self.data = self._value(self._root, 0)

@@ -56,7 +56,7 @@ def _direction_arrows(layout: Layout) -> list[Arrow]:
     """An arrow on every third step, and on the first after each turn or junction."""
     steps: dict[tuple[Cell, Cell], None] = {}
     for route in layout["routes"]:
-        steps |= dict.fromkeys(pairwise(map(tuple, route["cells"][1:-1])))  # type: ignore[arg-type]
+        steps |= dict.fromkeys(pairwise(map(tuple, route["cells"][1:-1])))
     arrows = []
     for (ax, ay), (bx, by) in steps:
         dx, dy = bx - ax, by - ay

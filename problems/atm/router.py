@@ -7,7 +7,7 @@ cell in which a route already runs that way, `fresh` if it enters an unused cell
 
 import numpy as np
 
-from operators.arrays import fill, unsigned
+from operators.arrays import fill, signed, unsigned
 from operators.jit import inlined, kernel
 from operators.struct import Bytes, Int32s, Ints, Struct
 
@@ -147,7 +147,7 @@ def _label(grid: Grid, kinds: Bytes, origin: int, goal: int) -> bool:
     label, cell = 1, origin
     labels[origin] = label
     while cell != goal:
-        steps = np.int64(kinds[unsigned(cell)])
+        steps = signed(kinds[unsigned(cell)])
         if steps == 0:  # open ground, and by far the most common case
             for direction in range(DIRECTIONS):
                 neighbour = cell + offset(stride, direction)
@@ -203,8 +203,8 @@ def lay(grid: Grid, first: int, last: int) -> None:
         if i + 1 < grid.steps:
             step = path[i + 1] - cell
             onward = (abs(step) > 1) + 2 * (step < 0)
-        way, turns = 1 << heading | 1 << OUT_SHIFT + onward, np.int64(heading != onward)
-        if way & ~np.int64(ways[unsigned(cell)]) or turns > turned[unsigned(cell)]:
+        way, turns = 1 << heading | 1 << OUT_SHIFT + onward, signed(heading != onward)
+        if way & ~signed(ways[unsigned(cell)]) or turns > turned[unsigned(cell)]:
             ways[unsigned(cell)] |= way
             turned[unsigned(cell)] |= turns
             _reprice(grid, cell)
@@ -214,7 +214,7 @@ def lay(grid: Grid, first: int, last: int) -> None:
 @inlined
 def _reprice(grid: Grid, cell: int) -> None:
     """Set the kind of each step into a used cell."""
-    ways = np.int64(grid.ways[unsigned(cell)])
+    ways = signed(grid.ways[unsigned(cell)])
     outs = ways >> OUT_SHIFT
     with_traffic = (ways | outs) & ~_reversed(outs)
     leaving, entering = grid.leaving, 0
@@ -246,5 +246,5 @@ def tally(grid: Grid) -> tuple[int, int, int]:
     for cell in range(grid.cells):
         length += ways[cell] != 0
         bends += turned[cell] != 0
-        crossings += is_crossing(np.int64(ways[cell]))
+        crossings += is_crossing(signed(ways[cell]))
     return length, bends, crossings
