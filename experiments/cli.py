@@ -42,6 +42,10 @@ def _parser() -> argparse.ArgumentParser:
     takes_config(run)
     run.add_argument("--dry-run", action="store_true", help="check and print the config only")
 
+    evaluate = command("evaluate", "Score and draw a layout that you bring.")
+    evaluate.add_argument("layout", metavar="LAYOUT", help="a layout's file, or a run's folder")
+    takes_config(evaluate)
+
     command("list", "List the problems, models and presets.")
 
     ui = command("ui", "Serve the MLflow UI on this machine.")

@@ -115,6 +115,10 @@ def _group_choices(sources: Sources, written: dict[str, Any]) -> dict[str, str]:
             if group in chosen and chosen[group][0] != setting.value:
                 written.pop(group, None)
             chosen[group] = setting.value, f"command line, {group}"
+    problem = written.get("problem")
+    modules = [s for s in sources.settings if s.key == "problem.module"]
+    if "problem" not in chosen and (modules or (isinstance(problem, dict) and "module" in problem)):
+        chosen["problem"] = "custom", ""
     for group, (name, where) in chosen.items():
         known = list(options(group, BUILT_IN) | options(group, sources.config_dir))
         if name not in known and (group, name) != ("experiment", None):

@@ -164,6 +164,9 @@ class _Planner:
             if term not in self.problem.terms:
                 cause = unknown("term", term, self.problem.terms)
                 raise self.sources.fault(cause, *place, "weights", term)
+            if term in self.problem.minimised and (given or {})[term] < 0:
+                cause = "this problem can only minimise the term, so its weight cannot be negative"
+                raise self.sources.fault(cause, *place, "weights", term)
         weights = {**base, **(given or {})}
         if not any(weights.values()):
             raise self.sources.fault("every weight is 0", *place, "weights")

@@ -80,8 +80,12 @@ def write_results(folder: Path, plan: Plan, result: Result, mlflow_run_id: str |
     members = tables.population(result, plan.study.problem.terms)
     storage.write_table(folder / "population.parquet", members)
     if result.best:
-        storage.write_text(folder / DRAWING, picture(plan, result.best))
+        write_pictures(folder, plan, result.best)
     storage.write_json(folder / RESULT, summary(plan, result, mlflow_run_id))
+
+
+def write_pictures(folder: Path, plan: Plan, solution: Solution) -> None:
+    storage.write_text(folder / DRAWING, picture(plan, solution))
 
 
 def picture(plan: Plan, solution: Solution, title: str | None = None) -> str:

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, dataclass_transform,
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import typeof, types
 from numba.core import cgutils, imputils
 from numba.core.typing import signature, templates
 from numba.extending import (
@@ -39,6 +39,9 @@ ByteTable = Annotated[NDArray[np.uint8], types.uint8[:, ::1]]
 IntTable = Annotated[NDArray[np.int64], types.int64[:, ::1]]
 Int32Table = Annotated[NDArray[np.int32], types.int32[:, ::1]]
 FloatTable = Annotated[NDArray[np.float64], types.float64[:, ::1]]
+# Arrays of these two keep the dtype that they are given, and kernels are compiled for each.
+Numbers = Annotated[NDArray[Any], types.Array(types.undefined, 1, "C")]
+NumberTable = Annotated[NDArray[Any], types.Array(types.undefined, 2, "C")]
 Word = Annotated[Any, types.uint64]
 Shared = Annotated[int, types.int64, "another thread may write it while a kernel runs"]
 
@@ -70,6 +73,13 @@ class _CallbackType(_Pointer, types.Callable):
         return _CallbackType
 
 
+def _is_open(kind: Any) -> bool:
+    """Whether a declared type leaves some array's dtype to the value."""
+    if isinstance(kind, _StructType):
+        return any(_is_open(inner) for _, inner, _ in kind.fields.values())
+    return getattr(kind, "dtype", None) == types.undefined
+
+
 def _numba_type(annotation: Any) -> Any:
     if hasattr(annotation, "__metadata__"):
         return annotation.__metadata__[0]
@@ -81,7 +91,6 @@ def _numba_type(annotation: Any) -> Any:
 class Struct:
     """Subclass it with annotated fields: `int`, `float`, the array types above, or structs."""
 
-    _numba_type_: ClassVar[_StructType]
     _defaults: ClassVar[dict[str, Any]]
     _size: ClassVar[int]
 
@@ -95,7 +104,7 @@ class Struct:
                 cls._defaults[name] = vars(cls)[name]
             setattr(cls, name, _Field(name, cls._size, kind))
             cls._size += 1 + getattr(kind, "ndim", 0)
-        cls._numba_type_ = _StructType(cls.__name__, fields)
+        cls._numba_type_ = _StructType(cls.__name__, fields)  # type: ignore[misc]
 
     def __init__(self, **values: Any) -> None:
         values = self._defaults | values
@@ -107,6 +116,14 @@ class Struct:
         self._held: dict[str, Any] = {}  # keeps alive what the words point to
         for name, value in values.items():
             setattr(self, name, value)
+        fields = self._numba_type_.fields
+        given = {
+            name: (word, typeof(self._held[name]), shared)
+            for name, (word, kind, shared) in fields.items()
+            if _is_open(kind)
+        }
+        if given:
+            self._numba_type_: _StructType = _StructType(type(self).__name__, fields | given)
 
     def __reduce__(self) -> Any:
         raise TypeError(f"{type(self).__name__} holds addresses and cannot be copied or pickled")
@@ -133,7 +150,7 @@ class _Field:
         if isinstance(self.kind, types.Array):
             value = self._array(value)
             words = (value.ctypes.data, *value.shape)
-        elif value._numba_type_ == self.kind:
+        elif type(value)._numba_type_ == self.kind:
             words = (value._address,)
         else:
             raise TypeError(f"{self.name} must be {self.kind}, not {value._numba_type_}")
@@ -141,7 +158,8 @@ class _Field:
         struct._held[self.name] = value
 
     def _array(self, value: Any) -> NDArray[Any]:
-        array = np.require(value, as_dtype(self.kind.dtype), ["C", "W"])
+        dtype = None if _is_open(self.kind) else as_dtype(self.kind.dtype)
+        array = np.require(value, dtype, ["C", "W"])
         if array.ndim != self.kind.ndim:
             raise TypeError(f"{self.name} must have {self.kind.ndim} dimensions")
         return array

@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass, field
 
+import numpy as np
+from numpy.typing import NDArray
+
 Point = tuple[float, float]
 
 
@@ -84,3 +87,14 @@ def fill(index: int) -> str:
 
 def rectangle(x: float, y: float, width: float, height: float) -> list[Point]:
     return [(x, y), (x + width, y), (x + width, y + height), (x, y + height)]
+
+
+FLOWS = Style("flows", "#2563ebaa", 6.0, legend="main flows")
+
+
+def main_flows(flows: NDArray[np.float64], most: int) -> list[tuple[int, int, float]]:
+    """The pairs with the most flow between them, each with its share of the largest."""
+    both_ways = np.triu(flows + flows.T, 1)
+    order = np.argsort(-both_ways, axis=None, kind="stable")[:most]
+    pairs = [divmod(int(index), len(flows)) for index in order]
+    return [(i, j, float(both_ways[i, j] / both_ways[pairs[0]])) for i, j in pairs if both_ways[i, j] > 0]

@@ -68,6 +68,11 @@ class File:
         return text
 
 
+def instances_in(folder: Path) -> dict[str, Path]:
+    """A family's built-in instances by name. CSV files there are the tables of one."""
+    return {path.stem: path for path in sorted(folder.glob("*.*")) if path.suffix != ".csv"}
+
+
 class InstanceFiles:
     """The files of one instance. They are kept as read, to travel with every run."""
 
@@ -78,7 +83,7 @@ class InstanceFiles:
     @classmethod
     def find(cls, instance: str, built_in: Path) -> "InstanceFiles":
         """Open a built-in instance by its name, or else a path."""
-        names = {path.stem: path for path in sorted(built_in.glob("*.yaml"))}
+        names = instances_in(built_in)
         if Path(instance).expanduser().is_file():
             return cls(File.read(instance))
         if instance in names:

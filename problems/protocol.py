@@ -53,6 +53,7 @@ class Problem(ABC):
     title: str
     terms: tuple[str, ...]
     encodings: tuple[str, ...]
+    minimised: tuple[str, ...] = ()  # terms that its local search lowers, whatever their weight
     files: InstanceFiles
     source_key = "instance"  # the option that names `files.main`
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from problems.errors import InputError, unknown
+from problems.files import instances_in
 
 
 def families() -> list[str]:
@@ -15,7 +16,7 @@ def families() -> list[str]:
 
 
 def built_in_instances(name: str) -> list[str]:
-    return sorted(path.stem for path in (Path(__file__).parent / name).glob("instances/*.yaml"))
+    return list(instances_in(Path(__file__).parent / name / "instances"))
 
 
 def family(name: str) -> Any:

@@ -100,7 +100,8 @@ def describe(error: BaseException, path: Path) -> str:
     lines = [frame.lineno for frame in frames if Path(frame.filename).name == path.name]
     if isinstance(error, SyntaxError) and not lines:
         return f"{path}, line {error.lineno}: SyntaxError: {error.msg}"
-    return f"{path}{f', line {lines[-1]}' if lines else ''}: {type(error).__name__}: {error}"
+    place = f"{path}, line {lines[-1]}" if lines else path
+    return f"{place}: {type(error).__name__}: {error}"
 
 
 def _find(name: str) -> Path:

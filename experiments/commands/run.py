@@ -52,7 +52,7 @@ def conclude(plan: Plan, outcome: Outcome) -> int:
         f"{_STOPS[result.stopped_by]}"
     )
     if result.invalid:
-        print(f"Invalid      {wording.count(result.invalid, 'evaluation')} gave no finite value")
+        print(f"Invalid      {wording.count(result.invalid, 'evaluation')} were dropped: NaN, infinite or raised")
     print(f"Fingerprint  {result.fingerprint}")
     print(f"Files        {outcome.folder}")
     if outcome.mlflow_run_id:

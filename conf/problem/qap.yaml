@@ -1,0 +1,21 @@
+# @package _global_
+# Quadratic assignment, from QAPLIB files.
+problem:
+  name: qap
+  instance: workshop
+
+objective:
+  weights: {cost: 1}
+
+islands: 2
+search:
+  population: 20
+  tournament_size: 1
+  crossover_rate: 1
+  mutation_rate: 0
+  local_search: 50
+  min_distance: 0.3
+  restart_after: 500
+
+migration: {interval: 200, count: 1}
+default_budget: {generations: 2000}

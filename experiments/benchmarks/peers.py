@@ -1,0 +1,182 @@
+"""Other libraries on the QAP, each given our compiled objective. They are optional."""
+
+import random
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from operators.jit import kernel
+from operators.struct import Floats, Ints, IntTable
+from problems.qap.cost import Costs, Matrix, evaluate
+
+POPULATION = 100
+CROSSOVER_RATE, MUTATION_RATE = 0.9, 0.3
+
+
+@dataclass(frozen=True)
+class Found:
+    cost: float
+    evaluations: int
+    seconds: float  # of CPU time
+
+
+@kernel
+def _evaluate_rows(costs: Costs, rows: IntTable, out: Floats) -> None:
+    for i in range(len(rows)):
+        evaluate(costs, rows[i], out[i : i + 1])
+
+
+class Meter:
+    """The objective. It counts calls, keeps the best, and knows when the CPU time is spent."""
+
+    def __init__(self, a: Matrix, b: Matrix, seconds: float, target: float) -> None:
+        self.a, self.b, self.size, self._seconds, self._target = a, b, len(a), seconds, target
+        costs, self._out = Costs.of(a, b), np.zeros(1)
+        self._costs, self.best, self.evaluations = costs, np.inf, 0
+        evaluate(costs, np.arange(len(a)), self._out)
+        _evaluate_rows(costs, np.arange(len(a))[None], self._out)
+        # The compiled entry itself, which spares each call numba's look-up of argument types.
+        self._one = evaluate.overloads[costs._numba_type_, Ints.__metadata__[0], Floats.__metadata__[0]].entry_point  # type: ignore[attr-defined]
+        self._started = time.process_time()
+
+    def start(self) -> None:
+        self._started = time.process_time()
+
+    def one(self, p: Ints) -> float:
+        self._one(self._costs, p, self._out)
+        cost = self._out.item()
+        self.best, self.evaluations = min(self.best, cost), self.evaluations + 1
+        return cost
+
+    def many(self, rows: NDArray[Any]) -> Floats:
+        out = np.zeros(len(rows))
+        _evaluate_rows(self._costs, np.ascontiguousarray(rows, np.int64), out)
+        self.best, self.evaluations = min(self.best, out.min()), self.evaluations + len(rows)
+        return out
+
+    def spent(self) -> bool:
+        return self.best <= self._target or time.process_time() - self._started >= self._seconds
+
+    def found(self) -> Found:
+        return Found(self.best, self.evaluations, time.process_time() - self._started)
+
+
+def with_pymoo(meter: Meter, seed: int) -> None:
+    """Its GA with the permutation operators of its manual, evaluating a population at a time."""
+    from pymoo.algorithms.soo.nonconvex.ga import GA
+    from pymoo.core.problem import Problem
+    from pymoo.core.termination import NoTermination
+    from pymoo.operators.crossover.ox import OrderCrossover
+    from pymoo.operators.mutation.inversion import InversionMutation
+    from pymoo.operators.sampling.rnd import PermutationRandomSampling
+
+    class Qap(Problem):
+        def _evaluate(self, rows: Any, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+            out["F"] = meter.many(rows)
+
+    algorithm = GA(
+        pop_size=POPULATION,
+        sampling=PermutationRandomSampling(),
+        crossover=OrderCrossover(prob=CROSSOVER_RATE),
+        mutation=InversionMutation(prob=MUTATION_RATE),
+        eliminate_duplicates=True,
+    )
+    problem = Qap(n_var=meter.size, n_obj=1, xl=0, xu=meter.size - 1, vtype=int)
+    algorithm.setup(problem, termination=NoTermination(), seed=seed)
+    meter.start()
+    while not meter.spent():
+        algorithm.next()
+
+
+def with_deap(meter: Meter, seed: int) -> None:
+    """Its simple GA: tournaments of three, PMX and shuffle mutation, with a fast clone."""
+    from deap import algorithms, base, tools
+
+    class Fitness(base.Fitness):
+        weights = (-1.0,)
+
+    class Individual(list[int]):
+        def __init__(self, genes: list[int], values: tuple[float, ...] = ()) -> None:
+            super().__init__(genes)
+            self.fitness = Fitness(values)
+
+    random.seed(seed)
+    toolbox = base.Toolbox()
+    toolbox.register("clone", lambda one: Individual(one, one.fitness.values))
+    toolbox.register("evaluate", lambda one: (meter.one(np.array(one)),))
+    toolbox.register("mate", tools.cxPartialyMatched)
+    toolbox.register("mutate", tools.mutShuffleIndexes, indpb=1 / meter.size)
+    toolbox.register("select", tools.selTournament, tournsize=3)
+    meter.start()
+    members = [Individual(random.sample(range(meter.size), meter.size)) for _ in range(POPULATION)]
+    while not meter.spent():
+        algorithms.eaSimple(members, toolbox, CROSSOVER_RATE, MUTATION_RATE, 10, verbose=False)
+
+
+_CURRENT: list[Meter] = []  # pygmo copies its problem, so that holds no meter of its own
+
+
+class _RandomKeys:
+    def fitness(self, keys: Floats) -> list[float]:
+        return [_CURRENT[0].one(keys.argsort())]
+
+    def get_bounds(self) -> tuple[list[float], list[float]]:
+        return [0.0] * _CURRENT[0].size, [1.0] * _CURRENT[0].size
+
+
+class _InProcess:
+    """A pygmo island that evolves in this process, so that all its CPU time is counted."""
+
+    def run_evolve(self, algorithm: Any, population: Any) -> tuple[Any, Any]:
+        return algorithm, algorithm.evolve(population)
+
+
+def with_pygmo(meter: Meter, seed: int) -> None:
+    """A ring of four islands of its simple GA, on random keys."""
+    import pygmo
+
+    _CURRENT[:] = [meter]
+    algorithm = pygmo.sga(gen=50, cr=CROSSOVER_RATE, m=1 / meter.size, mutation="uniform", seed=seed)
+    meter.start()
+    archipelago = pygmo.archipelago(
+        n=4, t=pygmo.ring(), udi=_InProcess(), algo=algorithm, prob=_RandomKeys(), pop_size=POPULATION, seed=seed
+    )
+    while not meter.spent():
+        archipelago.evolve()
+        archipelago.wait_check()
+
+
+def with_scipy(meter: Meter, seed: int) -> None:
+    """`quadratic_assignment` (FAQ) from random starts."""
+    from scipy.optimize import quadratic_assignment
+
+    options = {"P0": "randomized", "rng": np.random.default_rng(seed)}
+    meter.start()
+    while not meter.spent():
+        found = quadratic_assignment(meter.a, meter.b, options=options)
+        meter.one(found.col_ind.astype(np.int64))
+
+
+PEERS: dict[str, Callable[[Meter, int], None]] = {
+    "pymoo": with_pymoo,
+    "DEAP": with_deap,
+    "pygmo": with_pygmo,
+    "SciPy": with_scipy,
+}
+
+
+def run_peer(name: str, problem: Any, seconds: float, target: float = -np.inf) -> Found | None:
+    """None if the peer is not installed."""
+    from threadpoolctl import threadpool_limits
+
+    meter = Meter(problem.a, problem.b, seconds, target)
+    try:
+        with threadpool_limits(1):  # BLAS threads that spin would count as CPU time
+            PEERS[name](meter, 1)
+    except ModuleNotFoundError:
+        return None
+    return meter.found()

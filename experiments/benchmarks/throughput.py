@@ -1,0 +1,41 @@
+"""Evaluations a second on one core, without local search, beside other GA libraries."""
+
+import argparse
+import statistics
+from collections import defaultdict
+
+from experiments.benchmarks import peers
+from experiments.benchmarks.common import machine, print_table, study_of
+from islands.inline_runtime import InlineRuntime
+from islands.runtime import run_study
+
+_PLAIN_GA = (
+    "model=single",
+    f"search={{population:{peers.POPULATION},tournament_size:2,local_search:0,min_distance:0}}",
+    f"search={{crossover_rate:{peers.CROSSOVER_RATE},mutation_rate:{peers.MUTATION_RATE}}}",
+    "search={crossover:partially_matched,restart_after:null}",
+)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("instance", help="a QAPLIB file, such as nug30.dat")
+    parser.add_argument("--seconds", type=float, default=2)
+    parser.add_argument("--rounds", type=int, default=3)
+    arguments = parser.parse_args()
+    instance, budget = f"problem.instance={arguments.instance}", f"budget.seconds={arguments.seconds}"
+    study, rates = study_of("problem=qap", instance, budget, *_PLAIN_GA), defaultdict(list)
+    for _ in range(arguments.rounds):
+        result = run_study(study, InlineRuntime())
+        rates["layout-islands"].append(result.evaluations / result.seconds)
+        for name in ("pymoo", "DEAP", "pygmo"):
+            if found := peers.run_peer(name, study.problem, arguments.seconds):
+                rates[name].append(found.evaluations / found.seconds)
+    medians = {name: statistics.median(values) for name, values in rates.items()}
+    rows = [(n, f"{rate:,.0f}", f"{medians['layout-islands'] / rate:.1f}") for n, rate in medians.items()]
+    print(machine())
+    print_table(("Library", "Evaluations/s", "Ours over theirs"), rows)
+
+
+if __name__ == "__main__":
+    main()

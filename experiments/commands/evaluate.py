@@ -1,0 +1,45 @@
+"""`islands evaluate`"""
+
+import math
+from argparse import Namespace
+from pathlib import Path
+
+import numpy as np
+
+from experiments import exit_status, run_folder, storage, wording
+from experiments.compose import Sources
+from experiments.overrides import parse_settings
+from experiments.planning import plan_run
+from islands.result import Solution
+from operators.objective import Objective, fold
+from problems.errors import InputError
+from problems.files import File
+
+
+def main(arguments: Namespace) -> int:
+    path, config = Path(arguments.layout), arguments.config
+    if path.is_dir():
+        path /= run_folder.RESULT
+    file = File.read(path)
+    if not config and path.name == run_folder.RESULT and path.with_name(run_folder.CONFIG).exists():
+        config = path.with_name(run_folder.CONFIG)
+    plan = plan_run(Sources.open(parse_settings(arguments.overrides), config, arguments.config_dir))
+    study = plan.study
+    layout = study.problem.read_layout(file)
+    score = study.problem.score(layout)
+    objective = Objective.of(list(score.terms), study.weights, study.objective_kind)
+    value = fold(objective, np.array(list(score.terms.values())))
+    if not math.isfinite(value + score.violation):
+        raise InputError(f"{path}: its score is not a finite number: {score.terms}")
+    solution = Solution(value, score.violation, score.terms, layout)
+    folder = run_folder.claim(plan.config.output, f"{plan.problem_name}-evaluate")
+    run_folder.write_inputs(folder, plan)
+    run_folder.write_pictures(folder, plan, solution)
+    summary = {"format": run_folder.RESULT_FORMAT, "problem": plan.problem_name}
+    summary |= {"best": run_folder.solution_json(solution), "notes": score.notes}
+    storage.write_json(folder / run_folder.RESULT, summary)
+    print(f"Score        {wording.solution(solution)}")
+    for note in score.notes:
+        print(f"Note         {note}")
+    print(f"Files        {folder}")
+    return exit_status.DONE if solution.feasible else exit_status.INFEASIBLE

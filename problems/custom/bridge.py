@@ -1,0 +1,168 @@
+"""Calling a user's function from the compiled loop.
+
+A numba function is called directly. A Python function is called by way of the interpreter, as is
+a numba function that has just raised, to learn what it raised.
+"""
+
+import functools
+import itertools
+import weakref
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numba
+import numpy as np
+from numba import types
+from numba.extending import is_jitted
+
+from operators.genome import REAL_STEPS, Integer, Real, Segment, offsets
+from operators.jit import kernel
+from operators.judge import Evaluate
+from operators.struct import Floats, Ints, Struct
+from problems.custom.terms import VIOLATION
+
+
+class Call(Struct):
+    """The arguments of one call and its results. Each gene has a place in both value arrays."""
+
+    whole: Ints
+    real: Floats
+    whole_low: Ints
+    low: Floats
+    high: Floats
+    step: Floats
+    has_reals: int
+    returned: Floats
+    violation: int  # its place in `returned`, or -1
+    handler: int = 0
+
+    @classmethod
+    def of(cls, segments: Sequence[Segment], names: tuple[str, ...]) -> "Call":
+        bounds = [
+            s.bounds() if isinstance(s, Integer | Real) else np.zeros((2, s.length))
+            for s in segments
+        ]
+        low, high = np.concatenate(bounds, axis=1)
+        is_real = np.repeat([isinstance(s, Real) for s in segments], [s.length for s in segments])
+        return cls(
+            whole=np.zeros(len(low), np.int64),
+            real=np.zeros(len(low)),
+            whole_low=np.where(is_real, 0, low),
+            low=low,
+            high=high,
+            step=(high - low) / REAL_STEPS,
+            has_reals=int(is_real.any()),
+            returned=np.zeros(len(names)),
+            violation=names.index(VIOLATION) if VIOLATION in names else -1,
+        )
+
+
+@kernel
+def _unpack(call: Call, genome: Ints) -> None:
+    """The function gets copies, so it cannot damage the genome."""
+    whole, whole_low = call.whole, call.whole_low
+    for i in range(len(genome)):
+        whole[i] = whole_low[i] + genome[i]
+    if call.has_reals:
+        real, low, high, step = call.real, call.low, call.high, call.step
+        for i in range(len(genome)):
+            real[i] = min(low[i] + genome[i] * step[i], high[i])
+
+
+@kernel
+def _deliver(call: Call, terms: Floats) -> float:
+    for i in range(len(terms)):
+        terms[i] = call.returned[i + (0 <= call.violation <= i)]
+    violation = call.returned[call.violation] if call.violation >= 0 else 0.0
+    return 0.0 if -np.inf < violation <= 0 else violation
+
+
+Handler = Callable[[], None]
+_HANDLERS: weakref.WeakValueDictionary[int, Handler] = weakref.WeakValueDictionary()
+_NUMBERS = itertools.count()
+
+
+def _handle(number: int) -> None:
+    _HANDLERS[number]()
+
+
+@numba.njit(cache=True)
+def _in_python(number: int) -> None:
+    with numba.objmode():
+        _handle(number)
+
+
+@numba.njit(nogil=True)
+def _evaluate_in_python(call: Call, genome: Ints, terms: Floats) -> float:
+    _unpack(call, genome)
+    _in_python(call.handler)
+    return _deliver(call, terms)
+
+
+_COMPILED_CALL = """
+def evaluate(call, genome, terms):
+    _unpack(call, genome)
+    try:
+        result = function({arguments})
+        {stores}
+    except Exception:
+        return _evaluate_in_python(call, genome, terms)
+    return _deliver(call, terms)
+"""
+
+
+def bridge(
+    function: Any,
+    segments: tuple[Segment, ...],
+    names: tuple[str, ...],
+    in_python: Callable[[list[Any]], list[float]],
+) -> Evaluate:
+    """`in_python` takes the function's arguments and gives its values in the order of `names`."""
+    call, spans = Call.of(segments, names), _spans(segments)
+
+    def handler() -> None:
+        arguments = [getattr(call, kind)[start:stop].copy() for kind, start, stop in spans]
+        call.returned[:] = in_python(arguments)
+
+    call.handler = next(_NUMBERS)
+    _HANDLERS[call.handler] = vars(call)["_keeps_handler"] = handler
+    compiled = _compiled_call(function, spans, names) if is_jitted(function) else None
+    return Evaluate(compiled or _evaluate_in_python, call)
+
+
+def _spans(segments: Sequence[Segment]) -> tuple[tuple[str, int, int], ...]:
+    kinds = ("real" if isinstance(segment, Real) else "whole" for segment in segments)
+    edges = itertools.pairwise(offsets(segments).tolist())
+    return tuple((kind, *edge) for kind, edge in zip(kinds, edges, strict=True))
+
+
+@functools.cache
+def _compiled_call(
+    function: Any, spans: tuple[tuple[str, int, int], ...], names: tuple[str, ...]
+) -> Any:
+    """A kernel that fits the function's arguments and result, or None for an unusual result."""
+    kinds = [types.float64[::1] if kind == "real" else types.int64[::1] for kind, _, _ in spans]
+    context = function.typingctx
+    context.refresh()
+    signature = context.resolve_function_type(types.Dispatcher(function), kinds, {})
+    result, check = signature and signature.return_type, []
+    if isinstance(result, types.Number | types.Boolean) and len(names) == 1:
+        reads = ["result"]
+    elif isinstance(result, types.BaseNamedTuple) and set(result.fields) == set(names):
+        reads = [f"result[{result.fields.index(name)}]" for name in names]
+    elif isinstance(result, types.BaseTuple) and len(result) == len(names):
+        reads = [f"result[{i}]" for i in range(len(names))]
+    elif isinstance(result, types.List | types.DictType) or getattr(result, "ndim", 0) == 1:
+        keys = names if isinstance(result, types.DictType) else range(len(names))
+        reads = [f"result[{key!r}]" for key in keys]
+        check = [f"assert len(result) == {len(names)}"]
+    else:
+        return None
+    source = _COMPILED_CALL.format(
+        arguments=", ".join(f"call.{kind}[{start}:{stop}]" for kind, start, stop in spans),
+        stores="; ".join(check + [f"call.returned[{i}] = {read}" for i, read in enumerate(reads)]),
+    )
+    scope = {"function": function, "__name__": __name__}
+    scope |= {f.__name__: f for f in (_unpack, _deliver, _evaluate_in_python)}
+    exec(source, scope)
+    return numba.njit(nogil=True)(scope["evaluate"])

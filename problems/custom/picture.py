@@ -1,0 +1,22 @@
+"""A genome as a drawing: each segment's values in rows of boxes."""
+
+from problems.drawing import BLOCKS, Area, Drawing, Style, fill, rectangle
+from problems.protocol import Layout
+
+_COLUMNS, _MOST = 12, 96
+_HEIGHT, _NAME_WIDTH = 0.6, 2
+_NAMES = Style("names", "#ffffff")
+
+
+def draw(layout: Layout) -> Drawing:
+    drawing, top = Drawing(y_down=True), 0.0
+    for index, (name, values) in enumerate(layout.items()):
+        note = f"first {_MOST} of {len(values):,}" if len(values) > _MOST else ""
+        outline = rectangle(-_NAME_WIDTH - 0.1, top, _NAME_WIDTH, _HEIGHT)
+        drawing.shapes.append(Area(outline, _NAMES, None, name, note))
+        for i, value in enumerate(values[:_MOST]):
+            box = rectangle(i % _COLUMNS, top + i // _COLUMNS * _HEIGHT, 1, _HEIGHT)
+            text = f"{value:.4g}" if isinstance(value, float) else str(value)
+            drawing.shapes.append(Area(box, BLOCKS, fill(index), text))
+        top += (-(-len(values[:_MOST]) // _COLUMNS) + 0.5) * _HEIGHT
+    return drawing

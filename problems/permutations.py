@@ -1,0 +1,79 @@
+"""What the families whose layout is one permutation share."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+from pydantic import create_model
+
+from operators.genome import Permutation
+from operators.struct import Ints
+from problems.files import File
+from problems.layout_file import open_layout
+from problems.numbers import NumberStream
+from problems.protocol import Encoding, Layout
+from problems.schema import Schema
+
+
+class PermutationEncoding(Encoding):
+    """The genome is the layout's one list."""
+
+    def __init__(self, segment: Permutation) -> None:
+        self.segments = (segment,)
+
+    def decode(self, genome: Ints) -> Layout:
+        return {self.segments[0].name: genome.tolist()}
+
+    def encode(self, layout: Layout) -> Ints:
+        return np.array(layout[self.segments[0].name], np.int64)
+
+
+def read_permutation(file: File, key: str, size: int) -> Layout:
+    """A layout from JSON or YAML, or from plain numbers as in QAPLIB's `.sln` files.
+
+    Plain numbers count from 0 or from 1, and may follow the size and a stated cost.
+    """
+    if file.path.suffix.lower() in (".json", ".yaml", ".yml"):
+        document, place = open_layout(file)
+        schema = create_model("Layout", __base__=Schema, **{key: (list[int], ...)})  # type: ignore[call-overload]
+        values = getattr(document.parse(schema, *place), key)
+        if cause := _not_a_permutation(values, size, first=0):
+            raise document.fault(cause, *place, key)
+        return {key: values}
+    stream = NumberStream(file)
+    extra = len(stream.values) - size
+    if extra not in (0, 1, 2) or (extra and stream.values[0] != size):
+        cause = f"expected {size} entries, alone or after the size {size} and a cost"
+        raise stream.fault(f"{cause}; found {len(stream.values)} numbers", 0)
+    values = stream.values[extra:].tolist()
+    first = 0 if 0 in values else 1
+    if cause := _not_a_permutation(values, size, first):
+        raise stream.fault(cause, extra)
+    stated = {"stated_cost": float(stream.values[1])} if extra == 2 else {}
+    return {key: [int(value) - first for value in values]} | stated
+
+
+def _not_a_permutation(values: Sequence[float], size: int, first: int) -> str | None:
+    if len(values) != size:
+        return f"expected {size} entries, found {len(values)}"
+    for value, times in Counter(values).items():
+        if value % 1 or not first <= value < first + size:
+            return f"{value:g} is not a whole number from {first} to {first + size - 1}"
+        if times > 1:
+            return f"{value:g} is given {times} times"
+    return None
+
+
+def stated_cost_notes(layout: Layout, cost: float, inverse_cost: float) -> tuple[str, ...]:
+    stated = layout.get("stated_cost")
+    if stated is None:
+        return ()
+    fits, inverse_fits = np.isclose([cost, inverse_cost], stated, rtol=1e-13, atol=0)
+    if fits:
+        return (f"the stated cost {stated:.15g} is right",)
+    if inverse_fits:
+        return (f"the stated cost {stated:.15g} fits only the inverse permutation",)
+    return (
+        f"the stated cost {stated:.15g} fits neither this permutation nor its inverse, "
+        f"which costs {inverse_cost:.15g}",
+    )

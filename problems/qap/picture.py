@@ -1,0 +1,59 @@
+"""An assignment as a drawing. QAPLIB gives no coordinates, so they come from the distances."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from operators.struct import Ints
+from problems.drawing import BLOCKS, FLOWS, Area, Drawing, Line, fill, main_flows, rectangle
+from problems.qap.cost import Matrix
+
+_SIDE = 0.56
+
+
+def draw(a: Matrix, b: Matrix, p: Ints) -> Drawing:
+    """Each box is a place, named i→p[i]. Of the two matrices, the fuller holds the distances."""
+    b = b[np.ix_(p, p)]
+    flows, distances = (b, a) if np.count_nonzero(a) > np.count_nonzero(b) else (a, b)
+    centres = [(x, y) for x, y in _on_a_grid(_flattened(distances)).tolist()]
+    drawing = Drawing()
+    for i, j, share in reversed(main_flows(flows, most=min(2 * len(p), 60))):
+        drawing.shapes.append(Line(_bowed(centres[i], centres[j]), FLOWS, max(share, 0.1)))
+    for i, (x, y) in enumerate(centres):
+        box = rectangle(x - _SIDE / 2, y - _SIDE / 3, _SIDE, _SIDE / 1.5)
+        drawing.shapes.append(Area(box, BLOCKS, fill(0), f"{i}→{p[i]}"))
+    return drawing
+
+
+def _flattened(distances: Matrix) -> NDArray[np.float64]:
+    """Points in the plane with about these distances: classical multidimensional scaling."""
+    squared = ((distances + distances.T) / (np.abs(distances).max() or 1)) ** 2
+    np.fill_diagonal(squared, 0)
+    centred = squared - squared.mean(0) - squared.mean(1)[:, None] + squared.mean()
+    values, vectors = np.linalg.eigh(-centred)
+    points = vectors[:, :-3:-1] * np.sqrt(np.maximum(values[:-3:-1], 1e-12))
+    return np.pad(points, ((0, 0), (0, 2 - points.shape[1])))
+
+
+def _on_a_grid(points: NDArray[np.float64]) -> NDArray[np.int64]:
+    """Move each point to its own node of a grid, so that no two boxes overlap."""
+    from scipy.optimize import linear_sum_assignment
+
+    spread = np.ptp(points, axis=0) + 1e-9
+    rows = max(round(math.sqrt(len(points) * min(spread[1] / spread[0], 1))), 1)
+    size = np.array([math.ceil(len(points) / rows), rows])
+    nodes = np.indices(size).reshape(2, -1).T
+    scaled = (points - points.min(0)) / spread * (size - 1)
+    return nodes[linear_sum_assignment(((scaled[:, None] - nodes) ** 2).sum(axis=2))[1]]
+
+
+def _bowed(start: tuple[float, float], end: tuple[float, float]) -> list[tuple[float, float]]:
+    """A line that curves clear of the boxes between its ends."""
+    dx, dy = end[0] - start[0], end[1] - start[1]
+    length = math.hypot(dx, dy)
+    bow = 0 if length < 1.5 else 1.7 / length
+    return [
+        (start[0] + t * dx - bow * t * (1 - t) * dy, start[1] + t * dy + bow * t * (1 - t) * dx)
+        for t in np.linspace(0, 1, 17).tolist()
+    ]

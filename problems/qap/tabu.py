@@ -1,0 +1,99 @@
+"""Tabu search on swaps, as each child's local search."""
+
+import numpy as np
+
+from operators.arrays import copy, fill, signed, unsigned
+from operators.clock import tick
+from operators.interfaces import Workshop
+from operators.jit import inlined, kernel
+from operators.rng import below, uniform
+from operators.struct import Ints, IntTable, Struct
+from problems.qap.moves import Moves, place_facility, price_swaps, set_ban, swap, sweep
+
+_STEPS_PER_TICK = 16
+_FIRST, _SECOND, _UNTIL = range(3)
+
+# Unstructured instances want short bans and structured ones long, so each search draws its own
+# longest ban, as a share of n, from this range.
+_SHORTEST, _LONGEST = 0.2, 1.5
+_EXTRA_STEPS = 8  # added to it, or small instances would cycle
+
+
+class Bans(Struct):
+    """The pairs that may not be swapped back yet."""
+
+    pairs: IntTable  # first, second, the step at which the ban ends
+    best: Ints
+    count: int = 0
+
+    @classmethod
+    def for_size(cls, n: int) -> "Bans":
+        most = int(_LONGEST * n) + _EXTRA_STEPS + 2
+        return cls(pairs=np.zeros((most, 3), np.int64), best=np.zeros(n, np.int64))
+
+
+class Tabu(Struct):
+    moves: Moves
+    bans: Bans
+
+
+@kernel
+def search(tabu: Tabu, workshop: Workshop, p: Ints) -> None:
+    """Make the best allowed swap `effort * n` times, and leave the best assignment seen in `p`."""
+    moves, bans, rng, n = tabu.moves, tabu.bans, workshop.rng, len(p)
+    if n < 2 or not _start(tabu, workshop, p):
+        return
+    longest = _EXTRA_STEPS + int(n * (_SHORTEST + (_LONGEST - _SHORTEST) * uniform(rng) ** 2))
+    longest = min(longest, n * (n - 1) // 2 - 1)  # some swap must stay allowed
+    copy(p, bans.best)
+    above_best = 0
+    for step in range(int(np.ceil(workshop.effort * n))):
+        if step % _STEPS_PER_TICK == 0 and not tick(workshop.clock):
+            break
+        r, s = sweep(moves)
+        r, s, change = _review_bans(tabu, r, s, step, -above_best)
+        swap(moves, p, r, s)
+        if longest > 0 and not moves.bans[r, s]:
+            ban = bans.pairs[bans.count]
+            ban[_FIRST], ban[_SECOND], ban[_UNTIL] = r, s, step + 1 + below(rng, longest)
+            bans.count += 1
+            set_ban(moves, r, s, moves.ban)
+        above_best += change
+        if above_best < 0:
+            above_best = 0
+            copy(p, bans.best)
+    copy(bans.best, p)
+
+
+@inlined
+def _start(tabu: Tabu, workshop: Workshop, p: Ints) -> bool:
+    moves, bans = tabu.moves, tabu.bans
+    for ban in bans.pairs[: bans.count]:
+        set_ban(moves, ban[_FIRST], ban[_SECOND], 0)
+    bans.count = 0
+    for layer in range(moves.layers):
+        fill(moves.flow_change[layer], 0)
+    for i in range(len(p)):
+        if not tick(workshop.clock):
+            return False
+        place_facility(moves, p, i)
+    for i in range(len(p)):
+        price_swaps(moves, p, i)
+    return True
+
+
+@inlined
+def _review_bans(tabu: Tabu, r: int, s: int, step: int, record: int) -> tuple[int, int, int]:
+    """End the bans that are due. A banned swap is chosen all the same if it sets a record."""
+    moves, bans = tabu.moves, tabu.bans
+    pairs, delta, change = bans.pairs, moves.delta, signed(moves.delta[r, s])
+    for i in range(bans.count - 1, -1, -1):
+        first, second = pairs[i, _FIRST], pairs[i, _SECOND]
+        banned_change = delta[unsigned(first), unsigned(second)] - moves.ban
+        if banned_change < min(record, change):
+            r, s, change = first, second, banned_change
+        if pairs[i, _UNTIL] <= step:
+            set_ban(moves, first, second, 0)
+            bans.count -= 1
+            copy(pairs[bans.count], pairs[i])
+    return r, s, change

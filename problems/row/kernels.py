@@ -1,0 +1,156 @@
+"""The cost of a row, and descent by insertion moves.
+
+A facility's `balance` is its weight to all on its left minus that to all on its right. When f
+passes its right-hand neighbour h, f moves right by h's length and h moves left by f's, so the
+cost changes by length[h] * balance[f] - length[f] * balance[h], leaving out their own pair.
+"""
+
+import numpy as np
+
+from operators.arrays import fill, move, unsigned
+from operators.clock import tick
+from operators.interfaces import Workshop
+from operators.jit import inlined, kernel
+from operators.rng import shuffle
+from operators.struct import Floats, FloatTable, Ints, Struct
+
+_ROUNDING = 1e-13  # gains below this share of the largest possible cost are not real
+
+
+class Row(Struct):
+    lengths: Floats  # with the clearance
+    weights: FloatTable  # symmetric, with an empty diagonal
+    totals: Floats  # of each facility's weights
+    least_gain: float
+    # Scratch, by facility.
+    centre: Floats
+    balance: Floats
+    side: Floats
+    moving_balance: Floats
+    running: Floats
+    lowest: Floats
+    gain: Floats
+    position: Ints
+    queue: Ints
+
+    @classmethod
+    def of(cls, lengths: Floats, weights: FloatTable) -> "Row":
+        n, scratch = len(lengths), "centre balance side moving_balance running lowest gain"
+        return cls(
+            lengths=lengths,
+            weights=weights,
+            totals=weights.sum(axis=1),
+            least_gain=_ROUNDING * float(np.abs(weights).sum() * lengths.sum()),
+            position=np.zeros(n, np.int64),
+            queue=np.zeros(n, np.int64),
+            **{name: np.zeros(n) for name in scratch.split()},
+        )
+
+
+@kernel
+def evaluate(row: Row, order: Ints, terms: Floats) -> float:
+    _weigh(row, order)
+    total = 0.0
+    for f in range(len(order)):
+        total += row.centre[f] * row.balance[f]
+    terms[0] = total
+    return 0.0
+
+
+@kernel
+def _weigh(row: Row, order: Ints) -> None:
+    """Set each facility's position, centre and balance."""
+    left, end = row.running, 0.0
+    fill(left, 0)
+    for position, f in enumerate(order):
+        row.position[f], row.centre[f] = position, end + row.lengths[f] / 2
+        row.balance[f] = 2 * left[f] - row.totals[f]
+        end += row.lengths[f]
+        weights = row.weights[f]
+        for g in range(len(order)):
+            left[g] += weights[g]
+
+
+@kernel
+def _screen(row: Row, order: Ints) -> None:
+    """Set the gain of each facility's best insertion.
+
+    All facilities walk the row together, from its left end, so the inner loop is over
+    facilities, with no gather and no branch, and is vectorised.
+    """
+    lengths, side, moving = row.lengths, row.side, row.moving_balance
+    running, lowest, n = row.running, row.lowest, len(order)
+    for f in range(n):
+        side[f], moving[f], running[f], lowest[f] = -1.0, -row.totals[f], 0.0, 0.0
+    for h in order:
+        weights, length, balance = row.weights[h], lengths[h], row.balance[h]
+        here = row.gain[h] = running[h]
+        for f in range(n):
+            weight = weights[f]
+            running[f] += length * (moving[f] + weight) - lengths[f] * (balance - side[f] * weight)
+            moving[f] += 2 * weight
+        running[h], side[h] = here, 1.0  # h does not pass itself, and is left of those to come
+        for f in range(n):
+            lowest[f] = min(lowest[f], running[f])
+    for f in range(n):
+        row.gain[f] -= lowest[f]
+
+
+@inlined
+def _best_position(row: Row, order: Ints, f: int) -> int:
+    weights, lengths, balance, start = row.weights[f], row.lengths, row.balance, row.position[f]
+    best, lowest = start, -row.least_gain
+    for way, stop in ((1, len(order)), (-1, -1)):
+        change, ahead = 0.0, way * balance[f]
+        for position in range(start + way, stop, way):
+            h = unsigned(order[unsigned(position)])
+            change += lengths[h] * (ahead + weights[h]) - lengths[f] * (way * balance[h] - weights[h])
+            ahead += 2 * weights[h]
+            if change < lowest:
+                best, lowest = position, change
+    return best
+
+
+@inlined
+def _insert(row: Row, order: Ints, f: int, target: int) -> None:
+    weights, balance, start = row.weights[f], row.balance, row.position[f]
+    way, passed = 1 if target > start else -1, 0.0
+    for position in range(start + way, target + way, way):
+        h = unsigned(order[unsigned(position)])
+        passed += weights[h]
+        balance[h] -= 2 * way * weights[h]
+        row.position[h] -= way
+    balance[f] += 2 * way * passed
+    row.position[f] = target
+    move(order, start, target)
+
+
+@kernel
+def descend(row: Row, workshop: Workshop, order: Ints) -> None:
+    """Move facilities to their best positions until none gains."""
+    _weigh(row, order)
+    moved = True
+    while moved and tick(workshop.clock):
+        _screen(row, order)
+        moved, waiting = False, 0
+        for f in range(len(order)):
+            row.queue[waiting] = f
+            waiting += row.gain[f] > row.least_gain
+        shuffle(workshop.rng, row.queue[:waiting])
+        for f in row.queue[:waiting]:
+            target = _best_position(row, order, f)
+            if target != row.position[f]:
+                _insert(row, order, f, target)
+                moved = True
+    _orient(order)
+
+
+@inlined
+def _orient(order: Ints) -> None:
+    """A row and its mirror image cost the same. Pick one, so that like parents look alike."""
+    n, lean = len(order), 0
+    for position in range(n):
+        lean += (2 * position - n + 1) * order[position]
+    if lean < 0:
+        for i in range(n // 2):
+            order[i], order[n - 1 - i] = order[n - 1 - i], order[i]

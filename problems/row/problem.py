@@ -1,0 +1,87 @@
+"""The single-row problem and its options."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+from pydantic import Field
+
+from operators.genome import Permutation
+from operators.interfaces import Improve
+from operators.judge import Evaluate
+from operators.struct import Floats, FloatTable
+from problems.drawing import BLOCKS, FLOWS, Area, Drawing, Line, fill, main_flows, rectangle
+from problems.files import File, InstanceFiles
+from problems.numbers import NumberStream
+from problems.permutations import PermutationEncoding, read_permutation, stated_cost_notes
+from problems.protocol import Encoding, Layout, Problem, Score
+from problems.row.kernels import Row, descend, evaluate
+from problems.schema import Schema
+
+MAX_SIZE = 3000
+
+
+class Options(Schema):
+    instance: str = "line"
+    clearance: float = Field(0, ge=0, le=1e12)
+
+
+class RowProblem(Problem):
+    title = "Single-row layout"
+    terms = ("cost",)
+    encodings = ("order",)
+    minimised = ("cost",)
+
+    def __init__(
+        self, lengths: Floats, weights: FloatTable, clearance: float, files: InstanceFiles
+    ) -> None:
+        self.lengths, self.weights, self.clearance, self.files = lengths, weights, clearance, files
+        self.names = [str(i) for i in range(len(lengths))]
+
+    def encoding(self, name: str) -> Encoding:
+        encoding = PermutationEncoding(Permutation("order", len(self.lengths)))
+        row = Row.of(self.lengths + self.clearance, self.weights)
+        encoding.evaluate, encoding.improve = Evaluate(evaluate, row), Improve(descend, row)
+        return encoding
+
+    def read_layout(self, file: File) -> Layout:
+        return read_permutation(file, "order", len(self.lengths))
+
+    def score(self, layout: Layout) -> Score:
+        encoding, order = self.encoding("order"), np.array(layout["order"])
+        cost, inverse = (self.score_genome(encoding, o).terms["cost"] for o in (order, np.argsort(order)))
+        return Score({"cost": cost}, notes=stated_cost_notes(layout, cost, inverse))
+
+    def draw(self, layout: Layout) -> Drawing:
+        order = layout["order"]
+        lengths = self.lengths[order]
+        starts = np.cumsum(lengths + self.clearance) - lengths - self.clearance
+        centres, depth = (starts + lengths / 2).tolist(), float(starts[-1] + lengths[-1]) / 16
+        drawing = Drawing()
+        weights = self.weights[np.ix_(order, order)]
+        for i, j, share in reversed(main_flows(weights, most=min(2 * len(order), 60))):
+            middle, radius = (centres[i] + centres[j]) / 2, (centres[j] - centres[i]) / 2
+            angles = np.linspace(0, math.pi, 25).tolist()
+            arc = [(middle + radius * math.cos(t), depth + radius * math.sin(t) * 0.8) for t in angles]
+            drawing.shapes.append(Line(arc, FLOWS, max(share, 0.1)))
+        for f, start, length in zip(order, starts.tolist(), lengths.tolist(), strict=True):
+            drawing.shapes.append(Area(rectangle(start, 0, length, depth), BLOCKS, fill(f), self.names[f]))
+        return drawing
+
+
+def load(options: Options) -> RowProblem:
+    files = InstanceFiles.find(options.instance, Path(__file__).parent / "instances")
+    stream = NumberStream(files.main)
+    n = stream.size(MAX_SIZE)
+    stream.expect(1 + n + n * n, f"the size, {n} lengths and a matrix of {n} by {n}")
+    lengths, weights = stream.values[1 : 1 + n], stream.values[1 + n :].reshape(n, n)
+    for i in np.flatnonzero(lengths <= 0)[:1].tolist():
+        raise stream.fault(f"length {i + 1} is {lengths[i]:g}, but must be above 0", 1 + i)
+    upper, lower = np.triu(weights, 1), np.tril(weights, -1).T
+    if upper.any() and lower.any():  # else one triangle stands for both
+        for i, j in np.argwhere(upper != lower)[:1].tolist():
+            cause = f"the weights must be symmetric, but row {i + 1}, column {j + 1} is"
+            cause += f" {upper[i, j]:g} and row {j + 1}, column {i + 1} is {lower[i, j]:g}"
+            raise stream.fault(cause, 1 + n + i * n + j)
+    half = upper if upper.any() else lower
+    return RowProblem(lengths, half + half.T, options.clearance, files)
