@@ -46,5 +46,13 @@ migration:
   count: 5
   topology: ring         # ring, fully_connected, star, torus, edges or none
   edges: null            # [from, to] pairs of island names or numbers
+  mode: synchronous      # or asynchronous, in which no island ever waits
   emigrants: best        # best, random, tournament, or file.py:function
   replace: worst         # worst, worst_always, random, similar, or file.py:function
+
+checkpoint:
+  seconds: 5             # between checkpoints; null for none
+  keep: 3
+  retries: 4             # workers lost in a row, with no progress between, before giving up
+
+sweep: {}                # what `islands sweep` varies, set by a preset or a study file

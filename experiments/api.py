@@ -4,11 +4,12 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
+from experiments import runner
 from experiments.compose import Sources
-from experiments.interrupts import catching_interrupts
 from experiments.overrides import parse_settings
 from experiments.planning import plan_run
-from experiments.runner import execute
+from experiments.record import solution_from
+from experiments.remote import is_uri, workspace
 from islands.result import Solution
 
 
@@ -23,7 +24,7 @@ class Run:
     seconds: float
     stopped_by: str
     fingerprint: str
-    folder: Path
+    folder: Path | str | None  # a URI if `output` was one; None if no disk had room
     mlflow_run_id: str | None
 
 
@@ -35,19 +36,20 @@ def run(*overrides: str, config: str | os.PathLike[str] | None = None) -> Run:
     """
     file = None if config is None else Path(config)
     plan = plan_run(Sources.open(parse_settings(list(overrides)), file))
-    with catching_interrupts() as interrupt:
-        outcome = execute(plan, interrupt=interrupt)
-    result = outcome.result
-    if result.stopped_by == "interrupt":
-        raise KeyboardInterrupt(f"the best so far is in {outcome.folder}")
+    with workspace(plan.config.output) as output:
+        outcome = runner.Run(plan, runner.prepare(plan, output)).complete()
+    summary = outcome.record.summary
+    folder = plan.config.output if is_uri(plan.config.output) else outcome.folder
+    if summary["stopped_by"] == "interrupt":
+        raise KeyboardInterrupt(f"the best so far is in {folder}")
     return Run(
-        best=result.best,
-        islands={island.plan.name: island.best for island in result.islands},
-        evaluations=result.evaluations,
-        invalid_evaluations=result.invalid,
-        seconds=result.seconds,
-        stopped_by=result.stopped_by,
-        fingerprint=result.fingerprint,
-        folder=outcome.folder,
-        mlflow_run_id=outcome.mlflow_run_id,
+        best=outcome.record.best,
+        islands={island["name"]: solution_from(island["best"]) for island in summary["islands"]},
+        evaluations=summary["evaluations"],
+        invalid_evaluations=summary["invalid_evaluations"],
+        seconds=summary["seconds"],
+        stopped_by=summary["stopped_by"],
+        fingerprint=summary["fingerprint"],
+        folder=folder,
+        mlflow_run_id=summary["mlflow_run_id"],
     )

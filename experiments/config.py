@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from islands.settings import BudgetSettings, MigrationSettings, ModelName, SearchSettings
 from operators.objective import ObjectiveKind
@@ -50,6 +50,7 @@ class RuntimeConfig(Schema):
     name: Literal["ray", "inline"]
     address: str | None = None
     cpus: int | None = Field(None, ge=1, le=4096)
+    start_seconds: float = Field(300, gt=0)
     epoch: int | None = Field(None, ge=1)
 
 
@@ -58,6 +59,19 @@ class TrackingConfig(Schema):
     uri: str | None = None
     experiment: str | None = Field(None, max_length=250)
     run_name: str | None = Field(None, max_length=250)
+
+    @field_validator("uri")
+    @classmethod
+    def _has_a_scheme(cls, uri: str | None) -> str | None:
+        if uri and "://" not in uri and uri != "databricks":
+            raise Fault("expected a URI, such as sqlite:///runs.db or http://host:5000")
+        return uri
+
+
+class CheckpointConfig(Schema):
+    seconds: float | None = Field(ge=0)
+    keep: int = Field(ge=2, le=1000)
+    retries: int = Field(ge=0)
 
 
 class Config(Schema):
@@ -75,6 +89,8 @@ class Config(Schema):
     default_budget: BudgetSettings
     search: SearchSettings
     migration: MigrationSettings
+    checkpoint: CheckpointConfig
+    sweep: dict[str, Any]  # checked as a sweep is planned
     runtime: RuntimeConfig
     tracking: TrackingConfig
 

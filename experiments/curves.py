@@ -1,5 +1,7 @@
 """A run's convergence as one curve over all its islands."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -36,8 +38,7 @@ def _new_lows(values: NDArray[np.float64]) -> NDArray[np.bool_]:
     return values < np.append(np.inf, np.minimum.accumulate(values))[:-1]
 
 
-def sampled(
-    evaluations: NDArray[np.int64], objective: NDArray[np.float64], at: NDArray[np.int64]
-) -> NDArray[np.float64]:
+def sampled(curve: Any, at: NDArray[Any]) -> NDArray[np.float64]:
     """A best-so-far curve's value at each of `at`; NaN before its first point."""
+    evaluations, objective = np.asarray(curve["evaluations"]), np.asarray(curve["objective"])
     return np.append(np.nan, objective)[np.searchsorted(evaluations, at, side="right")]

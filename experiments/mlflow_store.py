@@ -1,7 +1,14 @@
 """Where the MLflow store is, and the settings that keep MLflow to itself."""
 
 import os
+import threading
 from pathlib import Path
+from typing import TYPE_CHECKING
+
+from experiments.provenance import without_secrets
+
+if TYPE_CHECKING:
+    from experiments.tracking import Store
 
 DEFAULT_URI = "sqlite:///mlflow.db"
 _SQLITE = "sqlite:///"
@@ -11,7 +18,7 @@ QUIET = {
     "MLFLOW_MODEL_CATALOG_URI": "",  # else the server fetches a catalogue from outside
     "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false",  # saves the server 2 GB
     "MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT": "true",
-    "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "2",
+    "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "1",
     "MLFLOW_HTTP_REQUEST_BACKOFF_FACTOR": "1",
     "MLFLOW_HTTP_REQUEST_TIMEOUT": "20",
     "MLFLOW_ENABLE_ARTIFACTS_PROGRESS_BAR": "false",
@@ -29,6 +36,27 @@ def sqlite_path(uri: str) -> Path | None:
     if not uri.startswith(_SQLITE):
         return None
     return Path(uri.removeprefix(_SQLITE)).expanduser().resolve()
+
+
+_OPEN: dict[str, "Store"] = {}
+_OPENING = threading.Lock()
+
+
+def open_store(uri: str) -> "Store":
+    with _OPENING:
+        if uri not in _OPEN:
+            from experiments.tracking import Store  # here, as importing MLflow takes seconds
+
+            _OPEN[uri] = Store(uri)
+        return _OPEN[uri]
+
+
+def describe(uri: str, error: Exception) -> str:
+    """Why a store could not be used, in one line with no secret."""
+    cause = (str(error).strip() or type(error).__name__).splitlines()[0]
+    if "Max retries exceeded" in cause:
+        cause = "the server does not answer"
+    return without_secrets(f"MLflow at {uri}: {cause[:300]}")
 
 
 def runs_link(server: str, experiment_id: str) -> str:

@@ -70,8 +70,9 @@ def _best(row: Progress) -> str:
 
 
 @contextmanager
-def showing_progress(study: Study) -> Iterator[Callable[[Report], None]]:
+def showing_progress(study: Study, heading: str) -> Iterator[Callable[[Report], None]]:
     board = _Board(study)
+    print(heading, file=sys.stderr, flush=True)
     if sys.stderr.isatty():
         with Live(board, console=Console(stderr=True), refresh_per_second=4):
             yield board.note

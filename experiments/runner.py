@@ -1,75 +1,145 @@
-"""One run from end to end: plan, islands, files, MLflow."""
+"""One run from its folder to its results: islands, checkpoints, files and MLflow."""
 
-import threading
 import traceback
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from threading import Event
 
-from experiments import run_folder, storage
-from experiments.config import RuntimeConfig
+from experiments import metrics, outputs, provenance, run_folder, storage
+from experiments.checkpoints import Checkpoints
+from experiments.interrupts import catching_interrupts
 from experiments.planning import Plan
-from islands.inline_runtime import InlineRuntime
+from experiments.record import Record
+from experiments.runtimes import open_runtime
+from experiments.tracker import Identity, Tracker
+from islands.checkpoint import Checkpoint
 from islands.messages import IslandError, Report
-from islands.ray_cluster import connected
-from islands.result import Result
-from islands.runtime import Runtime, run_study
+from islands.runtime import Hooks, Runtime, run_study
+from problems.errors import InputError
+
+_PATIENCE_WHEN_INTERRUPTED = 1.0  # seconds for MLflow; `islands resume` catches up the rest
 
 
 @dataclass(frozen=True)
 class Outcome:
-    result: Result
-    folder: Path
-    mlflow_run_id: str | None
+    record: Record
+    folder: Path | None  # where the results are; not the run's own folder if that was full
 
 
-@contextmanager
-def open_runtime(config: RuntimeConfig, islands_at_once: int) -> Iterator[Runtime]:
-    if config.name == "inline":
-        yield InlineRuntime()
-        return
-    with connected(config.address, config.cpus) as embedded:
-        from islands.ray_runtime import RayRuntime
-
-        runtime = RayRuntime(islands_at_once, embedded)
-        try:
-            yield runtime
-        finally:
-            runtime.close()
-
-
-def execute(
-    plan: Plan,
-    on_report: Callable[[Report], None] = lambda report: None,
-    interrupt: threading.Event | None = None,
-) -> Outcome:
-    config, store, tracker = plan.config, None, None
-    if config.tracking.name == "mlflow":
-        from experiments.tracking import Store, Tracker
-
-        store = Store(config.tracking)
-    folder = run_folder.claim(config.output, f"{plan.problem_name}-seed{config.seed}")
+def prepare(plan: Plan, output: str | Path | None) -> Path:
+    folder = run_folder.claim(output, f"{plan.problem_name}-seed{plan.config.seed}")
     run_folder.write_inputs(folder, plan)
-    if store:
-        tracker = Tracker(store, plan)
+    return folder
 
-    def observe(report: Report) -> None:
-        on_report(report)
-        if tracker:
-            tracker.on_report(report)
 
-    try:
-        with open_runtime(config.runtime, len(plan.study.islands)) as runtime:
-            result = run_study(plan.study, runtime, observe, interrupt)
-            run_id = tracker.run_id if tracker else None
-            run_folder.write_results(folder, plan, result, run_id)
-    except BaseException as error:
+class Run:
+    """A run in a folder that `prepare` has made. It may be new, broken off, or finished."""
+
+    def __init__(
+        self,
+        plan: Plan,
+        folder: Path,
+        name: str | None = None,
+        parent: Tracker | None = None,
+        params: Mapping[str, str] | None = None,
+    ) -> None:
+        self.plan, self.folder, config = plan, folder, plan.config
+        identity = Identity(
+            experiment=config.tracking.experiment or plan.problem_name,
+            name=name or config.tracking.run_name or f"{config.model.name} seed={config.seed}",
+            params={**(params or {}), **metrics.params(plan)},
+            parent=parent,
+        )
+        self._tracker = Tracker(config.tracking, folder, identity)
+        self._checkpoints = Checkpoints(folder, plan)
+
+    def complete(self, on_report: Callable[[Report], None] = lambda report: None) -> Outcome:
+        """Do whatever is left to do, on a runtime of its own."""
+        with run_folder.locked(self.folder):
+            if finished := self.finished():
+                return finished
+            start = self.start()
+            try:
+                with (
+                    open_runtime(self.plan.config.runtime) as runtime,
+                    catching_interrupts() as stop,
+                ):
+                    return self.search(runtime, start, stop, on_report)
+            except BaseException as error:
+                self.fail(error)
+                raise
+
+    def finished(self) -> Outcome | None:
+        """The stored result, if it is that of the whole budget. MLflow is caught up with it."""
+        if not (self.folder / run_folder.RESULT).exists():
+            return None
+        record = Record.read(self.folder)
+        if not record.answers(self.plan):
+            return None
+        if not self._tracker.up_to_date:
+            if self._tracker.opened() != record.summary["mlflow_run_id"]:
+                record.summary["mlflow_run_id"] = self._tracker.run_id
+                storage.write(self.folder / run_folder.RESULT, storage.json_bytes(record.summary))
+            self._publish(record, self.folder)
+        return Outcome(record, self.folder)
+
+    def start(self) -> Checkpoint | None:
+        """Check that the run can go on, note its budget, and open its MLflow run."""
+        start, limit = self._checkpoints.load(), self.plan.study.schedule.generations
+        if start and limit is not None and limit < max(start.position.generation):
+            reached = f"{max(start.position.generation):,} generations"
+            raise InputError(
+                f"{self.folder}: budget.generations is below the {reached} already run"
+            )
+        if start or (self.folder / run_folder.RESULT).exists():
+            with suppress(OSError):
+                run_folder.write_config(self.folder, self.plan)
+        self._tracker.update()
+        return start
+
+    def search(
+        self,
+        runtime: Runtime,
+        start: Checkpoint | None,
+        interrupt: Event,
+        on_report: Callable[[Report], None],
+    ) -> Outcome:
+        hooks = Hooks(on_report, self._on_checkpoint, interrupt)
+        result = run_study(
+            self.plan.study, runtime, hooks, start, self.plan.config.checkpoint.retries
+        )
+        run_id = self._tracker.run_id if interrupt.is_set() else self._tracker.opened()
+        record = Record.of(self.plan, result, run_id)
+        folder = outputs.write_results(self.folder, self.plan, record)
+        self._publish(record, folder)
+        return Outcome(record, folder)
+
+    def fail(self, error: BaseException) -> None:
+        if isinstance(error, KeyboardInterrupt):
+            self._tracker.close("KILLED", patience=_PATIENCE_WHEN_INTERRUPTED)
+            return
         details = error.details if isinstance(error, IslandError) else traceback.format_exc()
-        storage.write_text(folder / run_folder.ERROR, f"{error}\n\n{details}")
-        if tracker:
-            tracker.fail(error, folder)
-        raise
-    if tracker:
-        tracker.finish(result, folder)
-    return Outcome(result, folder, run_id)
+        with suppress(OSError):
+            text = provenance.without_secrets(f"{error}\n\n{details}")
+            storage.write(self.folder / run_folder.ERROR, storage.text_bytes(text))
+        self._tracker.close("FAILED", tags={"error": str(error)})
+
+    def _on_checkpoint(self, latest: Checkpoint) -> None:
+        """MLflow gets only rows that a checkpoint holds, so going back to one undoes none."""
+        self._checkpoints.save(latest)
+        if not latest.position.last:
+            self._tracker.update(lambda: metrics.so_far(self.plan, latest.logbook))
+
+    def _publish(self, record: Record, folder: Path | None) -> None:
+        summary = record.summary
+        interrupted = summary["stopped_by"] == "interrupt"
+        tags = {key: str(summary[key]) for key in ("fingerprint", "stopped_by", "budget")}
+        self._tracker.close(
+            "KILLED" if interrupted else "FINISHED",
+            metrics.in_the_end(record),
+            tags,
+            folder,
+            _PATIENCE_WHEN_INTERRUPTED if interrupted else None,
+        )

@@ -1,4 +1,4 @@
-"""Writing files so that a crash never leaves half of one."""
+"""Stored formats: each is versioned, and written so that a crash never leaves half a file."""
 
 import json
 import os
@@ -8,10 +8,13 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-TABLE_FORMAT = 1
+from problems.errors import InputError
+from problems.files import File
+
+FORMAT = 1  # of every JSON file and Parquet table
 
 
-def write_bytes(path: Path, data: bytes | memoryview) -> None:
+def write(path: Path, data: bytes) -> None:
     partial = path.with_name(f".{path.name}.partial")
     try:
         with partial.open("wb") as stream:
@@ -23,15 +26,44 @@ def write_bytes(path: Path, data: bytes | memoryview) -> None:
         partial.unlink(missing_ok=True)
 
 
-def write_text(path: Path, text: str) -> None:
-    write_bytes(path, text.encode(errors="replace"))
+def text_bytes(text: str) -> bytes:
+    return text.encode(errors="replace")
 
 
-def write_json(path: Path, value: Any) -> None:
-    write_text(path, json.dumps(value, ensure_ascii=False, allow_nan=False, indent=1) + "\n")
+def json_bytes(values: dict[str, Any]) -> bytes:
+    text = json.dumps({"format": FORMAT} | values, ensure_ascii=False, allow_nan=False, indent=1)
+    return text_bytes(text + "\n")
 
 
-def write_table(path: Path, table: pa.Table) -> None:
+def table_bytes(table: pa.Table) -> bytes:
     buffer = pa.BufferOutputStream()
-    pq.write_table(table.replace_schema_metadata({"format": str(TABLE_FORMAT)}), buffer)
-    write_bytes(path, memoryview(buffer.getvalue()))
+    pq.write_table(table.replace_schema_metadata({"format": str(FORMAT)}), buffer)
+    return buffer.getvalue().to_pybytes()
+
+
+def read_json(path: Path, *required: str) -> dict[str, Any]:
+    try:
+        values = json.loads(File.read(path).text())
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}, line {error.lineno}: not valid JSON: {error.msg}") from None
+    _check_format(path, values.get("format") if isinstance(values, dict) else None)
+    for key in set(required) - values.keys():
+        raise InputError(f"{path}: '{key}' is missing")
+    return values
+
+
+def read_table(path: Path) -> pa.Table:
+    try:
+        with path.open("rb") as stream:
+            table = pq.ParquetFile(stream).read()
+    except (OSError, pa.ArrowException) as error:
+        raise InputError(f"{path}: not a readable Parquet table: {error}") from None
+    _check_format(path, int((table.schema.metadata or {}).get(b"format", FORMAT)))
+    return table
+
+
+def _check_format(path: Path, version: object) -> None:
+    if not isinstance(version, int):
+        raise InputError(f"{path}: it has no format number, so layout-islands did not write it")
+    if version > FORMAT:
+        raise InputError(f"{path}: format {version} needs a newer layout-islands")

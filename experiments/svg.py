@@ -5,10 +5,13 @@ import re
 import textwrap
 from html import escape as escape_markup
 
+from experiments import wording
+from islands.result import Solution
 from problems.drawing import Area, Arrow, Drawing, Line, Point, Shape, Style, Text
+from problems.protocol import Problem
 
 _WIDTH, _MAX_HEIGHT, _PAD, _HEADER, _FOOTER = 1000, 760, 28, 78, 44
-_FONT = "font-family='Helvetica, Arial, sans-serif'"
+FONT = "font-family='Helvetica, Arial, sans-serif'"
 _INK, _FAINT = "#0f172a", "#475569"
 _GLYPH = 0.6  # a character's width as a share of the font size, with room to spare
 _SMALLEST_FONT, _FINEST_GRID = 7.0, 6.0
@@ -20,12 +23,17 @@ def escape(text: object) -> str:
     return escape_markup(_NOT_XML.sub("\N{REPLACEMENT CHARACTER}", str(text)))
 
 
+def picture(problem: Problem, solution: Solution, title: str | None = None) -> str:
+    title = title or f"{problem.title}: {problem.files.main.path.stem}"
+    return render(problem.draw(solution.layout), title, wording.solution(solution))
+
+
 def render(drawing: Drawing, title: str, caption: str) -> str:
     canvas = _Canvas(drawing)
     height = canvas.bottom + _FOOTER
     parts = [
         f"<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 {_WIDTH} {height:.0f}' "
-        f"width='{_WIDTH}' height='{height:.0f}' {_FONT} role='img'>",
+        f"width='{_WIDTH}' height='{height:.0f}' {FONT} role='img'>",
         f"<title>{escape(title)}</title><rect width='100%' height='100%' fill='white'/>",
         _heading(title, 36, 21, f"font-weight='bold' fill='{_INK}'"),
         _heading(caption, 60, 15, f"fill='{_FAINT}'"),

@@ -1,11 +1,13 @@
 """A result's rows as Arrow tables."""
 
+import json
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from experiments import curves
 from islands.result import Result
 from operators.replacement import ACCEPTED, OUTCOMES
 
@@ -25,9 +27,22 @@ def history(result: Result) -> pa.Table:
     return pa.table(_by_island(result, [*map(result.logbook.history, range(len(result.islands)))]))
 
 
-def improvements(result: Result) -> pa.Table:
-    rows = [result.logbook.rows("improvements", i) for i in range(len(result.islands))]
-    return pa.table(_by_island(result, rows))
+def convergence(result: Result) -> pa.Table:
+    evaluations, objective = curves.best_so_far(result)
+    return pa.table({"evaluations": evaluations, "objective": objective})
+
+
+def deliveries(result: Result) -> pa.Table:
+    rows = [result.logbook.rows("deliveries", i) for i in range(len(result.islands))]
+    columns = _by_island(result, rows, "target")
+    return pa.table(columns | {"source": _names(result, columns["source"])})
+
+
+def front(result: Result, terms: tuple[str, ...]) -> pa.Table:
+    columns = {"objective": np.array([solution.objective for solution in result.front])}
+    columns |= {f"terms.{t}": np.array([s.terms[t] for s in result.front]) for t in terms}
+    layouts = pa.array([json.dumps(solution.layout) for solution in result.front], pa.string())
+    return pa.table(columns | {"layout": layouts})
 
 
 def migrations(result: Result) -> pa.Table:

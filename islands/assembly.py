@@ -11,6 +11,7 @@ from islands.messages import State
 from islands.population import Population
 from islands.study import IslandSpec
 from operators import variation
+from operators.archive import Archive
 from operators.candidate import Candidate
 from operators.clock import NO_LIMIT, Clock
 from operators.interfaces import Improve, Initialise, Mutate, Recombine, Workshop
@@ -54,10 +55,12 @@ def assemble(spec: IslandSpec, encoding: Encoding) -> Search:
         restart_after=settings.restart_after or 0,
         restart_keep=settings.restart_keep,
     )
+    study = record(spec.study_weights)
     judge = Judge(
         evaluate=encoding.evaluate,
         own=record(spec.plan.weights),
-        study=record(spec.study_weights),
+        study=study,
+        archive=Archive.empty(genes, study.objective.weights),
         penalty=FEASIBLE_FIRST if settings.penalty is None else settings.penalty,
     )
     rng = Rng.seeded(spec.seed, spec.index)
@@ -97,6 +100,7 @@ def _saved_fields(search: Search) -> Iterator[tuple[str, Struct, str]]:
         "judge": (judge, "evaluations invalid"),
         "own": (judge.own.best, candidate),
         "study": (judge.study.best, candidate),
+        "archive": (judge.archive, "genomes terms size"),
         "own_record": (judge.own, "evaluation"),
         "study_record": (judge.study, "evaluation"),
     }

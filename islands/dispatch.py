@@ -1,34 +1,45 @@
 """The rules of a run: which island may run next, how far, and with which parcels.
 
-There is no clock and no thread here. What an island receives depends on generation counts alone,
-so the order in which reports arrive cannot change a result.
+There is no clock and no thread here. Unless migration is asynchronous, what an island receives
+depends on generation counts alone, so the order in which reports arrive cannot change a result.
 """
 
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from islands.messages import Order, Report
+from islands.messages import Mail, Order, Position, Report
+from islands.post import Post
 from islands.schedule import FOREVER, Schedule, last_generation_for
 
 NOT_FOUNDED = -1  # the generation of an island that is still making its first members
 
 
+def first_hit(improvements: NDArray[Any], target: float | None) -> int | None:
+    """The first generation in which an island had a feasible layout at the target."""
+    if target is None:
+        return None
+    reached = (improvements["violation"] == 0) & (improvements["objective"] <= target)
+    return int(improvements["generation"][reached].min()) if reached.any() else None
+
+
+def beginning(islands: int) -> Position:
+    return Position(0.0, [None] * islands, [NOT_FOUNDED] * islands, [0] * islands, [])
+
+
 class Dispatcher:
-    def __init__(self, schedule: Schedule) -> None:
-        self._schedule = schedule
-        count = schedule.islands
-        self._sources: list[list[int]] = [[] for _ in range(count)]
-        self._targets: list[list[int]] = [[] for _ in range(count)]
-        for source, target in schedule.edges:
-            self._sources[target].append(source)
-            self._targets[source].append(target)
-        self.generation = np.full(count, NOT_FOUNDED)
-        self.received = np.zeros(count, np.int64)  # the last migration that each has taken in
-        self.inbox: list[dict[int, dict[int, Any]]] = [{} for _ in range(count)]
-        self.hit: int | None = None  # the first generation in which the target was reached
-        self._running: dict[int, Order] = {}
+    def __init__(
+        self, schedule: Schedule, start: Position | None = None, hit: int | None = None
+    ) -> None:
+        start = start or beginning(schedule.islands)
+        self._schedule, self._post = schedule, Post(schedule)
+        self._generation, self._received = np.array(start.generation), list(start.received)
+        for mail in start.mail:
+            self._post.file(mail)
+        self.hit = hit  # the first generation in which the target was reached
+        self._running: dict[int, tuple[Order, list[Mail]]] = {}
         self._halted: set[int] = set()
         self._horizon = self._find_horizon()
 
@@ -36,64 +47,60 @@ class Dispatcher:
     def running(self) -> Iterable[int]:
         return self._running.keys()
 
+    def position(self, seconds: float, states: list[Any], last: bool) -> Position:
+        generation, received = self._generation.tolist(), list(self._received)
+        return Position(seconds, list(states), generation, received, self._post.waiting(), last)
+
     def order_for(self, island: int, seconds: float) -> tuple[Order, list[Any]] | None:
         """The island's next order and parcels, or None if it must wait or has finished."""
-        schedule, generation = self._schedule, int(self.generation[island])
+        schedule, post, generation = self._schedule, self._post, int(self._generation[island])
         if island in self._running or island in self._halted or generation >= self._horizon:
             return None
-        parcels = []
-        if self._is_due(island):
-            arrived = self.inbox[island].get(generation, {})
-            if len(arrived) < len(self._sources[island]):
-                return None
-            parcels = [arrived[source] for source in self._sources[island]]
+        mail = post.collect(island, generation) if self._is_due(island) else []
+        if mail is None:
+            return None
         until = min(self._horizon, max(generation, 0) + (schedule.epoch or FOREVER))
-        if self._sources[island] or self._targets[island]:
+        if post.sources[island] or post.targets[island]:
             until = min(until, schedule.next_migration(generation))
-        emigrate = bool(self._targets[island]) and schedule.migrates_at(until)
-        self._running[island] = order = Order(until, emigrate, seconds)
-        return order, parcels
+        order = Order(until, bool(post.targets[island]) and schedule.migrates_at(until), seconds)
+        self._running[island] = order, mail
+        return order, [item.parcel for item in mail]
 
     def record(self, report: Report, parcel: Any) -> Iterable[int]:
         """Take an island's report, and return the islands that may now be able to run."""
-        island, order = report.island, self._running.pop(report.island)
+        island = report.island
+        order, mail = self._running.pop(island)
         if self._is_due(island):
-            self.received[island] = self.generation[island]
-            del self.inbox[island][int(self.generation[island])]
+            self._received[island] = int(self._generation[island])
+            self._post.clear(island, self._received[island], mail)
         if report.arrived or report.progress.generation > 0:
-            self.generation[island] = report.progress.generation
+            self._generation[island] = report.progress.generation
         if report.halted:
             self._halted.add(island)
         woken = [island]
         if report.arrived and order.emigrate:
-            for target in self._targets[island]:
-                self.inbox[target].setdefault(order.until, {})[island] = parcel
-            woken += self._targets[island]
+            self._post.send(island, order.until, parcel)
+            woken += self._post.targets[island]
         if self._schedule.target is not None:
-            self._note_hit(report, self._schedule.target)
+            hits = (self.hit, first_hit(report.improvements, self._schedule.target))
+            self.hit = min((hit for hit in hits if hit is not None), default=None)
             before, self._horizon = self._horizon, self._find_horizon()
             if self._horizon > before:
                 return range(self._schedule.islands)
         return woken
 
     def _is_due(self, island: int) -> bool:
-        generation = int(self.generation[island])
-        awaited = bool(self._sources[island]) and generation > self.received[island]
+        generation = int(self._generation[island])
+        awaited = bool(self._post.sources[island]) and generation > self._received[island]
         return awaited and self._schedule.migrates_at(generation)
-
-    def _note_hit(self, report: Report, target: float) -> None:
-        rows = report.improvements
-        hits = rows["generation"][(rows["violation"] == 0) & (rows["objective"] <= target)]
-        if len(hits):
-            self.hit = min(int(hits[0]), FOREVER if self.hit is None else self.hit)
 
     def _find_horizon(self) -> int:
         """The generation beyond which no island may run, as things stand."""
         schedule = self._schedule
         horizon = FOREVER if schedule.generations is None else schedule.generations
-        if schedule.target is None:
+        if schedule.target is None or schedule.asynchronous:
             return horizon
-        earliest = max(int(self.generation.min()), 0)  # no hit still unreported can be earlier
+        earliest = max(int(self._generation.min()), 0)  # no hit still unreported can be earlier
         if self.hit is not None:
             earliest = min(earliest, self.hit)
         return min(horizon, last_generation_for(earliest))

@@ -1,14 +1,17 @@
 """The runtime that gives each island a thread. Kernels release the GIL, so all cores are used."""
 
+import os
+import sys
 import threading
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Future
 from contextlib import contextmanager
 from typing import Any
 
+from islands.checkpoint import Checkpoint
 from islands.coordinator import Coordinator, Epoch
 from islands.island import Island
-from islands.messages import Order, State
+from islands.messages import Order
 from islands.study import Study
 
 
@@ -33,22 +36,36 @@ class _ThreadWorker:
         threading.Thread(target=run, name="island", daemon=True).start()
         return epoch
 
-    def halt(self) -> Future[None]:
+    def halt(self) -> None:
         self._island.halt()
-        done: Future[None] = Future()
-        done.set_result(None)
-        return done
 
 
 class _InlineJob(Coordinator):
-    def fetch(self, states: Sequence[Future[State] | None]) -> list[State | None]:
-        return [state.result() if state else None for state in states]
+    def fetch(self, handle: Future[Any]) -> Any:
+        return handle.result()
+
+
+def _handle(value: Any) -> Future[Any]:
+    handle: Future[Any] = Future()
+    handle.set_result(value)
+    return handle
 
 
 class InlineRuntime:
+    def capacity(self) -> tuple[int, int]:
+        usable = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else ()
+        return len(usable) or os.cpu_count() or 1, sys.maxsize
+
+    def reserve(self, islands: int) -> None:
+        """Threads need no preparation."""
+
     @contextmanager
-    def launch(self, study: Study) -> Iterator[_InlineJob]:
-        job = _InlineJob(study.schedule, [_ThreadWorker(Island(spec)) for spec in study.specs()])
+    def launch(
+        self, study: Study, start: Checkpoint, interrupt: threading.Event
+    ) -> Iterator[_InlineJob]:
+        workers = list(map(_ThreadWorker, map(Island, study.specs(), start.position.states)))
+        position, hit = start.position.mapped(_handle), start.hit(study.schedule.target)
+        job = _InlineJob(study.schedule, workers, position, hit)
         try:
             yield job
         finally:

@@ -25,6 +25,7 @@ from islands.messages import (
 from islands.population import Population
 from islands.port import Port
 from islands.study import IslandSpec
+from operators.clock import tick
 
 EPOCH_SECONDS = 1.0  # an island reports at least this often, unless one child takes longer
 _CALL_SECONDS = 0.05  # how long to stay in compiled code at a time
@@ -69,10 +70,12 @@ class Island:
             started, search = time.perf_counter(), self.search
             history: list[Progress] = []
             migrations: list[tuple[Any, ...]] = []
-            improvements = [self._drain_trace()]
+            deliveries, improvements = [], [self._drain_trace()]
             for parcel in parcels:
-                migrations += self._port.receive(parcel)
-                improvements.append(self._drain_trace())
+                if tick(search.clock):
+                    deliveries.append((search.generation, parcel.source, parcel.generation))
+                    migrations += self._port.receive(parcel)
+                    improvements.append(self._drain_trace())
             while not self._at(order.until) and not self._halted():
                 mark = 0 if search.founders else next_mark(search.generation)
                 self._evolve(min(order.until, mark))
@@ -91,6 +94,7 @@ class Island:
                 history=history,
                 improvements=np.concatenate(improvements),
                 migrations=np.array(migrations, MIGRATION),
+                deliveries=deliveries,
             )
             return report, self._port.pack() if arrived and order.emigrate else None, save(search)
 

@@ -1,31 +1,49 @@
 """The rows that islands report, gathered for each island."""
 
+import copy
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from islands.messages import IMPROVEMENT, MIGRATION, Progress, Report
+from islands.messages import DELIVERY, IMPROVEMENT, MIGRATION, Progress, Report
 
 HISTORY = np.dtype([(name, kind) for name, kind in Progress.__annotations__.items()])
-_KINDS = {"history": HISTORY, "improvements": IMPROVEMENT, "migrations": MIGRATION}
+LOGS = {
+    "history": HISTORY,
+    "improvements": IMPROVEMENT,
+    "migrations": MIGRATION,
+    "deliveries": DELIVERY,
+}
 
 
 class Logbook:
     def __init__(self, islands: int) -> None:
         self.latest: list[Progress | None] = [None] * islands
         self._chunks = {
-            log: [[np.zeros(0, dtype)] for _ in range(islands)] for log, dtype in _KINDS.items()
+            log: [[np.zeros(0, dtype)] for _ in range(islands)] for log, dtype in LOGS.items()
         }
 
     def add(self, report: Report) -> None:
         self.latest[report.island] = report.progress
-        for log, dtype in _KINDS.items():
-            if len(rows := getattr(report, log)):
-                self._chunks[log][report.island].append(np.array(rows, dtype))
+        for log in LOGS:
+            self.extend(log, report.island, getattr(report, log))
+
+    def extend(self, log: str, island: int, rows: Any) -> None:
+        if len(rows):
+            self._chunks[log][island].append(np.array(rows, LOGS[log]))
+
+    def copy(self) -> "Logbook":
+        twin = copy.copy(self)
+        twin.latest = list(self.latest)
+        twin._chunks = {log: [[self.rows(log, i)] for i in range(len(self.latest))] for log in LOGS}
+        return twin
 
     def rows(self, log: str, island: int) -> NDArray[Any]:
-        return np.concatenate(self._chunks[log][island])
+        chunks = self._chunks[log][island]
+        if len(chunks) > 1:
+            chunks[:] = [np.concatenate(chunks)]
+        return chunks[0]
 
     def history(self, island: int) -> NDArray[Any]:
         """The rows at the marks, and a last one for where the island stopped."""

@@ -1,6 +1,7 @@
 """What passes between islands, the coordinator and the driver."""
 
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ StopReason = Literal["generations", "seconds", "target", "interrupt", "error"]
 IMPROVEMENT = np.dtype(
     [("generation", "i8"), ("evaluations", "i8"), ("objective", "f8"), ("violation", "f8")]
 )
+DELIVERY = np.dtype([("generation", "i8"), ("source", "i4"), ("source_generation", "i8")])
 MIGRATION = np.dtype(
     [
         ("generation", "i8"),
@@ -39,6 +41,14 @@ class IslandError(Exception):
 
     def __str__(self) -> str:
         return str(self.args[0])
+
+
+class WorkerLostError(IslandError):
+    """An island's process, the coordinator's, or their node has died."""
+
+
+class ClusterError(Exception):
+    """The cluster cannot be reached, or can never hold the run."""
 
 
 class Progress(NamedTuple):
@@ -90,6 +100,43 @@ class Report:
     history: list[Progress] = field(default_factory=list)
     improvements: NDArray[Any] = field(default_factory=lambda: np.zeros(0, IMPROVEMENT))
     migrations: NDArray[Any] = field(default_factory=lambda: np.zeros(0, MIGRATION))
+    deliveries: list[tuple[int, int, int]] = field(default_factory=list)
+
+
+class Mail(NamedTuple):
+    """A parcel that waits for an island."""
+
+    target: int
+    source: int
+    generation: int
+    parcel: Any
+
+
+@dataclass(frozen=True)
+class Position:
+    """A whole run between two reports. From here it can go on as if it had never stopped.
+
+    States and parcels are the runtime's handles, or else the things themselves.
+    """
+
+    seconds: float
+    states: list[Any]  # None for an island that has not reported yet
+    generation: list[int]
+    received: list[int]  # the last migration that each island has taken in
+    mail: list[Mail]
+    last: bool = False  # the run is ending
+
+    def mapped(self, convert: Callable[[Any], Any]) -> "Position":
+        """The same position with each state and each parcel converted, once."""
+        parcels = {(item.source, item.generation): item.parcel for item in self.mail}
+        parcels = {key: convert(parcel) for key, parcel in parcels.items()}
+        return replace(
+            self,
+            states=[None if state is None else convert(state) for state in self.states],
+            mail=[
+                item._replace(parcel=parcels[item.source, item.generation]) for item in self.mail
+            ],
+        )
 
 
 @dataclass(frozen=True)

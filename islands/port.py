@@ -61,8 +61,6 @@ class Port:
     def receive(self, parcel: Parcel) -> Iterator[tuple[Any, ...]]:
         """Score and place each migrant, and yield its row of the migration log."""
         search, migrant = self._search, self._search.child
-        if not tick(search.clock):
-            return
         converted = parcel.encoding != self._spec.plan.encoding
         for i, source_rank in enumerate(parcel.ranks):
             if converted:

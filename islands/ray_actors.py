@@ -2,61 +2,73 @@
 
 import os
 from collections.abc import Sequence
-from concurrent.futures import Future
 from typing import TYPE_CHECKING, Any
 
 import ray
 
 from islands.coordinator import Coordinator, Epoch, Event
-from islands.messages import Order, Parcel, Report, State
+from islands.messages import Order, Parcel, Position, Report, State
 from islands.schedule import Schedule
 
 if TYPE_CHECKING:
+    from islands.island import Island
     from islands.study import IslandSpec
 
 
-@ray.remote(max_concurrency=2)  # `halt` must get through while `advance` runs
+@ray.remote(max_concurrency=3)  # `halt` and `load` must get through while `advance` runs
 class IslandActor:
+    """Each call names its lease, so one that a lost coordinator left behind can do no harm."""
+
     def __init__(self, home: str | None, directory: str | None) -> None:
-        """An embedded Ray starts in a scratch directory; users' code expects their own."""
-        if home:
+        self._islands: dict[int, Island] = {}
+        if home:  # an embedded Ray starts in a scratch directory; users' code expects their own
             os.environ["HOME"] = home
         if directory:
             os.chdir(directory)
 
-    def load(self, spec: "IslandSpec", state: State | None) -> None:
+    def load(self, lease: int, spec: "IslandSpec", state: State | None) -> None:
         from islands.island import Island  # here, so that coordinators never import numba
 
-        self._island = Island(spec, state)
+        for island in self._islands.values():
+            island.halt()
+        self._islands = {}
+        self._islands = {lease: Island(spec, state)}
 
     @ray.method(num_returns=3)
-    def advance(self, order: Order, *parcels: Parcel) -> tuple[Report, Parcel | None, State]:
-        return self._island.advance(order, parcels)
+    def advance(
+        self, lease: int, order: Order, *parcels: Parcel
+    ) -> tuple[Report, Parcel | None, State]:
+        return self._islands[lease].advance(order, parcels)
 
-    def halt(self) -> None:
-        self._island.halt()
+    def halt(self, lease: int) -> None:
+        if island := self._islands.get(lease):
+            island.halt()
 
-    def pid(self) -> int:
-        return os.getpid()
+    def whereabouts(self) -> tuple[str, int]:
+        """The node and the process."""
+        return ray.get_runtime_context().get_node_id(), os.getpid()
 
 
 class _ActorWorker:
-    def __init__(self, actor: Any) -> None:
-        self._actor = actor
+    def __init__(self, actor: Any, lease: int) -> None:
+        self._actor, self._lease = actor, lease
 
     def advance(self, order: Order, parcels: Sequence[Any]) -> Epoch:
         """Parcels are object references: Ray brings their contents straight to the island."""
-        report, parcel, state = self._actor.advance.remote(order, *parcels)
+        report, parcel, state = self._actor.advance.remote(self._lease, order, *parcels)
         return Epoch(report.future(), parcel, state)
 
-    def halt(self) -> Future[None]:
-        return self._actor.halt.remote().future()
+    def halt(self) -> None:
+        self._actor.halt.remote(self._lease)
 
 
 @ray.remote(num_cpus=0, max_concurrency=2)  # `interrupt` must get through while `poll` waits
 class CoordinatorActor:
-    def start(self, schedule: Schedule, islands: list[Any]) -> None:
-        self._coordinator = Coordinator(schedule, [_ActorWorker(actor) for actor in islands])
+    def start(
+        self, lease: int, schedule: Schedule, islands: list[Any], start: Position, hit: int | None
+    ) -> None:
+        workers = [_ActorWorker(actor, lease) for actor in islands]
+        self._coordinator = Coordinator(schedule, workers, start, hit)
 
     def poll(self, timeout: float) -> list[Event]:
         return self._coordinator.poll(timeout)
@@ -64,5 +76,5 @@ class CoordinatorActor:
     def interrupt(self) -> None:
         self._coordinator.interrupt()
 
-    def pid(self) -> int:
-        return os.getpid()
+    def whereabouts(self) -> tuple[str, int]:
+        return ray.get_runtime_context().get_node_id(), os.getpid()

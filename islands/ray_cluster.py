@@ -6,21 +6,26 @@ import os
 import secrets
 import signal
 import site
+import socket
 import tempfile
 import threading
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
+from islands.messages import ClusterError
+
+_CONNECT_SECONDS = 10
 _LONGEST_TEMP_PATH = 24  # Ray's socket paths, which start with it, must stay under 108 bytes
 
 _ALWAYS = {
     "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",  # else `uv run` builds a new venv for the workers
     "RAY_USAGE_STATS_ENABLED": "0",
 }
-_EMBEDDED = {
+_LOOPBACK = {
     "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # use 127.0.0.1, and ask no DNS server for an address
     "RAY_USAGE_STATS_REPORT_URL": "disabled",
-    # With no dashboard and one node, these would only take CPU time from the islands.
+}
+_ALONE = {  # with no dashboard and one node, these would only take CPU time from the islands
     "RAY_enable_metrics_collection": "0",
     "RAY_task_events_report_interval_ms": "0",
     "RAY_raylet_report_resources_period_milliseconds": "500",
@@ -47,7 +52,7 @@ def connected(address: str | None = None, cpus: int | None = None) -> Iterator[b
             # would shadow ours. So Ray sees an empty directory.
             with contextlib.chdir(scratch), _environment(_ALWAYS), _own_signals():
                 if address:
-                    ray.init(address, logging_level=logging.ERROR)
+                    _attach(address)
                 else:
                     _start_embedded(Path(scratch), cpus)
             yield not address
@@ -56,8 +61,42 @@ def connected(address: str | None = None, cpus: int | None = None) -> Iterator[b
             ray._raylet.AuthenticationTokenLoader.instance().reset_cache()
 
 
+def _attach(address: str) -> None:
+    import ray
+
+    if "://" in address:
+        raise ClusterError(
+            "runtime.address must be a head node's HOST:PORT, or 'auto'; "
+            "from outside the cluster, use `islands submit`"
+        )
+    host, _, port = address.rpartition(":")
+    try:
+        if address != "auto":  # Ray itself would keep trying for minutes
+            socket.create_connection((host.strip("[]"), int(port)), _CONNECT_SECONDS).close()
+        ray.init(address, logging_level=logging.ERROR)
+    except (OSError, ValueError, OverflowError, ray.exceptions.RayError) as error:
+        cause = str(error).strip().splitlines()[0]
+        raise ClusterError(f"runtime.address: cannot attach to Ray at {address}: {cause}") from None
+
+
 def _start_embedded(home: Path, cpus: int | None) -> None:
     import ray
+
+    with on_loopback(home), _environment(_ALONE):
+        ray.init(
+            "local",
+            num_cpus=cpus,
+            num_gpus=0,
+            resources={"TPU": 0},  # detecting TPUs asks a metadata address
+            include_dashboard=False,
+            logging_level=logging.ERROR,
+            _temp_dir=str(home),
+        )
+
+
+@contextlib.contextmanager
+def on_loopback(home: Path) -> Iterator[None]:
+    """Ray processes started within this talk to loopback only, and live in `home`."""
     from ray._private import ray_constants
 
     # Without this file in its home, Ray probes the cloud providers' metadata addresses.
@@ -70,16 +109,8 @@ def _start_embedded(home: Path, cpus: int | None) -> None:
     before = ray_constants.ENABLE_RAY_CLUSTER  # read when Ray was imported, perhaps not by us
     ray_constants.ENABLE_RAY_CLUSTER = False
     try:
-        with _environment(_EMBEDDED | private):
-            ray.init(
-                "local",
-                num_cpus=cpus,
-                num_gpus=0,
-                resources={"TPU": 0},  # detecting TPUs asks a metadata address
-                include_dashboard=False,
-                logging_level=logging.ERROR,
-                _temp_dir=str(home),
-            )
+        with _environment(_ALWAYS | _LOOPBACK | private):
+            yield
     finally:
         ray_constants.ENABLE_RAY_CLUSTER = before
 

@@ -3,7 +3,7 @@
 import functools
 import hashlib
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -11,7 +11,10 @@ import numpy as np
 from islands.logbook import Logbook
 from islands.messages import Finished, State, StopReason
 from islands.study import IslandPlan, Study
-from problems.protocol import Layout
+from operators.archive import Archive, offer
+from operators.candidate import Candidate
+from operators.objective import Objective, fold
+from problems.protocol import Encoding, Layout
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,7 @@ class Result:
     seconds: float
     fingerprint: str
     logbook: Logbook = field(repr=False)
+    front: tuple[Solution, ...] = field(repr=False)  # feasible, and beaten by none in every term
 
     @property
     def evaluations(self) -> int:
@@ -105,4 +109,26 @@ def summarise(
         seconds=finished.seconds,
         fingerprint=fingerprint(states),
         logbook=logbook,
+        front=tuple(_front(study, states, encoding)),
     )
+
+
+def _front(
+    study: Study, states: Sequence[State | None], encoding: Callable[[str], Encoding]
+) -> list[Solution]:
+    """The islands' archives merged into one, in which a genome is an island and a row."""
+    names = study.problem.terms
+    objective = Objective.of(names, study.weights, study.objective_kind)
+    merged, entry = Archive.empty(2, objective.weights), Candidate.blank(2, len(names))
+    reported = {island: state for island, state in enumerate(states) if state}
+    for island, state in reported.items():
+        for row in range(int(state["archive.size"])):
+            entry.genome[:], entry.terms[:] = (island, row), state["archive.terms"][row]
+            offer(merged, entry)
+    front = []
+    for (island, row), terms in zip(merged.genomes[: merged.size], merged.terms, strict=False):
+        genome = reported[island]["archive.genomes"][row].copy()
+        layout = encoding(study.islands[island].encoding).decode(genome)
+        values = dict(zip(names, terms.tolist(), strict=True))
+        front.append(Solution(fold(objective, terms), 0.0, values, layout))
+    return sorted(front, key=lambda solution: solution.objective)

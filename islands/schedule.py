@@ -1,10 +1,20 @@
 """When islands migrate and stop. All but `seconds` is counted in generations."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from islands.topology import Edge
 
 FOREVER = 2**62
+
+
+class Delivery(NamedTuple):
+    """One parcel taken in."""
+
+    target: int
+    generation: int
+    source: int
+    source_generation: int
 
 
 @dataclass(frozen=True)
@@ -16,6 +26,9 @@ class Schedule:
     generations: int | None = None
     seconds: float | None = None
     target: float | None = None
+    asynchronous: bool = False  # take each source's newest parcel, and never wait for one
+    script: tuple[Delivery, ...] | None = None  # of the asynchronous run being replayed
+    checkpoint_seconds: float | None = None
     epoch: int | None = None  # the most generations between reports; it never changes a result
 
     def migrates_at(self, generation: int) -> bool:

@@ -5,9 +5,12 @@ function edited in another file. Here the cache is stamped with every project fi
 kernel's module imports, directly or not.
 """
 
+import contextlib
 import functools
 import hashlib
+import pickle
 import re
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
@@ -47,8 +50,38 @@ class _ImportAwareCache(FunctionCache):
         super().__init__(function)
         source = Path(function.__code__.co_filename)
         root = source.parents[function.__module__.count(".")]
-        stamp = (_digest(source, root), numba.config.BOUNDSCHECK)
-        self._cache_file = IndexDataCacheFile(self.cache_path, self._impl.filename_base, stamp)
+        name = f"{source.stem}.{function.__name__}.{sys.implementation.cache_tag}"
+        stamp = _short_hash((_digest(source, root), numba.__version__, numba.config.BOUNDSCHECK))
+        self._cache_file = _Files(self.cache_path, name, stamp)
+
+
+class _Files(IndexDataCacheFile):
+    """Each compilation in a file named by its key.
+
+    numba numbers its files through a shared index, so two processes that compile at once can
+    leave one signature pointing at the other's code.
+    """
+
+    def __init__(self, folder: str, name: str, stamp: str) -> None:
+        super().__init__(folder, name, stamp)
+        self._folder, self._name, self._prefix = Path(folder), name, f"{name}.{stamp}."
+
+    def load(self, key: Any) -> Any:
+        try:
+            return self._load_data(f"{self._prefix}{_short_hash(key)}.nbc")
+        except (OSError, EOFError, pickle.UnpicklingError):
+            return None
+
+    def save(self, key: Any, data: Any) -> None:
+        with contextlib.suppress(OSError):  # a full disk costs time, and no more
+            for old in self._folder.glob(f"{self._name}.*.nbc"):
+                if not old.name.startswith(self._prefix):
+                    old.unlink(missing_ok=True)
+            self._save_data(f"{self._prefix}{_short_hash(key)}.nbc", data)
+
+
+def _short_hash(value: Any) -> str:
+    return hashlib.sha256(repr(value).encode()).hexdigest()[:16]
 
 
 @functools.cache
@@ -70,6 +103,6 @@ def _imported_files(source: Path, root: Path) -> set[Path]:
     return {file for file in candidates if file.is_file()}
 
 
-def prepare(function: Any, *arguments: Any) -> None:
-    """Compile or load a kernel for arguments like these, without running it."""
-    function.compile(tuple(map(numba.typeof, arguments)))
+def prepare(function: Any, *arguments: Any) -> Any:
+    """Compile or load a kernel for arguments like these, and return its entry point."""
+    return function.compile(tuple(map(numba.typeof, arguments)))

@@ -2,6 +2,7 @@
 
 import math
 
+from operators.archive import Archive, offer
 from operators.candidate import Candidate, assign, precedes
 from operators.jit import inlined, kernel
 from operators.objective import Objective, fold
@@ -29,6 +30,7 @@ class Judge(Struct):
     evaluate: Evaluate
     own: Record
     study: Record
+    archive: Archive
     penalty: float  # fitness added for each unit of violation, or FEASIBLE_FIRST
     evaluations: int = 0
     invalid: int = 0  # evaluations that gave NaN or infinity
@@ -41,6 +43,8 @@ def assess(judge: Judge, candidate: Candidate) -> bool:
     judge.evaluations += 1
     valid = score(judge, candidate)
     judge.invalid += not valid
+    if valid and candidate.violation == 0 and len(candidate.terms) > 1:
+        offer(judge.archive, candidate)
     return valid
 
 

@@ -104,7 +104,7 @@ class Struct:
                 cls._defaults[name] = vars(cls)[name]
             setattr(cls, name, _Field(name, cls._size, kind))
             cls._size += 1 + getattr(kind, "ndim", 0)
-        cls._numba_type_ = _StructType(cls.__name__, fields)  # type: ignore[misc]
+        cls._numba_type_ = _StructType(cls.__name__, fields)
 
     def __init__(self, **values: Any) -> None:
         values = self._defaults | values

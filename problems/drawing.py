@@ -97,4 +97,8 @@ def main_flows(flows: NDArray[np.float64], most: int) -> list[tuple[int, int, fl
     both_ways = np.triu(flows + flows.T, 1)
     order = np.argsort(-both_ways, axis=None, kind="stable")[:most]
     pairs = [divmod(int(index), len(flows)) for index in order]
-    return [(i, j, float(both_ways[i, j] / both_ways[pairs[0]])) for i, j in pairs if both_ways[i, j] > 0]
+    return [
+        (i, j, float(both_ways[i, j] / both_ways[pairs[0]]))
+        for i, j in pairs
+        if both_ways[i, j] > 0
+    ]

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from experiments.cli import main
-from experiments.mlflow_store import QUIET
+from experiments.mlflow_store import QUIET, open_store
 
 os.environ.update(QUIET)
 for name in ("RAY_ADDRESS", "MLFLOW_TRACKING_URI"):
@@ -24,6 +24,11 @@ settings.load_profile("seeded")
 @pytest.fixture(autouse=True)
 def _own_directory(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def store(tmp_path_factory):
+    return open_store(f"sqlite:///{tmp_path_factory.mktemp('store')}/runs.db")
 
 
 @pytest.fixture

@@ -13,9 +13,10 @@ search:
   tournament_size: 1
   crossover_rate: 1
   mutation_rate: 0
-  local_search: 50
+  local_search: 12
   min_distance: 0.3
-  restart_after: 500
+  restart_after: 1000
+  restart_keep: 0
 
-migration: {interval: 200, count: 1}
-default_budget: {generations: 2000}
+migration: {interval: 250, count: 1}
+default_budget: {generations: 5000}

@@ -1,19 +1,35 @@
 """What the benchmarks share."""
 
+import argparse
 import os
 import platform
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 from experiments.compose import Sources
 from experiments.overrides import parse_settings
-from experiments.planning import plan_run
+from experiments.planning import Plan, plan_run
 from islands.study import Study
 
 
+def plan_of(*overrides: str) -> Plan:
+    return plan_run(Sources(parse_settings(list(overrides))))
+
+
 def study_of(*overrides: str) -> Study:
-    return plan_run(Sources(parse_settings(list(overrides)))).study
+    return plan_of(*overrides).study
+
+
+def run_parts(description: str | None, *parts: Callable[[], None]) -> None:
+    """The command line of a benchmark whose parts take no arguments."""
+    named = {part.__name__: part for part in parts}
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--only", nargs="+", choices=named, default=list(named))
+    chosen = parser.parse_args().only
+    print(machine())
+    for name in chosen:
+        named[name]()
 
 
 def machine() -> str:

@@ -1,21 +1,26 @@
 """The engine on the ATM problem: loop overhead, scaling, memory and solution quality."""
 
-import argparse
 import statistics
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import psutil
 
 from experiments.benchmarks import overhead
-from experiments.benchmarks.common import machine, print_table, study_of
+from experiments.benchmarks.common import print_table, run_parts, study_of
 from experiments.config import RuntimeConfig
-from experiments.runner import open_runtime
+from experiments.runtimes import open_runtime
 from islands.inline_runtime import InlineRuntime
-from islands.runtime import Runtime, run_study
+from islands.island import Island
+from islands.loop import evolve
+from islands.runtime import Hooks, Runtime, run_study
+from islands.schedule import FOREVER
 
 _PAPER_WEIGHTS = "objective.weights={length:3,bends:20,crossings:100,area:4}"
 _REFERENCE = 1727
-_ROUNDS = 7
+_ROUNDS, _SECONDS = 7, 3
 
 
 def loop() -> None:
@@ -29,20 +34,41 @@ def loop() -> None:
 
 
 def _rate(runtime: Runtime, islands: int) -> float:
-    study = study_of("model=homogeneous", f"islands={islands}", "budget.seconds=3")
+    study = study_of("model=homogeneous", f"islands={islands}", f"budget.seconds={_SECONDS}")
     result = run_study(study, runtime)
     return result.evaluations / result.seconds
 
 
+def _rate_without_engine(threads: int) -> float:
+    """The same loop with no Ray, coordinator or migration: what the machine itself allows."""
+    specs = study_of("model=isolated", f"islands={threads}").specs()
+    searches = [Island(spec).search for spec in specs]
+    started = time.perf_counter()
+    with ThreadPoolExecutor(threads) as pool:
+        for search in searches:
+            pool.submit(evolve, search, FOREVER, FOREVER)
+        time.sleep(_SECONDS)
+        for search in searches:
+            search.clock.halt()
+    return sum(search.judge.evaluations for search in searches) / (time.perf_counter() - started)
+
+
 def scaling() -> None:
-    with open_runtime(RuntimeConfig(name="ray"), 2) as runtime:
+    with open_runtime(RuntimeConfig(name="ray")) as runtime:
         _rate(runtime, 2)
-        pairs = [(_rate(runtime, 1), _rate(runtime, 2)) for _ in range(_ROUNDS)]
-    one, two = map(statistics.median, zip(*pairs, strict=True))
-    ratios = sorted(b / a for a, b in pairs)
-    spread = f"{statistics.median(ratios):.2f} ({ratios[0]:.2f} to {ratios[-1]:.2f})"
-    header = ("One island, evaluations/s", "Two islands", "Ratio, median (range)")
-    print_table(header, [(f"{one:,.0f}", f"{two:,.0f}", spread)])
+        ways: dict[str, Callable[[int], float]] = {
+            "Ray islands": partial(_rate, runtime),
+            "Bare threads": _rate_without_engine,
+        }
+        rounds = [{way: (rate(1), rate(2)) for way, rate in ways.items()} for _ in range(_ROUNDS)]
+    rows = []
+    for way in ways:
+        pairs = [each[way] for each in rounds]
+        one, two = map(statistics.median, zip(*pairs, strict=True))
+        ratios = sorted(b / a for a, b in pairs)
+        spread = f"{statistics.median(ratios):.2f} ({ratios[0]:.2f} to {ratios[-1]:.2f})"
+        rows.append((way, f"{one:,.0f}", f"{two:,.0f}", spread))
+    print_table(("", "One, evaluations/s", "Two", "Ratio: median (range)"), rows)
 
 
 def memory() -> None:
@@ -50,10 +76,10 @@ def memory() -> None:
         for generations in (100_000, 1_000_000):
             study = study_of("islands=2", f"budget.generations={generations}")
             sizes: list[int] = []
-            run_study(study, runtime, lambda _, sizes=sizes: sizes.append(_largest_island()))  # type: ignore[misc]
+            run_study(study, runtime, Hooks(lambda _, sizes=sizes: sizes.append(_largest_island())))  # type: ignore[misc]
             yield f"{generations:,}", f"{max(sizes) / 2**20:.0f} MB"
 
-    with open_runtime(RuntimeConfig(name="ray"), 2) as runtime:
+    with open_runtime(RuntimeConfig(name="ray")) as runtime:
         print_table(("Generations", "Peak resident memory of an island"), rows(runtime))
 
 
@@ -71,14 +97,5 @@ def quality() -> None:
     print_table((f"Seeds of 10 at {_REFERENCE} or better", "Best", "Worst"), [row])
 
 
-def main() -> None:
-    parts = {part.__name__: part for part in (loop, scaling, memory, quality)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
-    print(machine())
-    for name in parser.parse_args().only:
-        parts[name]()
-
-
 if __name__ == "__main__":
-    main()
+    run_parts(__doc__, loop, scaling, memory, quality)

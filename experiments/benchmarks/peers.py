@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from operators.jit import kernel
+from operators.jit import kernel, prepare
 from operators.struct import Floats, Ints, IntTable
 from problems.qap.cost import Costs, Matrix, evaluate
 
@@ -37,10 +37,9 @@ class Meter:
         self.a, self.b, self.size, self._seconds, self._target = a, b, len(a), seconds, target
         costs, self._out = Costs.of(a, b), np.zeros(1)
         self._costs, self.best, self.evaluations = costs, np.inf, 0
-        evaluate(costs, np.arange(len(a)), self._out)
         _evaluate_rows(costs, np.arange(len(a))[None], self._out)
         # The compiled entry itself, which spares each call numba's look-up of argument types.
-        self._one = evaluate.overloads[costs._numba_type_, Ints.__metadata__[0], Floats.__metadata__[0]].entry_point  # type: ignore[attr-defined]
+        self._one = prepare(evaluate, costs, np.arange(len(a)), self._out)
         self._started = time.process_time()
 
     def start(self) -> None:
@@ -140,10 +139,18 @@ def with_pygmo(meter: Meter, seed: int) -> None:
     import pygmo
 
     _CURRENT[:] = [meter]
-    algorithm = pygmo.sga(gen=50, cr=CROSSOVER_RATE, m=1 / meter.size, mutation="uniform", seed=seed)
+    algorithm = pygmo.sga(
+        gen=50, cr=CROSSOVER_RATE, m=1 / meter.size, mutation="uniform", seed=seed
+    )
     meter.start()
     archipelago = pygmo.archipelago(
-        n=4, t=pygmo.ring(), udi=_InProcess(), algo=algorithm, prob=_RandomKeys(), pop_size=POPULATION, seed=seed
+        n=4,
+        t=pygmo.ring(),
+        udi=_InProcess(),
+        algo=algorithm,
+        prob=_RandomKeys(),
+        pop_size=POPULATION,
+        seed=seed,
     )
     while not meter.spent():
         archipelago.evolve()

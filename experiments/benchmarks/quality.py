@@ -15,7 +15,7 @@ from pathlib import Path
 from experiments.benchmarks import peers
 from experiments.benchmarks.common import machine, print_table, study_of
 from experiments.config import RuntimeConfig
-from experiments.runner import open_runtime
+from experiments.runtimes import open_runtime
 from islands.runtime import Runtime, run_study
 from islands.study import Study
 
@@ -33,7 +33,9 @@ class Case:
 
     def study(self, seconds: float, *overrides: str) -> Study:
         budget = (f"budget.seconds={seconds}", f"budget.target={self.known}")
-        return study_of(f"problem={self.problem}", f"problem.instance={self.path}", *budget, *overrides)
+        return study_of(
+            f"problem={self.problem}", f"problem.instance={self.path}", *budget, *overrides
+        )
 
     def gap(self, cost: float) -> float:
         return 100 * (cost - self.known) / (self.known or 1)
@@ -76,9 +78,19 @@ class Bench:
         print_table((f"{problem}: instance not at its best known value", "Gap"), misses())
         rows = []
         for label, wanted in (("proved", {True}), ("not proved", {False}), ("all", {True, False})):
-            gaps, searched, rest = zip(*(runs[n] for n in cases if cases[n].proved in wanted), strict=True)
+            gaps, searched, rest = zip(
+                *(runs[n] for n in cases if cases[n].proved in wanted), strict=True
+            )
             times = (f"{statistics.median(values):.2f} s" for values in (searched, rest))
-            rows.append((label, len(gaps), sum(gap <= 0 for gap in gaps), f"{statistics.mean(gaps):.4f}%", *times))
+            rows.append(
+                (
+                    label,
+                    len(gaps),
+                    sum(gap <= 0 for gap in gaps),
+                    f"{statistics.mean(gaps):.4f}%",
+                    *times,
+                )
+            )
         header = ("Optimum", "Instances", "Reached", "Mean gap", "Median search", "Median start-up")
         print_table(header, rows)
 
@@ -99,7 +111,9 @@ class Bench:
 
     def migration(self) -> None:
         topologies = ("migration.topology=ring", "migration.topology=none")
-        rows = ((name, *(self._seeds(name, 5, t) for t in topologies)) for name in (*_HARD, "tai150b"))
+        rows = (
+            (name, *(self._seeds(name, 5, t) for t in topologies)) for name in (*_HARD, "tai150b")
+        )
         print_table(("Instance", "Migration on", "Migration off"), rows)
 
     def peers(self) -> None:
@@ -123,7 +137,7 @@ def main() -> None:
     parser.add_argument("--scale", type=float, default=1, help="multiplies every time budget")
     arguments = parser.parse_args()
     started = time.perf_counter()
-    with open_runtime(RuntimeConfig(name=arguments.runtime), _CORES) as runtime:
+    with open_runtime(RuntimeConfig(name=arguments.runtime)) as runtime:
         print(f"{machine()}; {arguments.runtime} started in {time.perf_counter() - started:.1f} s")
         for part in arguments.only:
             getattr(Bench(arguments.data, runtime, arguments.scale), part)()

@@ -23,7 +23,10 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=2)
     parser.add_argument("--rounds", type=int, default=3)
     arguments = parser.parse_args()
-    instance, budget = f"problem.instance={arguments.instance}", f"budget.seconds={arguments.seconds}"
+    instance, budget = (
+        f"problem.instance={arguments.instance}",
+        f"budget.seconds={arguments.seconds}",
+    )
     study, rates = study_of("problem=qap", instance, budget, *_PLAIN_GA), defaultdict(list)
     for _ in range(arguments.rounds):
         result = run_study(study, InlineRuntime())
@@ -32,7 +35,10 @@ def main() -> None:
             if found := peers.run_peer(name, study.problem, arguments.seconds):
                 rates[name].append(found.evaluations / found.seconds)
     medians = {name: statistics.median(values) for name, values in rates.items()}
-    rows = [(n, f"{rate:,.0f}", f"{medians['layout-islands'] / rate:.1f}") for n, rate in medians.items()]
+    rows = [
+        (n, f"{rate:,.0f}", f"{medians['layout-islands'] / rate:.1f}")
+        for n, rate in medians.items()
+    ]
     print(machine())
     print_table(("Library", "Evaluations/s", "Ours over theirs"), rows)
 

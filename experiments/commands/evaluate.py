@@ -6,10 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from experiments import exit_status, run_folder, storage, wording
+from experiments import exit_status, outputs, run_folder, storage, wording
 from experiments.compose import Sources
 from experiments.overrides import parse_settings
 from experiments.planning import plan_run
+from experiments.record import solution_json
+from experiments.remote import shown, workspace
 from islands.result import Solution
 from operators.objective import Objective, fold
 from problems.errors import InputError
@@ -32,14 +34,15 @@ def main(arguments: Namespace) -> int:
     if not math.isfinite(value + score.violation):
         raise InputError(f"{path}: its score is not a finite number: {score.terms}")
     solution = Solution(value, score.violation, score.terms, layout)
-    folder = run_folder.claim(plan.config.output, f"{plan.problem_name}-evaluate")
-    run_folder.write_inputs(folder, plan)
-    run_folder.write_pictures(folder, plan, solution)
-    summary = {"format": run_folder.RESULT_FORMAT, "problem": plan.problem_name}
-    summary |= {"best": run_folder.solution_json(solution), "notes": score.notes}
-    storage.write_json(folder / run_folder.RESULT, summary)
+    summary = {"problem": plan.problem_name, "best": solution_json(solution), "notes": score.notes}
+    with workspace(plan.config.output) as output:
+        folder = run_folder.claim(output, f"{plan.problem_name}-evaluate")
+        run_folder.write_inputs(folder, plan)
+        for name, data in outputs.pictures(plan, solution):
+            storage.write(folder / name, data)
+        storage.write(folder / run_folder.RESULT, storage.json_bytes(summary))
     print(f"Score        {wording.solution(solution)}")
     for note in score.notes:
         print(f"Note         {note}")
-    print(f"Files        {folder}")
+    print(f"Files        {shown(plan.config.output, folder)}")
     return exit_status.DONE if solution.feasible else exit_status.INFEASIBLE

@@ -3,19 +3,20 @@
 import shlex
 import sys
 from argparse import Namespace
+from pathlib import Path
 
 import yaml
 
 from experiments import exit_status, wording
 from experiments.compose import Sources
 from experiments.config import TrackingConfig
-from experiments.interrupts import catching_interrupts
 from experiments.mlflow_store import sqlite_path, tracking_uri
 from experiments.overrides import parse_settings
 from experiments.planning import Plan, plan_run
 from experiments.progress import showing_progress
 from experiments.provenance import without_secrets
-from experiments.runner import Outcome, execute
+from experiments.remote import shown, workspace
+from experiments.runner import Run, prepare
 
 _STOPS = {
     "generations": "",
@@ -31,37 +32,35 @@ def main(arguments: Namespace) -> int:
     if arguments.dry_run:
         print(without_secrets(yaml.safe_dump(plan.values, sort_keys=False)), end="")
         return exit_status.DONE
-    islands = wording.count(len(plan.study.islands), "island")
-    config = plan.config
-    print(
-        f"{plan.problem_name}: {config.model.name}, {islands}, seed {config.seed}, "
-        f"on {config.runtime.name}",
-        file=sys.stderr,
-    )
-    with catching_interrupts() as interrupt, showing_progress(plan.study) as on_report:
-        outcome = execute(plan, on_report, interrupt)
-    return conclude(plan, outcome)
+    with workspace(plan.config.output) as output:
+        return carry_out(plan, prepare(plan, output), plan.config.output)
 
 
-def conclude(plan: Plan, outcome: Outcome) -> int:
-    """Print how a run ended, and return its exit status."""
-    result = outcome.result
-    print(f"Best         {wording.solution(result.best) if result.best else 'none'}")
-    print(
-        f"Search       {wording.count(result.evaluations, 'evaluation')} in {result.seconds:.1f} s"
-        f"{_STOPS[result.stopped_by]}"
-    )
-    if result.invalid:
-        print(f"Invalid      {wording.count(result.invalid, 'evaluation')} were dropped: NaN, infinite or raised")
-    print(f"Fingerprint  {result.fingerprint}")
-    print(f"Files        {outcome.folder}")
-    if outcome.mlflow_run_id:
-        print(f"MLflow       run {outcome.mlflow_run_id}; {how_to_view(plan.config.tracking)}")
-    if result.stopped_by == "interrupt":
+def carry_out(plan: Plan, folder: Path, location: str | None) -> int:
+    """Run with progress, print how it ended, and return the exit status."""
+    config, islands = plan.config, wording.count(len(plan.study.islands), "island")
+    heading = f"{plan.problem_name}: {config.model.name}, {islands}, seed {config.seed}"
+    with showing_progress(plan.study, f"{heading}, on {config.runtime.name}") as on_report:
+        outcome = Run(plan, folder).complete(on_report)
+    summary, best = outcome.record.summary, outcome.record.best
+    spent = f"{wording.count(summary['evaluations'], 'evaluation')} in {summary['seconds']:.1f} s"
+    where = shown(location, folder) if outcome.folder == folder else outcome.folder or "none"
+    print(f"Best         {wording.solution(best) if best else 'none'}")
+    print(f"Search       {spent}{_STOPS[summary['stopped_by']]}")
+    if invalid := summary["invalid_evaluations"]:
+        print(f"Invalid      {wording.count(invalid, 'evaluation')}: NaN, infinite or raised")
+    print(f"Fingerprint  {summary['fingerprint']}")
+    print(f"Files        {where}")
+    if summary["mlflow_run_id"]:
+        print(f"MLflow       run {summary['mlflow_run_id']}; {how_to_view(config.tracking)}")
+    if summary["stopped_by"] == "interrupt":
+        print(f"Go on with   islands resume {shlex.quote(shown(location, folder))}")
         return exit_status.INTERRUPTED
-    if result.best and result.best.feasible:
+    if outcome.folder != folder:
+        return exit_status.FAILED
+    if best and best.feasible:
         return exit_status.DONE
-    kept = "the least infeasible is written" if result.best else "no evaluation was valid"
+    kept = "the least infeasible is written" if best else "no evaluation was valid"
     print(f"No feasible layout was found; {kept}.", file=sys.stderr)
     return exit_status.INFEASIBLE
 

@@ -12,8 +12,14 @@ from argparse import Namespace
 from http.client import HTTPConnection
 
 from experiments import exit_status
-from experiments.config import TrackingConfig
-from experiments.mlflow_store import QUIET, runs_link, sqlite_path, tracking_uri
+from experiments.mlflow_store import (
+    QUIET,
+    describe,
+    open_store,
+    runs_link,
+    sqlite_path,
+    tracking_uri,
+)
 from experiments.overrides import parse_settings
 from experiments.provenance import without_secrets
 from problems.errors import InputError, unknown
@@ -28,9 +34,10 @@ def main(arguments: Namespace) -> int:
     uri = tracking_uri(settings.get("tracking.uri"))
     if (file := sqlite_path(uri)) and not file.exists():
         raise InputError(f"{file}: no runs are tracked here; make one, or give tracking.uri=URI")
-    from experiments.tracking import Store
-
-    experiment = Store(TrackingConfig(name="mlflow", uri=uri)).latest_experiment_id()
+    try:
+        experiment = open_store(uri).latest_experiment_id()
+    except Exception as error:
+        raise InputError(describe(uri, error)) from None
     if uri.startswith("http"):
         print(f"MLflow is at {runs_link(without_secrets(uri).rstrip('/'), experiment)}")
         return exit_status.DONE

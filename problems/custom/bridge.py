@@ -102,12 +102,18 @@ def _evaluate_in_python(call: Call, genome: Ints, terms: Floats) -> float:
 _COMPILED_CALL = """
 def evaluate(call, genome, terms):
     _unpack(call, genome)
+    if attempt(call):
+        return _deliver(call, terms)
+    return _evaluate_in_python(call, genome, terms)
+
+@njit
+def attempt(call):
     try:
         result = function({arguments})
         {stores}
     except Exception:
-        return _evaluate_in_python(call, genome, terms)
-    return _deliver(call, terms)
+        return False
+    return True
 """
 
 
@@ -162,7 +168,7 @@ def _compiled_call(
         arguments=", ".join(f"call.{kind}[{start}:{stop}]" for kind, start, stop in spans),
         stores="; ".join(check + [f"call.returned[{i}] = {read}" for i, read in enumerate(reads)]),
     )
-    scope = {"function": function, "__name__": __name__}
+    scope = {"function": function, "njit": numba.njit, "__name__": __name__}
     scope |= {f.__name__: f for f in (_unpack, _deliver, _evaluate_in_python)}
     exec(source, scope)
     return numba.njit(nogil=True)(scope["evaluate"])

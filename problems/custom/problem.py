@@ -134,8 +134,12 @@ class CustomProblem(Problem):
 
     def read_layout(self, file: File) -> Layout:
         document, place = open_layout(file)
-        kinds: Any = {s.name: (list[float] if isinstance(s, Real) else list[int], ...) for s in self.genome}
-        layout = document.parse(create_model("Layout", __base__=Schema, **kinds), *place).model_dump()
+        kinds: Any = {
+            s.name: (list[float] if isinstance(s, Real) else list[int], ...) for s in self.genome
+        }
+        layout = document.parse(
+            create_model("Layout", __base__=Schema, **kinds), *place
+        ).model_dump()
         for segment in self.genome:
             values = layout[segment.name]
             fits = len(values) == segment.length and all(abs(value) < 2**62 for value in values)

@@ -29,7 +29,9 @@ class Costs(Struct):
         dtype: Any = np.float64
         if is_whole(a) and is_whole(b) and (np.abs(a).sum() + 1) * (np.abs(b).max() + 1) < 2**62:
             dtype = np.int32 if max(np.abs(a).max(), np.abs(b).max()) < 2**31 else np.int64
-        return cls(a=a.astype(dtype), b=b.astype(dtype), triangle=is_symmetric(a) and is_symmetric(b))
+        return cls(
+            a=a.astype(dtype), b=b.astype(dtype), triangle=is_symmetric(a) and is_symmetric(b)
+        )
 
 
 def is_symmetric(matrix: Matrix) -> bool:

@@ -12,7 +12,17 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from operators.arrays import signed, unsigned
 from operators.jit import inlined, kernel
-from operators.simd import LANES, aligned_zeros, lanes_holding, least, load, padded, splat, store, where_less
+from operators.simd import (
+    LANES,
+    aligned_zeros,
+    lanes_holding,
+    least,
+    load,
+    padded,
+    splat,
+    store,
+    where_less,
+)
 from operators.struct import Ints, Numbers, NumberTable, Struct
 from problems.qap.cost import Matrix, is_symmetric, is_whole
 
@@ -128,7 +138,9 @@ def price_swaps(moves: Moves, p: Ints, r: int) -> None:
         prices[k] = at_r[other] + placed[k, place]
         pair[k] = there[other] + back[other]
     for j in range(0, width, LANES):
-        price = load(prices, j) - splat(own, own[row]) - load(own, j) + load(moves.bans, r * width + j)
+        price = (
+            load(prices, j) - splat(own, own[row]) - load(own, j) + load(moves.bans, r * width + j)
+        )
         for layer in range(moves.layers):
             a, b = moves.flow_change[layer], moves.distance_change[layer]
             price = price + load(moves.flow, (layer * n + r) * width + j) * load(pair, j)
@@ -178,7 +190,6 @@ def swap(moves: Moves, p: Ints, r: int, s: int) -> None:
             store(own, j, load(own, j) + load(by_facility, j) * load(by_own_place, j))
     p[r], p[s] = p[s], p[r]
     moves.own[r], moves.own[s] = placed[r, p[r]], placed[s, p[s]]
-
 
     price_swaps(moves, p, r)
     price_swaps(moves, p, s)

@@ -43,7 +43,7 @@ def _on_a_grid(points: NDArray[np.float64]) -> NDArray[np.int64]:
     spread = np.ptp(points, axis=0) + 1e-9
     rows = max(round(math.sqrt(len(points) * min(spread[1] / spread[0], 1))), 1)
     size = np.array([math.ceil(len(points) / rows), rows])
-    nodes = np.indices(size).reshape(2, -1).T
+    nodes = np.indices(size.tolist()).reshape(2, -1).T
     scaled = (points - points.min(0)) / spread * (size - 1)
     return nodes[linear_sum_assignment(((scaled[:, None] - nodes) ** 2).sum(axis=2))[1]]
 

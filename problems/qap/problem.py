@@ -35,7 +35,9 @@ class QapProblem(Problem):
 
     def encoding(self, name: str) -> Encoding:
         n = len(self.a)
-        encoding = PermutationEncoding(Permutation("permutation", n, crossover="uniform", mutation="swap"))
+        encoding = PermutationEncoding(
+            Permutation("permutation", n, crossover="uniform", mutation="swap")
+        )
         encoding.evaluate = Evaluate(evaluate, Costs.of(self.a, self.b))
         state = tabu.Tabu(moves=Moves.of(self.a, self.b), bans=tabu.Bans.for_size(n))
         encoding.improve = Improve(tabu.search, state)
@@ -45,7 +47,11 @@ class QapProblem(Problem):
         return read_permutation(file, "permutation", len(self.a))
 
     def score(self, layout: Layout) -> Score:
-        costs, p, found = Costs.of(self.a, self.b), np.array(layout["permutation"]), np.zeros((2, 1))
+        costs, p, found = (
+            Costs.of(self.a, self.b),
+            np.array(layout["permutation"]),
+            np.zeros((2, 1)),
+        )
         evaluate(costs, p, found[0])
         evaluate(costs, np.argsort(p), found[1])
         cost, inverse = found.ravel().tolist()

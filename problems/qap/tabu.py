@@ -15,7 +15,7 @@ _FIRST, _SECOND, _UNTIL = range(3)
 
 # Unstructured instances want short bans and structured ones long, so each search draws its own
 # longest ban, as a share of n, from this range.
-_SHORTEST, _LONGEST = 0.2, 1.5
+_SHORTEST, _LONGEST = 0.05, 0.8
 _EXTRA_STEPS = 8  # added to it, or small instances would cycle
 
 

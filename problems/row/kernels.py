@@ -104,7 +104,9 @@ def _best_position(row: Row, order: Ints, f: int) -> int:
         change, ahead = 0.0, way * balance[f]
         for position in range(start + way, stop, way):
             h = unsigned(order[unsigned(position)])
-            change += lengths[h] * (ahead + weights[h]) - lengths[f] * (way * balance[h] - weights[h])
+            change += lengths[h] * (ahead + weights[h]) - lengths[f] * (
+                way * balance[h] - weights[h]
+            )
             ahead += 2 * weights[h]
             if change < lowest:
                 best, lowest = position, change

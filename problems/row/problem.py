@@ -49,7 +49,9 @@ class RowProblem(Problem):
 
     def score(self, layout: Layout) -> Score:
         encoding, order = self.encoding("order"), np.array(layout["order"])
-        cost, inverse = (self.score_genome(encoding, o).terms["cost"] for o in (order, np.argsort(order)))
+        cost, inverse = (
+            self.score_genome(encoding, o).terms["cost"] for o in (order, np.argsort(order))
+        )
         return Score({"cost": cost}, notes=stated_cost_notes(layout, cost, inverse))
 
     def draw(self, layout: Layout) -> Drawing:
@@ -62,10 +64,14 @@ class RowProblem(Problem):
         for i, j, share in reversed(main_flows(weights, most=min(2 * len(order), 60))):
             middle, radius = (centres[i] + centres[j]) / 2, (centres[j] - centres[i]) / 2
             angles = np.linspace(0, math.pi, 25).tolist()
-            arc = [(middle + radius * math.cos(t), depth + radius * math.sin(t) * 0.8) for t in angles]
+            arc = [
+                (middle + radius * math.cos(t), depth + radius * math.sin(t) * 0.8) for t in angles
+            ]
             drawing.shapes.append(Line(arc, FLOWS, max(share, 0.1)))
         for f, start, length in zip(order, starts.tolist(), lengths.tolist(), strict=True):
-            drawing.shapes.append(Area(rectangle(start, 0, length, depth), BLOCKS, fill(f), self.names[f]))
+            drawing.shapes.append(
+                Area(rectangle(start, 0, length, depth), BLOCKS, fill(f), self.names[f])
+            )
         return drawing
 
 

@@ -1,17 +1,7 @@
 from pathlib import Path
 
-import pytest
-
-from experiments.config import TrackingConfig
 from experiments.provenance import without_secrets
-from experiments.tracking import Store
 from tests.support import SMALL, result_in, write
-
-
-@pytest.fixture(scope="module")
-def store(tmp_path_factory):
-    path = tmp_path_factory.mktemp("store") / "runs.db"
-    return Store(TrackingConfig(name="mlflow", uri=f"sqlite:///{path}"))
 
 
 def test_a_run_is_logged_whole(islands, store):

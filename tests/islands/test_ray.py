@@ -2,7 +2,7 @@ import pytest
 
 from experiments.benchmarks.common import study_of
 from experiments.config import RuntimeConfig
-from experiments.runner import open_runtime
+from experiments.runtimes import open_runtime
 from islands import IslandError
 from islands.runtime import run_study
 from tests.islands.test_determinism import VARIANTS
@@ -11,7 +11,7 @@ from tests.support import SMALL, solve, write
 
 @pytest.fixture(scope="module")
 def runtime():
-    with open_runtime(RuntimeConfig(name="ray", cpus=2), 4) as runtime:
+    with open_runtime(RuntimeConfig(name="ray", cpus=2)) as runtime:
         yield runtime
 
 

@@ -1,0 +1,188 @@
+"""Grouping runs, and working out all that a comparison says."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from experiments.comparison import statistics
+from experiments.comparison.samples import Sample, Samples
+from experiments.comparison.statistics import Anova, RankTest, Values
+
+_SAME = 1e-9  # values this close, relative to their size, are one value summed in two orders
+_EQUAL_BUDGETS = 1.02
+
+
+@dataclass(frozen=True)
+class Group:
+    name: str
+    samples: list[Sample]
+
+    @cached_property
+    def present(self) -> list[Sample]:
+        return [sample for sample in self.samples if sample.value is not None]
+
+    @cached_property
+    def values(self) -> Values:
+        """Of the feasible runs."""
+        return np.array([sample.value for sample in self.present if sample.feasible], float)
+
+    @property
+    def ranked(self) -> Values:
+        """With each infeasible run counted as worse than any feasible one."""
+        rounded = [float(f"{value:.12g}") for value in self.values]
+        return np.array(rounded + [math.inf] * (len(self.present) - len(self.values)))
+
+    def hits(self, target: float) -> int:
+        return int(np.sum(self.values <= _just_above(target)))
+
+    def evaluations_to(self, target: float) -> float:
+        """The median over all runs; infinite unless more than half reach the target."""
+        spent = []
+        for row in (sample.row for sample in self.present):
+            points = zip(row["curve_evaluations"], row["curve_objective"], strict=True)
+            spent.append(
+                next((at for at, value in points if value <= _just_above(target)), math.inf)
+            )
+        return float(np.median(spent)) if spent else math.inf
+
+
+def _just_above(target: float) -> float:
+    return target + _SAME * abs(target)
+
+
+@dataclass(frozen=True)
+class Pair:
+    a: Group
+    b: Group
+    ranks: RankTest
+    difference: float  # of the means; NaN if either group has no feasible run
+    margin: float  # Scheffé's; NaN if there is no ANOVA
+
+
+@dataclass(frozen=True)
+class Section:
+    """Groups whose values were scored alike."""
+
+    title: str
+    value_name: str
+    groups: list[Group]
+    target: float | None
+    has_curves: bool
+    alpha: float
+    anova: Anova | None
+    kruskal_p: float | None
+    pairs: list[Pair]
+    cautions: list[str]
+
+
+def analyse(data: Samples, target: float | None, alpha: float) -> list[Section]:
+    def key(sample: Sample, names: tuple[str, ...]) -> tuple[Any, ...]:
+        return tuple(sample.factors[name] for name in names)
+
+    # A run with no result has no scoring of its own, and joins those with its settings.
+    scorings = {
+        key(s, data.by + data.within): s.scoring for s in data.samples if s.value is not None
+    }
+    sections: dict[tuple[Any, ...], list[Sample]] = defaultdict(list)
+    for sample in data.samples:
+        scoring = sample.scoring
+        if sample.value is None:
+            usual = next(iter(scorings.values()), "") if len(set(scorings.values())) == 1 else ""
+            scoring = scorings.get(key(sample, data.by + data.within), usual)
+        sections[scoring, *key(sample, data.within)].append(sample)
+    found = []
+    for (scoring, *_), samples in sections.items():
+        varying = [name for name in data.by if len({s.factors[name] for s in samples}) > 1]
+        fixed = [name for name in data.within + data.by if name not in varying]
+        title = "; ".join(filter(None, [_label(samples[0], fixed), scoring]))
+        groups = defaultdict(list)
+        for sample in samples:
+            groups[_label(sample, varying, bare=len(varying) == 1) or "all runs"].append(sample)
+        found.append(
+            _section(title, data.value_name, [Group(*g) for g in groups.items()], target, alpha)
+        )
+    return found
+
+
+def _label(sample: Sample, names: list[str], bare: bool = False) -> str:
+    if bare and isinstance(value := sample.factors[names[0]], str) and not value[:1].isdigit():
+        return value
+    return " ".join(f"{name}={sample.factors[name]}" for name in names)
+
+
+def _section(
+    title: str, value_name: str, groups: list[Group], target: float | None, alpha: float
+) -> Section:
+    scored, present = [g for g in groups if len(g.values)], [g for g in groups if g.present]
+    anova = statistics.anova([group.values for group in scored], alpha)
+    pairs = []
+    for (i, j), ranks in statistics.rank_tests([group.ranked for group in present]).items():
+        a, b, difference, margin = present[i], present[j], math.nan, math.nan
+        if len(a.values) and len(b.values):
+            difference = statistics.mean(a.values) - statistics.mean(b.values)
+            margin = anova.scheffe_margin(len(a.values), len(b.values)) if anova else math.nan
+        pairs.append(Pair(a, b, ranks, difference, margin))
+    rows = [sample.row for group in present for sample in group.present]
+    has_curves = (
+        value_name == "best_objective"
+        and bool(rows)
+        and all("curve_objective" in row for row in rows)
+    )
+    budgeted = {row["budget_target"] for row in rows} - {None} if has_curves else set()
+    if target is None and scored:
+        target = (
+            budgeted.pop() if len(budgeted) == 1 else min(float(g.values.min()) for g in scored)
+        )
+    kruskal_p = statistics.kruskal_p([group.ranked for group in present])
+    return Section(
+        title,
+        value_name,
+        groups,
+        target,
+        has_curves,
+        alpha,
+        anova,
+        kruskal_p,
+        pairs,
+        _cautions(groups),
+    )
+
+
+def _cautions(groups: list[Group]) -> list[str]:
+    cautions = []
+    for group in groups:
+        if missing := len(group.samples) - len(group.present):
+            cautions.append(f"{group.name}: {missing} of {len(group.samples)} runs have no result.")
+        if infeasible := len(group.present) - len(group.values):
+            cautions.append(
+                f"{group.name}: {infeasible} of {len(group.present)} runs are infeasible. "
+                "Rank tests count them as worst; the other figures leave them out."
+            )
+    return cautions + _unequal_budgets([group for group in groups if group.present])
+
+
+def _unequal_budgets(groups: list[Group]) -> list[str]:
+    def unequal(measure: Any, unit: str) -> str | None:
+        sizes = {g.name: float(np.median([measure(s.row) for s in g.present])) for g in groups}
+        if max(sizes.values()) <= _EQUAL_BUDGETS * min(sizes.values()):
+            return None
+        listed = "; ".join(f"{name} {size:,.10g}" for name, size in sizes.items())
+        return f"Unequal budgets, in {unit}: {listed}. A difference may be due to that alone."
+
+    rows = [sample.row for group in groups for sample in group.present]
+    if not rows or not all(rows):
+        return []
+    if all(row["budget_seconds"] and row["stopped_by"] != "generations" for row in rows):
+        found = unequal(lambda row: row["budget_seconds"], "seconds")
+        found = found or unequal(
+            lambda row: row["island_count"], "islands that run for the same time"
+        )
+    elif any(row["stopped_by"] == "target" for row in rows):
+        found = unequal(lambda row: row["budget_evaluations"] or 0, "evaluations allowed")
+    else:
+        found = unequal(lambda row: row["evaluations"], "evaluations")
+    return [found] if found else []

@@ -1,0 +1,101 @@
+"""Tests of whether groups of values differ. Lower is better throughout."""
+
+import math
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import stats
+
+Values = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Anova:
+    f: float  # infinite if the means differ and no group varies
+    p: float
+    between_df: int
+    within_df: int
+    within_variance: float
+    alpha: float
+
+    def scheffe_margin(self, size_a: int, size_b: int) -> float:
+        """Half the width of the simultaneous interval for the difference of two means."""
+        critical = stats.f.isf(self.alpha, self.between_df, self.within_df)
+        return math.sqrt(
+            self.between_df * critical * self.within_variance * (1 / size_a + 1 / size_b)
+        )
+
+
+@dataclass(frozen=True)
+class RankTest:
+    p: float
+    holm_p: float
+    superiority: float  # the chance that a value of the first group beats one of the second
+
+
+def mean(values: Values) -> float:
+    """Exact for equal values, where a plain sum may be off by a rounding."""
+    return float(values[0] + np.mean(values - values[0]))
+
+
+def anova(groups: list[Values], alpha: float) -> Anova | None:
+    """None without two groups, or without a group that has two values."""
+    between_df, within_df = len(groups) - 1, sum(map(len, groups)) - len(groups)
+    if between_df < 1 or within_df < 1:
+        return None
+    grand = mean(np.concatenate(groups))
+    between = sum(len(group) * (mean(group) - grand) ** 2 for group in groups) / between_df
+    within = sum(float(np.sum((group - mean(group)) ** 2)) for group in groups) / within_df
+    f = between / within if within else math.inf if between else 0.0
+    return Anova(
+        f, float(stats.f.sf(f, between_df, within_df)), between_df, within_df, within, alpha
+    )
+
+
+def kruskal_p(groups: list[Values]) -> float | None:
+    if len(groups) < 2:
+        return None
+    return (
+        1.0 if len(np.unique(np.concatenate(groups))) == 1 else float(stats.kruskal(*groups).pvalue)
+    )
+
+
+def rank_tests(groups: list[Values]) -> dict[tuple[int, int], RankTest]:
+    """Mann-Whitney tests of all pairs, with Vargha and Delaney's effect size."""
+    found = {}
+    for i, j in combinations(range(len(groups)), 2):
+        ranks = stats.rankdata(np.concatenate([groups[i], groups[j]]))
+        a, b = np.split(ranks, [len(groups[i])])
+        if np.ptp(ranks) == 0:
+            found[i, j] = 1.0, 0.5
+        else:
+            test = stats.mannwhitneyu(a, b)
+            found[i, j] = float(test.pvalue), 1 - float(test.statistic) / (len(a) * len(b))
+    adjusted = holm([p for p, _ in found.values()])
+    return {
+        pair: RankTest(p, q, effect)
+        for (pair, (p, effect)), q in zip(found.items(), adjusted, strict=True)
+    }
+
+
+def holm(p_values: list[float]) -> list[float]:
+    order, adjusted = np.argsort(p_values), np.zeros(len(p_values))
+    scaled = np.array(p_values)[order] * np.arange(len(order), 0, -1)
+    adjusted[order] = np.minimum(np.maximum.accumulate(scaled), 1)
+    return adjusted.tolist()
+
+
+def effect_word(superiority: float) -> str:
+    """Vargha and Delaney's bands."""
+    size = max(superiority, 1 - superiority)
+    return (
+        "large"
+        if size >= 0.71
+        else "medium"
+        if size >= 0.64
+        else "small"
+        if size >= 0.56
+        else "negligible"
+    )

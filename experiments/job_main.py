@@ -1,0 +1,40 @@
+"""What a job runs on the cluster: `VERSION [OUTPUT_URI]`, or `VERSION --resume URI ...`"""
+
+import os
+import shutil
+import sys
+import tempfile
+from importlib import metadata
+from pathlib import Path
+
+from experiments.cli import guarded, main
+from problems.errors import InputError
+
+PAYLOAD = "islands-job"
+
+
+def prefer_this_python() -> None:
+    """Ray's workers run this, so that a job's `python` is the one that the cluster runs on."""
+    os.environ["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ.get('PATH', '')}"
+
+
+def _run(version: str, *arguments: str) -> int:
+    from experiments.commands.resume import continue_in
+    from experiments.remote import workspace
+
+    if version != (installed := metadata.version("layout-islands")):
+        raise InputError(
+            f"the cluster has layout-islands {installed}, but this job is from {version}"
+        )
+    os.environ.setdefault("RAY_ADDRESS", "auto")
+    if arguments[:1] == ("--resume",):
+        return main(["resume", *arguments[1:]])
+    location = arguments[0] if arguments else tempfile.mkdtemp(prefix="islands-job-")
+    with workspace(location) as folder:
+        assert folder
+        shutil.copytree(PAYLOAD, folder, dirs_exist_ok=True)
+        return continue_in(folder, location, [], None)
+
+
+if __name__ == "__main__":
+    sys.exit(guarded(lambda: _run(*sys.argv[1:])))

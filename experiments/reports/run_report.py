@@ -1,0 +1,86 @@
+"""One run's report."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from experiments import svg, wording
+from experiments.record import Record, solution_from
+from experiments.reports import charts, page, parts
+from problems.protocol import Problem
+
+_MOST_ISLANDS = 8
+
+
+def run_report(problem: Problem, record: Record) -> str:
+    summary = record.summary
+    title = f"{summary['problem']}: {summary['model']}, seed {summary['seed']}"
+    return page.page(title, _sections(problem, record))
+
+
+def _sections(problem: Problem, record: Record) -> Iterator[str]:
+    summary, best = record.summary, record.best
+    objective = summary["objective"]
+    yield page.paragraph(
+        f"{wording.count(summary['evaluations'], 'evaluation')} in {summary['seconds']:.1f} s, "
+        f"stopped by {summary['stopped_by']}. The objective is the weighted {objective['kind']} "
+        f"with {wording.terms(objective['weights'])}."
+    )
+    if invalid := summary["invalid_evaluations"]:
+        yield page.paragraph(f"{invalid:,} evaluations were NaN, infinite or raised.", "caution")
+    if not (best and best.feasible):
+        yield page.paragraph("No feasible layout was found.", "caution")
+    if best:
+        yield page.wide(svg.picture(problem, best))
+    yield page.heading("Search")
+    yield page.panels(_charts(record))
+    yield from _islands(problem, summary["islands"])
+    yield page.heading("Migration")
+    yield from parts.migration([record.tables["migrations"]])
+    if record.tables["front"].num_rows:
+        yield page.heading("Trade-offs")
+        yield from parts.front(problem, record.tables["front"].to_pylist(), objective["weights"])
+    yield page.heading("Provenance")
+    made_with = [("fingerprint", summary["fingerprint"]), *summary["versions"].items()]
+    yield page.table([("", ""), *made_with], 2)
+
+
+def _charts(record: Record) -> Iterator[str]:
+    rows: dict[str, list[dict[str, Any]]] = defaultdict(list)
+    for row in record.tables["history"].to_pylist():
+        if row["island"] in rows or len(rows) < _MOST_ISLANDS:
+            rows[row["island"]].append(row)
+
+    def curves(column: str, feasible_only: bool = False) -> Iterator[charts.Series]:
+        for name, history in rows.items():
+            values = [
+                np.nan if feasible_only and row["violation"] else row[column] for row in history
+            ]
+            yield charts.Series(name, [row["evaluations"] for row in history], values)
+
+    yield charts.lines(
+        "Best feasible layout that each island has seen",
+        [*curves("objective", True)],
+        "study's objective",
+    )
+    yield charts.lines("Diversity", [*curves("diversity")], "share of genes that differ", (0, 1))
+
+
+def _islands(problem: Problem, islands: list[dict[str, Any]]) -> Iterator[str]:
+    yield page.heading("Islands")
+    rows, pictures = [], list[str]()
+    for island in islands:
+        best = solution_from(island["best"])
+        spent = (f"{island[key]:,}" for key in ("generations", "evaluations"))
+        own = wording.number(best.objective) if best else "-"
+        rows.append(
+            (island["name"], island["encoding"], wording.terms(island["weights"]), *spent, own)
+        )
+        if best and len(islands) > 1 and len(pictures) < _MOST_ISLANDS:
+            pictures.append(svg.picture(problem, best, f"{island['name']}, under its own weights"))
+    yield page.table(
+        [("island", "encoding", "weights", "generations", "evaluations", "own best"), *rows], 3
+    )
+    yield page.panels(pictures)

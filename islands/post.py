@@ -1,0 +1,61 @@
+"""Parcels on their way, and which of them an island takes at a migration."""
+
+from collections import Counter, defaultdict
+from typing import Any
+
+from islands.messages import Mail
+from islands.schedule import Schedule
+
+_NEXT = -1  # in place of a generation: whenever the island next takes parcels in
+
+
+class Post:
+    """Synchronous: the parcel of the same generation from each source, waiting for all of them.
+
+    Asynchronous: each source's newest parcel, if one has come. Replaying an asynchronous run:
+    the parcels that its script names, waiting for those.
+    """
+
+    def __init__(self, schedule: Schedule) -> None:
+        self.sources: list[list[int]] = [[] for _ in range(schedule.islands)]
+        self.targets: list[list[int]] = [[] for _ in range(schedule.islands)]
+        for source, target in schedule.edges:
+            self.sources[target].append(source)
+            self.targets[source].append(target)
+        script = schedule.script or ()
+        self._scripted = schedule.script is not None
+        self._newest = schedule.asynchronous and not self._scripted
+        self._due = {(d.target, d.source, d.source_generation): d.generation for d in script}
+        self._awaited = Counter((d.target, d.generation) for d in script)
+        # By target and the generation in which they are due, then by source.
+        self._boxes: dict[tuple[int, int], dict[int, Mail]] = defaultdict(dict)
+
+    def send(self, source: int, generation: int, parcel: Any) -> None:
+        for target in self.targets[source]:
+            self.file(Mail(target, source, generation, parcel))
+
+    def file(self, mail: Mail) -> None:
+        due = _NEXT if self._newest else mail.generation
+        if self._scripted:
+            if mail[:3] not in self._due:
+                return
+            due = self._due[mail.target, mail.source, mail.generation]
+        self._boxes[mail.target, due][mail.source] = mail
+
+    def collect(self, target: int, generation: int) -> list[Mail] | None:
+        """The mail for a migration, or None if some is still to come. It stays until `clear`."""
+        box = self._boxes.get((target, _NEXT if self._newest else generation), {})
+        awaited = self._awaited[target, generation] if self._scripted else len(self.sources[target])
+        if len(box) < awaited and not self._newest:
+            return None
+        return [box[source] for source in sorted(box)]
+
+    def clear(self, target: int, generation: int, taken: list[Mail]) -> None:
+        box = self._boxes.pop((target, _NEXT if self._newest else generation), {})
+        delivered = {mail[:3] for mail in taken}
+        for mail in box.values():
+            if mail[:3] not in delivered:  # it came while the island ran
+                self.file(mail)
+
+    def waiting(self) -> list[Mail]:
+        return [mail for box in self._boxes.values() for mail in box.values()]

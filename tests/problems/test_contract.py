@@ -1,0 +1,148 @@
+"""What the engine relies on, checked for every encoding of every family."""
+
+import functools
+import json
+import pickle
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+
+from experiments import svg
+from experiments.benchmarks.common import study_of
+from islands.island import Island
+from islands.messages import Order
+from operators.genome import split
+from operators.judge import assess
+from problems.files import File
+from problems.registry import families
+from tests.support import ROOT, random_genome, write
+
+SETTINGS = {
+    "atm": ["problem.module_selection=true"],
+    "custom": [f"problem.module={ROOT / 'tests/problems/custom/every_segment.py'}"],
+}
+CASES = [
+    ("atm", "bottom_left"),
+    ("atm", "rdop"),
+    ("qap", "permutation"),
+    ("row", "order"),
+    ("custom", "genome"),
+]
+
+
+@functools.cache
+def study_for(family, encoding):
+    search = "search={population:6,local_search:0.5}"
+    return study_of(
+        f"problem={family}",
+        f"encoding={encoding}",
+        "model=single",
+        search,
+        *SETTINGS.get(family, ()),
+    )
+
+
+class Case:
+    def __init__(self, family, name):
+        self.study = study_for(family, name)
+        self.problem, self.encoding = self.study.problem, self.study.problem.encoding(name)
+        self.search = Island(self.study.specs()[0]).search
+        self.genomes = [random_genome(self.encoding, seed) for seed in range(12)]
+
+    def is_valid(self, genome):
+        segments = self.encoding.segments
+        return all(map(lambda s, genes: s.holds(genes), segments, split(segments, genome)))
+
+    def score(self, genome):
+        return self.problem.score_genome(self.encoding, genome)
+
+    def standing(self, genome):
+        child = self.search.child
+        child.genome[:] = genome
+        assert assess(self.search.judge, child)
+        return child.handicap, child.fitness
+
+
+@pytest.fixture(params=CASES, ids="-".join)
+def case(request):
+    return Case(*request.param)
+
+
+def test_no_encoding_is_left_out():
+    assert {family for family, _ in CASES} == set(families())
+    assert set(CASES) == {(f, name) for f, e in CASES for name in study_for(f, e).problem.encodings}
+
+
+def test_operators_make_valid_genomes_and_spare_their_parents(case):
+    breeding, rng = case.search.breeding, case.search.rng
+    for mother, father in zip(case.genomes, case.genomes[1:], strict=False):
+        before, child = np.array([mother, father]), np.zeros_like(mother)
+        breeding.recombine(rng, mother, father, child)
+        assert case.is_valid(mother) and case.is_valid(child)
+        assert np.array_equal(before, [mother, father])
+        for _ in range(20):
+            breeding.mutate(rng, child)
+            assert case.is_valid(child)
+
+
+def test_a_score_depends_on_the_genome_alone(case):
+    before = np.array(case.genomes)
+    forward = [case.score(genome) for genome in case.genomes]
+    assert forward == [case.score(genome) for genome in case.genomes[::-1]][::-1]
+    assert np.array_equal(before, case.genomes)
+    assert all(np.isfinite([*s.terms.values()]).all() and s.violation >= 0 for s in forward)
+
+
+def test_a_layout_scores_as_its_genome_does_also_from_a_file(case):
+    for genome in case.genomes:
+        layout, expected = case.encoding.decode(genome), case.score(genome)
+        read = case.problem.read_layout(File.read(write("layout.json", json.dumps(layout))))
+        for score in map(case.problem.score, (layout, read)):
+            assert score.terms == pytest.approx(expected.terms, rel=1e-9)
+            assert (score.violation > 0) == (expected.violation > 0)
+
+
+def test_a_layout_encodes_to_itself_and_into_every_other_encoding(case):
+    layouts = [case.encoding.decode(genome) for genome in case.genomes]
+    again = [case.score(case.encoding.encode(layout)).terms for layout in layouts]
+    same = [
+        terms == pytest.approx(case.score(g).terms)
+        for terms, g in zip(again, case.genomes, strict=True)
+    ]
+    assert sum(same) >= len(same) - 1
+    for name in case.problem.encodings:
+        other = Case(type(case.problem).__module__.split(".")[1], name)
+        assert all(other.is_valid(other.encoding.encode(layout)) for layout in layouts)
+
+
+def test_local_search_never_worsens_and_heeds_a_halt(case):
+    search, gains = case.search, 0
+    for genome in case.genomes:
+        before = case.standing(genome)
+        search.breeding.improve(search.workshop, genome)
+        assert case.is_valid(genome) and case.standing(genome) <= before
+        gains += case.standing(genome) < before
+    assert gains
+    search.workshop.effort, search.clock.limit = 1e6, search.clock.ticks + 40
+    search.breeding.improve(search.workshop, case.genomes[0])
+    assert case.is_valid(case.genomes[0])
+
+
+def test_a_copy_in_another_process_goes_on_alike(case):
+    spec = case.study.specs()[0]
+    original = Island(spec)
+    while not (epoch := original.advance(Order(10)))[0].arrived:
+        pass
+    states = []
+    for island in (original, Island(pickle.loads(pickle.dumps(spec)), epoch[2])):
+        while not (epoch := island.advance(Order(25)))[0].arrived:
+            pass
+        states.append(epoch[2])
+    assert all(np.array_equal(states[0][key], states[1][key]) for key in states[0])
+
+
+def test_a_layout_draws(case):
+    drawing = case.problem.draw(case.encoding.decode(case.genomes[0]))
+    picture = ElementTree.fromstring(svg.render(drawing, "title", "caption"))
+    assert len(picture.findall(".//{*}polygon")) > 3
