@@ -4,7 +4,7 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
-from experiments import runner
+from experiments import run_folder, runner
 from experiments.compose import Sources
 from experiments.overrides import parse_settings
 from experiments.planning import plan_run
@@ -37,7 +37,9 @@ def run(*overrides: str, config: str | os.PathLike[str] | None = None) -> Run:
     file = None if config is None else Path(config)
     plan = plan_run(Sources.open(parse_settings(list(overrides)), file))
     with workspace(plan.config.output) as output:
-        outcome = runner.Run(plan, runner.prepare(plan, output)).complete()
+        prepared = runner.prepare(plan, output)
+        with run_folder.locked(prepared):
+            outcome = runner.Run(plan, prepared).complete()
     summary = outcome.record.summary
     folder = plan.config.output if is_uri(plan.config.output) else outcome.folder
     if summary["stopped_by"] == "interrupt":

@@ -35,7 +35,10 @@ def prepare(plan: Plan, output: str | Path | None) -> Path:
 
 
 class Run:
-    """A run in a folder that `prepare` has made. It may be new, broken off, or finished."""
+    """A run in a folder that `prepare` has made. It may be new, broken off, or finished.
+
+    Whoever calls its methods holds the folder's lock.
+    """
 
     def __init__(
         self,
@@ -57,19 +60,18 @@ class Run:
 
     def complete(self, on_report: Callable[[Report], None] = lambda report: None) -> Outcome:
         """Do whatever is left to do, on a runtime of its own."""
-        with run_folder.locked(self.folder):
-            if finished := self.finished():
-                return finished
-            start = self.start()
-            try:
-                with (
-                    open_runtime(self.plan.config.runtime) as runtime,
-                    catching_interrupts() as stop,
-                ):
-                    return self.search(runtime, start, stop, on_report)
-            except BaseException as error:
-                self.fail(error)
-                raise
+        if finished := self.finished():
+            return finished
+        start = self.start()
+        try:
+            with (
+                open_runtime(self.plan.config.runtime) as runtime,
+                catching_interrupts() as stop,
+            ):
+                return self.search(runtime, start, stop, on_report)
+        except BaseException as error:
+            self.fail(error)
+            raise
 
     def finished(self) -> Outcome | None:
         """The stored result, if it is that of the whole budget. MLflow is caught up with it."""

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from pydantic import create_model
@@ -35,11 +36,12 @@ def read_permutation(file: File, key: str, size: int) -> Layout:
     """
     if file.path.suffix.lower() in (".json", ".yaml", ".yml"):
         document, place = open_layout(file)
-        schema = create_model("Layout", __base__=Schema, **{key: (list[int], ...)})  # type: ignore[call-overload]
-        values = getattr(document.parse(schema, *place), key)
+        fields: Any = {key: (list[int], ...), "stated_cost": (float | None, None)}
+        layout = document.parse(create_model("Layout", __base__=Schema, **fields), *place)
+        values = getattr(layout, key)
         if cause := _not_a_permutation(values, size, first=0):
             raise document.fault(cause, *place, key)
-        return {key: values}
+        return layout.model_dump(exclude_none=True)
     stream = NumberStream(file)
     extra = len(stream.values) - size
     if extra not in (0, 1, 2) or (extra and stream.values[0] != size):

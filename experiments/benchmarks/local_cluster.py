@@ -72,25 +72,25 @@ class LocalCluster:
 @contextlib.contextmanager
 def local_cluster(nodes: int, dashboard: bool = False) -> Iterator[LocalCluster]:
     """While it is open, this process's environment holds the cluster's token."""
-    with tempfile.TemporaryDirectory(prefix="isl", dir="/tmp", ignore_cleanup_errors=True) as home:
-        with on_loopback(Path(home)):
-            import ray
-            from ray.cluster_utils import Cluster
+    scratch = tempfile.TemporaryDirectory(prefix="isl", dir="/tmp", ignore_cleanup_errors=True)
+    with scratch as home, on_loopback(Path(home)):
+        import ray
+        from ray.cluster_utils import Cluster
 
-            port = free_port()
-            head = {"num_cpus": 0, "temp_dir": home, "_system_config": _PROMPT_HEALTH_CHECKS}
-            head |= {"include_dashboard": dashboard, "dashboard_host": "127.0.0.1"}
-            head |= {"dashboard_port": port, "dashboard_agent_listen_port": free_port()}
+        port = free_port()
+        head = {"num_cpus": 0, "temp_dir": home, "_system_config": _PROMPT_HEALTH_CHECKS}
+        head |= {"include_dashboard": dashboard, "dashboard_host": "127.0.0.1"}
+        head |= {"dashboard_port": port, "dashboard_agent_listen_port": free_port()}
+        ray._raylet.AuthenticationTokenLoader.instance().reset_cache()
+        cluster = Cluster(initialize_head=True, head_node_args=head | _NODE)
+        try:
+            local = LocalCluster(cluster, f"http://127.0.0.1:{port}")
+            for _ in range(nodes):
+                local.add_node()
+            yield local
+        finally:
+            cluster.shutdown()
             ray._raylet.AuthenticationTokenLoader.instance().reset_cache()
-            cluster = Cluster(initialize_head=True, head_node_args=head | _NODE)
-            try:
-                local = LocalCluster(cluster, f"http://127.0.0.1:{port}")
-                for _ in range(nodes):
-                    local.add_node()
-                yield local
-            finally:
-                cluster.shutdown()
-                ray._raylet.AuthenticationTokenLoader.instance().reset_cache()
 
 
 class Driver:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import yaml
 
-from experiments import exit_status, wording
+from experiments import exit_status, run_folder, wording
 from experiments.compose import Sources
 from experiments.config import TrackingConfig
 from experiments.mlflow_store import sqlite_path, tracking_uri
@@ -40,7 +40,8 @@ def carry_out(plan: Plan, folder: Path, location: str | None) -> int:
     """Run with progress, print how it ended, and return the exit status."""
     config, islands = plan.config, wording.count(len(plan.study.islands), "island")
     heading = f"{plan.problem_name}: {config.model.name}, {islands}, seed {config.seed}"
-    with showing_progress(plan.study, f"{heading}, on {config.runtime.name}") as on_report:
+    heading += f", on {config.runtime.name}"
+    with run_folder.locked(folder), showing_progress(plan.study, heading) as on_report:
         outcome = Run(plan, folder).complete(on_report)
     summary, best = outcome.record.summary, outcome.record.best
     spent = f"{wording.count(summary['evaluations'], 'evaluation')} in {summary['seconds']:.1f} s"
