@@ -46,7 +46,7 @@ migration:
   count: 5
   topology: ring         # ring, fully_connected, star, torus, edges or none
   edges: null            # [from, to] pairs of island names or numbers
-  mode: synchronous      # or asynchronous, in which no island ever waits
+  mode: synchronous      # or pipelined, to wait less; or asynchronous, to wait never
   emigrants: best        # best, random, tournament, or file.py:function
   replace: worst         # worst, worst_always, random, similar, or file.py:function
 

@@ -1,5 +1,6 @@
 """What a job runs on the cluster: `VERSION [OUTPUT_URI]`, or `VERSION --resume URI ...`"""
 
+import json
 import os
 import shutil
 import sys
@@ -11,11 +12,18 @@ from experiments.cli import guarded, main
 from problems.errors import InputError
 
 PAYLOAD = "islands-job"
+_JOB_CONFIG = "RAY_JOB_CONFIG_JSON_ENV_VAR"
 
 
 def prefer_this_python() -> None:
     """Ray's workers run this, so that a job's `python` is the one that the cluster runs on."""
     os.environ["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ.get('PATH', '')}"
+
+
+def _keep_payload_from_workers() -> None:
+    """Islands are sent all that they need, so no other node has to unpack the job's files."""
+    config = json.loads(os.environ.get(_JOB_CONFIG, "{}"))
+    os.environ[_JOB_CONFIG] = json.dumps(config | {"runtime_env": {}})
 
 
 def _run(version: str, *arguments: str) -> int:
@@ -27,6 +35,7 @@ def _run(version: str, *arguments: str) -> int:
             f"the cluster has layout-islands {installed}, but this job is from {version}"
         )
     os.environ.setdefault("RAY_ADDRESS", "auto")
+    _keep_payload_from_workers()
     if arguments[:1] == ("--resume",):
         return main(["resume", *arguments[1:]])
     location = arguments[0] if arguments else tempfile.mkdtemp(prefix="islands-job-")

@@ -81,7 +81,7 @@ def in_the_end(record: Record) -> Iterator[Point]:
     values = curves.sampled(record.tables["convergence"], np.array(steps))
     for step, value in zip(steps, values.tolist(), strict=True):
         if math.isfinite(value):
-            yield "best_objective", step, value
+            yield "best/objective", step, value
     if whole:
         final = {"evaluations": total, "seconds": summary["seconds"]}
         if best := record.best:

@@ -4,6 +4,7 @@ import os
 import threading
 from pathlib import Path
 from typing import TYPE_CHECKING
+from urllib.parse import quote
 
 from experiments.provenance import without_secrets
 
@@ -59,6 +60,16 @@ def describe(uri: str, error: Exception) -> str:
     return without_secrets(f"MLflow at {uri}: {cause[:300]}")
 
 
-def runs_link(server: str, experiment_id: str) -> str:
-    """The page that lists an experiment's runs. MLflow's front page does not show them."""
-    return f"{server}/#/experiments/{experiment_id}/runs?workflowType=machine_learning"
+def links(server: str, experiment_id: str, sweep_id: str | None) -> str:
+    """Lines with the pages worth opening. MLflow's front page shows no runs.
+
+    It also folds a sweep's runs away under their parent, out of its charts, unless they are
+    sorted by something else than date. By seed, the first ten that it charts span all models.
+    """
+    runs = f"{server}/#/experiments/{experiment_id}/runs?workflowType=machine_learning"
+    if sweep_id is None:
+        return f"All runs     {runs}"
+    children = f"{runs}&searchFilter=" + quote(f"tags.mlflow.parentRunId = '{sweep_id}'")
+    children += "&orderByKey=params.%60seed%60&orderByAsc=true"
+    charts = f"{children}&compareRunsMode=CHART"
+    return f"Last sweep   {children}\nIts charts   {charts}\nAll runs     {runs}"

@@ -93,6 +93,7 @@ class _Planner:
                 edges=self._edges([island.name for island in islands]),
                 first=config.migration.first or config.migration.interval,
                 interval=config.migration.interval,
+                pipelined=config.migration.mode == "pipelined",
                 asynchronous=config.migration.mode == "asynchronous",
                 epoch=config.runtime.epoch,
                 checkpoint_seconds=config.checkpoint.seconds,

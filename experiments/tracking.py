@@ -42,11 +42,13 @@ class Store:
                     raise
         return found.experiment_id
 
-    def latest_experiment_id(self) -> str:
-        """The experiment that has the newest run."""
+    def latest(self) -> tuple[str, str | None]:
+        """The experiment of the newest run, and that run's parent if it is part of a sweep."""
         experiments = [found.experiment_id for found in self.client.search_experiments()]
         runs = self.client.search_runs(experiments, max_results=1, order_by=["start_time DESC"])
-        return runs[0].info.experiment_id if runs else "0"
+        if not runs:
+            return "0", None
+        return runs[0].info.experiment_id, runs[0].data.tags.get("mlflow.parentRunId")
 
     def create_run(self, experiment: str, name: str, tags: Mapping[str, str]) -> str:
         run = self.client.create_run(self.experiment_id(experiment), tags=dict(tags), run_name=name)

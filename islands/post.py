@@ -12,8 +12,8 @@ _NEXT = -1  # in place of a generation: whenever the island next takes parcels i
 class Post:
     """Synchronous: the parcel of the same generation from each source, waiting for all of them.
 
-    Asynchronous: each source's newest parcel, if one has come. Replaying an asynchronous run:
-    the parcels that its script names, waiting for those.
+    Pipelined: those of the migration before. Asynchronous: each source's newest parcel, if one
+    has come. Replaying an asynchronous run: the parcels that its script names, waiting for those.
     """
 
     def __init__(self, schedule: Schedule) -> None:
@@ -25,6 +25,8 @@ class Post:
         script = schedule.script or ()
         self._scripted = schedule.script is not None
         self._newest = schedule.asynchronous and not self._scripted
+        self._lag = schedule.interval if schedule.pipelined else 0
+        self._first_due = schedule.first + self._lag
         self._due = {(d.target, d.source, d.source_generation): d.generation for d in script}
         self._awaited = Counter((d.target, d.generation) for d in script)
         # By target and the generation in which they are due, then by source.
@@ -35,7 +37,7 @@ class Post:
             self.file(Mail(target, source, generation, parcel))
 
     def file(self, mail: Mail) -> None:
-        due = _NEXT if self._newest else mail.generation
+        due = _NEXT if self._newest else mail.generation + self._lag
         if self._scripted:
             if mail[:3] not in self._due:
                 return
@@ -46,7 +48,7 @@ class Post:
         """The mail for a migration, or None if some is still to come. It stays until `clear`."""
         box = self._boxes.get((target, _NEXT if self._newest else generation), {})
         awaited = self._awaited[target, generation] if self._scripted else len(self.sources[target])
-        if len(box) < awaited and not self._newest:
+        if len(box) < awaited and not self._newest and generation >= self._first_due:
             return None
         return [box[source] for source in sorted(box)]
 

@@ -15,7 +15,7 @@ from pathlib import Path
 from islands.messages import ClusterError
 
 _CONNECT_SECONDS = 10
-_LONGEST_TEMP_PATH = 24  # Ray's socket paths, which start with it, must stay under 108 bytes
+_LONGEST_TEMP_PATH = 16  # Ray's socket paths, which start with it, must stay under 108 bytes
 
 _ALWAYS = {
     "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",  # else `uv run` builds a new venv for the workers
@@ -90,7 +90,6 @@ def _start_embedded(home: Path, cpus: int | None) -> None:
             resources={"TPU": 0},  # detecting TPUs asks a metadata address
             include_dashboard=False,
             logging_level=logging.ERROR,
-            _temp_dir=str(home),
         )
 
 
@@ -103,6 +102,7 @@ def on_loopback(home: Path) -> Iterator[None]:
     (home / "ray_bootstrap_config.yaml").write_text("{}")
     private = {
         "HOME": str(home),
+        "RAY_TMPDIR": str(home),
         "PYTHONUSERBASE": site.getuserbase(),
         "RAY_AUTH_TOKEN": secrets.token_hex(32),
     }

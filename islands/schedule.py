@@ -26,6 +26,7 @@ class Schedule:
     generations: int | None = None
     seconds: float | None = None
     target: float | None = None
+    pipelined: bool = False  # parcels arrive one interval after they are sent
     asynchronous: bool = False  # take each source's newest parcel, and never wait for one
     script: tuple[Delivery, ...] | None = None  # of the asynchronous run being replayed
     checkpoint_seconds: float | None = None

@@ -40,7 +40,7 @@ class MigrationSettings(Schema):
     count: int = Field(ge=0, le=MAX_GENERATIONS)
     topology: TopologyName
     edges: list[tuple[str, str]] | None
-    mode: Literal["synchronous", "asynchronous"]
+    mode: Literal["synchronous", "pipelined", "asynchronous"]
     emigrants: str
     replace: str
 

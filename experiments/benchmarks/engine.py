@@ -1,10 +1,7 @@
 """The engine on the ATM problem: loop overhead, scaling, memory and solution quality."""
 
 import statistics
-import time
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from functools import partial
+from collections.abc import Iterator
 
 import psutil
 
@@ -13,14 +10,11 @@ from experiments.benchmarks.common import print_table, run_parts, study_of
 from experiments.config import RuntimeConfig
 from experiments.runtimes import open_runtime
 from islands.inline_runtime import InlineRuntime
-from islands.island import Island
-from islands.loop import evolve
 from islands.runtime import Hooks, Runtime, run_study
-from islands.schedule import FOREVER
 
 _PAPER_WEIGHTS = "objective.weights={length:3,bends:20,crossings:100,area:4}"
 _REFERENCE = 1727
-_ROUNDS, _SECONDS = 7, 3
+_ROUNDS, _SECONDS = 9, 2.5
 
 
 def loop() -> None:
@@ -33,42 +27,30 @@ def loop() -> None:
     print_table(("Encoding", "Bare evaluations/s", "In the GA loop", "Share"), rows())
 
 
-def _rate(runtime: Runtime, islands: int) -> float:
-    study = study_of("model=homogeneous", f"islands={islands}", f"budget.seconds={_SECONDS}")
+def _rate(runtime: Runtime, *overrides: str) -> float:
+    study = study_of("model=homogeneous", f"budget.seconds={_SECONDS}", *overrides)
     result = run_study(study, runtime)
     return result.evaluations / result.seconds
 
 
-def _rate_without_engine(threads: int) -> float:
-    """The same loop with no Ray, coordinator or migration: what the machine itself allows."""
-    specs = study_of("model=isolated", f"islands={threads}").specs()
-    searches = [Island(spec).search for spec in specs]
-    started = time.perf_counter()
-    with ThreadPoolExecutor(threads) as pool:
-        for search in searches:
-            pool.submit(evolve, search, FOREVER, FOREVER)
-        time.sleep(_SECONDS)
-        for search in searches:
-            search.clock.halt()
-    return sum(search.judge.evaluations for search in searches) / (time.perf_counter() - started)
-
-
 def scaling() -> None:
+    """Each round times one island, then two in each way, so that drifting speed hits all alike."""
+    ways = {
+        "No migration": "model=isolated",
+        "Pipelined migration": "migration.mode=pipelined",
+        "Synchronous migration": "migration.mode=synchronous",
+    }
+    ratios: dict[str, list[float]] = {way: [] for way in ways}
     with open_runtime(RuntimeConfig(name="ray")) as runtime:
-        _rate(runtime, 2)
-        ways: dict[str, Callable[[int], float]] = {
-            "Ray islands": partial(_rate, runtime),
-            "Bare threads": _rate_without_engine,
-        }
-        rounds = [{way: (rate(1), rate(2)) for way, rate in ways.items()} for _ in range(_ROUNDS)]
-    rows = []
-    for way in ways:
-        pairs = [each[way] for each in rounds]
-        one, two = map(statistics.median, zip(*pairs, strict=True))
-        ratios = sorted(b / a for a, b in pairs)
-        spread = f"{statistics.median(ratios):.2f} ({ratios[0]:.2f} to {ratios[-1]:.2f})"
-        rows.append((way, f"{one:,.0f}", f"{two:,.0f}", spread))
-    print_table(("", "One, evaluations/s", "Two", "Ratio: median (range)"), rows)
+        _rate(runtime, "islands=2")
+        for seed in (f"seed={seed}" for seed in range(_ROUNDS)):
+            one = _rate(runtime, "islands=1", seed)
+            for way, override in ways.items():
+                ratios[way].append(_rate(runtime, "islands=2", seed, override) / one)
+    rows = [
+        (way, *(f"{f(r):.2f}" for f in (statistics.median, min, max))) for way, r in ratios.items()
+    ]
+    print_table(("Two islands against one", "Median", "Lowest", "Highest"), rows)
 
 
 def memory() -> None:

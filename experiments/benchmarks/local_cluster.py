@@ -78,7 +78,7 @@ def local_cluster(nodes: int, dashboard: bool = False) -> Iterator[LocalCluster]
         from ray.cluster_utils import Cluster
 
         port = free_port()
-        head = {"num_cpus": 0, "temp_dir": home, "_system_config": _PROMPT_HEALTH_CHECKS}
+        head = {"num_cpus": 0, "_system_config": _PROMPT_HEALTH_CHECKS}
         head |= {"include_dashboard": dashboard, "dashboard_host": "127.0.0.1"}
         head |= {"dashboard_port": port, "dashboard_agent_listen_port": free_port()}
         ray._raylet.AuthenticationTokenLoader.instance().reset_cache()

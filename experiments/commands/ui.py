@@ -15,8 +15,8 @@ from experiments import exit_status
 from experiments.mlflow_store import (
     QUIET,
     describe,
+    links,
     open_store,
-    runs_link,
     sqlite_path,
     tracking_uri,
 )
@@ -35,13 +35,13 @@ def main(arguments: Namespace) -> int:
     if (file := sqlite_path(uri)) and not file.exists():
         raise InputError(f"{file}: no runs are tracked here; make one, or give tracking.uri=URI")
     try:
-        experiment = open_store(uri).latest_experiment_id()
+        latest = open_store(uri).latest()
     except Exception as error:
         raise InputError(describe(uri, error)) from None
     if uri.startswith("http"):
-        print(f"MLflow is at {runs_link(without_secrets(uri).rstrip('/'), experiment)}")
+        print(links(without_secrets(uri).rstrip("/"), *latest))
         return exit_status.DONE
-    return _serve(uri, _free_port(arguments.port), experiment)
+    return _serve(uri, _free_port(arguments.port), latest)
 
 
 def _free_port(wanted: int | None) -> int:
@@ -53,7 +53,7 @@ def _free_port(wanted: int | None) -> int:
     raise InputError(f"command line, --port: {wanted} is in use or not allowed")
 
 
-def _serve(uri: str, port: int, experiment: str) -> int:
+def _serve(uri: str, port: int, latest: tuple[str, str | None]) -> int:
     command = [sys.executable, "-P", "-m", "mlflow", "server", "--workers", "1"]
     command += ["--host", HOST, "--port", str(port), "--no-serve-artifacts"]
     # The URI goes by the environment, where other users cannot read a password in it.
@@ -67,7 +67,7 @@ def _serve(uri: str, port: int, experiment: str) -> int:
             while server.poll() is None and not _answers(port):
                 time.sleep(0.2)
             if server.poll() is None:
-                print(f"MLflow is at {runs_link(f'http://{HOST}:{port}', experiment)}")
+                print(links(f"http://{HOST}:{port}", *latest))
                 print("Ctrl-C stops it.", flush=True)
             server.wait()
         finally:

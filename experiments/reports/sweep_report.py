@@ -16,6 +16,7 @@ from problems.errors import InputError
 from problems.protocol import Problem
 
 _POINTS = 120
+_NOT_YET = 1e300  # stands for a run that has no feasible layout yet
 _MOST_GROUPS = 12  # that get a curve and a picture
 _MOST_RUNS = 30  # of each group whose tables are opened
 
@@ -62,9 +63,9 @@ def _convergence(groups: list[Group]) -> str:
             )
             for row in rows
         ]
-        found = np.nan_to_num(np.array(each or [at * np.nan]), nan=np.inf)
-        quartiles = np.percentile(found, [25, 50, 75], axis=0, method="nearest")
-        low, median, high = np.where(np.isfinite(quartiles[2]), quartiles, np.nan)
+        found = np.nan_to_num(np.array(each or [at * np.nan]), nan=_NOT_YET)
+        quartiles = np.percentile(found, [25, 50, 75], axis=0)
+        low, median, high = np.where(quartiles[2] < _NOT_YET / 1e9, quartiles, np.nan)
         series.append(charts.Series(group.name, at, median, (low, high)))
     return charts.lines("Convergence: median and quartiles over seeds", series, "best objective")
 

@@ -58,8 +58,8 @@ def test_a_stopped_run_resumes_with_no_row_lost_or_doubled(
     assert store.client.get_run(run_id).info.status == "FINISHED"
     assert tables("cut") == tables("whole")
     logged, expected = curves(store, "cut"), curves(store, "whole")
-    assert [step for step, _ in logged.pop("best_objective")] == [
-        s for s, _ in expected.pop("best_objective")
+    assert [step for step, _ in logged.pop("best/objective")] == [
+        s for s, _ in expected.pop("best/objective")
     ]
     assert logged == expected
     assert len(list(Path("cut/checkpoints").iterdir())) <= 3
@@ -118,7 +118,7 @@ def test_an_unreachable_server_costs_nothing_and_tracking_catches_up(islands, st
     assert "does not answer" in caplog.text and "islands resume out" in caplog.text
     assert "hunter2" not in out + err + caplog.text + Path("out/config.yaml").read_text()
     assert islands("resume", "out", f"tracking.uri={store.uri}")[0] == 0
-    assert curves(store, "out")["best_objective"][-1][1] == result_in("out")["best"]["objective"]
+    assert curves(store, "out")["best/objective"][-1][1] == result_in("out")["best"]["objective"]
 
 
 @pytest.mark.parametrize("everywhere", [False, True])

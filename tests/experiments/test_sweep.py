@@ -97,6 +97,6 @@ def test_two_sweeps_on_one_new_store_lose_no_run_and_match_runs_made_alone(tmp_p
         run = runs[row["mlflow_run_id"]]
         assert row["fingerprint"] == alone.fingerprint
         assert run.info.run_name == f"model={row['model']} seed={row['seed']}"
-        assert run.data.metrics["best_objective"] == row["best_objective"] == alone.best.objective
+        assert run.data.metrics["best/objective"] == row["best_objective"] == alone.best.objective
         parent = run.data.tags["mlflow.parentRunId"]
         assert "report.html" in {item.path for item in store.client.list_artifacts(parent)}

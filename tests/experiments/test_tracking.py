@@ -11,7 +11,7 @@ def test_a_run_is_logged_whole(islands, store):
     assert run.info.status == "FINISHED" and f"islands ui tracking.uri={store.uri}" in out
     assert run.data.params["model"] == "heterogeneous"
     assert run.data.params["search.population"] == "30"
-    assert run.data.metrics["best_objective"] == result["best"]["objective"]
+    assert run.data.metrics["best/objective"] == result["best"]["objective"]
     assert run.data.metrics["terms/area"] == result["best"]["terms"]["area"]
     assert run.data.tags["version.numba"] == result["versions"]["numba"]
     curve = store.client.get_metric_history(run.info.run_id, "island/space/best_fitness")

@@ -14,6 +14,7 @@ MIXED = (*SMALL, "profiles.length.encoding=rdop", "problem.module_selection=true
 VARIANTS = [
     SMALL,
     (*MIXED, "migration.topology=fully_connected", "migration.emigrants=random"),
+    (*SMALL, "migration.mode=pipelined"),
     (*MIXED, "search.restart_after=40", "search.selection=roulette", "migration.replace=random"),
     (*SMALL, "search.local_search=0.1", "search.min_distance=0.2", "search.penalty=null"),
     (*SMALL, "budget.target=640"),
@@ -43,7 +44,7 @@ def test_a_target_stops_all_islands_at_one_generation():
     assert result.islands[0].generations < 100_000
 
 
-@pytest.mark.parametrize("study", VARIANTS[:4])
+@pytest.mark.parametrize("study", VARIANTS[:-1])
 def test_a_restored_island_goes_on_as_the_original_does(study):
     spec = study_of(*study).specs()[1]
     original = Island(spec)

@@ -67,6 +67,15 @@ def test_every_migrant_is_logged_on_schedule(emigrants, replace):
         assert set(log.outcome) <= {"accepted", "duplicate"}
 
 
+def test_pipelined_migrants_arrive_one_interval_later():
+    log = tables.migrations(solve(*SMALL, "migration.mode=pipelined")).to_pandas()
+    assert set(zip(log.source_generation, log.generation, strict=True)) == {
+        (100, 250),
+        (250, 400),
+        (400, 550),
+    }
+
+
 def test_users_own_policies_are_called():
     write("mine.py", "def last(p, count, rng): return [len(p) - 1]\ndef never(p, m, rng): pass")
     result = solve(*SMALL, "migration.emigrants=mine.py:last", "migration.replace=mine:never")
