@@ -1,6 +1,7 @@
 """The `islands` command."""
 
 import argparse
+import gc
 import importlib
 import logging
 import signal
@@ -133,6 +134,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         arguments.overrides += rest
     module = f"experiments.commands.{arguments.command}"
     return guarded(lambda: importlib.import_module(module).main(arguments))
+
+
+def script() -> None:
+    """The installed command. Collecting numba's and MLflow's objects would slow each exit."""
+    status = main()
+    gc.freeze()
+    sys.exit(status)
 
 
 def guarded(command: Callable[[], int]) -> int:

@@ -57,8 +57,29 @@ def connected(address: str | None = None, cpus: int | None = None) -> Iterator[b
                     _start_embedded(Path(scratch), cpus)
             yield not address
         finally:
-            ray.shutdown()
+            _shut_down()
             ray._raylet.AuthenticationTokenLoader.instance().reset_cache()
+
+
+def _shut_down() -> None:
+    """Disconnect, and end what was started here. It holds nothing that needs a gentle end."""
+    import psutil
+    import ray
+    from ray._private import worker
+
+    node, started = worker._global_node, []
+    for info in (info for infos in (node.all_processes if node else {}).values() for info in infos):
+        with contextlib.suppress(psutil.Error):
+            process = psutil.Process(info.process.pid)
+            started += [*process.children(recursive=True), process]
+    if started:
+        worker._global_node = None  # or Ray would wait a second for each of them
+    ray.shutdown()
+    for process in started:
+        with contextlib.suppress(psutil.Error):
+            process.kill()
+    if started:
+        node.kill_all_processes(check_alive=False, allow_graceful=False, wait=True)
 
 
 def _attach(address: str) -> None:
