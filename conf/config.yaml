@@ -2,6 +2,7 @@
 defaults:
   - _self_
   - problem: atm
+  - tuning: null  # conf/tuning/PROBLEM-ENCODING.yaml, chosen by `encoding`
   - model: heterogeneous
   - runtime: ray
   - tracking: mlflow
@@ -10,6 +11,7 @@ defaults:
 seed: 1
 output: null    # the run folder; by default a new one under runs/
 encoding: null  # one encoding for all islands; by default each profile's, or the problem's first
+start: null     # a layout to start from, and to measure the saving against
 islands: 4      # a count, or a list with an entry for each island
 profiles: {}    # the kinds of island that model=heterogeneous deals out, set by the problem
 
@@ -26,9 +28,12 @@ default_budget: # applies when `budget` is empty
 
 search:
   population: 100
-  selection: tournament  # tournament, rank or roulette
+  scheme: steady_state   # or generational, or kep, which keeps the better of two generations
+  elite: 0               # the share of a generation that passes to the next unchanged
+  selection: tournament  # tournament, rank, roulette or reproduction
   tournament_size: 2
   rank_pressure: 1.8
+  reproduction_rate: 0.2
   crossover: null        # by default the encoding's own
   crossover_rate: 0.9
   mutation: null         # by default the encoding's own

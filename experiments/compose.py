@@ -22,6 +22,7 @@ from problems.schema import Place, dotted
 
 # In a study file these are relative to the file, if that is where they are found.
 _PATH_KEYS = (
+    (None, "start"),
     ("problem", "instance"),
     ("problem", "module"),
     ("migration", "emigrants"),
@@ -66,11 +67,10 @@ def compose(sources: Sources) -> dict[str, Any]:
     """The resolved config, as plain data that has not been checked yet."""
     written = _file_values(sources.file) if sources.file else {}
     choices = _group_choices(sources, written)
-    values = copy.deepcopy(_compose_groups(tuple(sorted(choices.items())), sources.config_dir))
-    _merge(values, written)
-    for setting in sources.settings:
-        if setting.key not in GROUPS:
-            _apply(values, setting)
+    values = _layered(sources, choices, written)
+    problem = values["problem"].get("name") if isinstance(values["problem"], dict) else None
+    if (tuning := f"{problem}-{values['encoding']}") in options("tuning", BUILT_IN):
+        values = _layered(sources, choices | {"tuning": tuning}, written)
     if "${" not in repr(values):
         return values
     try:
@@ -78,6 +78,15 @@ def compose(sources: Sources) -> dict[str, Any]:
     except OmegaConfBaseException as error:
         place = str(error.full_key or "").split(".")
         raise sources.fault(str(error).splitlines()[0], *place) from None
+
+
+def _layered(sources: Sources, choices: dict[str, str], written: dict[str, Any]) -> dict[str, Any]:
+    values = copy.deepcopy(_compose_groups(tuple(sorted(choices.items())), sources.config_dir))
+    _merge(values, written)
+    for setting in sources.settings:
+        if setting.key not in GROUPS:
+            _apply(values, setting)
+    return values
 
 
 def _checked_dir(folder: Path) -> Path:
@@ -93,7 +102,7 @@ def _checked_dir(folder: Path) -> Path:
 def _file_values(file: Document) -> dict[str, Any]:
     values = copy.deepcopy(file.data)
     for group, key in _PATH_KEYS:
-        section = values.get(group)
+        section = values.get(group) if group else values
         if isinstance(section, dict) and isinstance(section.get(key), str):
             path, colon, function = section[key].partition(".py:")
             if (file.path.parent / (path + colon[:-1])).is_file():

@@ -82,6 +82,7 @@ class Config(Schema):
     problem: dict[str, Any]  # checked by its family
     model: ModelConfig
     encoding: str | None
+    start: str | None
     islands: Any  # a count or a list, checked as the islands are planned
     profiles: dict[str, IslandEntry | None]
     objective: ObjectiveConfig

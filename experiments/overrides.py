@@ -13,6 +13,7 @@ from problems.errors import InputError, brief
 TEXT_KEYS = frozenset(
     {
         "output",
+        "start",
         "problem.instance",
         "problem.module",
         "migration.emigrants",

@@ -1,21 +1,26 @@
 """From a config to a study. All checks happen here, before anything starts."""
 
 import copy
+import math
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 from pydantic import Field
 
 from experiments.compose import Sources, compose
 from experiments.config import Config, IslandEntry
 from islands import migration, topology
+from islands.result import Solution
 from islands.schedule import Schedule
 from islands.settings import MAX_ISLANDS, BudgetSettings, SearchSettings
 from islands.study import IslandPlan, Study
+from operators.objective import Objective, fold
 from operators.variation import suits
-from problems.errors import unknown
+from problems.errors import InputError, unknown
+from problems.files import File
 from problems.protocol import Problem
 from problems.registry import family
 from problems.schema import Place, Schema, parse
@@ -31,6 +36,7 @@ class Plan:
     values: dict[str, Any]  # the resolved config
     config: Config
     study: Study
+    start: Solution | None  # the layout that the user has today
 
     @property
     def problem_name(self) -> str:
@@ -53,7 +59,22 @@ def plan_run(sources: Sources, problems: dict[str, Problem] | None = None) -> Pl
     key = repr(config.problem)
     if key not in problems:
         problems[key] = _load_problem(config, sources)
-    return Plan(values, config, _Planner(config, sources, problems[key]).study())
+    study, start = _Planner(config, sources, problems[key]).study(), None
+    if config.start:
+        start = read_solution(study, File.read(config.start))[0]
+        study = replace(study, start=start.layout)
+    return Plan(values, config, study, start)
+
+
+def read_solution(study: Study, file: File) -> tuple[Solution, tuple[str, ...]]:
+    """A user's layout under the study's objective, and what there is to say about it."""
+    layout = study.problem.read_layout(file)
+    score = study.problem.score(layout)
+    objective = Objective.of(list(score.terms), study.weights, study.objective_kind)
+    value = fold(objective, np.array(list(score.terms.values())))
+    if not math.isfinite(value + score.violation):
+        raise InputError(f"{file.path}: its score is not a finite number: {score.terms}")
+    return Solution(value, score.violation, score.terms, layout), score.notes
 
 
 def _load_problem(config: Config, sources: Sources) -> Problem:

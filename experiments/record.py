@@ -65,12 +65,15 @@ def _summary(plan: Plan, result: Result, mlflow_run_id: str | None) -> dict[str,
         "mlflow_run_id": mlflow_run_id,
         "objective": {"kind": plan.study.objective_kind, "weights": dict(plan.study.weights)},
         "best": solution_json(result.best),
+        "start": solution_json(plan.start),
+        "saving": _saving(plan.start, result.best),
         "islands": [
             {
                 "name": island.plan.name,
                 "encoding": island.plan.encoding,
                 "weights": dict(island.plan.weights),
                 "population": island.plan.search.population,
+                "children_per_generation": island.plan.search.children_per_generation,
                 "generations": island.generations,
                 "evaluations": island.evaluations,
                 "ticks": island.ticks,
@@ -82,6 +85,13 @@ def _summary(plan: Plan, result: Result, mlflow_run_id: str | None) -> dict[str,
         "instance": run_folder.input_digests(plan),
         "versions": provenance.versions(),
     }
+
+
+def _saving(start: Solution | None, best: Solution | None) -> float | None:
+    """The share of the starting layout's objective that the best saves."""
+    if not (start and start.objective and best and best.feasible):
+        return None
+    return (start.objective - best.objective) / abs(start.objective)
 
 
 def solution_json(solution: Solution | None) -> dict[str, Any] | None:

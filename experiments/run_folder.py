@@ -19,17 +19,19 @@ from experiments.config import CONFIG_FORMAT
 from experiments.overrides import Setting
 from experiments.planning import Plan, plan_run
 from problems.errors import InputError
-from problems.protocol import Problem
+from problems.protocol import Layout, Problem
 from problems.user_code import UserFunction
 
 CONFIG, INSTANCE, CHECKPOINTS = "config.yaml", "instance", "checkpoints"
 RESULT, DRAWING, REPORT, ERROR = "result.json", "layout.svg", "report.html", "error.txt"
+DXF, COORDINATES, START = "layout.dxf", "coordinates.csv", "start.json"
 SWEEP, TRACKING, LOCK = "sweep.json", "tracking.json", ".lock"
 TABLES = ("history", "convergence", "migrations", "deliveries", "population", "front")
 
 _POLICIES = ("emigrants", "replace")
 _CONTENTS = (
-    *(CONFIG, INSTANCE, *_POLICIES, RESULT, DRAWING, REPORT, ERROR, SWEEP, "runs.parquet"),
+    *(CONFIG, INSTANCE, *_POLICIES, START, RESULT, DRAWING, DXF, COORDINATES, REPORT, ERROR),
+    *(SWEEP, "runs.parquet"),
     *(f"{name}.parquet" for name in TABLES),
 )
 _STEERING = ("seed", "model", "encoding", "islands", "profiles", "objective", "search", "migration")
@@ -77,7 +79,7 @@ def contents(folder: Path) -> list[Path]:
 def stored_config(plan: Plan) -> dict[str, Any]:
     """The config that repeats this run from the files in its folder."""
     values: dict[str, Any] = {"format": CONFIG_FORMAT} | copy.deepcopy(plan.values)
-    values |= {"output": None, "sweep": {}}
+    values |= {"output": None, "sweep": {}, "start": plan.start and START}
     problem = plan.study.problem
     values["problem"][problem.source_key] = f"{INSTANCE}/{problem.files.main.path.name}"
     for key, policy in _own_policies(plan).items():
@@ -96,9 +98,15 @@ def config_digest(plan: Plan) -> str:
 
 def input_digests(plan: Plan) -> dict[str, str]:
     digests = provenance.digests(plan.study.problem.files)
+    if plan.start:
+        digests[START] = hashlib.sha256(_start_bytes(plan.start.layout)).hexdigest()
     for key, policy in _own_policies(plan).items():
         digests |= {f"{key}/{n}": d for n, d in provenance.digests(policy.code.files).items()}
     return digests
+
+
+def _start_bytes(layout: Layout) -> bytes:
+    return storage.json_bytes({"layout": layout})
 
 
 def _own_policies(plan: Plan) -> dict[str, UserFunction]:
@@ -111,6 +119,8 @@ def write_inputs(folder: Path, plan: Plan) -> None:
         plan.study.problem.files.write(folder / INSTANCE)
         for key, policy in _own_policies(plan).items():
             policy.code.files.write(folder / key)
+        if plan.start:
+            storage.write(folder / START, _start_bytes(plan.start.layout))
         write_config(folder, plan)
     except OSError as error:
         raise InputError(f"{folder}: cannot be written: {error.strerror}") from None

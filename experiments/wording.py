@@ -36,3 +36,13 @@ def rounded(value: float, digits: int = 6) -> str:
     if not math.isfinite(value):
         return "-"
     return f"{value:.0f}" if 10**digits <= abs(value) < 1e18 else f"{value:.{digits}g}"
+
+
+def saving(share: float | None) -> str:
+    if share is not None and share < -1e-9:
+        return f"none: the best found costs {-share:.1%} more than the starting layout"
+    return (
+        "none that can be measured"
+        if share is None
+        else f"{abs(share):.1%} of the starting layout's objective"
+    )

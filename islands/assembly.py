@@ -9,6 +9,7 @@ import numpy as np
 from islands.loop import Breeding, Search, Trace
 from islands.messages import State
 from islands.population import Population
+from islands.settings import SchemeName
 from islands.study import IslandSpec
 from operators import variation
 from operators.archive import Archive
@@ -47,9 +48,12 @@ def assemble(spec: IslandSpec, encoding: Encoding) -> Search:
         recombine=own_recombine or Recombine(variation.recombine, generic),
         mutate=own_mutate or Mutate(variation.mutate, generic),
         improve=encoding.improve or Improve(climb, Climber(current=blank(), trial=blank())),
+        scheme=get_args(SchemeName).index(settings.scheme),
+        elite=settings.elite_members,
         selection=get_args(SelectionName).index(settings.selection),
         tournament_size=settings.tournament_size,
         rank_pressure=settings.rank_pressure,
+        reproduction_rate=settings.reproduction_rate,
         crossover_rate=settings.crossover_rate,
         mutation_rate=settings.mutation_rate,
         restart_after=settings.restart_after or 0,
@@ -85,15 +89,19 @@ def assemble(spec: IslandSpec, encoding: Encoding) -> Search:
             objective=np.zeros(_TRACE_ROWS),
             violation=np.zeros(_TRACE_ROWS),
         ),
+        brood=Pool.empty(
+            settings.population * (settings.scheme != "steady_state"), genes, len(terms)
+        ),
+        start=np.zeros(0, np.int64) if spec.start is None else encoding.encode(spec.start),
         founders=settings.population,
     )
 
 
 def _saved_fields(search: Search) -> Iterator[tuple[str, Struct, str]]:
-    """The key, owner and name of each field that changes during a search, but for the pool."""
+    """The key, owner and name of each field that changes during a search, but for the pools."""
     judge, candidate = search.judge, "genome terms violation handicap fitness"
     owners = {
-        "search": (search, "founders newcomers generation last_lead restarts"),
+        "search": (search, "founders newcomers litter children generation last_lead restarts"),
         "rng": (search.rng, "a b c d"),
         "clock": (search.clock, "ticks"),
         "trace": (search.trace, "last_evaluation"),
@@ -109,15 +117,16 @@ def _saved_fields(search: Search) -> Iterator[tuple[str, Struct, str]]:
             yield f"{prefix}.{name}", owner, name
 
 
+def _pools(search: Search) -> dict[str, Pool]:
+    return {"members": search.pool, "brood": search.brood}
+
+
 def save(search: Search) -> State:
     state = {key: np.array(getattr(owner, name)) for key, owner, name in _saved_fields(search)}
-    members = Population(search.pool)
-    return state | {
-        "members.genomes": members.genomes,
-        "members.terms": members.terms,
-        "members.violation": members.violation,
-        "members.fitness": members.fitness,
-    }
+    for prefix, pool in _pools(search).items():
+        for name in ("genomes", "terms", "violation", "fitness"):
+            state[f"{prefix}.{name}"] = getattr(Population(pool), name)
+    return state
 
 
 def restore(search: Search, state: State) -> None:
@@ -128,8 +137,9 @@ def restore(search: Search, state: State) -> None:
         else:
             setattr(owner, name, state[key].item())
     member = search.child
-    for rank, genome in enumerate(state["members.genomes"]):
-        member.genome[:], member.terms[:] = genome, state["members.terms"][rank]
-        member.violation = state["members.violation"][rank]
-        rate(search.judge, member)
-        add(search.pool, member)
+    for prefix, pool in _pools(search).items():
+        for rank, genome in enumerate(state[f"{prefix}.genomes"]):
+            member.genome[:], member.terms[:] = genome, state[f"{prefix}.terms"][rank]
+            member.violation = state[f"{prefix}.violation"][rank]
+            rate(search.judge, member)
+            add(pool, member)

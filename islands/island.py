@@ -107,9 +107,9 @@ class Island:
     def _evolve(self, until: int) -> None:
         """One call into compiled code, sized so that Python gets a turn every so often."""
         search, started = self.search, time.perf_counter()
-        before = search.generation - search.founders
+        before = search.children
         evolve(search, until, self._children_per_call)
-        made = search.generation - search.founders - before
+        made = search.children - before
         rate = made / max(time.perf_counter() - started, 1e-9)
         self._children_per_call = max(
             min(int(rate * _CALL_SECONDS), 4 * self._children_per_call), 1

@@ -1,4 +1,4 @@
-"""The steady-state genetic algorithm. It is all compiled, and knows no problem."""
+"""The genetic algorithm. It is all compiled, and knows no problem."""
 
 from operators.arrays import copy
 from operators.candidate import Candidate
@@ -6,12 +6,21 @@ from operators.clock import Clock, tick
 from operators.interfaces import Improve, Initialise, Mutate, Recombine, Workshop
 from operators.jit import inlined, kernel
 from operators.judge import Judge, assess
-from operators.pool import Pool, has_genome, outranks, remove
+from operators.pool import Pool, has_genome, is_worse, outranks, remove, take_best
 from operators.replacement import ACCEPTED, ALLOW, Replacement, admit
 from operators.rng import Rng, uniform
-from operators.selection import RANK, TOURNAMENT, by_rank, roulette, tournament
+from operators.selection import (
+    RANK,
+    ROULETTE,
+    TOURNAMENT,
+    by_rank,
+    by_reproduction,
+    roulette,
+    tournament,
+)
 from operators.struct import Floats, Ints, Struct
 
+STEADY_STATE, GENERATIONAL, KEP = range(3)
 _TRIES_FOR_A_NEW_GENOME = 8
 
 
@@ -20,9 +29,12 @@ class Breeding(Struct):
     recombine: Recombine
     mutate: Mutate
     improve: Improve
+    scheme: int
+    elite: int  # members
     selection: int
     tournament_size: int
     rank_pressure: float
+    reproduction_rate: float
     crossover_rate: float
     mutation_rate: float
     restart_after: int  # generations without a new leader; 0 for never
@@ -50,8 +62,12 @@ class Search(Struct):
     replacement: Replacement
     workshop: Workshop
     trace: Trace
+    brood: Pool  # the next generation, unless the scheme is steady-state
+    start: Ints  # a genome to be the first member; empty for none
     founders: int  # first members still to be made; they are not generations
     newcomers: int = 0  # random members still to be made after a restart
+    litter: int = 0  # children made for the brood
+    children: int = 0
     generation: int = 0
     last_lead: int = 0  # the generation in which the population's best last improved
     restarts: int = 0
@@ -60,31 +76,61 @@ class Search(Struct):
 @kernel
 def evolve(search: Search, until: int, children: int) -> None:
     """Make up to `children` children, stopping at generation `until`, a halt or a full trace."""
-    pool, child = search.pool, search.child
     for _ in range(children):
         done = search.founders == 0 and search.generation >= until
         if done or search.trace.rows == len(search.trace.generation) or not tick(search.clock):
             return
         if search.founders:
+            _bear(search, search.pool)
             search.founders -= 1
-        else:
+        elif search.breeding.scheme == STEADY_STATE:
             search.generation += 1
-        if _conceive(search):
-            if search.workshop.effort > 0:
-                search.breeding.improve(search.workshop, child.genome)
-            if assess(search.judge, child):
-                leads = pool.size == 0 or outranks(pool, child, 0)
-                if admit(search.replacement, pool, child) == ACCEPTED and leads:
-                    search.last_lead = search.generation
-            note_improvement(search)
+            _bear(search, search.pool)
+            _restart_if_stagnant(search)
+        else:
+            _add_to_brood(search)
+
+
+@kernel
+def _bear(search: Search, home: Pool) -> None:
+    """Make one child, improve it, evaluate it, and offer it to `home`."""
+    pool, child = search.pool, search.child
+    search.children += 1
+    if search.children == 1 and len(search.start):
+        copy(search.start, child.genome)
+    elif not _conceive(search, home):
+        return
+    elif search.workshop.effort > 0:
+        search.breeding.improve(search.workshop, child.genome)
+    if assess(search.judge, child):
+        leads = pool.size == 0 or outranks(pool, child, 0)
+        if admit(search.replacement, home, child) == ACCEPTED and leads:
+            search.last_lead = search.generation
+    note_improvement(search)
+
+
+@inlined
+def _add_to_brood(search: Search) -> None:
+    """One child of a generational GA. The last of a brood ends the generation."""
+    breeding, pool, brood = search.breeding, search.pool, search.brood
+    if search.litter == 0:
+        take_best(pool, breeding.elite, brood, search.child)
+    _bear(search, brood)
+    search.litter += 1
+    if search.litter == len(pool.slots) - breeding.elite:
+        refilled = 2 * pool.size <= brood.size  # after a restart, which KEP must not undo
+        if breeding.scheme == GENERATIONAL or refilled or not is_worse(brood, pool):
+            take_best(brood, brood.size, pool, search.child)
+        search.litter = search.newcomers = 0
+        search.generation += 1
         _restart_if_stagnant(search)
 
 
 @inlined
-def _conceive(search: Search) -> bool:
+def _conceive(search: Search, home: Pool) -> bool:
     """Write the next child's genome. False if it stays a copy of a member: not worth evaluating."""
     breeding, pool, rng, genome = search.breeding, search.pool, search.rng, search.child.genome
-    if search.generation == 0 or search.newcomers or pool.size == 0:
+    if search.founders or search.newcomers or pool.size == 0:
         search.newcomers = max(search.newcomers - 1, 0)
         breeding.initialise(rng, genome)
     else:
@@ -98,7 +144,7 @@ def _conceive(search: Search) -> bool:
     if search.replacement.duplicates == ALLOW:
         return True
     for _ in range(_TRIES_FOR_A_NEW_GENOME):
-        if not has_genome(pool, genome):
+        if not has_genome(home, genome):
             return True
         breeding.mutate(rng, genome)
     return False
@@ -112,8 +158,10 @@ def _parent(search: Search) -> int:
         rank = tournament(search.rng, pool.size, breeding.tournament_size)
     elif breeding.selection == RANK:
         rank = by_rank(search.rng, pool.size, breeding.rank_pressure)
-    else:
+    elif breeding.selection == ROULETTE:
         rank = roulette(search.rng, pool)
+    else:
+        rank = by_reproduction(search.rng, pool.size, breeding.reproduction_rate)
     return pool.slots[rank]
 
 

@@ -10,6 +10,8 @@ from operators.selection import SelectionName
 from operators.variation import CrossoverName, MutationName
 from problems.schema import Fault, Schema
 
+SchemeName = Literal["steady_state", "generational", "kep"]
+
 MAX_ISLANDS = 1024
 MAX_POPULATION = 1_000_000
 MAX_GENERATIONS = 10**15
@@ -19,9 +21,12 @@ class SearchSettings(Schema):
     """How one island searches."""
 
     population: int = Field(ge=1, le=MAX_POPULATION)
+    scheme: SchemeName
+    elite: float = Field(ge=0, lt=1)
     selection: SelectionName
     tournament_size: int = Field(ge=1, le=1000)
     rank_pressure: float = Field(ge=1, le=2)
+    reproduction_rate: float = Field(ge=0, le=0.5)
     crossover: CrossoverName | None
     crossover_rate: float = Field(ge=0, le=1)
     mutation: MutationName | None
@@ -32,6 +37,14 @@ class SearchSettings(Schema):
     restart_keep: int = Field(ge=0, le=MAX_POPULATION)
     local_search: float = Field(ge=0, le=1e6)
     penalty: float | None = Field(ge=0)
+
+    @property
+    def elite_members(self) -> int:
+        return int(self.elite * self.population)
+
+    @property
+    def children_per_generation(self) -> int:
+        return 1 if self.scheme == "steady_state" else self.population - self.elite_members
 
 
 class MigrationSettings(Schema):

@@ -7,7 +7,7 @@ from islands.migration import Policy
 from islands.schedule import Schedule
 from islands.settings import SearchSettings
 from operators.objective import ObjectiveKind
-from problems.protocol import Problem
+from problems.protocol import Layout, Problem
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,7 @@ class IslandSpec:
     policy: Policy
     converts: bool  # it exchanges migrants with another encoding
     tick_limit: int | None
+    start: Layout | None
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,7 @@ class Study:
     islands: tuple[IslandPlan, ...]
     policy: Policy
     schedule: Schedule
+    start: Layout | None = None  # each island's first member
     tick_limits: tuple[int, ...] | None = None  # where a clock stopped the run being replayed
 
     def specs(self) -> list[IslandSpec]:
@@ -58,6 +60,7 @@ class Study:
                 objective_kind=self.objective_kind,
                 policy=self.policy,
                 converts=index in converting,
+                start=self.start,
                 tick_limit=self.tick_limits[index] if self.tick_limits else None,
             )
             for index, plan in enumerate(self.islands)

@@ -42,6 +42,21 @@ def differences(a: NDArray[Any], b: NDArray[Any]) -> int:
 
 
 @inlined
+def reverse(values: NDArray[Any]) -> None:
+    last = len(values) - 1
+    for i in range(len(values) // 2):
+        values[i], values[unsigned(last - i)] = values[unsigned(last - i)], values[i]
+
+
+@inlined
+def rotate(values: NDArray[Any], head: int) -> None:
+    """Move the first `head` values to the end."""
+    reverse(values[:head])
+    reverse(values[head:])
+    reverse(values)
+
+
+@inlined
 def move(values: NDArray[Any], source: int, target: int) -> None:
     """Take out the value at `source` and put it back at `target`, shifting those between."""
     value = values[source]

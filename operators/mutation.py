@@ -1,6 +1,6 @@
 """Mutations. Each changes its genes in place, and always makes a change."""
 
-from operators.arrays import move
+from operators.arrays import move, reverse
 from operators.jit import kernel
 from operators.rng import Rng, below, two_below
 from operators.struct import Ints
@@ -21,10 +21,7 @@ def insert(rng: Rng, genes: Ints) -> None:
 @kernel
 def inversion(rng: Rng, genes: Ints) -> None:
     i, j = two_below(rng, len(genes))
-    i, j = min(i, j), max(i, j)
-    while i < j:
-        genes[i], genes[j] = genes[j], genes[i]
-        i, j = i + 1, j - 1
+    reverse(genes[min(i, j) : max(i, j) + 1])
 
 
 @kernel

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from operators.arrays import copy, differences, move, unsigned
+from operators.arrays import copy, differences, fill, move, unsigned
 from operators.candidate import Candidate, precedes
 from operators.jit import inlined, kernel
 from operators.rng import Rng, next_word
@@ -125,3 +125,39 @@ def remove(pool: Pool, rank: int) -> None:
         pool.chain[link] = pool.chain[slot]
     pool.size -= 1
     move(pool.slots, rank, pool.size)
+
+
+@kernel
+def take_best(source: Pool, count: int, target: Pool, carrier: Candidate) -> None:
+    """Make `target` hold just the best `count` members of `source`."""
+    fill(target.buckets, NOBODY)
+    target.size = 0
+    for slot in source.slots[: min(count, source.size)]:
+        copy(source.genomes[slot], carrier.genome)
+        copy(source.terms[slot], carrier.terms)
+        carrier.violation = source.violation[slot]
+        carrier.handicap, carrier.fitness = source.handicap[slot], source.fitness[slot]
+        add(target, carrier)
+
+
+@kernel
+def is_worse(a: Pool, b: Pool) -> bool:
+    """By their best members, and between equals by their mean fitness."""
+    if a.size == 0 or b.size == 0:
+        return a.size < b.size
+    first_a, first_b = a.slots[0], b.slots[0]
+    keys_a = a.handicap[first_a], a.fitness[first_a], _mean(a, a.handicap), _mean(a, a.fitness)
+    return keys_a > (
+        b.handicap[first_b],
+        b.fitness[first_b],
+        _mean(b, b.handicap),
+        _mean(b, b.fitness),
+    )
+
+
+@inlined
+def _mean(pool: Pool, values: Floats) -> float:
+    total = 0.0
+    for slot in pool.slots[: pool.size]:
+        total += values[slot]
+    return total / pool.size

@@ -7,8 +7,8 @@ from operators.jit import inlined, kernel
 from operators.pool import Pool
 from operators.rng import Rng, below, uniform
 
-SelectionName = Literal["tournament", "rank", "roulette"]
-TOURNAMENT, RANK, ROULETTE = range(3)
+SelectionName = Literal["tournament", "rank", "roulette", "reproduction"]
+TOURNAMENT, RANK, ROULETTE, REPRODUCTION = range(4)
 
 
 @inlined
@@ -26,6 +26,13 @@ def by_rank(rng: Rng, size: int, pressure: float) -> int:
     if uniform(rng) < pressure - 1:
         return min(below(rng, size), below(rng, size))
     return below(rng, size)
+
+
+@inlined
+def by_reproduction(rng: Rng, size: int, rate: float) -> int:
+    """Any member, once copies of the best `rate` of them have taken the places of the worst."""
+    rank, kept = below(rng, size), size - int(rate * size)
+    return rank if rank < kept else rank - kept
 
 
 @kernel

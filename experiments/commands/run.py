@@ -47,6 +47,9 @@ def carry_out(plan: Plan, folder: Path, location: str | None) -> int:
     spent = f"{wording.count(summary['evaluations'], 'evaluation')} in {summary['seconds']:.1f} s"
     where = shown(location, folder) if outcome.folder == folder else outcome.folder or "none"
     print(f"Best         {wording.solution(best) if best else 'none'}")
+    if plan.start:
+        print(f"Start        {wording.solution(plan.start)}")
+        print(f"Saving       {wording.saving(summary['saving'])}")
     print(f"Search       {spent}{_STOPS[summary['stopped_by']]}")
     if invalid := summary["invalid_evaluations"]:
         print(f"Invalid      {wording.count(invalid, 'evaluation')}: NaN, infinite or raised")

@@ -87,7 +87,7 @@ def _describe_scoring(stored: str | None, weighted: bool) -> str:
     files = {
         name: d
         for name, d in scoring["instance"].items()
-        if not name.startswith(("emigrants/", "replace/"))
+        if not name.startswith(("emigrants/", "replace/", "start.json"))
     }
     text = f"{scoring['problem']} on " + ", ".join(f"{name} ({d[:6]})" for name, d in files.items())
     objective = scoring["objective"]

@@ -34,6 +34,9 @@ def _sections(problem: Problem, record: Record) -> Iterator[str]:
         yield page.paragraph("No feasible layout was found.", "caution")
     if best:
         yield page.wide(svg.picture(problem, best))
+    if start := solution_from(summary["start"]):
+        yield page.paragraph(f"Saving: {wording.saving(summary['saving'])}.")
+        yield page.panels([svg.picture(problem, start, "The starting layout")])
     yield page.heading("Search")
     yield page.panels(_charts(record))
     yield from _islands(problem, summary["islands"])

@@ -69,6 +69,7 @@ def _outcome(folder: Path, varied: dict[str, Any]) -> dict[str, Any]:
         return {"status": "failed", "error": str(error)} if started else {"status": "missing"}
     summary, best, budget = record.summary, record.best, record.summary["budget"]
     members = sum(island["population"] for island in summary["islands"])
+    children = sum(island["children_per_generation"] for island in summary["islands"])
     generations = budget["generations"]
     row = {
         "status": "interrupted" if summary["stopped_by"] == "interrupt" else "finished",
@@ -78,9 +79,7 @@ def _outcome(folder: Path, varied: dict[str, Any]) -> dict[str, Any]:
         **{key: summary[key] for key in ("problem", "model", "seed", "evaluations", "seconds")},
         **{key: summary[key] for key in ("stopped_by", "fingerprint", "mlflow_run_id")},
         "island_count": len(summary["islands"]),
-        "budget_evaluations": None
-        if generations is None
-        else members + generations * len(summary["islands"]),
+        "budget_evaluations": None if generations is None else members + generations * children,
         "budget_seconds": budget["seconds"],
         "budget_target": budget["target"],
         "scoring": json.dumps({key: summary[key] for key in ("problem", "objective", "instance")}),

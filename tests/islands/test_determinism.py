@@ -15,6 +15,11 @@ VARIANTS = [
     SMALL,
     (*MIXED, "migration.topology=fully_connected", "migration.emigrants=random"),
     (*SMALL, "migration.mode=pipelined"),
+    (
+        *SMALL,
+        "search={population:6,scheme:kep,restart_after:50}",
+        "profiles.space.scheme=generational",
+    ),
     (*MIXED, "search.restart_after=40", "search.selection=roulette", "migration.replace=random"),
     (*SMALL, "search.local_search=0.1", "search.min_distance=0.2", "search.penalty=null"),
     (*SMALL, "budget.target=640"),

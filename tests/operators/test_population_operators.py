@@ -12,7 +12,7 @@ from operators.objective import Objective, fold, power
 from operators.pool import Pool
 from operators.replacement import ALLOW, BY_GENOME, BY_TERMS, Replacement, admit
 from operators.rng import Rng
-from operators.selection import by_rank, roulette, tournament
+from operators.selection import by_rank, by_reproduction, roulette, tournament
 
 
 def candidate(genome, fitness, handicap=0):
@@ -68,6 +68,7 @@ def pool_of(*members):
         (lambda rng, _: tournament(rng, 4, 3), [37, 19, 7, 1]),
         (lambda rng, _: by_rank(rng, 4, 2.0), [7, 5, 3, 1]),
         (lambda rng, _: by_rank(rng, 4, 1.0), [1, 1, 1, 1]),
+        (lambda rng, _: by_reproduction(rng, 4, 0.25), [2, 1, 1]),
         (roulette, [10, 8, 2, 2]),
     ],
 )

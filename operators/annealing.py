@@ -1,0 +1,117 @@
+"""Simulated annealing as a local search, with a penalty that adapts to the constraints.
+
+Good layouts lie at the edge of feasibility, and the way between two often leads outside it. So
+the penalty grows while the walk is infeasible and shrinks while it is feasible, which keeps it
+crossing the edge. What it returns is the best genome, feasible ones first.
+"""
+
+import math
+
+from operators.arrays import copy
+from operators.candidate import Candidate, assign, beats
+from operators.clock import tick
+from operators.interfaces import Workshop
+from operators.jit import inlined, kernel
+from operators.judge import Evaluate
+from operators.objective import fold, power
+from operators.rng import Rng, uniform
+from operators.struct import Ints, Struct
+
+_STAGES = 50
+_QUENCH_STAGES, _QUENCH_PENALTY = 3, 1000.0  # the last ones descend from the best, feasibly
+_PROBES = 50
+_STEPS_PER_TICK = 32
+_PENALTY_FACTOR = 1.15
+_FIRST_PENALTY = 4.0  # a unit of violation starts out as bad as this many temperatures
+
+
+class Annealer(Struct):
+    """Temperatures are shares of a mutation's usual effect. Each search draws where it starts."""
+
+    evaluate: Evaluate
+    current: Candidate
+    trial: Candidate
+    best: Candidate
+    coolest_start: float
+    hottest_start: float
+    end: float
+
+    @classmethod
+    def of(
+        cls, evaluate: Evaluate, genes: int, terms: int, starts: tuple[float, float], end: float
+    ) -> "Annealer":
+        current, trial, best = (Candidate.blank(genes, terms) for _ in range(3))
+        return cls(
+            evaluate=evaluate,
+            current=current,
+            trial=trial,
+            best=best,
+            coolest_start=starts[0],
+            hottest_start=starts[1],
+            end=end,
+        )
+
+
+@inlined
+def _measure(annealer: Annealer, workshop: Workshop, candidate: Candidate) -> None:
+    candidate.handicap = annealer.evaluate(candidate.genome, candidate.terms)
+    candidate.fitness = fold(workshop.judge.own.objective, candidate.terms)
+
+
+@inlined
+def _exponential(rng: Rng) -> float:
+    """Close to -log(u), from square roots, which every machine rounds alike."""
+    root = math.sqrt(math.sqrt(1 - uniform(rng)))
+    return 8 * (1 - root) / (1 + root)
+
+
+@kernel
+def _usual_change(annealer: Annealer, workshop: Workshop) -> float:
+    current, trial, total = annealer.current, annealer.trial, 0.0
+    for _ in range(_PROBES):
+        copy(current.genome, trial.genome)
+        workshop.mutate(workshop.rng, trial.genome)
+        _measure(annealer, workshop, trial)
+        total += abs(trial.fitness - current.fitness)
+    return total / _PROBES or 1.0
+
+
+@kernel
+def anneal(annealer: Annealer, workshop: Workshop, genome: Ints) -> None:
+    """Try `effort` mutations for each gene, cooling all the while."""
+    rng, current, trial, best = workshop.rng, annealer.current, annealer.trial, annealer.best
+    copy(genome, current.genome)
+    _measure(annealer, workshop, current)
+    assign(current, best)
+    start = annealer.coolest_start * power(
+        annealer.hottest_start / annealer.coolest_start, uniform(rng)
+    )
+    temperature = start * _usual_change(annealer, workshop)
+    cooling = power(annealer.end / start, 1 / (_STAGES - _QUENCH_STAGES))
+    penalty, steps = (
+        _FIRST_PENALTY * temperature,
+        math.ceil(workshop.effort * len(genome) / _STAGES),
+    )
+    for stage in range(_STAGES):
+        if stage == _STAGES - _QUENCH_STAGES:
+            assign(best, current)
+            temperature, penalty = 0.0, penalty * _QUENCH_PENALTY
+        feasible_steps = 0
+        for step in range(steps):
+            if step % _STEPS_PER_TICK == 0 and not tick(workshop.clock):
+                copy(best.genome, genome)
+                return
+            copy(current.genome, trial.genome)
+            workshop.mutate(rng, trial.genome)
+            _measure(annealer, workshop, trial)
+            if beats(trial, best):
+                assign(trial, best)
+            rise = trial.fitness - current.fitness
+            if rise + penalty * (trial.handicap - current.handicap) <= temperature * _exponential(
+                rng
+            ):
+                current, trial = trial, current
+            feasible_steps += current.handicap == 0
+        penalty *= 1 / _PENALTY_FACTOR if 2 * feasible_steps > steps else _PENALTY_FACTOR
+        temperature *= cooling
+    copy(best.genome, genome)
