@@ -117,6 +117,10 @@ def _parser() -> argparse.ArgumentParser:
     evaluate.add_argument("layout", metavar="LAYOUT", help="a layout's file, or a run's folder")
     takes_config(evaluate)
 
+    template = command("template", "Write a problem's example instance, to edit into your own.")
+    template.add_argument("problem", metavar="PROBLEM")
+    template.add_argument("file", metavar="FILE", help="ending in .yaml or .xlsx")
+
     command("list", "List the problems, models and presets.")
 
     ui = command("ui", "Serve the MLflow UI on this machine.")

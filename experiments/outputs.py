@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from experiments import run_folder, storage, svg
+from experiments import cad, run_folder, storage, svg
 from experiments.planning import Plan
 from experiments.record import Record
 from experiments.reports.run_report import run_report
@@ -18,7 +18,10 @@ log = logging.getLogger("islands")
 
 
 def pictures(plan: Plan, solution: Solution) -> Iterator[tuple[str, bytes]]:
+    drawing = plan.study.problem.draw(solution.layout)
     yield run_folder.DRAWING, storage.text_bytes(svg.picture(plan.study.problem, solution))
+    yield run_folder.COORDINATES, cad.coordinates(drawing)
+    yield run_folder.DXF, cad.dxf(drawing)
 
 
 def _files(plan: Plan, record: Record) -> Iterator[tuple[str, bytes]]:

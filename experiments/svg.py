@@ -7,7 +7,7 @@ from html import escape as escape_markup
 
 from experiments import wording
 from islands.result import Solution
-from problems.drawing import Area, Arrow, Drawing, Line, Point, Shape, Style, Text
+from problems.drawing import Area, Arrow, Drawing, Line, Point, Shape, Style
 from problems.protocol import Problem
 
 _WIDTH, _MAX_HEIGHT, _PAD, _HEADER, _FOOTER = 1000, 760, 28, 78, 44
@@ -60,10 +60,7 @@ def _points(points: list[Point]) -> str:
     return " ".join(f"{x:.1f},{y:.1f}" for x, y in points)
 
 
-def _arrowhead(at: Point, direction: Point, size: float, colour: str) -> str:
-    norm = math.hypot(*direction) or 1
-    (x, y), dx, dy = at, direction[0] / norm * size / 2, direction[1] / norm * size / 2
-    corners = [(x + dx, y + dy), (x - dx - dy, y - dy + dx), (x - dx + dy, y - dy - dx)]
+def _arrowhead(corners: list[Point], colour: str) -> str:
     return f"<polygon points='{_points(corners)}' fill='{colour}'/>"
 
 
@@ -77,7 +74,7 @@ class _Canvas:
 
     def __init__(self, drawing: Drawing) -> None:
         self._drawing = drawing
-        points = [point for shape in drawing.shapes for point in _extent(shape)] or [(0, 0)]
+        points = [point for shape in drawing.shapes for point in shape.extent()] or [(0, 0)]
         xs, ys = zip(*points, strict=True)
         self._box = min(xs), min(ys), max(xs), max(ys)
         if step := drawing.grid:
@@ -104,15 +101,9 @@ class _Canvas:
         return f"<path d='{path}' stroke='#eef2f7' fill='none'/>"
 
     def shape(self, shape: Shape) -> str:
-        colour = shape.style.colour
         if isinstance(shape, Arrow):
-            dx, dy = shape.direction
-            direction = (dx, dy if self._drawing.y_down else -dy)
-            return _arrowhead(self.at(shape.at), direction, shape.size * self._scale, colour)
-        if isinstance(shape, Text):
-            size = shape.size * self._scale
-            return _centred(shape.text, *self.at(shape.at), size, f"fill='{colour}'")
-        points = _points([self.at(point) for point in _extent(shape)])
+            return _arrowhead([*map(self.at, shape.corners())], shape.style.colour)
+        points = _points([self.at(point) for point in shape.extent()])
         if isinstance(shape, Line):
             look = f"{_stroke(shape.style, shape.weight)} fill='none' stroke-linejoin='round'"
             return f"<polyline points='{points}' {look}>{_tooltip(shape.note)}</polyline>"
@@ -144,18 +135,15 @@ class _Canvas:
         for i, line in enumerate(lines):
             below = first + size * 0.65 + (i + 0.5) * small * 1.2
             parts.append(_centred(line, x, below, small, f"fill='{_FAINT}'"))
-        text = "".join(parts)
-        return f"<g transform='rotate(-90 {x:.1f} {y:.1f})'>{text}</g>" if upright else text
+        turn = f" transform='rotate(-90 {x:.1f} {y:.1f})'" if upright else ""
+        halo = (
+            f"stroke='{area.fill or 'white'}' stroke-width='3' paint-order='stroke'"  # over lines
+        )
+        return f"<g {halo} stroke-linejoin='round'{turn}>{''.join(parts)}</g>"
 
 
 def _tooltip(text: str) -> str:
     return f"<title>{escape(text)}</title>" if text else ""
-
-
-def _extent(shape: Shape) -> list[Point]:
-    if isinstance(shape, Area):
-        return shape.outline
-    return shape.points if isinstance(shape, Line) else [shape.at]
 
 
 def _legend(drawing: Drawing, y: float) -> list[str]:
@@ -166,7 +154,11 @@ def _legend(drawing: Drawing, y: float) -> list[str]:
     parts, x = [], float(_PAD)
     for text, shape in samples.items():
         if isinstance(shape, Arrow):
-            parts.append(_arrowhead((x + 14, y), (1, 0), 14, shape.style.colour))
+            parts.append(
+                _arrowhead(
+                    Arrow((x + 14, y), (1, 0), 14, shape.style).corners(), shape.style.colour
+                )
+            )
         elif isinstance(shape, Area):
             look = f"{_stroke(shape.style)} fill='{shape.fill or 'none'}'"
             parts.append(f"<rect x='{x + 7}' y='{y - 7:.1f}' width='14' height='14' {look}/>")

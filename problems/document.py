@@ -49,6 +49,18 @@ class Document:
 
     def locate(self, place: Place) -> str:
         """The file, the line and the path of a value, or of the nearest one that exists."""
+        line = self._find(place)[1]
+        return f"{self.path}, line {line + 1}" + (f", {dotted(place)}" if place else "")
+
+    def lines(self, place: Place, steps: list[Any]) -> list[int]:
+        """The line of each entry of the mapping or the list at `place`."""
+        node, line = self._find(place)
+        if isinstance(node, yaml.SequenceNode):
+            return [item.start_mark.line + 1 for item in node.value]
+        lines = {key.value.strip(): key.start_mark.line for key, _ in node.value}
+        return [lines.get(step, line) + 1 for step in steps]
+
+    def _find(self, place: Place) -> tuple[Any, int]:
         node, line = self._root, self._root.start_mark.line
         for step in place:
             if isinstance(node, yaml.MappingNode):
@@ -60,7 +72,7 @@ class Document:
             if not found:
                 break
             line, node = found[0][0].start_mark.line, found[0][1]
-        return f"{self.path}, line {line + 1}" + (f", {dotted(place)}" if place else "")
+        return node, line
 
     def fault(self, cause: str, *place: str | int) -> InputError:
         return InputError(f"{self.locate(place)}: {cause}")

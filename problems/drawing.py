@@ -1,5 +1,6 @@
 """The drawing model that all families share. Coordinates are the layout's own."""
 
+import math
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -30,9 +31,26 @@ class Area:
     label: str = ""
     label_box: tuple[float, float, float, float] | None = None  # x, y, width, height
 
-    def text_box(self) -> tuple[float, float, float, float]:
+    def extent(self) -> list[Point]:
+        return self.outline
+
+    def bounds(self) -> tuple[float, float, float, float]:
         xs, ys = zip(*self.outline, strict=True)
-        return self.label_box or (min(xs), min(ys), max(xs) - min(xs), max(ys) - min(ys))
+        return min(xs), min(ys), max(xs) - min(xs), max(ys) - min(ys)
+
+    def text_box(self) -> tuple[float, float, float, float]:
+        return self.label_box or self.bounds()
+
+    def centre(self) -> Point:
+        """The centroid."""
+        left, top, width, height = self.bounds()
+        here = np.array(self.outline) - (left, top)
+        ahead = np.roll(here, -1, axis=0)
+        twice = here[:, 0] * ahead[:, 1] - ahead[:, 0] * here[:, 1]
+        if not twice.sum():
+            return left + width / 2, top + height / 2
+        x, y = twice @ (here + ahead) / (3 * twice.sum())
+        return left + float(x), top + float(y)
 
 
 @dataclass(frozen=True)
@@ -41,6 +59,9 @@ class Line:
     style: Style
     weight: float = 1.0  # scales the style's width
     note: str = ""
+
+    def extent(self) -> list[Point]:
+        return self.points
 
 
 @dataclass(frozen=True)
@@ -52,16 +73,16 @@ class Arrow:
     size: float
     style: Style
 
+    def extent(self) -> list[Point]:
+        return [self.at]
 
-@dataclass(frozen=True)
-class Text:
-    at: Point
-    text: str
-    size: float  # in layout units
-    style: Style
+    def corners(self) -> list[Point]:
+        half = self.size / 2 / (math.hypot(*self.direction) or 1)
+        (x, y), dx, dy = self.at, self.direction[0] * half, self.direction[1] * half
+        return [(x + dx, y + dy), (x - dx - dy, y - dy + dx), (x - dx + dy, y - dy - dx)]
 
 
-Shape = Area | Line | Arrow | Text
+Shape = Area | Line | Arrow
 
 
 @dataclass
@@ -89,7 +110,7 @@ def rectangle(x: float, y: float, width: float, height: float) -> list[Point]:
     return [(x, y), (x + width, y), (x + width, y + height), (x, y + height)]
 
 
-FLOWS = Style("flows", "#2563ebaa", 6.0, legend="main flows")
+FLOWS = Style("flows", "#2563eb77", 6.0, legend="main flows")
 
 
 def main_flows(flows: NDArray[np.float64], most: int) -> list[tuple[int, int, float]]:
@@ -101,4 +122,17 @@ def main_flows(flows: NDArray[np.float64], most: int) -> list[tuple[int, int, fl
         (i, j, float(both_ways[i, j] / both_ways[pairs[0]]))
         for i, j in pairs
         if both_ways[i, j] > 0
+    ]
+
+
+def flow_lines(flows: NDArray[np.float64], centres: list[Point], names: list[str]) -> list[Line]:
+    """Straight lines for the main flows, the heaviest last and widest."""
+    return [
+        Line(
+            [centres[i], centres[j]],
+            FLOWS,
+            max(share, 0.12),
+            f"{names[i]} and {names[j]}: {flows[i, j] + flows[j, i]:g}",
+        )
+        for i, j, share in reversed(main_flows(flows, most=min(3 * len(names) // 2, 40)))
     ]

@@ -1,9 +1,11 @@
 """Finding, reading and decoding the files that users bring."""
 
 import codecs
+import hashlib
 import logging
 from dataclasses import dataclass, field
-from pathlib import Path
+from pathlib import Path, PurePosixPath
+from typing import Any
 
 from problems.errors import InputError, unknown
 
@@ -79,6 +81,8 @@ class InstanceFiles:
     def __init__(self, main: File) -> None:
         self.main = main
         self.contents = {main.path.name: main.data}
+        self.tables: dict[str, list[list[Any]]] = {}  # a built-in instance's, for its template
+        self.built_in = False
 
     @classmethod
     def find(cls, instance: str, built_in: Path) -> "InstanceFiles":
@@ -87,11 +91,26 @@ class InstanceFiles:
         if Path(instance).expanduser().is_file():
             return cls(File.read(instance))
         if instance in names:
-            return cls(File.read(names[instance]))
+            files = cls(File.read(names[instance]))
+            files.built_in = True
+            return files
         if Path(instance).name == instance and "." not in instance:
             cause = unknown("built-in instance", instance, names)
             raise InputError(f"problem.instance: no such file, and an {cause}")
         return cls(File.read(instance))
+
+    def beside(self, name: str) -> File:
+        """A file that the main one names. One from outside its folder is kept in `_outside`."""
+        folder, name = self.main.path.parent, name.replace("\\", "/")
+        path = PurePosixPath(name)
+        kept = path.as_posix()
+        if path.is_absolute() or ".." in path.parts or name.startswith("~"):
+            kept = f"_outside/{hashlib.sha256(name.encode()).hexdigest()[:8]}-{path.name}"
+        file = File.read(
+            folder / kept if (folder / kept).exists() else folder / Path(name).expanduser()
+        )
+        self.contents[kept] = file.data
+        return file
 
     def write(self, folder: Path) -> None:
         for name, data in self.contents.items():

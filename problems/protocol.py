@@ -77,6 +77,10 @@ class Problem(ABC):
         """The weight of each term that the config leaves out."""
         return dict.fromkeys(self.terms, 0.0)
 
+    def template_tables(self) -> dict[str, list[list[Any]]]:
+        """A built-in instance as the sheets of a workbook."""
+        return self.files.tables
+
     def segments(self, encoding: str) -> tuple[Segment, ...]:
         known = vars(self).setdefault("_segments", {})
         if encoding not in known:

@@ -51,6 +51,8 @@ def tidy(text: str) -> str:
 class Sheet:
     """The rows that are not empty. `place` names the file, and the sheet within a workbook."""
 
+    inline = False  # written in a YAML file
+
     def __init__(
         self, place: str, rows: Iterable[Row], delimiter: str = "", name: str = ""
     ) -> None:
@@ -67,7 +69,19 @@ class Sheet:
                 self.rows.append(Row(number, row))
 
     def locate(self, row: Row | None) -> str:
-        return self.place if row is None else f"{self.place}, row {row.number}"
+        return f"{self.place}, row {row.number}" if row and row.number else self.place
+
+    def first_use(self, column: int) -> Row | None:
+        """In YAML, the first row that gives a key."""
+        return next((row for row in self.rows[1:] if self.inline and row.at(column)), None)
+
+    def is_bare_square(self, size: int) -> bool:
+        """Whether this is a matrix with no names: `size` full rows of numbers, with no diagonal."""
+        if len(self.rows) != size or any(len(row.cells) != size for row in self.rows):
+            return False
+        diagonal = (row.cells[i] for i, row in enumerate(self.rows))
+        numbers = all(cell in NOTHING or is_number(cell) for row in self.rows for cell in row.cells)
+        return numbers and not any(any(_readings(cell).values()) for cell in diagonal)
 
     def fault(self, cause: str, row: Row | None = None) -> InputError:
         return InputError(f"{self.locate(row)}: {cause}")
@@ -113,6 +127,10 @@ def _readings(text: str) -> dict[str, float]:
             plain = re.sub(rf"[^\de+\-{mark}]", "", text)
             readings[mark] = float(plain.replace(",", "."))
     return readings
+
+
+def is_number(text: str) -> bool:
+    return isinstance(text, Typed) or bool(_readings(text))
 
 
 def is_workbook(file: File) -> bool:

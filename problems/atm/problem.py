@@ -1,20 +1,21 @@
 """The ATM problem and its options."""
 
 from pathlib import Path
+from typing import Any
 
 from pydantic import Field
 
 from problems.atm import layouts, picture
 from problems.atm.encodings import BottomLeft, Rdop
-from problems.atm.instance import Instance
 from problems.atm.model import Model
+from problems.atm.reading import KEYS, as_tables, read_instance
 from problems.atm.scoring import TERMS
-from problems.document import Document
 from problems.drawing import Drawing
 from problems.files import File, InstanceFiles
 from problems.layout_file import open_layout
 from problems.protocol import Encoding, Layout, Problem, Score
 from problems.schema import Fault, Schema
+from problems.source import Source
 
 MAX_STEP_COST = 10_000
 _LARGEST_LABEL = 2**31 - 2
@@ -43,6 +44,9 @@ class AtmProblem(Problem):
     def encoding(self, name: str) -> Encoding:
         return BottomLeft(self.model) if name == "bottom_left" else Rdop(self.model)
 
+    def template_tables(self) -> dict[str, list[list[Any]]]:
+        return as_tables(self.model.instance)
+
     def read_layout(self, file: File) -> Layout:
         document, place = open_layout(file)
         try:
@@ -59,17 +63,17 @@ class AtmProblem(Problem):
 
 def load(options: Options) -> AtmProblem:
     files = InstanceFiles.find(options.instance, Path(__file__).parent / "instances")
-    document = Document(files.main)
-    instance, costs = document.parse(Instance), options.step_costs
+    source = Source(files, KEYS)
+    instance, costs = read_instance(source), options.step_costs
     if options.module_selection and not any(m.plans for m in instance.modules.values()):
-        raise document.fault("problem.module_selection is on, but none has 'plans'", "modules")
+        raise source.fault("problem.module_selection is on, but none has 'plans'", "modules")
     model = Model(instance, options.module_selection, (costs.fresh, costs.along, costs.across))
     width, height = model.largest_area()
     if width * height > layouts.MAX_CELLS:
         cause = f"a layout could span more than the limit of {layouts.MAX_CELLS:,} cells"
-        raise document.fault(f"{cause}; use larger cells", "modules")
+        raise source.fault(f"{cause}; use larger cells", "modules")
     # A path can always skirt each module in its way, which bounds the labels of a search.
     widths, heights = model.footprints()
     if (width + height + 2 * sum(widths + heights)) * max(model.costs) > _LARGEST_LABEL:
-        raise document.fault("too large for these step costs; lower problem.step_costs", "modules")
+        raise source.fault("too large for these step costs; lower problem.step_costs", "modules")
     return AtmProblem(model, files)

@@ -7,7 +7,7 @@ cell in which a route already runs that way, `fresh` if it enters an unused cell
 
 import numpy as np
 
-from operators.arrays import fill, signed, unsigned
+from operators.arrays import fill, reverse, signed, unsigned
 from operators.jit import inlined, kernel
 from operators.struct import Bytes, Int32s, Ints, Struct
 
@@ -111,10 +111,7 @@ def route(grid: Grid, start: int, first: int, end: int, last: int) -> bool:
         return False
     _trace_back(grid, kinds, goal, opposite(first) if backward else last)
     if not backward:
-        path = grid.path
-        for i in range(grid.steps // 2):
-            j = grid.steps - 1 - i
-            path[i], path[j] = path[j], path[i]
+        reverse(grid.path[: grid.steps])
     lay(grid, first, last)
     return True
 

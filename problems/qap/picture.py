@@ -1,4 +1,4 @@
-"""An assignment as a drawing. QAPLIB gives no coordinates, so they come from the distances."""
+"""An assignment as a drawing. Places with no coordinates get them from the distances."""
 
 import math
 
@@ -6,23 +6,47 @@ import numpy as np
 from numpy.typing import NDArray
 
 from operators.struct import Ints
-from problems.drawing import BLOCKS, FLOWS, Area, Drawing, Line, fill, main_flows, rectangle
+from problems.drawing import (
+    BLOCKS,
+    FLOWS,
+    OUTLINE,
+    Area,
+    Drawing,
+    Line,
+    fill,
+    main_flows,
+    rectangle,
+)
 from problems.qap.cost import Matrix
+from problems.qap.instance import Instance
 
 _SIDE = 0.56
 
 
-def draw(a: Matrix, b: Matrix, p: Ints) -> Drawing:
-    """Each box is a place, named i→p[i]. Of the two matrices, the fuller holds the distances."""
-    b = b[np.ix_(p, p)]
-    flows, distances = (b, a) if np.count_nonzero(a) > np.count_nonzero(b) else (a, b)
-    centres = [(x, y) for x, y in _on_a_grid(_flattened(distances)).tolist()]
-    drawing = Drawing()
+def draw(instance: Instance, p: Ints) -> Drawing:
+    """Each box is a facility at its place. In QAPLIB, the fuller matrix holds the distances."""
+    a, b = instance.a, instance.b[np.ix_(p, p)]
+    swapped = not instance.facilities and np.count_nonzero(a) > np.count_nonzero(b)
+    flows, distances = (b, a) if swapped else (a, b)
+    if instance.points is None:
+        points, step = _on_a_grid(_flattened(distances)).astype(float), 1.0
+    else:
+        points = instance.points[p]
+        gaps = np.abs(points[:, None] - points).max(axis=2)
+        step = float(gaps[gaps > 0].min()) if gaps.any() else 1.0
+    centres, side, drawing = [(x, y) for x, y in points.tolist()], _SIDE * step, Drawing()
     for i, j, share in reversed(main_flows(flows, most=min(2 * len(p), 60))):
-        drawing.shapes.append(Line(_bowed(centres[i], centres[j]), FLOWS, max(share, 0.1)))
+        drawing.shapes.append(Line(_bowed(centres[i], centres[j], step), FLOWS, max(share, 0.1)))
     for i, (x, y) in enumerate(centres):
-        box = rectangle(x - _SIDE / 2, y - _SIDE / 3, _SIDE, _SIDE / 1.5)
-        drawing.shapes.append(Area(box, BLOCKS, fill(0), f"{i}→{p[i]}"))
+        box = rectangle(x - side / 2, y - side / 3, side, side / 1.5)
+        if not instance.facilities:
+            drawing.shapes.append(Area(box, BLOCKS, fill(0), f"{i}→{p[i]}"))
+        elif i < len(instance.facilities):
+            drawing.shapes.append(
+                Area(box, BLOCKS, fill(0), instance.facilities[i], instance.places[p[i]])
+            )
+        else:
+            drawing.shapes.append(Area(box, OUTLINE))
     return drawing
 
 
@@ -48,11 +72,13 @@ def _on_a_grid(points: NDArray[np.float64]) -> NDArray[np.int64]:
     return nodes[linear_sum_assignment(((scaled[:, None] - nodes) ** 2).sum(axis=2))[1]]
 
 
-def _bowed(start: tuple[float, float], end: tuple[float, float]) -> list[tuple[float, float]]:
+def _bowed(
+    start: tuple[float, float], end: tuple[float, float], step: float
+) -> list[tuple[float, float]]:
     """A line that curves clear of the boxes between its ends."""
     dx, dy = end[0] - start[0], end[1] - start[1]
     length = math.hypot(dx, dy)
-    bow = 0 if length < 1.5 else 1.7 / length
+    bow = 0 if length < 1.5 * step else 1.7 * step / length
     return [
         (start[0] + t * dx - bow * t * (1 - t) * dy, start[1] + t * dy + bow * t * (1 - t) * dx)
         for t in np.linspace(0, 1, 17).tolist()

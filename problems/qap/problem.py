@@ -9,15 +9,13 @@ from operators.interfaces import Improve
 from operators.judge import Evaluate
 from problems.drawing import Drawing
 from problems.files import File, InstanceFiles
-from problems.numbers import NumberStream
 from problems.permutations import PermutationEncoding, read_permutation, stated_cost_notes
 from problems.protocol import Encoding, Layout, Problem, Score
 from problems.qap import picture, tabu
-from problems.qap.cost import Costs, Matrix, evaluate
+from problems.qap.cost import Costs, evaluate
+from problems.qap.instance import Instance, read_instance
 from problems.qap.moves import Moves
 from problems.schema import Schema
-
-MAX_SIZE = 3000
 
 
 class Options(Schema):
@@ -30,8 +28,8 @@ class QapProblem(Problem):
     encodings = ("permutation",)
     minimised = ("cost",)
 
-    def __init__(self, a: Matrix, b: Matrix, files: InstanceFiles) -> None:
-        self.a, self.b, self.files = a, b, files
+    def __init__(self, instance: Instance, files: InstanceFiles) -> None:
+        self.instance, self.a, self.b, self.files = instance, instance.a, instance.b, files
 
     def encoding(self, name: str) -> Encoding:
         n = len(self.a)
@@ -58,15 +56,9 @@ class QapProblem(Problem):
         return Score({"cost": cost}, notes=stated_cost_notes(layout, cost, inverse))
 
     def draw(self, layout: Layout) -> Drawing:
-        return picture.draw(self.a, self.b, np.array(layout["permutation"]))
+        return picture.draw(self.instance, np.array(layout["permutation"]))
 
 
 def load(options: Options) -> QapProblem:
     files = InstanceFiles.find(options.instance, Path(__file__).parent / "instances")
-    stream = NumberStream(files.main)
-    n = stream.size(MAX_SIZE)
-    header = stream.on_first_line if stream.on_first_line <= 3 else 1  # some add a best cost
-    header = 1 if n == 1 and len(stream.values) == 3 else header
-    stream.expect(header + 2 * n * n, f"the first line and two matrices of {n} by {n}")
-    a, b = stream.values[header:].reshape(2, n, n)
-    return QapProblem(a, b, files)
+    return QapProblem(read_instance(files), files)

@@ -7,7 +7,7 @@ cost changes by length[h] * balance[f] - length[f] * balance[h], leaving out the
 
 import numpy as np
 
-from operators.arrays import fill, move, unsigned
+from operators.arrays import fill, move, reverse, unsigned
 from operators.clock import tick
 from operators.interfaces import Workshop
 from operators.jit import inlined, kernel
@@ -154,5 +154,4 @@ def _orient(order: Ints) -> None:
     for position in range(n):
         lean += (2 * position - n + 1) * order[position]
     if lean < 0:
-        for i in range(n // 2):
-            order[i], order[n - 1 - i] = order[n - 1 - i], order[i]
+        reverse(order)

@@ -12,13 +12,18 @@ from operators.judge import Evaluate
 from operators.struct import Floats, FloatTable
 from problems.drawing import BLOCKS, FLOWS, Area, Drawing, Line, fill, main_flows, rectangle
 from problems.files import File, InstanceFiles
+from problems.flows import read_flows
 from problems.numbers import NumberStream
 from problems.permutations import PermutationEncoding, read_permutation, stated_cost_notes
 from problems.protocol import Encoding, Layout, Problem, Score
 from problems.row.kernels import Row, descend, evaluate
 from problems.schema import Schema
+from problems.source import Source, is_tabular
+from problems.tables import Columns, Names
 
 MAX_SIZE = 3000
+
+_FACILITIES = Columns({"name": ("facility", "machine", "id"), "length": ("width",)}, 2)
 
 
 class Options(Schema):
@@ -33,10 +38,15 @@ class RowProblem(Problem):
     minimised = ("cost",)
 
     def __init__(
-        self, lengths: Floats, weights: FloatTable, clearance: float, files: InstanceFiles
+        self,
+        names: list[str],
+        lengths: Floats,
+        weights: FloatTable,
+        clearance: float,
+        files: InstanceFiles,
     ) -> None:
         self.lengths, self.weights, self.clearance, self.files = lengths, weights, clearance, files
-        self.names = [str(i) for i in range(len(lengths))]
+        self.names = names
 
     def encoding(self, name: str) -> Encoding:
         encoding = PermutationEncoding(Permutation("order", len(self.lengths)))
@@ -77,7 +87,20 @@ class RowProblem(Problem):
 
 def load(options: Options) -> RowProblem:
     files = InstanceFiles.find(options.instance, Path(__file__).parent / "instances")
-    stream = NumberStream(files.main)
+    if not is_tabular(files.main):
+        lengths, weights = _read_benchmark(files.main)
+        return RowProblem(
+            [str(i) for i in range(len(lengths))], lengths, weights, options.clearance, files
+        )
+    source = Source(files, ("facilities", "flows", "unit_costs"))
+    rows = source.entries("facilities", _FACILITIES, most=MAX_SIZE)
+    names = Names.of("facility", rows)
+    lengths, flows = np.array([row.positive("length") for row in rows]), read_flows(source, names)
+    return RowProblem(names.names, lengths, flows + flows.T, options.clearance, files)
+
+
+def _read_benchmark(file: File) -> tuple[Floats, FloatTable]:
+    stream = NumberStream(file)
     n = stream.size(MAX_SIZE)
     stream.expect(1 + n + n * n, f"the size, {n} lengths and a matrix of {n} by {n}")
     lengths, weights = stream.values[1 : 1 + n], stream.values[1 + n :].reshape(n, n)
@@ -90,4 +113,4 @@ def load(options: Options) -> RowProblem:
             cause += f" {upper[i, j]:g} and row {j + 1}, column {i + 1} is {lower[i, j]:g}"
             raise stream.fault(cause, 1 + n + i * n + j)
     half = upper if upper.any() else lower
-    return RowProblem(lengths, half + half.T, options.clearance, files)
+    return lengths, half + half.T

@@ -129,6 +129,7 @@ def test_a_full_disk_does_not_cost_the_result(islands, monkeypatch, caplog, ever
         real(path, data)
 
     monkeypatch.setattr(storage, "write", write)
+    monkeypatch.setattr("tempfile.tempdir", str(Path.cwd()))
     status, out, _ = islands("run", *LOCAL, *SMALL, "output=out")
     assert status == 1 and "cannot write the results: No space left" in caplog.text
     if everywhere:

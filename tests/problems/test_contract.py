@@ -20,6 +20,7 @@ from tests.support import ROOT, random_genome, write
 
 SETTINGS = {
     "atm": ["problem.module_selection=true"],
+    "unequal_area": [f"problem.instance={ROOT / 'tests/problems/unequal_area/snug.yaml'}"],
     "custom": [f"problem.module={ROOT / 'tests/problems/custom/every_segment.py'}"],
 }
 CASES = [
@@ -28,6 +29,9 @@ CASES = [
     ("qap", "permutation"),
     ("row", "order"),
     ("custom", "genome"),
+    ("unequal_area", "slicing"),
+    ("unequal_area", "bays"),
+    ("unequal_area", "curve"),
 ]
 
 

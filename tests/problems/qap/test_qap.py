@@ -123,3 +123,17 @@ def test_a_bad_file_is_refused_at_its_line(text, message):
 )
 def test_a_bad_solution_is_refused(refused, text, message):
     assert message in refused("evaluate", write("p.sln", text), "problem=qap")
+
+
+def test_named_tables_with_a_spare_place_and_distances_given_one_way():
+    tables = """
+facilities: [Saw, Drill]
+places: [A, B, C]
+flows: [[Saw, Drill, 10], [Drill, Saw, 1]]
+distances: [[A, B, 5], [A, C, 2], [B, C, 4]]
+"""
+    mine = ("problem=qap", f"problem.instance={write('mine.yaml', tables)}")
+    best = solve(*mine, "budget.generations=5").best
+    assert best.objective == 22 and best.layout["permutation"][2] == 1
+    with pytest.raises(InputError, match="no distance is given between B and C"):
+        load(Options(instance=str(write("mine.yaml", tables.replace(", [B, C, 4]", "")))))

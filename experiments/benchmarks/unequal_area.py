@@ -1,0 +1,162 @@
+"""Unequal-area layout: public instances, mixed encodings, Wang's sites, and growth with size.
+
+DATA holds uaflp/instances/, uaflp/reference.csv and papers/ab20.yaml.
+"""
+
+import argparse
+import csv
+import json
+import statistics
+import tempfile
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from experiments.benchmarks.common import machine, print_table, study_of
+from experiments.config import RuntimeConfig
+from experiments.runtimes import open_runtime
+from islands.island import Island
+from islands.result import Result
+from islands.runtime import Runtime, run_study
+from operators.struct import Struct
+
+_ROUNDING = 1e-4  # of the reference values
+_MIXED_ON = ("11Ba12", "14AB20-ar03", "20SC30", "22Du62")
+_WANG = {  # Table 1 of Wang, Hu and Ku: the best flow cost and total layout cost
+    (25, 24): (5759.3, 6587.8),
+    (30, 20): (5926.6, 6763.9),
+    (40, 15): (5918.5, 6653.8),
+    (50, 12): (5827.3, 7087.6),
+    (60, 10): (6471.6, 7306.1),
+}
+
+
+@dataclass
+class Bench:
+    data: Path
+    runtime: Runtime
+    stop_at_reference: bool
+
+    def _references(self) -> dict[str, float]:
+        best: dict[str, float] = {}
+        with (self.data / "uaflp" / "reference.csv").open() as stream:
+            for row in csv.DictReader(stream):
+                best[row["instance"]] = min(best.get(row["instance"], np.inf), float(row["value"]))
+        return best
+
+    def _run(self, instance: Path, seconds: float, *overrides: str) -> Result:
+        given = (f"problem.instance={instance}", f"budget.seconds={seconds}")
+        return run_study(study_of("problem=unequal_area", *given, *overrides), self.runtime)
+
+    def _public(self, name: str, seconds: float, *overrides: str) -> tuple[float, float, float]:
+        """The cost, its gap in percent, and the seconds of search."""
+        result = self._run(self.data / "uaflp" / "instances" / f"{name}.txt", seconds, *overrides)
+        cost = result.best.objective if result.best and result.best.feasible else np.inf
+        return cost, round(100 * (cost / self._references()[name] - 1), 4) + 0, result.seconds
+
+    def public(self) -> None:
+        def rows() -> Iterator[tuple[str, ...]]:
+            for name, reference in self._references().items():
+                target = [f"budget.target={reference + _ROUNDING}"] * self.stop_at_reference
+                cost, gap, seconds = self._public(name, 60, *target)
+                yield (
+                    name[2:],
+                    f"{reference:.2f}",
+                    f"{cost:.2f}",
+                    f"{gap:+.2f}%",
+                    f"{seconds:.0f} s",
+                )
+
+        print_table(("Instance", "Reference", "Ours", "Gap", "Search"), rows())
+
+    def mix(self) -> None:
+        def gap(name: str, encoding: str) -> str:
+            gaps = [
+                self._public(name, 6, f"encoding={encoding}", f"seed={s}")[1] for s in (1, 2, 3)
+            ]
+            return f"{statistics.mean(gaps):+.2f}%"
+
+        rows = (
+            (name[2:], *(gap(name, e) for e in ("null", "slicing", "bays"))) for name in _MIXED_ON
+        )
+        print_table(("Instance", "Mixed", "Slicing alone", "Bays alone"), rows)
+
+    def wang(self) -> None:
+        def rows() -> Iterator[tuple[object, ...]]:
+            for (width, height), published in _WANG.items():
+                site, ours = f"problem.sites=[[{width},{height}]]", []
+                for weights in ("{shape_ratio:0,area_use:0}", "{}"):
+                    overrides = ("encoding=curve", site, f"objective.weights={weights}")
+                    best = self._run(self.data / "papers" / "ab20.yaml", 4, *overrides).best
+                    ours.append(f"{best.objective:.1f}" if best else "-")
+                yield f"{width} × {height}", published[0], ours[0], published[1], ours[1]
+
+        print_table(
+            ("Site", "Flow cost: paper", "Ours", "Total layout cost: paper", "Ours"), rows()
+        )
+
+    def growth(self) -> None:
+        def rows() -> Iterator[tuple[object, ...]]:
+            for n in (25, 50, 100, 200, 400):
+                with tempfile.TemporaryDirectory() as scratch:
+                    path = Path(scratch, "generated.json")
+                    path.write_text(json.dumps(generated(n)))
+                    costs = [_cost_of(path, encoding) for encoding in ("slicing", "bays", "curve")]
+                yield (
+                    n,
+                    f"{n * n:,}",
+                    *(f"{micro:.1f} µs, {size / 1024:,.0f} kB" for micro, size in costs),
+                )
+
+        print_table(("Departments", "Flow table", "Slicing", "Bays", "Curve"), rows())
+
+
+def generated(n: int) -> dict[str, object]:
+    """Areas of 4 to 20, a flow between half of the pairs, and a tenth of the floor to spare."""
+    rng = np.random.default_rng(n)
+    areas, flows = (
+        rng.integers(4, 21, n),
+        np.triu(rng.integers(1, 10, (n, n)) * rng.integers(0, 2, (n, n)), 1),
+    )
+    side = int(np.ceil(np.sqrt(1.1 * areas.sum())))
+    return {
+        "site": {"width": side, "height": side, "max_aspect_ratio": 4},
+        "departments": {f"D{i}": area for i, area in enumerate(areas.tolist())},
+        "flows": flows.tolist(),
+    }
+
+
+def _cost_of(path: Path, encoding: str) -> tuple[float, int]:
+    """Microseconds for a move and its evaluation, and the bytes of the encoding's arrays."""
+    study = study_of("problem=unequal_area", f"problem.instance={path}", f"encoding={encoding}")
+    search = Island(study.specs()[-1]).search
+    genome, steps = search.child.genome, 20_000
+    search.breeding.initialise(search.rng, genome)
+    search.workshop.effort, started = steps / len(genome), time.perf_counter()
+    search.breeding.improve(search.workshop, genome)
+    return (time.perf_counter() - started) / steps * 1e6, _bytes_in(search.judge.evaluate._data)
+
+
+def _bytes_in(struct: Struct) -> int:
+    held = struct._held.values()
+    return sum(_bytes_in(part) if isinstance(part, Struct) else part.nbytes for part in held)
+
+
+def main() -> None:
+    parts = ("public", "mix", "wang", "growth")
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path, metavar="DATA")
+    parser.add_argument("--only", nargs="+", choices=parts, default=parts)
+    parser.add_argument("--stop-at-reference", action="store_true", help="and not at 60 s")
+    arguments = parser.parse_args()
+    print(machine())
+    with open_runtime(RuntimeConfig(name="ray")) as runtime:
+        for part in arguments.only:
+            getattr(Bench(arguments.data, runtime, arguments.stop_at_reference), part)()
+
+
+if __name__ == "__main__":
+    main()

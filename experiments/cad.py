@@ -1,0 +1,87 @@
+"""A drawing for other programs: DXF with layers, and a table of coordinates."""
+
+import csv
+import io
+import re
+from typing import Any
+
+from problems.drawing import BLOCKS, Area, Arrow, Drawing, Line, Point
+
+_GLYPH = 0.9  # a character's width as a share of its height, with room to spare
+_NAMES_LAYER = "names"
+_CONTROL = re.compile(r"[\x00-\x1f\ud800-\udfff]")
+
+
+def coordinates(drawing: Drawing) -> bytes:
+    """Each named area's bounding rectangle and centre, in the layout's own coordinates."""
+    stream = io.StringIO()
+    writer = csv.writer(stream)
+    writer.writerow(["name", "label", "layer", "x", "y", "width", "height", "centre_x", "centre_y"])
+    for area in drawing.shapes:
+        if isinstance(area, Area) and area.name:
+            figures = (f"{value:.12g}" for value in (*area.bounds(), *area.centre()))
+            writer.writerow([_as_text(area.name), _as_text(area.label), area.style.layer, *figures])
+    return stream.getvalue().encode("utf-8-sig", errors="replace")  # the mark tells Excel
+
+
+def _as_text(text: str) -> str:
+    """A spreadsheet would run a cell that starts like a formula."""
+    return f"'{text}" if text.lstrip()[:1] in tuple("=+-@") or text[:1] in ("\t", "\r") else text
+
+
+def dxf(drawing: Drawing) -> bytes:
+    import ezdxf  # here, as it takes a while to load
+    from ezdxf import zoom
+
+    document = ezdxf.new(units=0)
+    document.layers.add(_NAMES_LAYER)
+    space, flip = document.modelspace(), -1 if drawing.y_down else 1
+
+    def placed(points: list[Point]) -> list[Point]:
+        return [(x, flip * y) for x, y in points]
+
+    for shape in drawing.shapes:
+        style = shape.style
+        if style.layer not in document.layers:
+            dark = (
+                style.colour == BLOCKS.colour
+            )  # left to the program, which may show black or white
+            document.layers.add(
+                style.layer, true_color=None if dark else int(style.colour[1:7], 16)
+            )
+        layer = {"layer": style.layer}
+        if isinstance(shape, Area):
+            space.add_lwpolyline(placed(shape.outline), close=True, dxfattribs=layer)
+            if shape.name:
+                x, y, width, height = shape.text_box()
+                _add_name(
+                    space, shape.name, (x + width / 2, flip * (y + height / 2)), width, height
+                )
+        elif isinstance(shape, Line):
+            space.add_lwpolyline(placed(shape.points), dxfattribs=layer)
+        elif isinstance(shape, Arrow):
+            space.add_solid(placed(shape.corners()), dxfattribs=layer)
+    xs, ys = zip(
+        *placed([point for shape in drawing.shapes for point in shape.extent()]), strict=True
+    )
+    zoom.window(space, (min(xs), min(ys)), (max(xs), max(ys)))
+    stream = io.StringIO()
+    document.write(stream)
+    return document.encode(stream.getvalue())
+
+
+def _add_name(space: Any, name: str, at: Point, width: float, height: float) -> None:
+    from ezdxf.enums import TextEntityAlignment
+
+    def size(along: float, across: float) -> float:
+        return min(along / (_GLYPH * len(name) + 1), across / 2, (along * across) ** 0.5 / 5)
+
+    upright = size(height, width) > 1.5 * size(width, height)
+    # DXF reads %%d, ^J and \U+00B0 as codes; each is written here as its own plain characters.
+    text = _CONTROL.sub(" ", name).replace("^", "^ ").replace("\\", "\\U+005C")
+    text = re.sub("%{2,}", lambda run: "%%%" * len(run[0]), text)
+    look = {"layer": _NAMES_LAYER, "rotation": 90 * upright}
+    entity = space.add_text(
+        text, height=size(height, width) if upright else size(width, height), dxfattribs=look
+    )
+    entity.set_placement(at, align=TextEntityAlignment.MIDDLE_CENTER)

@@ -1,0 +1,82 @@
+"""An ATM instance whose tables may be sheets. There, a module has a row for each of its plans."""
+
+import re
+from typing import Any
+
+from problems.atm.instance import MAX_SIDE, Instance
+from problems.schema import Place, parse
+from problems.source import Source
+from problems.tables import Columns, Entry
+
+KEYS = ("anchor", "modules", "routes")
+
+_MODULES = Columns(
+    {
+        "name": ("module", "code"),
+        "width": (),
+        "height": (),
+        "in": (),
+        "out": (),
+        "label": (),
+        "plan": (),
+        "anchor": (),
+    },
+    3,
+)
+_ROUTES = Columns({"from": ("source",), "to": ("target",)}, 2)
+_NO = ("no", "false", "0")
+
+
+def read_instance(source: Source) -> Instance:
+    data = {key: source.inline(key) for key in KEYS if source.has(key)}
+    rows: dict[Place, Entry] = {}
+    if source.is_sheet("modules"):
+        data["modules"] = {}
+        for row in source.entries("modules", _MODULES):
+            rows[_add_plan(data, row)] = row
+    if source.is_sheet("routes"):
+        entries = source.entries("routes", _ROUTES, least=0)
+        data["routes"] = [[row.text("from"), row.text("to")] for row in entries]
+        rows |= {("routes", index): row for index, row in enumerate(entries)}
+
+    def locate(place: Place) -> str:
+        row = rows.get(place[:4]) or rows.get(place[:2])
+        return row.sheet.locate(row.row) if row else source.locate(place)
+
+    return parse(Instance, data, locate)
+
+
+def _add_plan(data: dict[str, Any], row: Entry) -> Place:
+    name, modules = str(row.text("name")), data["modules"]
+    plan: dict[str, Any] = {key: row.whole(key, 1, MAX_SIDE) for key in ("width", "height")}
+    plan |= {
+        key: re.findall(r"[^\s,;\[\]()]+", row.text(key)) for key in ("in", "out") if row.has(key)
+    }
+    if not name:
+        raise row.fault("this module has no name")
+    if row.has("anchor") and row.text("anchor").lower() not in _NO:
+        if data.get("anchor") not in (None, name):
+            raise row.fault(f"{data['anchor']} is the anchor already")
+        data["anchor"] = name
+    due = len(modules[name]["plans"]) + 2 if name in modules else 1
+    if row.number("plan", 1) != due:
+        raise row.fault(f"this row must be plan {due} of {name}, or have another name")
+    if name not in modules:
+        modules[name] = plan | {"label": row.text("label") or None, "plans": []}
+        return "modules", name
+    modules[name]["plans"].append(plan)
+    return "modules", name, "plans", due - 2
+
+
+def as_tables(instance: Instance) -> dict[str, list[list[Any]]]:
+    modules: list[list[Any]] = [list(_MODULES.headings)]
+    for name, module in instance.modules.items():
+        for number, plan in enumerate(module.all_plans(), 1):
+            apertures = [each and f"{each[0]} {each[1]}" for each in (plan.inlet, plan.outlet)]
+            rest = (
+                [module.label, 1, "yes" * (name == instance.anchor)]
+                if number == 1
+                else ["", number]
+            )
+            modules.append([name, plan.width, plan.height, *apertures, *rest])
+    return {"modules": modules, "routes": [["from", "to"], *map(list, instance.routes)]}

@@ -1,0 +1,49 @@
+"""Rectangles, and the choice of distance."""
+
+from typing import NamedTuple
+
+from problems.errors import unknown
+from problems.tables import Entry
+
+_METRICS = {"rectilinear": False, "manhattan": False, "euclidean": True}
+
+
+class Box(NamedTuple):
+    """`x` and `y` are the corner of least coordinates."""
+
+    x: float
+    y: float
+    width: float
+    height: float
+
+    @property
+    def area(self) -> float:
+        return self.width * self.height
+
+    def low(self, axis: int) -> float:
+        return self[axis]
+
+    def high(self, axis: int) -> float:
+        return self[axis] + self[axis + 2]
+
+    def middle(self, axis: int) -> float:
+        return self[axis] + self[axis + 2] / 2
+
+    def between(self, axis: int, low: float, high: float) -> "Box":
+        """The same box, but from `low` to `high` along one axis."""
+        values = list(self)
+        values[axis], values[axis + 2] = low, high - low
+        return Box(*values)
+
+    def overlap(self, other: "Box") -> float:
+        width, height = (
+            min(self.high(a), other.high(a)) - max(self.low(a), other.low(a)) for a in (0, 1)
+        )
+        return max(width, 0) * max(height, 0)
+
+
+def is_euclidean(settings: Entry) -> bool:
+    metric = settings.text("distance").lower() or "rectilinear"
+    if metric not in _METRICS:
+        raise settings.fault(unknown("distance", metric, _METRICS))
+    return _METRICS[metric]

@@ -1,0 +1,72 @@
+"""Scoring a layout as it stands, and saying what it breaks."""
+
+from collections.abc import Iterator
+from itertools import combinations
+
+import numpy as np
+
+from operators.struct import IntTable
+from problems.geometry import Box
+from problems.protocol import Layout, Score
+from problems.unequal_area import scoring
+from problems.unequal_area.curve import curve_holding
+from problems.unequal_area.curve_kernels import grid_pair_violation, pieces, score_grid
+from problems.unequal_area.instance import AREA_TOLERANCE, Instance
+from problems.unequal_area.layouts import boxes_of, owners_of
+from problems.unequal_area.scoring import TERMS, Plan
+
+_SLIVER = 1e-6  # of a department's area
+
+
+def score(instance: Instance, layout: Layout) -> Score:
+    terms, boxes = np.zeros(len(TERMS)), boxes_of(instance, layout)
+    if "grid" in layout:
+        owners = owners_of(instance, layout)
+        curve = curve_holding(instance, owners)
+        violation, faults = score_grid(curve, terms, True), list(_grid_faults(instance, owners))
+        split = [name for i, name in enumerate(instance.names) if pieces(curve, i) > 1]
+        notes = [f"{name} is in several pieces" for name in split]
+        broken = [grid_pair_violation(curve.grid, k) for k in range(len(instance.pairs))]
+    else:
+        plan = Plan.of(instance)
+        scoring.set_boxes(plan, np.array(boxes))
+        violation, faults = (
+            scoring.score_rectangles(plan, terms),
+            list(_placing_faults(instance, boxes)),
+        )
+        notes = [
+            f"{name} is {boxes[i].width:.4g} by {boxes[i].height:.4g}, "
+            f"but its limits need sides of {plan.least_side[i]:.4g} or more"
+            for i, name in enumerate(instance.names)
+            if scoring.shape_violation(plan, i)
+        ]
+        broken = [scoring.rectangles_pair_violation(plan, k) for k in range(len(instance.pairs))]
+    for i, place in instance.fixed.items():
+        if not np.allclose(boxes[i], place, rtol=0, atol=1e-6 * place.area**0.5):
+            faults.append(f"{instance.names[i]} is not in its fixed place")
+    for pair, amount in zip(instance.pairs, broken, strict=True):
+        if amount:
+            how = "too far apart" if pair.near else "too near"
+            notes.append(f"{instance.names[pair.a]} and {instance.names[pair.b]} are {how}")
+    return Score(
+        dict(zip(TERMS, terms.tolist(), strict=True)), violation + len(faults), (*faults, *notes)
+    )
+
+
+def _placing_faults(instance: Instance, boxes: list[Box]) -> Iterator[str]:
+    site = Box(0, 0, instance.width, instance.height)
+    for name, box, area in zip(instance.names, boxes, instance.areas, strict=True):
+        if abs(box.area - area) > AREA_TOLERANCE * area:
+            yield f"{name} has an area of {box.area:.6g}, not {area:.6g}"
+        if box.overlap(site) < box.area * (1 - _SLIVER):
+            yield f"{name} is not within the site"
+    for (i, a), (j, b) in combinations(enumerate(boxes), 2):
+        if a.overlap(b) > _SLIVER * min(a.area, b.area):
+            yield f"{instance.names[i]} and {instance.names[j]} overlap"
+
+
+def _grid_faults(instance: Instance, owners: IntTable) -> Iterator[str]:
+    wanted = np.rint(instance.areas / instance.cell_size**2)
+    for i, name in enumerate(instance.names):
+        if (count := np.sum(owners == i)) != wanted[i]:
+            yield f"{name} has {count} cells, not {wanted[i]:.0f}"

@@ -1,0 +1,189 @@
+"""An unequal-area instance, from tables or from the public benchmark format."""
+
+import math
+from dataclasses import dataclass, field
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from operators.struct import Floats, FloatTable
+from problems.errors import unknown
+from problems.files import File, InstanceFiles
+from problems.flows import read_flows
+from problems.geometry import Box, is_euclidean
+from problems.sheets import Row, Sheet, Typed
+from problems.source import Source, is_tabular
+from problems.tables import Columns, Entry, Names
+
+MAX_DEPARTMENTS = 2000
+TOLERANCE = 1e-9  # relative, for limits that a layout meets exactly
+AREA_TOLERANCE = 1e-3  # for rectangles that people have typed
+
+_LIMITS = {"max_aspect_ratio": ("aspect_ratio", "max_ratio"), "min_side": ("least_side",)}
+_SITE = Columns({"width": (), "height": ("depth", "length"), "distance": ("metric",), **_LIMITS}, 2)
+_FIXED = {f"fixed_{key}": (key,) for key in Box._fields}
+_DEPARTMENTS = Columns({"name": ("department", "dept", "id"), "area": (), **_LIMITS, **_FIXED}, 2)
+_PAIRS = Columns({"a": ("first", "from"), "b": ("second", "to"), "relation": (), "distance": ()}, 3)
+
+
+class Pair(NamedTuple):
+    """The gap between two departments is at most `distance` if `near`, or else at least."""
+
+    a: int
+    b: int
+    near: bool
+    distance: float
+
+
+@dataclass(frozen=True)
+class Instance:
+    width: float
+    height: float
+    names: list[str]
+    areas: Floats
+    max_ratio: Floats  # infinite for no limit
+    min_side: Floats
+    flows: FloatTable
+    euclidean: bool = False
+    cell_size: float = 1.0  # of grid layouts
+    fixed: dict[int, Box] = field(default_factory=dict)
+    pairs: tuple[Pair, ...] = ()
+
+
+def read_instance(files: InstanceFiles) -> Instance:
+    if not is_tabular(files.main):
+        return _read_benchmark(files.main)
+    source = Source(files, ("site", "departments", "flows", "unit_costs", "pairs"))
+    if not source.has("site"):
+        raise source.fault("the site is missing; give its width and height", "site")
+    site = source.settings("site", _SITE)
+    rows = source.entries("departments", _DEPARTMENTS, most=MAX_DEPARTMENTS)
+    names, floor = (
+        Names.of("department", rows),
+        Box(0, 0, site.positive("width"), site.positive("height")),
+    )
+    fixed = {i: _fixed_box(row, floor) for i, row in enumerate(rows) if any(map(row.has, _FIXED))}
+    for (i, a), (j, b) in combinations(fixed.items(), 2):
+        if a.overlap(b) > TOLERANCE * floor.area:
+            raise rows[j].fault(f"this fixed place overlaps that of {names.names[i]}")
+    ratio, side = (
+        site.number("max_aspect_ratio", math.inf, least=1),
+        site.number("min_side", 0, least=0),
+    )
+    instance = Instance(
+        width=floor.width,
+        height=floor.height,
+        names=names.names,
+        areas=np.array(
+            [fixed[i].area if i in fixed else row.positive("area") for i, row in enumerate(rows)]
+        ),
+        max_ratio=np.array([row.number("max_aspect_ratio", ratio, least=1) for row in rows]),
+        min_side=np.array([row.number("min_side", side, least=0) for row in rows]),
+        flows=read_flows(source, names),
+        euclidean=is_euclidean(site),
+        fixed=fixed,
+        pairs=tuple(_pair(row, names) for row in source.entries("pairs", _PAIRS, least=0)),
+    )
+    for i, row in enumerate(rows):
+        if i not in fixed and instance.min_side[i] ** 2 > instance.areas[i] * (1 + TOLERANCE):
+            raise row.fault(
+                f"no rectangle of this area has sides of {instance.min_side[i]:g} or more"
+            )
+    if cause := overfull(instance):
+        raise site.fault(cause)
+    return instance
+
+
+def overfull(instance: Instance) -> str | None:
+    total, site = instance.areas.sum(), instance.width * instance.height
+    if total <= site * (1 + TOLERANCE):
+        return None
+    return f"the departments need an area of {total:.10g}, but the site has {site:.10g}"
+
+
+def _fixed_box(row: Entry, floor: Box) -> Box:
+    box = Box(
+        row.number("fixed_x"),
+        row.number("fixed_y"),
+        row.positive("fixed_width"),
+        row.positive("fixed_height"),
+    )
+    if box.overlap(floor) < box.area * (1 - TOLERANCE):
+        raise row.fault("this fixed place is not within the site")
+    if abs(row.number("area", box.area) - box.area) > AREA_TOLERANCE * box.area:
+        raise row.fault(f"the fixed place has an area of {box.area:g}, not {row.text('area')}")
+    return box
+
+
+def _pair(row: Entry, names: Names) -> Pair:
+    a, b, relation = (
+        names.named_in(row, "a"),
+        names.named_in(row, "b"),
+        row.text("relation").lower(),
+    )
+    if relation not in ("near", "apart"):
+        raise row.fault(unknown("relation", relation, ("near", "apart")))
+    if a == b:
+        raise row.fault("a pair needs two departments")
+    return Pair(a, b, relation == "near", row.number("distance", 0, least=0))
+
+
+def word_sheet(file: File) -> Sheet:
+    """A file of words apart by spaces or commas."""
+    lines = enumerate(file.text().replace(",", " ").split("\n"), 1)
+    return Sheet(
+        str(file.path), (Row(number, [*map(_word, line.split())]) for number, line in lines)
+    )
+
+
+def _word(text: str) -> str:
+    return Typed(text) if text.replace(".", "", 1).isdecimal() else text
+
+
+def _read_benchmark(file: File) -> Instance:
+    """Lines of: n; ratio or side; the metric; a cost; the site; full or sparse; the departments."""
+    sheet = word_sheet(file)
+    if len(sheet.rows) < 7:
+        raise sheet.fault("expected a .yaml or .xlsx instance, or the public benchmark format")
+
+    def entry(index: int, *columns: str) -> Entry:
+        row = sheet.rows[index]
+        if len(row.cells) != len(columns):
+            raise sheet.fault(f"expected {len(columns)} values, found {len(row.cells)}", row)
+        return Entry(sheet, row, {name: i for i, name in enumerate(columns)})
+
+    def word(index: int, *known: str) -> str:
+        if (found := entry(index, "word").text("word").lower()) not in known:
+            raise sheet.fault(unknown("word", found, known), sheet.rows[index])
+        return found
+
+    n = entry(0, "size").whole("size", 1, MAX_DEPARTMENTS)
+    by_ratio, full = word(1, "ratio", "side") == "ratio", word(5, "full", "sparse") == "full"
+    if len(sheet.rows) < 6 + n or (full and len(sheet.rows) > 6 + n):
+        raise sheet.fault(f"expected {n} departments, found {len(sheet.rows) - 6}", sheet.rows[-1])
+    targets = [f"flow {j + 1}" for j in range(n * full)]
+    rows = [entry(6 + i, "name", *targets, "area", "limit") for i in range(n)]
+    names, flows = Names.of("department", rows), np.zeros((n, n))
+    if full:
+        flows[:] = [[row.number(target, least=0) for target in targets] for row in rows]
+    for index in range(6 + n, len(sheet.rows)):
+        row = entry(index, "from", "to", "flow")
+        flows[names.named_in(row, "from"), names.named_in(row, "to")] += row.number("flow", least=0)
+    limits, site = (
+        np.array([row.number("limit", least=0) for row in rows]),
+        entry(4, "width", "height"),
+    )
+    instance = Instance(
+        width=site.positive("width"),
+        height=site.positive("height"),
+        names=names.names,
+        areas=np.array([row.positive("area") for row in rows]),
+        max_ratio=np.where(by_ratio & (limits > 0), limits, math.inf),
+        min_side=limits * (not by_ratio),
+        flows=flows,
+        euclidean=word(2, "rectilinear", "euclidean") == "euclidean",
+    )
+    if cause := overfull(instance):
+        raise site.fault(cause)
+    return instance

@@ -1,0 +1,39 @@
+"""An unequal-area layout as a drawing: the site, its departments and the main flows."""
+
+import numpy as np
+
+from problems.drawing import BLOCKS, Area, Drawing, Style, fill, flow_lines, rectangle
+from problems.outlines import cell_areas
+from problems.protocol import Layout
+from problems.unequal_area.instance import Instance
+from problems.unequal_area.layouts import boxes_of, owners_of
+
+SITE = Style("site", "#0f172a", 2.0)
+DEPARTMENTS = Style("departments", BLOCKS.colour, BLOCKS.width)
+FIXED = Style("fixed", "#0f172a", 2.6, legend="fixed in place")
+_FIXED_FILL = "#cbd5e1"
+
+
+def draw(instance: Instance, layout: Layout) -> Drawing:
+    def look(i: int) -> tuple[Style, str]:
+        return (FIXED, _FIXED_FILL) if i in instance.fixed else (DEPARTMENTS, fill(i))
+
+    if "grid" in layout:
+        owners, size = owners_of(instance, layout), instance.cell_size
+        drawing = Drawing(
+            [Area(rectangle(0, 0, owners.shape[1] * size, len(owners) * size), SITE)], y_down=True
+        )
+        centres = []
+        for i, name in enumerate(instance.names):
+            drawing.shapes += cell_areas(owners == i, size, *look(i), name)
+            y, x = (np.argwhere(owners == i).mean(axis=0) + 0.5) * size
+            centres.append((float(x), float(y)))
+    else:
+        boxes = boxes_of(instance, layout)
+        drawing = Drawing([Area(rectangle(0, 0, instance.width, instance.height), SITE)])
+        drawing.shapes += [
+            Area(rectangle(*box), *look(i), instance.names[i]) for i, box in enumerate(boxes)
+        ]
+        centres = [(box.middle(0), box.middle(1)) for box in boxes]
+    drawing.shapes += flow_lines(instance.flows, centres, instance.names)
+    return drawing

@@ -1,0 +1,67 @@
+"""The unequal-area problem and its options."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from problems.drawing import Drawing
+from problems.errors import InputError
+from problems.files import File, InstanceFiles
+from problems.protocol import Encoding, Layout, Problem, Score
+from problems.schema import Schema
+from problems.unequal_area import inspection, layouts, picture
+from problems.unequal_area.curve import CurveEncoding
+from problems.unequal_area.instance import Instance, read_instance
+from problems.unequal_area.rectangles import Bays, Slicing
+from problems.unequal_area.scoring import TERMS
+
+Length = Annotated[float, Field(gt=0, le=1e12)]
+
+
+class Options(Schema):
+    instance: str = "plant"
+    distance: Literal["rectilinear", "euclidean"] | None = None
+    max_aspect_ratio: float | None = Field(None, ge=1)
+    cell_size: Length = 1
+    sites: list[tuple[Length, Length]] | None = Field(None, min_length=1, max_length=1000)
+
+
+class UnequalAreaProblem(Problem):
+    title = "Facility layout"
+    terms = TERMS
+    encodings = ("slicing", "bays", "curve")
+
+    def __init__(self, instance: Instance, options: Options, files: InstanceFiles) -> None:
+        self.instance, self.sites, self.files = instance, options.sites, files
+
+    def encoding(self, name: str) -> Encoding:
+        instance, place = self.instance, str(self.files.main.path)
+        if name == "curve":
+            return CurveEncoding(instance, self.sites or [(instance.width, instance.height)], place)
+        if self.sites:
+            raise InputError("problem.sites: only encoding=curve chooses among sites")
+        return Slicing(instance) if name == "slicing" else Bays(instance)
+
+    def read_layout(self, file: File) -> Layout:
+        return layouts.read_layout(self.instance, file)
+
+    def score(self, layout: Layout) -> Score:
+        return inspection.score(self.instance, layout)
+
+    def draw(self, layout: Layout) -> Drawing:
+        return picture.draw(self.instance, layout)
+
+
+def load(options: Options) -> UnequalAreaProblem:
+    files = InstanceFiles.find(options.instance, Path(__file__).parent / "instances")
+    instance = replace(read_instance(files), cell_size=options.cell_size)
+    if options.distance:
+        instance = replace(instance, euclidean=options.distance == "euclidean")
+    if options.max_aspect_ratio:
+        instance = replace(
+            instance, max_ratio=np.full(len(instance.names), options.max_aspect_ratio)
+        )
+    return UnequalAreaProblem(instance, options, files)

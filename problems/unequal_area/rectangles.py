@@ -1,0 +1,120 @@
+"""The `slicing` and `bays` encodings."""
+
+from typing import Any
+
+import numpy as np
+
+from operators.annealing import Annealer
+from operators.genome import Binary, Integer, Permutation, Segment
+from operators.interfaces import Improve, Mutate
+from operators.judge import Evaluate
+from operators.struct import Ints
+from problems.geometry import Box
+from problems.protocol import Encoding, Layout
+from problems.unequal_area import rectangle_kernels as kernels
+from problems.unequal_area.cutting import SHARES, Cutter, blanks_for
+from problems.unequal_area.guillotine import Node, as_bays, as_tree
+from problems.unequal_area.instance import Instance
+from problems.unequal_area.layouts import boxes_of
+from problems.unequal_area.scoring import TERMS, Plan
+
+_STARTS, _END = (0.03, 0.15), 0.006  # temperatures
+
+
+def polisher(plan: Plan, evaluate: Evaluate, segments: tuple[Segment, ...]) -> Improve:
+    genes = sum(segment.length for segment in segments)
+    annealer = Annealer.of(evaluate, genes, len(TERMS), _STARTS, _END)
+    return Improve(kernels.polish, kernels.Polisher(plan=plan, annealer=annealer))
+
+
+class _Rectangles(Encoding):
+    def __init__(self, instance: Instance, evaluate: Any, mutate: Any, *segments: Segment) -> None:
+        self.instance, self.cutter, self.blanks = (
+            instance,
+            Cutter.of(instance),
+            blanks_for(instance),
+        )
+        self.segments = (*segments, Integer("spare", self.blanks, 0, SHARES))
+        self.evaluate, self.mutate = Evaluate(evaluate, self.cutter), Mutate(mutate, self.cutter)
+        self.improve = polisher(self.cutter.plan, self.evaluate, self.segments)
+        self.site = Box(0, 0, self.cutter.width, self.cutter.height)
+
+    def decode(self, genome: Ints) -> Layout:
+        self.evaluate(genome, np.zeros(len(TERMS)))
+        plan = self.cutter.plan
+        sizes = np.column_stack([plan.width, plan.height])
+        corners = plan.centres.reshape(-1, 2) - sizes / 2
+        corners[np.abs(corners) < 1e-13 * plan.size * len(sizes)] = 0  # rounding, at the walls
+        boxes = dict(enumerate(np.hstack([corners, sizes]).tolist())) | self.instance.fixed
+        named = zip(self.instance.names, boxes.values(), strict=True)
+        return {"rectangles": [{"name": name} | Box(*box)._asdict() for name, box in named]}
+
+    def _kept_blanks(self, leaves: list[Node]) -> tuple[dict[int, int], list[int]]:
+        """The token of each blank that the genome has room for, by its id, and all weights."""
+        blanks = sorted((leaf for leaf in leaves if leaf.department is None), key=lambda b: -b.area)
+        kept, first = blanks[: self.blanks], len(self.instance.names)
+        weights = [round(SHARES * blank.area / kept[0].area) for blank in kept]
+        return {id(b): first + i for i, b in enumerate(kept)}, weights + [0] * (
+            self.blanks - len(kept)
+        )
+
+
+class Slicing(_Rectangles):
+    def __init__(self, instance: Instance) -> None:
+        self.leaves = len(instance.names) + blanks_for(instance)
+        segments = Permutation("tree", 2 * self.leaves - 1), Binary("axes", self.leaves - 1)
+        super().__init__(instance, kernels.evaluate_slicing, kernels.mutate_slicing, *segments)
+
+    def encode(self, layout: Layout) -> Ints:
+        nodes = as_tree(self.site, boxes_of(self.instance, layout))
+        blanks, weights = self._kept_blanks([node for node in nodes if node.axis is None])
+        tree, axes, kept = [], list[int](), []
+        for node in nodes:  # a blank with no token is dropped, and the cut above it too
+            if node.axis is None:
+                token = blanks.get(id(node), node.department)
+                kept.append(token is not None)
+                tree += [token] if kept[-1] else []
+                continue
+            second, first = kept.pop(), kept.pop()
+            kept.append(first or second)
+            if first and second:
+                tree.append(self.leaves + len(axes))
+                axes.append(node.axis)
+        for unused in range(len(self.instance.names) + len(blanks), self.leaves):
+            tree += [unused, self.leaves + len(axes)]
+            axes.append(0)
+        return np.array(tree + axes + weights, np.int64)
+
+
+class Bays(_Rectangles):
+    def __init__(self, instance: Instance) -> None:
+        self.leaves = len(instance.names) + blanks_for(instance)
+        segments = (
+            Permutation("order", self.leaves),
+            Binary("breaks", self.leaves - 1),
+            Binary("axis", 1),
+        )
+        super().__init__(instance, kernels.evaluate_bays, kernels.mutate_bays, *segments)
+
+    def encode(self, layout: Layout) -> Ints:
+        boxes = boxes_of(self.instance, layout)
+        wanted = np.array([box.middle(axis) for box in boxes for axis in (0, 1)])
+
+        def miss(genome: Ints) -> float:
+            self.evaluate(genome, np.zeros(len(TERMS)))
+            return float(np.abs(self.cutter.plan.centres - wanted).max())
+
+        return min(
+            (self._genome(as_bays(self.site, boxes, axis), axis) for axis in (0, 1)), key=miss
+        )
+
+    def _genome(self, bays: list[list[Node]], axis: int) -> Ints:
+        blanks, weights = self._kept_blanks([leaf for bay in bays for leaf in bay])
+        order, breaks = [], []
+        for bay in bays:
+            tokens = [t for leaf in bay if (t := blanks.get(id(leaf), leaf.department)) is not None]
+            order += tokens
+            breaks += [i == len(tokens) - 1 for i in range(len(tokens))]
+        unused = range(len(self.instance.names) + len(blanks), self.leaves)
+        breaks += [True] * len(unused)
+        return np.array([*order, *unused, *breaks[:-1], axis, *weights], np.int64)
