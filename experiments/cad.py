@@ -5,9 +5,10 @@ import io
 import re
 from typing import Any
 
-from problems.drawing import BLOCKS, Area, Arrow, Drawing, Line, Point
+from problems.drawing import Area, Arrow, Drawing, Line, Point
 
 _GLYPH = 0.9  # a character's width as a share of its height, with room to spare
+_DARK = 100
 _NAMES_LAYER = "names"
 _CONTROL = re.compile(r"[\x00-\x1f\ud800-\udfff]")
 
@@ -43,9 +44,7 @@ def dxf(drawing: Drawing) -> bytes:
     for shape in drawing.shapes:
         style = shape.style
         if style.layer not in document.layers:
-            dark = (
-                style.colour == BLOCKS.colour
-            )  # left to the program, which may show black or white
+            dark = max(bytes.fromhex(style.colour[1:7])) < _DARK  # left to the program's own ink
             document.layers.add(
                 style.layer, true_color=None if dark else int(style.colour[1:7], 16)
             )

@@ -35,10 +35,17 @@ class Annealer(Struct):
     coolest_start: float
     hottest_start: float
     end: float
+    share: float  # of the island's effort
 
     @classmethod
     def of(
-        cls, evaluate: Evaluate, genes: int, terms: int, starts: tuple[float, float], end: float
+        cls,
+        evaluate: Evaluate,
+        genes: int,
+        terms: int,
+        starts: tuple[float, float],
+        end: float,
+        share: float = 1.0,
     ) -> "Annealer":
         current, trial, best = (Candidate.blank(genes, terms) for _ in range(3))
         return cls(
@@ -49,6 +56,7 @@ class Annealer(Struct):
             coolest_start=starts[0],
             hottest_start=starts[1],
             end=end,
+            share=share,
         )
 
 
@@ -59,7 +67,7 @@ def _measure(annealer: Annealer, workshop: Workshop, candidate: Candidate) -> No
 
 
 @inlined
-def _exponential(rng: Rng) -> float:
+def exponential(rng: Rng) -> float:
     """Close to -log(u), from square roots, which every machine rounds alike."""
     root = math.sqrt(math.sqrt(1 - uniform(rng)))
     return 8 * (1 - root) / (1 + root)
@@ -90,7 +98,7 @@ def anneal(annealer: Annealer, workshop: Workshop, genome: Ints) -> None:
     cooling = power(annealer.end / start, 1 / (_STAGES - _QUENCH_STAGES))
     penalty, steps = (
         _FIRST_PENALTY * temperature,
-        math.ceil(workshop.effort * len(genome) / _STAGES),
+        math.ceil(annealer.share * workshop.effort * len(genome) / _STAGES),
     )
     for stage in range(_STAGES):
         if stage == _STAGES - _QUENCH_STAGES:
@@ -107,7 +115,7 @@ def anneal(annealer: Annealer, workshop: Workshop, genome: Ints) -> None:
             if beats(trial, best):
                 assign(trial, best)
             rise = trial.fitness - current.fitness
-            if rise + penalty * (trial.handicap - current.handicap) <= temperature * _exponential(
+            if rise + penalty * (trial.handicap - current.handicap) <= temperature * exponential(
                 rng
             ):
                 current, trial = trial, current

@@ -1,7 +1,7 @@
 """The drawing model that all families share. Coordinates are the layout's own."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,6 +37,11 @@ class Area:
     def bounds(self) -> tuple[float, float, float, float]:
         xs, ys = zip(*self.outline, strict=True)
         return min(xs), min(ys), max(xs) - min(xs), max(ys) - min(ys)
+
+    def moved(self, dx: float, dy: float) -> "Area":
+        x, y, width, height = self.text_box()
+        outline = [(px + dx, py + dy) for px, py in self.outline]
+        return replace(self, outline=outline, label_box=(x + dx, y + dy, width, height))
 
     def text_box(self) -> tuple[float, float, float, float]:
         return self.label_box or self.bounds()
@@ -96,6 +101,13 @@ class Drawing:
 
 OUTLINE = Style("outline", "#64748b", 1.0, dashed=True)
 BLOCKS = Style("blocks", "#334155", 1.4)
+SITE = Style("site", "#0f172a", 2.0)
+FIXED = Style("fixed", "#0f172a", 2.6, legend="fixed in place")
+INLETS = Style("inlets", "#15803d", legend="way in")
+OUTLETS = Style("outlets", "#ea580c", legend="way out")
+AISLES = Style("aisles", "#00000000", 0.0)
+NO_OUTLINE = Style("labels", "#00000000", 0.0)
+FIXED_FILL, AISLE_FILL = "#cbd5e1", "#e2e8f0"
 FILLS = (
     "#dbeafe", "#fde68a", "#bbf7d0", "#fecdd3", "#ddd6fe", "#fed7aa",
     "#a5f3fc", "#e2e8f0", "#d9f99d", "#f5d0fe", "#99f6e4", "#fef9c3",

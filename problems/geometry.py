@@ -35,6 +35,9 @@ class Box(NamedTuple):
         values[axis], values[axis + 2] = low, high - low
         return Box(*values)
 
+    def transposed(self) -> "Box":
+        return Box(self.y, self.x, self.height, self.width)
+
     def overlap(self, other: "Box") -> float:
         width, height = (
             min(self.high(a), other.high(a)) - max(self.low(a), other.low(a)) for a in (0, 1)

@@ -2,6 +2,7 @@
 
 import difflib
 import functools
+import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -21,14 +22,19 @@ def is_tabular(file: File) -> bool:
 
 
 class Source:
-    """An instance's tables by name. `keys` lists those that its family knows."""
+    """An instance's tables by name. `keys` lists those that its family knows.
 
-    def __init__(self, files: InstanceFiles, keys: Sequence[str]) -> None:
+    `named` gives the file of each table, where no main file names them.
+    """
+
+    def __init__(
+        self, files: InstanceFiles, keys: Sequence[str], named: dict[str, str] | None = None
+    ) -> None:
         self.path, self._files = files.main.path, files
         self._sheets_of = functools.cache(lambda name: read_sheets(files.beside(name)))
         self._document: Document | None = None
-        if is_workbook(files.main) or files.main.path.suffix.lower().startswith(".xls"):
-            self._tables: dict[str, Any] = self._workbook(keys)
+        if named or is_workbook(files.main) or files.main.path.suffix.lower().startswith(".xls"):
+            self._tables: dict[str, Any] = named or self._workbook(keys)
             return
         self._document = Document(files.main)
         if not isinstance(self._document.data, dict):
@@ -58,11 +64,8 @@ class Source:
     def locate(self, place: Place) -> str:
         if self._document:
             return self._document.locate(place)
-        return (
-            self._tables[str(place[0])].place
-            if place and self.has(str(place[0]))
-            else str(self.path)
-        )
+        table = self._tables.get(str(place[0])) if place else None
+        return table.place if isinstance(table, Sheet) else str(self.path)
 
     def fault(self, cause: str, key: str) -> InputError:
         return InputError(f"{self.locate((key,))}: {cause}")
@@ -78,7 +81,8 @@ class Source:
     def sheet(self, key: str, columns: Columns, square: int = 0) -> Sheet:
         """An inline table of `square` rows and columns of numbers is a matrix with no names."""
         if not self.has(key):
-            raise self.fault(f"the {key} {'table' if self._document else 'sheet'} is missing", key)
+            kind = "sheet" if is_workbook(self._files.main) else "table"
+            raise self.fault(f"the {key} {kind} is missing", key)
         table = self._tables[key]
         if isinstance(table, Sheet):
             return table
@@ -108,6 +112,22 @@ class Source:
         if key_of(wanted or key) not in by_name:
             raise self.fault(f"{reference}: {unknown('sheet', wanted or key, by_name)}", key)
         return by_name[key_of(wanted or key)]
+
+    def text_map(self, key: str) -> Sheet:
+        """Rows of characters: typed into the YAML file, in a text file, or in a sheet."""
+        table = self._tables.get(key)
+        if isinstance(table, str) and table.lower().endswith(".txt"):
+            file = self._files.beside(table)
+            lines = enumerate(file.text().split("\n"), 1)
+            return Sheet(str(file.path), (Row(number, [line]) for number, line in lines))
+        if isinstance(table, list) or (
+            isinstance(table, str) and not re.search(r"\.(csv|xlsx)", table.lower())
+        ):
+            lines = enumerate(table.split("\n") if isinstance(table, str) else map(str, table), 1)
+            sheet = Sheet(self.locate((key,)), (Row(number, [line]) for number, line in lines))
+            self._note(key, [list(row.cells[0]) for row in sheet.rows])
+            return sheet
+        return self.sheet(key, Columns({"row": (), "cells": ()}, 0))
 
     def entries(self, key: str, columns: Columns, least: int = 1, most: int = 10**6) -> list[Entry]:
         if not (least or self.has(key)):
@@ -170,7 +190,9 @@ def _cell(value: Any) -> str:
 def _flatten(values: dict[str, Any]) -> Iterator[tuple[str, Any]]:
     """`in: [1, 2]` as `in_x` and `in_y`, and `fixed: {x: 1}` as `fixed_x`."""
     for key, value in values.items():
-        if isinstance(value, list) and len(value) == 2:
+        if isinstance(value, list) and key in ("routing", "route", "routings", "machines", "shape"):
+            value = ("/" if key == "shape" else " | ").join(map(str, value))
+        elif isinstance(value, list) and len(value) == 2:
             value = dict(zip("xy", value, strict=True))
         if isinstance(value, dict):
             yield from ((f"{key}_{inner}", each) for inner, each in value.items())

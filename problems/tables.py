@@ -3,7 +3,7 @@
 import difflib
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from problems.errors import InputError, unknown
@@ -157,6 +157,10 @@ class Names:
         if (index := self.find(name)) is None:
             raise sheet.fault(unknown(self.what, str(name), self.names), row)
         return index
+
+    def check_all_placed(self, placed: Container[int], place: str) -> None:
+        if missing := [name for i, name in enumerate(self.names) if i not in placed]:
+            raise InputError(f"{place}: not placed: {', '.join(missing[:10])}")
 
     def named_in(self, entry: Entry, column: str) -> int:
         return self.index(entry.text(column), entry.sheet, entry.row)

@@ -6,12 +6,22 @@ from problems.atm.instance import Cell
 from problems.atm.layouts import STEPS, measure
 from problems.atm.model import Model, facing
 from problems.atm.placement import MARGIN
-from problems.drawing import BLOCKS, OUTLINE, Area, Arrow, Drawing, Line, Style, fill, rectangle
+from problems.drawing import (
+    BLOCKS,
+    INLETS,
+    OUTLETS,
+    OUTLINE,
+    Area,
+    Arrow,
+    Drawing,
+    Line,
+    Style,
+    fill,
+    rectangle,
+)
 from problems.protocol import Layout
 
 ROUTES = Style("routes", "#1d4ed8", 2.6, legend="route")
-INLETS = Style("inlets", "#15803d", legend="in aperture")
-OUTLETS = Style("outlets", "#ea580c", legend="out aperture")
 CROSSINGS = Style("crossings", "#dc2626", 2.0, legend="crossing")
 
 

@@ -1,11 +1,10 @@
 """A genome as a drawing: each segment's values in rows of boxes."""
 
-from problems.drawing import BLOCKS, Area, Drawing, Style, fill, rectangle
+from problems.drawing import BLOCKS, NO_OUTLINE, Area, Drawing, fill, rectangle
 from problems.protocol import Layout
 
 _COLUMNS, _MOST = 12, 96
 _HEIGHT, _NAME_WIDTH = 0.6, 2
-_NAMES = Style("names", "#ffffff")
 
 
 def draw(layout: Layout) -> Drawing:
@@ -13,7 +12,7 @@ def draw(layout: Layout) -> Drawing:
     for index, (name, values) in enumerate(layout.items()):
         note = f"first {_MOST} of {len(values):,}" if len(values) > _MOST else ""
         outline = rectangle(-_NAME_WIDTH - 0.1, top, _NAME_WIDTH, _HEIGHT)
-        drawing.shapes.append(Area(outline, _NAMES, None, name, note))
+        drawing.shapes.append(Area(outline, NO_OUTLINE, None, name, note))
         for i, value in enumerate(values[:_MOST]):
             box = rectangle(i % _COLUMNS, top + i // _COLUMNS * _HEIGHT, 1, _HEIGHT)
             text = f"{value:.4g}" if isinstance(value, float) else str(value)

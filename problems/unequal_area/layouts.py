@@ -4,10 +4,9 @@ import numpy as np
 from pydantic import Field
 
 from operators.struct import IntTable
-from problems.errors import InputError, unknown
 from problems.files import File
 from problems.geometry import Box
-from problems.layout_file import open_layout
+from problems.layout_file import each_once, open_layout
 from problems.protocol import Layout
 from problems.schema import Schema
 from problems.sheets import NOTHING, Row, Sheet, read_sheets
@@ -113,27 +112,13 @@ def _from_document(file: File, names: Names) -> Layout:
         return _grid(Sheet(str(file.path), rows), names)
     if given.rectangles is None:
         raise document.fault("expected 'rectangles' or 'grid'", *place)
-    placed = {}
-    for number, entry in enumerate(given.rectangles):
-        index = names.find(entry.name)
-        if index is None or index in placed:
-            cause = (
-                unknown("department", entry.name, names.names)
-                if index is None
-                else "it is placed twice"
-            )
-            raise document.fault(cause, *place, "rectangles", number)
-        placed[index] = Box(entry.x, entry.y, entry.width, entry.height)
+    found = each_once(document, (*place, "rectangles"), given.rectangles, names)
+    placed = {i: Box(entry.x, entry.y, entry.width, entry.height) for i, entry in enumerate(found)}
     return _rectangles(placed, names, str(file.path))
 
 
-def _check_all_placed(placed: set[int], names: Names, place: str) -> None:
-    if missing := [name for i, name in enumerate(names.names) if i not in placed]:
-        raise InputError(f"{place}: not placed: {', '.join(missing[:10])}")
-
-
 def _rectangles(placed: dict[int, Box], names: Names, place: str) -> Layout:
-    _check_all_placed(set(placed), names, place)
+    names.check_all_placed(placed, place)
     return {
         "rectangles": [{"name": name} | placed[i]._asdict() for i, name in enumerate(names.names)]
     }
@@ -150,5 +135,5 @@ def _grid(sheet: Sheet, names: Names) -> Layout:
 
     width = max((len(row.cells) for row in sheet.rows), default=0)
     owners = [[owner(row, column) for column in range(width)] for row in sheet.rows]
-    _check_all_placed({i for row in owners for i in row if i is not None}, names, sheet.place)
+    names.check_all_placed({i for row in owners for i in row if i is not None}, sheet.place)
     return {"grid": [[None if i is None else names.names[i] for i in row] for row in owners]}

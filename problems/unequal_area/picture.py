@@ -2,21 +2,29 @@
 
 import numpy as np
 
-from problems.drawing import BLOCKS, Area, Drawing, Style, fill, flow_lines, rectangle
+from problems.drawing import (
+    BLOCKS,
+    FIXED,
+    FIXED_FILL,
+    SITE,
+    Area,
+    Drawing,
+    Style,
+    fill,
+    flow_lines,
+    rectangle,
+)
 from problems.outlines import cell_areas
 from problems.protocol import Layout
 from problems.unequal_area.instance import Instance
 from problems.unequal_area.layouts import boxes_of, owners_of
 
-SITE = Style("site", "#0f172a", 2.0)
 DEPARTMENTS = Style("departments", BLOCKS.colour, BLOCKS.width)
-FIXED = Style("fixed", "#0f172a", 2.6, legend="fixed in place")
-_FIXED_FILL = "#cbd5e1"
 
 
 def draw(instance: Instance, layout: Layout) -> Drawing:
     def look(i: int) -> tuple[Style, str]:
-        return (FIXED, _FIXED_FILL) if i in instance.fixed else (DEPARTMENTS, fill(i))
+        return (FIXED, FIXED_FILL) if i in instance.fixed else (DEPARTMENTS, fill(i))
 
     if "grid" in layout:
         owners, size = owners_of(instance, layout), instance.cell_size

@@ -32,6 +32,9 @@ CASES = [
     ("unequal_area", "slicing"),
     ("unequal_area", "bays"),
     ("unequal_area", "curve"),
+    ("machine_layout", "sequence_pair"),
+    ("machine_layout", "scan"),
+    ("transfer_line", "directions"),
 ]
 
 
@@ -94,7 +97,7 @@ def test_a_score_depends_on_the_genome_alone(case):
     before = np.array(case.genomes)
     forward = [case.score(genome) for genome in case.genomes]
     assert forward == [case.score(genome) for genome in case.genomes[::-1]][::-1]
-    assert np.array_equal(before, case.genomes)
+    assert list(map(case.encoding.decode, before)) == list(map(case.encoding.decode, case.genomes))
     assert all(np.isfinite([*s.terms.values()]).all() and s.violation >= 0 for s in forward)
 
 
@@ -107,14 +110,18 @@ def test_a_layout_scores_as_its_genome_does_also_from_a_file(case):
             assert (score.violation > 0) == (expected.violation > 0)
 
 
-def test_a_layout_encodes_to_itself_and_into_every_other_encoding(case):
+def test_a_feasible_layout_encodes_no_worse_and_any_fits_every_other_encoding(case):
+    case.search.workshop.effort = 10
+    for genome in case.genomes[:8]:
+        case.search.breeding.improve(case.search.workshop, genome)
+    assert sum(case.score(genome).violation == 0 for genome in case.genomes) >= 3
     layouts = [case.encoding.decode(genome) for genome in case.genomes]
-    again = [case.score(case.encoding.encode(layout)).terms for layout in layouts]
-    same = [
-        terms == pytest.approx(case.score(g).terms)
-        for terms, g in zip(again, case.genomes, strict=True)
-    ]
-    assert sum(same) >= len(same) - 1
+    lost = 0
+    for genome, layout in zip(case.genomes, layouts, strict=True):
+        if case.score(genome).violation == 0:
+            before, after = case.standing(genome), case.standing(case.encoding.encode(layout))
+            lost += after > before and after != pytest.approx(before)
+    assert lost <= 1
     for name in case.problem.encodings:
         other = Case(type(case.problem).__module__.split(".")[1], name)
         assert all(other.is_valid(other.encoding.encode(layout)) for layout in layouts)

@@ -1,0 +1,98 @@
+"""The `sequence_pair` and `scan` genomes."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from operators.annealing import Annealer
+from operators.genome import Binary, Integer, Permutation
+from operators.interfaces import Improve, Mutate, Recombine
+from operators.judge import Evaluate
+from operators.struct import Ints
+from problems.machine_layout import pairs, scan
+from problems.machine_layout.instance import TURNS, Instance, Place
+from problems.machine_layout.layouts import layout_of, places_of
+from problems.machine_layout.shop import TERMS, Shop
+from problems.protocol import Encoding, Layout
+
+# The range of starting temperatures, and the last.
+_ROUGH, _EXACT = ((0.03, 0.2), 0.006), ((0.005, 0.1), 0.003)
+_EXACT_STEPS = 0.6  # of the rough search's, over the number of machines: about as much time
+
+
+class _Placing(Encoding):
+    def __init__(self, instance: Instance) -> None:
+        self.instance, self.shop = instance, Shop.of(instance)
+
+    def decode(self, genome: Ints) -> Layout:
+        self.evaluate(genome, np.zeros(len(TERMS)))
+        corners, turns = self.shop.corner.reshape(-1, 2).tolist(), self.shop.turn.tolist()
+        return layout_of(
+            self.instance, [Place(x, y, t) for (x, y), t in zip(corners, turns, strict=True)]
+        )
+
+
+class Scan(_Placing):
+    def __init__(self, instance: Instance) -> None:
+        super().__init__(instance)
+        scanner = scan.Scanner.of(self.shop)
+        self.movable = scanner.movable.tolist()
+        self.segments = (
+            Permutation("order", len(self.movable)),
+            Binary("half_turns", len(self.movable)),
+        )
+        self.evaluate = Evaluate(scan.evaluate, scanner)
+        self.recombine, self.mutate = (
+            Recombine(scan.recombine, scanner),
+            Mutate(scan.mutate, scanner),
+        )
+
+    def encode(self, layout: Layout) -> Ints:
+        places = places_of(layout)
+        movable = [places[machine] for machine in self.movable]
+        order = sorted(range(len(movable)), key=lambda gene: (movable[gene].y, movable[gene].x))
+        return np.array(order + [place.turn // 2 for place in movable], np.int64)
+
+
+class SequencePair(_Placing):
+    def __init__(self, instance: Instance) -> None:
+        super().__init__(instance)
+        packer, n = pairs.Packer.of(self.shop), len(instance.names)
+        self.segments = (
+            Permutation("first", n),
+            Permutation("second", n),
+            Integer("turns", n, 0, TURNS - 1, mutation="reset"),
+            Integer("room", 2, 0, len(pairs.ROOM) - 1),
+        )
+        self.evaluate, self.mutate = Evaluate(pairs.evaluate, packer), Mutate(pairs.mutate, packer)
+        genes = 3 * n + 2
+        polisher = pairs.Polisher(
+            rough=Annealer.of(Evaluate(pairs.evaluate_packed, packer), genes, len(TERMS), *_ROUGH),
+            exact=Annealer.of(self.evaluate, genes, len(TERMS), *_EXACT, share=_EXACT_STEPS / n),
+            before=np.zeros(genes, np.int64),
+        )
+        self.improve = Improve(pairs.polish, polisher)
+
+    def encode(self, layout: Layout) -> Ints:
+        """Orders under which the layout itself is possible, so that sliding can only improve it."""
+        instance, places = self.instance, places_of(layout)
+        boxes = np.array([instance.box(i, place) for i, place in enumerate(places)])
+        gap = np.maximum.outer(instance.clearances, instance.clearances) - 10 * instance.tolerance
+        left, below = (
+            (boxes[:, a] + boxes[:, a + 2])[:, None] + gap <= boxes[:, a] for a in (0, 1)
+        )
+        x, y = (boxes[:, :2] + boxes[:, 2:] / 2).T
+        first = _in_order((left & ~below) | (below.T & ~left.T), x - y)
+        second = _in_order((left & ~below.T) | (below & ~left.T), x + y)
+        return np.array(
+            [*first, *second, *(place.turn for place in places), *[len(pairs.ROOM) - 1] * 2]
+        )
+
+
+def _in_order(precedes: NDArray[np.bool_], key: NDArray[np.float64]) -> list[int]:
+    """An order that keeps to `precedes` where it can, and otherwise to `key`."""
+    waiting_for, order = precedes.sum(axis=0), []
+    for _ in key:
+        order.append(chosen := int(np.lexsort((key, waiting_for))[0]))
+        waiting_for -= precedes[chosen]
+        waiting_for[chosen] = 3 * len(key)
+    return order

@@ -1,0 +1,177 @@
+"""A line as data: from directions to cells and back, its score, and its drawing."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from problems.drawing import (
+    BLOCKS,
+    INLETS,
+    OUTLETS,
+    SITE,
+    Area,
+    Arrow,
+    Drawing,
+    Line,
+    Style,
+    fill,
+    rectangle,
+)
+from problems.files import File
+from problems.layout_file import open_layout
+from problems.outlines import cell_areas
+from problems.protocol import Layout, Score
+from problems.schema import Schema
+from problems.transfer_line.instance import Cell, Instance
+from problems.transfer_line.walk import STEPS, TERMS
+
+WALLS = Style("walls", "#475569", 1.0, legend="wall or column")
+MACHINES = Style("machines", BLOCKS.colour, BLOCKS.width)
+SPACES = Style("buffers", "#94a3b8", 0.8, legend="buffer space")
+PATH = Style("path", "#1d4ed8", 2.2, legend="path of parts")
+MARKS = Style("marks", "#dc2626", 2.0, legend="start and end")
+
+
+class _Placed(Schema):
+    name: str
+    pick: Cell
+    turn: int = 0
+    drop: Cell | None = None
+    cells: list[Cell] | None = None
+    buffer: list[Cell] = []
+
+
+class _Given(Schema):
+    machines: list[_Placed]
+
+
+def _entry(instance: Instance, machine: int, pick: Cell, turn: int, buffer: list[Cell]) -> Layout:
+    shape, (x, y) = instance.machines[machine].turned(turn), pick
+    return {
+        "name": instance.names[machine],
+        "turn": 90 * turn,
+        "pick": [x, y],
+        "drop": [x + shape.drop[0], y + shape.drop[1]],
+        "cells": [[x + dx, y + dy] for dx, dy in shape.cells],
+        "buffer": [list(cell) for cell in buffer],
+    }
+
+
+def layout_of(instance: Instance, directions: list[int]) -> Layout:
+    """The line as far as `directions` go."""
+    entries, pick, genes = [], instance.start, iter(directions)
+    for machine, spaces in enumerate([*instance.buffers, 0]):
+        if (turn := next(genes, None)) is None:
+            break
+        path = [tuple(_entry(instance, machine, pick, turn, [])["drop"])]
+        for _, direction in zip(range(spaces + 1), genes, strict=False):
+            path.append((path[-1][0] + STEPS[direction][0], path[-1][1] + STEPS[direction][1]))
+        entries.append(_entry(instance, machine, pick, turn, path[1 : spaces + 1]))
+        pick = path[-1]
+    return {"machines": entries}
+
+
+def _legs(layout: Layout) -> Iterator[list[Cell]]:
+    """For each machine: its drop cell, its buffer, and any next machine's pick cell."""
+    entries = layout["machines"]
+    for i, entry in enumerate(entries):
+        cells = [
+            entry["drop"],
+            *entry["buffer"],
+            *(after["pick"] for after in entries[i + 1 : i + 2]),
+        ]
+        yield [(x, y) for x, y in cells]
+
+
+def directions_of(layout: Layout) -> list[int]:
+    directions = []
+    for entry, leg in zip(layout["machines"], _legs(layout), strict=True):
+        steps = ((b[0] - a[0], b[1] - a[1]) for a, b in pairwise(leg))
+        directions += [entry["turn"] // 90, *(STEPS.index(s) if s in STEPS else 0 for s in steps)]
+    return directions
+
+
+def read_layout(instance: Instance, file: File) -> Layout:
+    document, at = open_layout(file)
+    entries = []
+    for i, placed in enumerate(document.parse(_Given, *at).machines):
+        if [placed.name] != instance.names[i : i + 1]:
+            raise document.fault("machines must stand in the order of the line", *at, "machines", i)
+        if placed.turn not in (0, 90, 180, 270):
+            raise document.fault("a turn is 0, 90, 180 or 270 degrees", *at, "machines", i)
+        entries.append(entry := _entry(instance, i, placed.pick, placed.turn // 90, placed.buffer))
+        cells = placed.cells is None or sorted(map(list, placed.cells)) == sorted(entry["cells"])
+        if not cells or list(placed.drop or entry["drop"]) != entry["drop"]:
+            raise document.fault(
+                "these cells do not follow from the pick cell and the turn", *at, "machines", i
+            )
+    return {"machines": entries}
+
+
+def measure(instance: Instance, layout: Layout) -> Score:
+    entries = layout["machines"]
+    cells = np.array(
+        [instance.start, *(c for entry in entries for c in entry["cells"] + entry["buffer"])]
+    )
+    x, y = [entries[-1]["drop"], *entries[-1]["buffer"]][-1] if entries else instance.start
+    terms = (
+        np.prod(np.ptp(cells, axis=0) + 1),
+        abs(x - instance.end[0]) + abs(y - instance.end[1]),
+    )
+    faults = tuple(_faults(instance, layout))
+    return Score(dict(zip(TERMS, map(float, terms), strict=True)), len(faults), faults)
+
+
+def _faults(instance: Instance, layout: Layout) -> Iterator[str]:
+    entries, (height, width), used = layout["machines"], instance.blocked.shape, set[Cell]()
+    if len(entries) < len(instance.names):
+        yield f"the line ends before {instance.names[len(entries)]}"
+    if entries and tuple(entries[0]["pick"]) != instance.start:
+        yield "the line does not begin at the start"
+    for entry, leg, spaces in zip(entries, _legs(layout), [*instance.buffers, 0], strict=False):
+        name, cells = entry["name"], [(x, y) for x, y in entry["cells"] + entry["buffer"]]
+        if len(entry["buffer"]) != spaces:
+            yield f"the buffer after {name} has {len(entry['buffer'])} spaces, not {spaces}"
+        if any((b[0] - a[0], b[1] - a[1]) not in STEPS for a, b in pairwise(leg)):
+            yield f"the line is broken after {name}"
+        if any(
+            not (0 <= x < width and 0 <= y < height) or instance.blocked[y, x] for x, y in cells
+        ):
+            yield f"{name} or its buffer is on an obstacle, or outside the plant"
+        if len(set(cells) - used) < len(cells):
+            yield f"{name} or its buffer overlaps the line"
+        used |= set(cells)
+
+
+def draw(instance: Instance, layout: Layout) -> Drawing:
+    height, width = instance.blocked.shape
+    drawing = Drawing([Area(rectangle(0, 0, width, height), SITE)], y_down=True, grid=1)
+    drawing.shapes += cell_areas(instance.blocked, 1, WALLS, "#94a3b8")
+    for i, entry in enumerate(layout["machines"]):
+        drawing.shapes += _machine_areas(entry, fill(i))
+        drawing.shapes += [
+            Area(rectangle(x, y, 1, 1), SPACES, "#f1f5f9") for x, y in entry["buffer"]
+        ]
+    for leg in (leg for leg in _legs(layout) if len(leg) > 1):
+        points = [(x + 0.5, y + 0.5) for x, y in leg]
+        drawing.shapes.append(Line(points, PATH))
+        for (a, b), at, style in (
+            (points[:2], points[0], OUTLETS),
+            (points[-2:], points[-1], INLETS),
+        ):
+            drawing.shapes.append(Arrow(at, (b[0] - a[0], b[1] - a[1]), 0.55, style))
+    for name, (x, y) in (("S", instance.start), ("E", instance.end)):
+        drawing.shapes.append(Area(rectangle(x + 0.08, y + 0.08, 0.84, 0.84), MARKS, None, name))
+    return drawing
+
+
+def _machine_areas(entry: Layout, colour: str) -> list[Area]:
+    cells = np.array(entry["cells"])
+    corner = cells.min(axis=0)
+    mask = np.zeros(np.ptp(cells, axis=0)[::-1] + 1, bool)
+    mask[tuple((cells - corner).T[::-1])] = True
+    return [
+        area.moved(*corner.tolist())
+        for area in cell_areas(mask, 1, MACHINES, colour, entry["name"])
+    ]
