@@ -1,6 +1,7 @@
 """From a config to a study. All checks happen here, before anything starts."""
 
 import copy
+import logging
 import math
 from collections import Counter
 from collections.abc import Mapping
@@ -21,12 +22,15 @@ from operators.objective import Objective, fold
 from operators.variation import suits
 from problems.errors import InputError, unknown
 from problems.files import File
-from problems.protocol import Problem
+from problems.protocol import Layout, Problem
 from problems.registry import family
 from problems.schema import Place, Schema, parse
+from problems.stages import Findings
 from problems.user_code import UserFunction
 
 MAX_GENES_PER_ISLAND = 100_000_000  # members times genes: 800 MB
+
+log = logging.getLogger("islands")
 
 
 @dataclass(frozen=True)
@@ -36,7 +40,8 @@ class Plan:
     values: dict[str, Any]  # the resolved config
     config: Config
     study: Study
-    start: Solution | None  # the layout that the user has today
+    start: Solution | None  # the layout that the user has today, or that the stages gave
+    findings: Findings | None = None
 
     @property
     def problem_name(self) -> str:
@@ -63,17 +68,23 @@ def plan_run(sources: Sources, problems: dict[str, Problem] | None = None) -> Pl
     if config.start:
         start = read_solution(study, File.read(config.start))[0]
         study = replace(study, start=start.layout)
+    else:
+        study = replace(study, start=study.problem.first_layout(study.weights, study.seed))
     return Plan(values, config, study, start)
 
 
 def read_solution(study: Study, file: File) -> tuple[Solution, tuple[str, ...]]:
-    """A user's layout under the study's objective, and what there is to say about it."""
-    layout = study.problem.read_layout(file)
+    solution, notes = solution_of(study, study.problem.read_layout(file))
+    if not math.isfinite(solution.objective + solution.violation):
+        raise InputError(f"{file.path}: its score is not a finite number: {solution.terms}")
+    return solution, notes
+
+
+def solution_of(study: Study, layout: Layout) -> tuple[Solution, tuple[str, ...]]:
+    """A layout under the study's objective, and what there is to say about it."""
     score = study.problem.score(layout)
     objective = Objective.of(list(score.terms), study.weights, study.objective_kind)
     value = fold(objective, np.array(list(score.terms.values())))
-    if not math.isfinite(value + score.violation):
-        raise InputError(f"{file.path}: its score is not a finite number: {score.terms}")
     return Solution(value, score.violation, score.terms, layout), score.notes
 
 
@@ -98,6 +109,15 @@ class _Planner:
         budget = config.budget if given else config.default_budget
         if budget == BudgetSettings():
             raise self.sources.fault("give generations, seconds or a target", "budget")
+        if self.problem.impossible:  # the first members are enough to show how far it gets
+            log.warning("%s: %s", self.problem.files.main.path, self.problem.impossible)
+            budget = BudgetSettings(generations=0)
+        edges = self._edges([island.name for island in islands])
+        if not self.problem.needs_search:
+            alone = replace(
+                islands[0], search=islands[0].search.model_copy(update={"population": 1})
+            )
+            islands, edges, budget = (alone,), (), BudgetSettings(generations=0)
         return Study(
             problem=self.problem,
             seed=config.seed,
@@ -111,7 +131,7 @@ class _Planner:
             ),
             schedule=Schedule(
                 islands=len(islands),
-                edges=self._edges([island.name for island in islands]),
+                edges=edges,
                 first=config.migration.first or config.migration.interval,
                 interval=config.migration.interval,
                 pipelined=config.migration.mode == "pipelined",

@@ -1,6 +1,6 @@
 """A run's results as they are stored: a summary and tables. Reports and MLflow work from these."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
@@ -67,6 +67,7 @@ def _summary(plan: Plan, result: Result, mlflow_run_id: str | None) -> dict[str,
         "best": solution_json(result.best),
         "start": solution_json(plan.start),
         "saving": _saving(plan.start, result.best),
+        "stages": plan.findings and asdict(plan.findings),
         "islands": [
             {
                 "name": island.plan.name,

@@ -22,7 +22,7 @@ from problems.errors import InputError
 from problems.protocol import Layout, Problem
 from problems.user_code import UserFunction
 
-CONFIG, INSTANCE, CHECKPOINTS = "config.yaml", "instance", "checkpoints"
+CONFIG, INSTANCE, CHECKPOINTS, STAGES = "config.yaml", "instance", "checkpoints", "stages"
 RESULT, DRAWING, REPORT, ERROR = "result.json", "layout.svg", "report.html", "error.txt"
 DXF, COORDINATES, START = "layout.dxf", "coordinates.csv", "start.json"
 SWEEP, TRACKING, LOCK = "sweep.json", "tracking.json", ".lock"
@@ -43,7 +43,7 @@ def claim(output: str | Path | None, label: str, marker: str = CONFIG) -> Path:
     names = (stem if n == 1 else f"{stem}-{n}" for n in itertools.count(1))
     for folder in [Path(output).expanduser()] if output else (Path("runs", n) for n in names):
         try:
-            taken = [name for name in (*_CONTENTS, CHECKPOINTS) if (folder / name).exists()]
+            taken = [name for name in (*_CONTENTS, CHECKPOINTS, STAGES) if (folder / name).exists()]
             if not taken:
                 folder.mkdir(parents=True, exist_ok=True)
                 (folder / marker).touch(exist_ok=False)
@@ -79,7 +79,7 @@ def contents(folder: Path) -> list[Path]:
 def stored_config(plan: Plan) -> dict[str, Any]:
     """The config that repeats this run from the files in its folder."""
     values: dict[str, Any] = {"format": CONFIG_FORMAT} | copy.deepcopy(plan.values)
-    values |= {"output": None, "sweep": {}, "start": plan.start and START}
+    values |= {"output": None, "sweep": {}, "start": START if plan.config.start else None}
     problem = plan.study.problem
     values["problem"][problem.source_key] = f"{INSTANCE}/{problem.files.main.path.name}"
     for key, policy in _own_policies(plan).items():
@@ -98,7 +98,7 @@ def config_digest(plan: Plan) -> str:
 
 def input_digests(plan: Plan) -> dict[str, str]:
     digests = provenance.digests(plan.study.problem.files)
-    if plan.start:
+    if plan.start and plan.config.start:
         digests[START] = hashlib.sha256(_start_bytes(plan.start.layout)).hexdigest()
     for key, policy in _own_policies(plan).items():
         digests |= {f"{key}/{n}": d for n, d in provenance.digests(policy.code.files).items()}

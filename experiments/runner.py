@@ -108,13 +108,14 @@ class Run:
         interrupt: Event,
         on_report: Callable[[Report], None],
     ) -> Outcome:
+        from experiments.staging import after_stages  # stages are runs, so it imports this module
+
+        plan = after_stages(self.plan, self.folder, runtime, interrupt, self._tracker)
         hooks = Hooks(on_report, self._on_checkpoint, interrupt)
-        result = run_study(
-            self.plan.study, runtime, hooks, start, self.plan.config.checkpoint.retries
-        )
+        result = run_study(plan.study, runtime, hooks, start, plan.config.checkpoint.retries)
         run_id = self._tracker.run_id if interrupt.is_set() else self._tracker.opened()
-        record = Record.of(self.plan, result, run_id)
-        folder = outputs.write_results(self.folder, self.plan, record)
+        record = Record.of(plan, result, run_id)
+        folder = outputs.write_results(self.folder, plan, record)
         self._publish(record, folder)
         return Outcome(record, folder)
 

@@ -1,7 +1,7 @@
 """Numbers and solutions as short text."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from islands.result import Solution
 
@@ -45,4 +45,20 @@ def saving(share: float | None) -> str:
         "none that can be measured"
         if share is None
         else f"{abs(share):.1%} of the starting layout's objective"
+    )
+
+
+def cells_of(table: Sequence[Sequence[str | float]]) -> list[list[str]]:
+    return [[cell if isinstance(cell, str) else rounded(cell) for cell in row] for row in table]
+
+
+def as_text(table: Sequence[Sequence[str]], names: int = 1) -> str:
+    """The first `names` columns are set to the left, and the figures to the right."""
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    return "\n".join(
+        "  ".join(
+            cell.ljust(w) if i < names else cell.rjust(w)
+            for i, (cell, w) in enumerate(zip(row, widths, strict=True))
+        )
+        for row in table
     )

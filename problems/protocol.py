@@ -1,6 +1,7 @@
 """What the engine needs from a problem. It imports no more of `problems` than this."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +13,7 @@ from operators.judge import Evaluate
 from operators.struct import Ints
 from problems.drawing import Drawing
 from problems.files import File, InstanceFiles
+from problems.stages import RunStages, Staged
 
 Layout = dict[str, Any]
 """A solution as plain JSON data, the same whichever encoding made it."""
@@ -27,7 +29,8 @@ class Score:
 class Encoding(ABC):
     """A way to write layouts as genomes.
 
-    It owns scratch memory, so each island has its own. `evaluate` depends on the genome alone.
+    It owns scratch memory, so each island has its own. `evaluate` depends on the genome alone,
+    and may rewrite it only into another genome of the same layout.
     An operator left as None is the generic one for the segments.
     """
 
@@ -54,6 +57,9 @@ class Problem(ABC):
     terms: tuple[str, ...]
     encodings: tuple[str, ...]
     minimised: tuple[str, ...] = ()  # terms that its local search lowers, whatever their weight
+    impossible: str | None = None  # why no layout can be feasible, if that is proved
+    needs_search = True  # False if `first_layout` is the whole answer
+    has_stages = False  # whether `run_stages` comes before the search
     files: InstanceFiles
     source_key = "instance"  # the option that names `files.main`
 
@@ -76,6 +82,16 @@ class Problem(ABC):
     def default_weights(self) -> dict[str, float]:
         """The weight of each term that the config leaves out."""
         return dict.fromkeys(self.terms, 0.0)
+
+    def first_layout(self, weights: Mapping[str, float], seed: int) -> Layout | None:
+        """A heuristic's layout for the islands to start from, if the user brings none."""
+        return None
+
+    def run_stages(
+        self, run: RunStages, weights: Mapping[str, float], start: Layout | None
+    ) -> Staged:
+        """Make the runs of other problems that the search builds on."""
+        raise NotImplementedError
 
     def template_tables(self) -> dict[str, list[list[Any]]]:
         """A built-in instance as the sheets of a workbook."""

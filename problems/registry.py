@@ -16,7 +16,8 @@ def families() -> list[str]:
 
 
 def built_in_instances(name: str) -> list[str]:
-    return list(instances_in(Path(__file__).parent / name / "instances"))
+    own = Path(__file__).parent / name / "instances"
+    return list(instances_in(getattr(family(name).problem, "BUILT_IN", own)))
 
 
 def family(name: str) -> Any:

@@ -3,7 +3,7 @@
 from argparse import Namespace
 from pathlib import Path
 
-from experiments import exit_status, run_folder, storage
+from experiments import exit_status, run_folder, storage, wording
 from experiments.comparison import samples, words
 from experiments.comparison.analysis import Section, analyse
 from experiments.comparison.samples import Selection
@@ -57,7 +57,12 @@ def _print(sections: list[Section], brief: bool) -> None:
         print(words.SEPARATE_SCORINGS)
     for section in sections:
         print(f"\n{section.value_name}" + (f": {section.title}" if section.title else ""))
-        print(words.as_text(words.groups_table(section)), end="\n\n")
+        print(wording.as_text(words.groups_table(section)), end="\n\n")
         if section.pairs and not brief:
-            print(words.as_text(words.pairs_table(section)), *words.overall(section), "", sep="\n")
+            print(
+                wording.as_text(words.pairs_table(section), 2),
+                *words.overall(section),
+                "",
+                sep="\n",
+            )
         print(*words.verdicts(section), *(f"Caution: {c}" for c in section.cautions), "", sep="\n")

@@ -5,7 +5,9 @@ import tempfile
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
+from threading import Event
 
 from experiments import exit_status, reproduction, run_folder
 from experiments.mlflow_store import describe, open_store, sqlite_path, tracking_uri
@@ -14,6 +16,7 @@ from experiments.progress import showing_progress
 from experiments.record import Record
 from experiments.remote import existing
 from experiments.runtimes import open_runtime
+from experiments.staging import after_stages
 from islands.runtime import Hooks, run_study
 from problems.errors import InputError
 
@@ -36,7 +39,10 @@ def main(arguments: Namespace) -> int:
         with (
             showing_progress(study, heading) as on_report,
             open_runtime(plan.config.runtime) as runtime,
+            tempfile.TemporaryDirectory(prefix="islands-") as scratch,
         ):
+            staged = after_stages(plan, Path(scratch), runtime, Event(), None).study
+            study = replace(study, problem=staged.problem, start=staged.start)
             result = run_study(
                 study, runtime, Hooks(on_report), retries=plan.config.checkpoint.retries
             )

@@ -15,6 +15,7 @@ from experiments.overrides import parse_settings
 from experiments.planning import Plan, plan_run
 from experiments.progress import showing_progress
 from experiments.provenance import without_secrets
+from experiments.record import solution_from
 from experiments.remote import shown, workspace
 from experiments.runner import Run, prepare
 
@@ -46,9 +47,11 @@ def carry_out(plan: Plan, folder: Path, location: str | None) -> int:
     summary, best = outcome.record.summary, outcome.record.best
     spent = f"{wording.count(summary['evaluations'], 'evaluation')} in {summary['seconds']:.1f} s"
     where = shown(location, folder) if outcome.folder == folder else outcome.folder or "none"
+    if stages := summary["stages"]:
+        print(wording.as_text(wording.cells_of(stages["table"])), end="\n\n")
     print(f"Best         {wording.solution(best) if best else 'none'}")
-    if plan.start:
-        print(f"Start        {wording.solution(plan.start)}")
+    if start := solution_from(summary["start"]):
+        print(f"{'Staged' if stages else 'Start':13}{wording.solution(start)}")
         print(f"Saving       {wording.saving(summary['saving'])}")
     print(f"Search       {spent}{_STOPS[summary['stopped_by']]}")
     if invalid := summary["invalid_evaluations"]:

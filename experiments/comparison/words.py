@@ -128,15 +128,3 @@ def _verdict(pair: Pair, section: Section) -> str | None:
         f"{winner.name} is significantly better than {loser.name}, by {tests}: it wins "
         f"{share:.0%} of run-against-run comparisons, a {statistics.effect_word(share)} effect."
     )
-
-
-def as_text(table: Table) -> str:
-    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-    names = 2 if table[0][0] == "A" else 1
-    return "\n".join(
-        "  ".join(
-            cell.ljust(w) if i < names else cell.rjust(w)
-            for i, (cell, w) in enumerate(zip(row, widths, strict=True))
-        )
-        for row in table
-    )

@@ -37,6 +37,16 @@ def _sections(problem: Problem, record: Record) -> Iterator[str]:
     if start := solution_from(summary["start"]):
         yield page.paragraph(f"Saving: {wording.saving(summary['saving'])}.")
         yield page.panels([svg.picture(problem, start, "The starting layout")])
+    if stages := summary["stages"]:
+        yield page.heading(stages["title"])
+        yield page.table(wording.cells_of(stages["table"]))
+        lines = [
+            charts.Series(name, *zip(*points, strict=True))
+            for name, points in stages["lines"].items()
+        ]
+        yield page.panels(
+            [charts.lines(stages["title"], lines, stages["axes"][1], x_label=stages["axes"][0])]
+        )
     yield page.heading("Search")
     yield page.panels(_charts(record))
     yield from _islands(problem, summary["islands"])

@@ -34,6 +34,8 @@ class Ended:
 
 def load_of(plan: Plan, cpus: int) -> int:
     """A run's part of the `_DEPTH * cpus` that may be under way at once."""
+    if plan.study.problem.has_stages:  # they are a sweep of their own
+        return _DEPTH * cpus
     timed = plan.study.schedule.seconds is not None
     return min(len(plan.study.islands), cpus) * (_DEPTH if timed else 1)
 
@@ -62,12 +64,12 @@ def run_sweep(
     with ExitStack() as stack:
         runtime = stack.enter_context(open_runtime(max(configs, key=lambda c: c.name == "ray")))
         interrupt = stack.enter_context(catching_interrupts())
-        _Scheduler(runtime, interrupt, at_once, on_end).run(waiting)
+        Scheduler(runtime, interrupt, at_once, on_end).run(waiting)
     return not interrupt.is_set()
 
 
 @dataclass
-class _Scheduler:
+class Scheduler:
     runtime: Runtime
     interrupt: threading.Event
     at_once: int | None

@@ -21,6 +21,8 @@ from tests.support import ROOT, random_genome, write
 SETTINGS = {
     "atm": ["problem.module_selection=true"],
     "unequal_area": [f"problem.instance={ROOT / 'tests/problems/unequal_area/snug.yaml'}"],
+    "cell_formation": ["problem.max_cell_size=7"],
+    "cell_layout": ["problem.shape=double_row", "problem.machines=[M3,M22,M1,M11,M2,M21,M10]"],
     "custom": [f"problem.module={ROOT / 'tests/problems/custom/every_segment.py'}"],
 }
 CASES = [
@@ -35,6 +37,11 @@ CASES = [
     ("machine_layout", "sequence_pair"),
     ("machine_layout", "scan"),
     ("transfer_line", "directions"),
+    ("cell_formation", "grouping"),
+    ("cell_layout", "folded"),
+    ("cell_layout", "restarted"),
+    ("plant_layout", "floorplan"),
+    ("factory", "whole"),
 ]
 
 

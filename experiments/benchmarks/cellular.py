@@ -1,0 +1,143 @@
+"""Cellular manufacturing: the thesis's cases, and the time and memory of whole factories."""
+
+import argparse
+import json
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+import psutil
+
+from experiments.benchmarks.common import machine, print_table, study_of
+from experiments.record import Record
+from islands.inline_runtime import InlineRuntime
+from islands.runtime import run_study
+
+_FAMILY, _STRAY = 8, 0.12  # machines of a part family; the share of operations elsewhere
+_THESIS: dict[str, tuple[int, *tuple[str, ...]]] = {  # the published figure, and the overrides
+    "30 machines, cells of 6": (1254, "problem=cell_formation", "problem.max_cell_size=6"),
+    "30 machines, cells of 9": (583, "problem=cell_formation", "problem.max_cell_size=9"),
+    "20 machines, cells of 7": (
+        14,
+        "problem=cell_formation",
+        "problem.max_cell_size=7",
+        "problem.instance=harhalakis20",
+    ),
+    "plant1": (511_160, "problem=plant_layout"),
+    "plant2": (240_000, "problem=plant_layout", "problem.instance=plant2"),
+}
+
+
+def generated(machines: int, parts: int, seed: int = 1) -> dict[str, object]:
+    """Each part mostly keeps to one family of machines, and to its order."""
+    rng = np.random.default_rng(seed)
+    names = rng.permutation([f"M{i + 1}" for i in range(machines)])
+    families, routed = np.array_split(np.arange(machines), -(-machines // _FAMILY)), {}
+    for number in range(parts):
+        family = families[rng.integers(len(families))]
+        routing = np.sort(
+            rng.choice(family, min(int(rng.integers(2, 7)), len(family)), replace=False)
+        )
+        routing = np.where(
+            rng.random(len(routing)) < _STRAY, rng.integers(machines, size=len(routing)), routing
+        )
+        routed[f"P{number + 1}"] = {
+            "volume": int(rng.integers(10, 200)),
+            "routing": " ".join(names[routing]),
+        }
+    sizes = (5 * rng.integers(4, 11, (machines, 2))).tolist()
+    listed = {
+        f"M{i + 1}": {"width": width, "length": length} for i, (width, length) in enumerate(sizes)
+    }
+    return {"machines": listed, "parts": routed}
+
+
+def thesis() -> None:
+    def row(name: str, published: float, *overrides: str) -> tuple[str, ...]:
+        results = [
+            run_study(study_of(*overrides, f"seed={seed}"), InlineRuntime())
+            for seed in range(1, 11)
+        ]
+        costs = [
+            result.best.objective for result in results if result.best and result.best.feasible
+        ]
+        seconds = np.median([result.seconds for result in results])
+        return (
+            name,
+            f"{published:,}",
+            f"{min(costs):,.0f}",
+            f"{costs.count(min(costs))} of 10",
+            f"{seconds:.2f} s",
+        )
+
+    print_table(
+        ("Case", "Thesis", "Ours", "Seeds that reach it", "Median time"),
+        (row(name, *case) for name, case in _THESIS.items()),
+    )
+
+
+def _measured(directory: str, *overrides: str) -> tuple[float, int]:
+    """The whole command's seconds, and the peak proportional memory of all its processes."""
+    command = [str(Path(sys.executable).with_name("islands")), "run", "problem=factory", *overrides]
+    began, peak = time.monotonic(), 0
+    process = psutil.Popen(
+        command, cwd=directory, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    )
+    while True:
+        with suppress(psutil.Error):
+            usages = [
+                each.memory_full_info() for each in (process, *process.children(recursive=True))
+            ]
+            peak = max(peak, sum(getattr(usage, "pss", usage.uss) for usage in usages))
+        with suppress(psutil.TimeoutExpired):
+            if status := process.wait(3):
+                raise SystemExit(f"{' '.join(command)} ended with status {status}")
+            return time.monotonic() - began, peak
+
+
+def _factory(name: str, instance: dict[str, object] | None) -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        Path(scratch, "plant.json").write_text(json.dumps(instance))
+        seconds, peak = _measured(
+            scratch, "output=out", *["problem.instance=plant.json"] * bool(instance)
+        )
+        summary, stages = (
+            Record.read(Path(scratch, "out"), ()).summary,
+            len([*Path(scratch, "out/stages").iterdir()]),
+        )
+    costs = (f"{summary[key]['objective']:,.0f}" for key in ("start", "best"))
+    row = (
+        name,
+        stages,
+        f"{seconds:.0f} s",
+        f"{peak / 1e6:,.0f} MB",
+        *costs,
+        f"{summary['saving']:.1%}",
+    )
+    print_table(("Factory", "Stage runs", "Time", "Memory", "Staged", "Together", "Gain"), [row])
+
+
+def small() -> None:
+    _factory("30 machines, 41 parts", None)
+
+
+def large() -> None:
+    _factory("300 machines, 3,000 parts", generated(300, 3000))
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (thesis, small, large)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=parts, default=parts)
+    chosen = parser.parse_args().only
+    print(machine())
+    for name in chosen:
+        parts[name]()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,97 @@
+"""Carrying out a problem's stages, each as a run of its own within the run's folder."""
+
+import itertools
+import json
+import sys
+import tempfile
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from threading import Event
+
+from experiments import run_folder, runner
+from experiments.compose import Sources
+from experiments.overrides import Setting, parse_settings
+from experiments.planning import Plan, plan_run, solution_of
+from experiments.record import Record
+from experiments.sweeps.folder import member_folder
+from experiments.sweeps.grid import Member
+from experiments.sweeps.scheduler import Ended, Scheduler
+from experiments.tracker import Tracker
+from islands.runtime import Runtime
+from problems.protocol import Layout
+from problems.stages import Stage
+
+
+def after_stages(
+    plan: Plan, folder: Path, runtime: Runtime, interrupt: Event, parent: Tracker | None
+) -> Plan:
+    """The plan for the search that follows. Stages that `folder` holds are not run again."""
+    study = plan.study
+    if not study.problem.has_stages:
+        return plan
+    stages = _Stages(plan, folder / run_folder.STAGES, runtime, interrupt, parent)
+    staged = study.problem.run_stages(stages.run, study.weights, study.start)
+    study = replace(study, problem=staged.problem, start=staged.start)
+    return replace(
+        plan, study=study, start=solution_of(study, staged.start)[0], findings=staged.findings
+    )
+
+
+@dataclass
+class _Stages:
+    plan: Plan
+    folder: Path
+    runtime: Runtime
+    interrupt: Event
+    parent: Tracker | None
+    numbers: Iterator[int] = field(default_factory=itertools.count)
+
+    def run(self, stages: list[Stage]) -> list[Layout]:
+        print(f"{len(stages)} runs of {stages[0].problem}", file=sys.stderr, flush=True)
+        runs, ended = [self._prepared(stage) for stage in stages], list[Ended]()
+        waiting = [(Member({}, run.plan), run) for run in runs if not run.finished()]
+        if waiting:
+            Scheduler(self.runtime, self.interrupt, None, ended.append).run(waiting)
+        if self.interrupt.is_set():
+            raise KeyboardInterrupt
+        for end in ended:
+            if end.error:
+                raise end.error
+        return [Record.read(run.folder, ()).summary["best"]["layout"] for run in runs]
+
+    def _prepared(self, stage: Stage) -> runner.Run:
+        values, config = self.plan.values, self.plan.config
+        tracking = values["tracking"] if self.parent else {"name": "none"}
+        shared = [
+            Setting("runtime", values["runtime"]["name"]),
+            Setting("tracking", tracking["name"]),
+        ]
+        shared += [
+            Setting(f"checkpoint.{key}", value) for key, value in values["checkpoint"].items()
+        ]
+        if tracking["name"] == "mlflow":
+            experiment = config.tracking.experiment or self.plan.problem_name
+            shared += [
+                Setting("tracking.uri", config.tracking.uri),
+                Setting("tracking.experiment", experiment),
+            ]
+        folder = (
+            self.folder / Path(member_folder(next(self.numbers), {stage.problem: stage.name})).name
+        )
+        with tempfile.TemporaryDirectory(prefix="islands-") as scratch:
+            (instance := Path(scratch, "stage.json")).write_text(json.dumps(stage.instance))
+            own = [
+                Setting("problem", stage.problem),
+                Setting("problem.instance", str(instance)),
+                Setting("seed", config.seed),
+            ]
+            own += [
+                Setting(f"{key}.{inner}", v)
+                for key, group in stage.values.items()
+                for inner, v in group.items()
+            ]
+            plan = plan_run(Sources([*own, *shared, *parse_settings(list(stage.overrides))]))
+        folder.mkdir(parents=True, exist_ok=True)
+        run_folder.write_inputs(folder, plan)
+        return runner.Run(plan, folder, stage.name, self.parent)

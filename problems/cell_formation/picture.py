@@ -1,0 +1,89 @@
+"""Cells as a drawing: the sorted part-machine chart, and beside it the flows between cells."""
+
+import math
+
+import numpy as np
+
+from operators.struct import Ints
+from problems.cell_formation.natural import between_cells
+from problems.drawing import (
+    BLOCKS,
+    FLOWS,
+    NO_OUTLINE,
+    Area,
+    Drawing,
+    Line,
+    Style,
+    fill,
+    main_flows,
+    rectangle,
+)
+from problems.routings import Routings
+
+CELLS = Style("cells", BLOCKS.colour, 1.0)
+OPERATIONS = Style("operations", "#64748b", 0.4, legend="operation in the part's own cell")
+EXCEPTIONS = Style("exceptions", "#dc2626", 0.8, legend="operation in another cell")
+_MOST_PARTS = 150  # the chart shows those with the most trips
+_LABEL = 2.4  # the room for a name, in rows
+
+
+def draw(routings: Routings, grouping: Ints) -> Drawing:
+    parts = sorted(routings.parts, key=lambda part: -part.trips)[:_MOST_PARTS]
+    homes = [int(np.bincount(grouping[list(part.routing)]).argmax()) for part in parts]
+    column = np.argsort(np.argsort(grouping, kind="stable")).tolist()
+    order = sorted(range(len(parts)), key=lambda i: (homes[i], column[parts[i].routing[0]]))
+    drawing, m = Drawing(y_down=True), len(grouping)
+    for cell in range(grouping.max() + 1):
+        left, top = int(np.sum(grouping < cell)), sum(home < cell for home in homes)
+        if rows := homes.count(cell):
+            drawing.shapes.append(
+                Area(rectangle(left, top, int(np.sum(grouping == cell)), rows), CELLS, fill(cell))
+            )
+    for machine, name in enumerate(routings.machines):
+        drawing.shapes.append(
+            Area(
+                rectangle(column[machine], -_LABEL, 1, _LABEL),
+                NO_OUTLINE,
+                fill(grouping[machine]),
+                name,
+            )
+        )
+    for row, i in enumerate(order):
+        drawing.shapes.append(
+            Area(rectangle(-_LABEL, row, _LABEL, 1), NO_OUTLINE, None, parts[i].name)
+        )
+        for machine in dict.fromkeys(parts[i].routing):
+            style, colour = (
+                (OPERATIONS, "white") if grouping[machine] == homes[i] else (EXCEPTIONS, "#fee2e2")
+            )
+            step = str(parts[i].routing.index(machine) + 1)
+            drawing.shapes.append(Area(rectangle(column[machine], row, 1, 1), style, colour, step))
+    radius = max(m, len(parts)) / 4.5
+    _add_flows(drawing, routings, grouping, (m + 1.45 * radius, 1.2 * radius), radius)
+    return drawing
+
+
+def _add_flows(
+    drawing: Drawing, routings: Routings, grouping: Ints, middle: tuple[float, float], radius: float
+) -> None:
+    between = between_cells(routings.charts()[0][:-1, :-1], grouping)
+    angles = [2 * math.pi * cell / len(between) for cell in range(len(between))]
+    centres = [(middle[0] + radius * math.sin(a), middle[1] - radius * math.cos(a)) for a in angles]
+    side = min(radius / 2, 3.6 * radius / len(between))
+    flows = main_flows(between, most=40)
+    for i, j, share in flows:
+        drawing.shapes.append(
+            Line(
+                [centres[i], centres[j]],
+                FLOWS,
+                max(share, 0.15),
+                f"{between[i, j] + between[j, i]:g}",
+            )
+        )
+    for i, j, _ in flows[:10]:
+        x, y = (0.58 * a + 0.42 * b for a, b in zip(centres[i], centres[j], strict=True))
+        box = rectangle(x - radius / 7, y - radius / 14, radius / 3.5, radius / 7)
+        drawing.shapes.append(Area(box, NO_OUTLINE, None, f"{between[i, j] + between[j, i]:.5g}"))
+    for cell, (x, y) in enumerate(centres):
+        box = rectangle(x - side / 2, y - side / 3, side, side / 1.5)
+        drawing.shapes.append(Area(box, CELLS, fill(cell), f"C{cell + 1}"))

@@ -1,0 +1,40 @@
+"""The score of one cell."""
+
+from operators.arrays import fill
+from operators.jit import kernel
+from operators.struct import Floats, Ints, Struct
+from problems.cell_layout.folding import BREADTH, DEPTH, fold, place
+from problems.cell_layout.transport import FLOW_TERMS, Transport, carry
+
+TERMS = (*FLOW_TERMS, "length", "area")
+_LENGTH, _AREA = len(FLOW_TERMS), len(FLOW_TERMS) + 1
+
+
+class Cell(Struct):
+    transport: Transport
+    # The flows, between items.
+    source: Ints
+    target: Ints
+    trips: Floats
+    restarted: int
+
+
+@kernel
+def score(cell: Cell, terms: Floats) -> None:
+    cells = cell.transport.cells
+    place(cells, 0)
+    fill(terms, 0)
+    for k in range(len(cell.trips)):
+        carry(cell.transport, cell.source[k], cell.target[k], cell.trips[k], terms)
+    terms[_LENGTH] = cells.outline[0, DEPTH]
+    terms[_AREA] = cells.outline[0, DEPTH] * cells.outline[0, BREADTH]
+
+
+@kernel
+def evaluate(cell: Cell, genome: Ints, terms: Floats) -> float:
+    """The genome is the string, and then where a double row's shorter row parts."""
+    cells = cell.transport.cells
+    fold(cells, genome[: cells.machines], cell.restarted != 0)
+    cells.gap = genome[cells.machines]
+    score(cell, terms)
+    return 0.0

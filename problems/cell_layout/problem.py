@@ -1,0 +1,129 @@
+"""The cell-layout problem and its options."""
+
+import numpy as np
+from pydantic import Field
+
+from operators.annealing import Annealer, anneal
+from operators.genome import Integer, Permutation
+from operators.interfaces import Improve
+from operators.judge import Evaluate
+from operators.struct import Ints
+from problems.cell_layout import kernels, model
+from problems.cell_layout.folding import fold
+from problems.cell_layout.model import Arrangement, CellSettings
+from problems.drawing import Drawing, fill
+from problems.files import File, InstanceFiles
+from problems.geometry import Box
+from problems.layout_file import open_layout
+from problems.protocol import Encoding, Layout, Problem, Score
+from problems.routings import BUILT_IN, Routings, find_machines, read_routings
+from problems.schema import Fault
+from problems.tables import Names
+
+_STARTS, _END = (0.05, 0.3), 0.01  # temperatures
+
+
+class Options(CellSettings):
+    instance: str = "seifoddini30"
+    machines: list[str] | None = Field(None, min_length=1)
+
+
+class String(Encoding):
+    def __init__(self, problem: "CellLayoutProblem", restarted: bool) -> None:
+        self.problem, self.restarted, n = problem, restarted, len(problem.names)
+        source, target = np.nonzero(problem.trips)
+        self.cell = kernels.Cell(
+            transport=problem.options.transport_for(problem.sizes, 1),
+            source=source,
+            target=target,
+            trips=problem.trips[source, target],
+            restarted=restarted,
+        )
+        gaps = n // 2 + 1 if problem.options.shape == "double_row" else 0
+        self.segments = (
+            Permutation("string", n, crossover="partially_matched"),
+            Integer("gap", 1, 0, gaps),
+        )
+        self.evaluate = Evaluate(kernels.evaluate, self.cell)
+        self.improve = Improve(
+            anneal, Annealer.of(self.evaluate, n + 1, len(kernels.TERMS), _STARTS, _END)
+        )
+
+    def decode(self, genome: Ints) -> Layout:
+        self.evaluate(genome, np.zeros(len(kernels.TERMS)))
+        return self.in_hand()
+
+    def in_hand(self) -> Layout:
+        """The cell last placed. Straight rows are turned to run from left to right."""
+        cells, names = self.cell.transport.cells, self.problem.names
+        straight = self.problem.options.shape != "u_shape"
+        arrangement = model.arrangement_of(cells, names)
+        return arrangement | model.boxes_of(
+            cells, 0, names, arrangement, Box.transposed if straight else Box._make
+        )
+
+    def encode(self, layout: Layout) -> Ints:
+        string = map(self.problem.names.index, model.string_of(layout, self.restarted))
+        return np.array([*string, min(layout.get("gap", 0), self.segments[1].choices()[0] - 1)])
+
+    def arrange(self, layout: Layout) -> Score:
+        terms = np.zeros(len(kernels.TERMS))
+        model.take_in_hand(self.cell.transport.cells, self.problem.names, layout)
+        kernels.score(self.cell, terms)
+        return Score(dict(zip(kernels.TERMS, terms.tolist(), strict=True)))
+
+
+class CellLayoutProblem(Problem):
+    title = "Cell layout"
+    terms = kernels.TERMS
+    encodings = ("folded", "restarted")
+
+    def __init__(self, routings: Routings, options: Options, files: InstanceFiles) -> None:
+        self.options, self.files = options, files
+        inside = find_machines(routings, options.machines or routings.machines, "problem.machines")
+        self.names, self.sizes = (
+            [routings.machines[i] for i in inside],
+            [routings.sizes[i] for i in inside],
+        )
+        chart, n = routings.charts()[1], len(inside)
+        outside = np.setdiff1d(np.arange(len(chart)), inside)
+        self.trips = np.zeros((n + 2, n + 2))  # the in buffer and the out buffer come last
+        self.trips[:n, :n] = chart[np.ix_(inside, inside)]
+        self.trips[n, :n] = chart[np.ix_(outside.tolist(), inside)].sum(axis=0)
+        self.trips[:n, n + 1] = chart[np.ix_(inside, outside.tolist())].sum(axis=1)
+
+    def encoding(self, name: str) -> Encoding:
+        return String(self, restarted=name == "restarted")
+
+    def read_layout(self, file: File) -> Layout:
+        """From `rows`, or from an `order` that is folded."""
+        document, at = open_layout(file)
+        given, string = document.parse(Arrangement, *at), String(self, restarted=False)
+        rows, place = given.rows or [given.order or []], document.locate(at)
+        listed = find_machines(
+            Routings(self.names, [], []), [name for row in rows for name in row], place
+        )
+        Names("machine", self.names).check_all_placed(set(listed), place)
+        if given.rows is None:
+            fold(string.cell.transport.cells, np.array(listed), False)
+            string.cell.transport.cells.gap = given.gap
+            layout = model.arrangement_of(string.cell.transport.cells, self.names)
+        else:
+            spelled = iter(self.names[i] for i in listed)
+            layout = given.model_dump() | {"rows": [[next(spelled) for _ in row] for row in rows]}
+        try:
+            string.arrange(layout)
+        except Fault as fault:
+            raise document.fault(str(fault), *at, "rows") from None
+        return string.in_hand()
+
+    def score(self, layout: Layout) -> Score:
+        return String(self, restarted=False).arrange(layout)
+
+    def draw(self, layout: Layout) -> Drawing:
+        return Drawing(list(model.shapes_of(layout, fill(0))))
+
+
+def load(options: Options) -> CellLayoutProblem:
+    files = InstanceFiles.find(options.instance, BUILT_IN)
+    return CellLayoutProblem(read_routings(files, with_sizes=True), options, files)

@@ -1,0 +1,43 @@
+"""The factory's options."""
+
+import math
+from typing import Annotated, Literal
+
+from pydantic import Field, field_validator
+
+from problems.cell_layout.model import CellSettings
+from problems.cell_layout.transport import FLOW_TERMS
+from problems.errors import unknown
+from problems.plant_layout.model import FloorSettings
+from problems.schema import Fault, Schema
+
+_SIZES, _SIZES_FOR = (3, 4, 6, 9), 30  # the default sizes, and the machines that they suit
+
+
+class Options(Schema):
+    instance: str = "seifoddini30"
+    gamma: float = Field(1, ge=0, le=1e12)
+    cell_sizes: list[Annotated[int, Field(ge=1)]] | None = Field(None, min_length=1, max_length=50)
+    cell: CellSettings = CellSettings()
+    cell_weights: dict[str, float] = {
+        "in_sequence": 0.5,
+        "skipping": 1,
+        "backtracking": 1,
+        "crossing": 1,
+    }
+    floor: FloorSettings = FloorSettings()
+    stages: dict[Literal["cell_formation", "cell_layout", "plant_layout"], list[str]] = {}
+
+    @field_validator("cell_weights")
+    @classmethod
+    def _terms_are_known(cls, weights: dict[str, float]) -> dict[str, float]:
+        for term in weights.keys() - set(FLOW_TERMS):
+            raise Fault(unknown("term", term, FLOW_TERMS), term)
+        return weights
+
+    def sizes_for(self, machines: int) -> list[int]:
+        """The largest cell of each configuration. By default they grow with the plant's side."""
+        scale = math.sqrt(max(machines / _SIZES_FOR, 1))
+        return sorted(
+            {min(size, machines) for size in self.cell_sizes or [round(s * scale) for s in _SIZES]}
+        )

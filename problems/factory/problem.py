@@ -1,0 +1,128 @@
+"""The factory problem: the staged pipeline, and then a search over all of it at once."""
+
+import math
+from collections.abc import Mapping
+
+from problems.cell_layout import model as cell_model
+from problems.drawing import Area, Drawing, Style, fill, rectangle
+from problems.factory import staging
+from problems.factory.encoding import WholeFactory
+from problems.factory.kernels import TERMS
+from problems.factory.options import Options
+from problems.files import File, InstanceFiles
+from problems.layout_file import open_layout
+from problems.plant_layout import model as plant_model
+from problems.protocol import Encoding, Layout, Problem, Score
+from problems.routings import BUILT_IN, Routings, find_machines, read_routings
+from problems.schema import Fault
+from problems.stages import RunStages, Staged
+from problems.tables import Names
+
+CELLS = Style("cells", "#64748b", 0.8, legend="cell")
+
+
+class _Given(plant_model.GivenStrings):
+    cells: list[cell_model.Arrangement]
+
+
+class FactoryProblem(Problem):
+    """Its genome has a fixed number of cells, which the stages settle."""
+
+    title = "Factory plan"
+    terms = minimised = TERMS
+    encodings = ("whole",)
+    has_stages = True
+
+    def __init__(
+        self, routings: Routings, options: Options, files: InstanceFiles, cells: int | None = None
+    ) -> None:
+        self.routings, self.options, self.files = routings, options, files
+        machines = len(routings.machines)
+        self.cells = cells or math.ceil(machines / options.sizes_for(machines)[0])
+
+    def default_weights(self) -> dict[str, float]:
+        return {"intracell": 1.0, "intercell": self.options.gamma}
+
+    def _factory(self, cells: int) -> WholeFactory:
+        return WholeFactory(self.routings, self.options, cells)
+
+    def encoding(self, name: str) -> Encoding:
+        return self._factory(self.cells)
+
+    def run_stages(
+        self, run: RunStages, weights: Mapping[str, float], start: Layout | None
+    ) -> Staged:
+        found = None
+        if start is None:
+            scored = [
+                (self.score(each), each)
+                for each in staging.configurations(self.routings, self.options, run)
+            ]
+            scored.sort(
+                key=lambda pair: (
+                    pair[0].violation,
+                    sum(weights[t] * pair[0].terms[t] for t in TERMS),
+                )
+            )
+            kept = [
+                (score, layout)
+                for score, layout in scored
+                if score.violation == scored[0][0].violation
+            ]
+            costs = [(score.terms["intracell"], score.terms["intercell"]) for score, _ in kept]
+            gamma = weights["intercell"] / (weights["intracell"] or 1)
+            start, found = (
+                kept[0][1],
+                staging.findings([layout for _, layout in kept], costs, gamma),
+            )
+        return Staged(
+            FactoryProblem(self.routings, self.options, self.files, len(start["cells"])),
+            start,
+            found,
+        )
+
+    def read_layout(self, file: File) -> Layout:
+        document, at = open_layout(file)
+        given, place = document.parse(_Given, *at), document.locate((*at, "cells"))
+        listed = find_machines(
+            self.routings, [n for c in given.cells for row in c.rows or () for n in row], place
+        )
+        Names("machine", self.routings.machines).check_all_placed(set(listed), place)
+        spelled, factory = (
+            (self.routings.machines[i] for i in listed),
+            self._factory(len(given.cells)),
+        )
+        cells = [
+            cell.model_dump(exclude_unset=self.options.cell.shape != "double_row")
+            | {"rows": [[next(spelled) for _ in row] for row in cell.rows or ()]}
+            for cell in given.cells
+        ]
+        try:
+            return factory.completed(
+                cells, plant_model.genome_of(given.model_dump(), factory.names)
+            )
+        except Fault as fault:
+            raise document.fault(str(fault), *at, *fault.place) from None
+
+    def score(self, layout: Layout) -> Score:
+        factory = self._factory(len(layout["cells"]))
+        return factory.arrange(layout["cells"], plant_model.genome_of(layout, factory.names))
+
+    def draw(self, layout: Layout) -> Drawing:
+        shapes = [
+            *plant_model.floor_shapes(layout, self.options.floor.border),
+            *plant_model.centre_lines(layout),
+        ]
+        for number, (cell, department) in enumerate(
+            zip(layout["cells"], layout["departments"], strict=True)
+        ):
+            shapes.append(
+                Area(rectangle(*plant_model.box_of(department)), CELLS, fill(number) + "55")
+            )
+            shapes += cell_model.shapes_of(cell, fill(number))
+        return Drawing(shapes)
+
+
+def load(options: Options) -> FactoryProblem:
+    files = InstanceFiles.find(options.instance, BUILT_IN)
+    return FactoryProblem(read_routings(files, with_sizes=True), options, files)

@@ -1,0 +1,176 @@
+"""A floorplan's settings, and a floorplan as data and as shapes. The factory uses these too."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from operators.genome import Integer, Permutation, Segment
+from operators.struct import FloatTable, Ints
+from problems.drawing import (
+    AISLE_FILL,
+    AISLES,
+    BLOCKS,
+    INLETS,
+    OUTLETS,
+    SITE,
+    Area,
+    Arrow,
+    Line,
+    Shape,
+    Style,
+    rectangle,
+)
+from problems.geometry import Box
+from problems.plant_layout.aisles import fewest_aisles
+from problems.plant_layout.floor import FRONTS, OPPOSITE, RIGHT, TOP, Floor
+from problems.plant_layout.paths import Plant
+from problems.protocol import Layout
+from problems.schema import Fault, Schema
+
+CENTRE_LINES = Style("aisle_lines", "#64748b", 1.2, dashed=True, legend="aisle")
+WAREHOUSES = Style("warehouses", BLOCKS.colour, 1.0)
+_INWARD = ((1, 0), (0, 1), (-1, 0), (0, -1))  # by side
+
+Width = Annotated[float, Field(ge=0, le=1e12)]
+
+
+class FloorSettings(Schema):
+    border: Literal["open", "semi_open", "closed"] = "semi_open"
+    aisle_widths: list[Width] | None = Field(None, max_length=1000)
+    minor_aisle_width: Width = 0
+    junction_penalty: Width = 0
+    turn_penalty: Width = 0
+    min_area_use: float = Field(0, ge=0, le=1)
+    max_floor_ratio: float | None = Field(None, ge=1)
+
+    def plant_for(self, sizes: FloatTable, flows: FloatTable, orientations: int) -> Plant:
+        floor = Floor.of(sizes, [*(self.aisle_widths or ()), self.minor_aisle_width], orientations)
+        limits = self.min_area_use, self.max_floor_ratio or math.inf
+        return Plant.of(
+            floor, flows, self.border, (self.junction_penalty, self.turn_penalty), limits
+        )
+
+
+class GivenStrings(Schema):
+    """What fixes a floorplan. The other keys follow from these, and are ignored on reading."""
+
+    order: list[str]
+    levels: list[int]
+    orientations: list[int]
+    floor: object = None
+    departments: object = None
+    cuts: object = None
+
+
+def segments_for(departments: int, orientations: int) -> tuple[Segment, ...]:
+    return (
+        Permutation("order", departments, crossover="partially_matched"),
+        Integer("levels", departments - 1, 1, max(departments - 1, 1), crossover="one_point"),
+        Integer("orientations", departments, 0, orientations - 1, crossover="one_point"),
+    )
+
+
+def genome_of(layout: Layout, names: Sequence[str]) -> Ints:
+    if sorted(layout["order"]) != sorted(names):
+        raise Fault(f"it must name each of these once: {', '.join(names[:20])}", "order")
+    n, order = len(names), [names.index(name) for name in layout["order"]]
+    for key, count, low, high in (("levels", n - 1, 1, n - 1), ("orientations", n, 0, 7)):
+        if len(layout[key]) != count or not all(low <= value <= high for value in layout[key]):
+            raise Fault(f"expected {count} numbers from {low} to {high}", key)
+    turns = np.array(layout["orientations"])[np.argsort(order)]
+    return np.array([*order, *(level - 1 for level in layout["levels"]), *turns], np.int64)
+
+
+def layout_of(plant: Plant, genome: Ints, names: Sequence[str]) -> Layout:
+    """The floorplan of `genome`, which must be the one last laid out."""
+    floor, n = plant.floor, len(names)
+    order, levels, turns = (part.tolist() for part in np.split(genome[: 3 * n - 1], [n, 2 * n - 1]))
+    at, vertical = floor.at.tolist(), floor.vertical.tolist()
+
+    def point(line: int, along: float) -> list[float]:
+        return [at[line], along] if vertical[line] else [along, at[line]]
+
+    def department(i: int) -> Layout:
+        stations = [
+            point(floor.station_line[k], float(floor.station_at[k])) for k in (2 * i, 2 * i + 1)
+        ]
+        box = Box(*floor.box[i].tolist())._asdict()
+        return {
+            "name": names[i],
+            **box,
+            "orientation": turns[i],
+            "drop": stations[0],
+            "pick": stations[1],
+        }
+
+    def cut(line: int, is_aisle: bool) -> Layout:
+        start, end = (point(line, at[host]) for host in floor.rests_on[line])
+        return {
+            "level": levels[line] + 1,
+            "from": start,
+            "to": end,
+            "width": float(floor.width[line]),
+            "aisle": is_aisle,
+        }
+
+    return {
+        "order": [names[i] for i in order],
+        "levels": [level + 1 for level in levels],
+        "orientations": [turns[i] for i in order],
+        "floor": {"width": at[n - 1 + RIGHT], "height": at[n - 1 + TOP]},
+        "departments": [department(i) for i in range(n)],
+        "cuts": [cut(line, is_aisle) for line, is_aisle in enumerate(fewest_aisles(plant))],
+    }
+
+
+def box_of(department: Layout) -> Box:
+    return Box(*(department[key] for key in Box._fields))
+
+
+def floor_shapes(layout: Layout, border: str) -> Iterator[Shape]:
+    """The warehouses, the floor and the aisles' surfaces."""
+    width, height = layout["floor"]["width"], layout["floor"]["height"]
+    band, road = (width + height) / 34, (width + height) / 90 * (border != "closed")
+    side = road * (border == "open")
+    for y, name in ((-band - road, "Raw material"), (height + road, "Products")):
+        yield Area(rectangle(-side, y, width + 2 * side, band), WAREHOUSES, "#f8fafc", name)
+    if road:
+        yield Area(rectangle(-side, -road, width + 2 * side, height + 2 * road), AISLES, AISLE_FILL)
+    yield Area(rectangle(0, 0, width, height), SITE, "white")
+    for cut in layout["cuts"]:
+        (x, y), (far_x, far_y), half = cut["from"], cut["to"], cut["width"] / 2
+        if cut["aisle"] and half:
+            box = (
+                (x - half, y, 2 * half, far_y - y)
+                if cut["level"] % 2
+                else (x, y - half, far_x - x, 2 * half)
+            )
+            yield Area(rectangle(*box), AISLES, AISLE_FILL)
+
+
+def centre_lines(layout: Layout) -> Iterator[Line]:
+    return (
+        Line([tuple(c["from"]), tuple(c["to"])], CENTRE_LINES) for c in layout["cuts"] if c["aisle"]
+    )
+
+
+def station_shapes(layout: Layout, sizes: FloatTable) -> Iterator[Arrow]:
+    """Arrows just inside each department: in at its drop-off station, out at its pick-up one."""
+    span = layout["floor"]["width"] + layout["floor"]["height"]
+    for department, size in zip(layout["departments"], sizes, strict=True):
+        box, front = box_of(department), FRONTS[department["orientation"] % 4]
+        length, shared = (
+            min(span / 70, box.width / 4, box.height / 4),
+            department["drop"] == department["pick"],
+        )
+        for key, style, sense, side in (
+            ("drop", INLETS, 1, front),
+            ("pick", OUTLETS, -1, front ^ 2 * int(size[OPPOSITE])),
+        ):
+            at, axis, (dx, dy) = list(department[key]), side % 2, _INWARD[side]
+            at[axis] = box.low(axis) + length / 2 if side < RIGHT else box.high(axis) - length / 2
+            at[1 - axis] -= sense * shared * length * 0.6
+            yield Arrow((at[0], at[1]), (sense * dx, sense * dy), length, style)

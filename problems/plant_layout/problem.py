@@ -1,0 +1,152 @@
+"""The plant-layout problem, its instances and its options."""
+
+from pathlib import Path
+
+import numpy as np
+
+from operators.annealing import Annealer, anneal
+from operators.interfaces import Improve, Initialise, Mutate
+from operators.judge import Evaluate
+from operators.struct import FloatTable, Ints
+from problems.drawing import BLOCKS, Area, Drawing, Style, fill, rectangle
+from problems.errors import unknown
+from problems.files import File, InstanceFiles
+from problems.flows import read_flows
+from problems.layout_file import open_layout
+from problems.plant_layout import model, paths, strings
+from problems.plant_layout.floor import DROP, PICK, WIDTH
+from problems.plant_layout.model import FloorSettings, GivenStrings
+from problems.protocol import Encoding, Layout, Problem, Score
+from problems.schema import Fault
+from problems.source import Source
+from problems.tables import Columns, Entry, Names
+
+TERMS = ("flow_cost", "floor_area")
+MAX_DEPARTMENTS = 500
+RAW, PRODUCT = "raw", "product"
+DEPARTMENTS = Style("departments", BLOCKS.colour, BLOCKS.width)
+
+_STARTS, _END = (0.03, 0.25), 0.008  # temperatures
+_DEPARTMENTS = Columns(
+    {
+        "name": ("department", "id"),
+        "width": (),
+        "length": (),
+        "stations": (),
+        "drop": (),
+        "pick": (),
+    },
+    3,
+)
+_AISLES = Columns({"width": ("aisle_width",), "level": ()}, 1)
+
+
+class Options(FloorSettings):
+    instance: str = "plant1"
+
+
+class Floorplan(Encoding):
+    def __init__(self, problem: "PlantLayoutProblem") -> None:
+        sizes, self.names = problem.sizes, problem.names
+        centred = np.all(2 * sizes[:, [DROP, PICK]] == sizes[:, [WIDTH]])
+        self.orientations = 4 if centred else 8  # mirror images differ only off centre
+        self.plant = problem.options.plant_for(sizes, problem.flows, self.orientations)
+        self.segments = model.segments_for(len(sizes), self.orientations)
+        self.evaluate = Evaluate(paths.evaluate, self.plant)
+        self.initialise = Initialise(strings.initialise, self.plant.floor.strings)
+        self.mutate = Mutate(strings.mutate, self.plant.floor.strings)
+        self.improve = Improve(
+            anneal, Annealer.of(self.evaluate, 3 * len(sizes) - 1, len(TERMS), _STARTS, _END)
+        )
+
+    def decode(self, genome: Ints) -> Layout:
+        self.evaluate(genome := genome.copy(), np.zeros(len(TERMS)))
+        return model.layout_of(self.plant, genome, self.names)
+
+    def encode(self, layout: Layout) -> Ints:
+        genome = model.genome_of(layout, self.names)
+        genome[-len(self.names) :] %= self.orientations
+        return genome
+
+
+class PlantLayoutProblem(Problem):
+    title = "Plant layout"
+    terms = TERMS
+    encodings = ("floorplan",)
+
+    def __init__(
+        self,
+        names: list[str],
+        sizes: FloatTable,
+        flows: FloatTable,
+        options: Options,
+        files: InstanceFiles,
+    ) -> None:
+        self.names, self.sizes, self.flows, self.options, self.files = (
+            names,
+            sizes,
+            flows,
+            options,
+            files,
+        )
+
+    def encoding(self, name: str) -> Encoding:
+        return Floorplan(self)
+
+    def read_layout(self, file: File) -> Layout:
+        (document, at), encoding = open_layout(file), Floorplan(self)
+        try:
+            return encoding.decode(encoding.encode(document.parse(GivenStrings, *at).model_dump()))
+        except Fault as fault:
+            raise document.fault(str(fault), *at, *fault.place) from None
+
+    def score(self, layout: Layout) -> Score:
+        encoding = Floorplan(self)
+        score = self.score_genome(encoding, encoding.encode(layout))
+        cut_off = np.argwhere((self.flows > 0) & np.isinf(encoding.plant.distances))
+        notes = [
+            f"no aisle leads from {[*self.names, RAW][i]} to {[*self.names, PRODUCT][j]}"
+            for i, j in cut_off
+        ]
+        notes += ["the floor breaks its limit on area use or on shape"] * (
+            score.violation > len(notes)
+        )
+        return Score(score.terms, score.violation, tuple(notes))
+
+    def draw(self, layout: Layout) -> Drawing:
+        shapes = [*model.floor_shapes(layout, self.options.border)]
+        for i, department in enumerate(layout["departments"]):
+            shapes.append(
+                Area(rectangle(*model.box_of(department)), DEPARTMENTS, fill(i), department["name"])
+            )
+        return Drawing(
+            [*shapes, *model.centre_lines(layout), *model.station_shapes(layout, self.sizes)]
+        )
+
+
+def _size(row: Entry) -> tuple[float, ...]:
+    width, stations = row.positive("width"), row.text("stations").lower() or "front"
+    if stations not in ("front", "opposite"):
+        raise row.fault(unknown("kind of stations", stations, ("front", "opposite")))
+    if row.text("name").lower() in (RAW, PRODUCT):
+        raise row.fault(f"'{row.text('name')}' is the name of a warehouse")
+    offsets = [row.number(key, width / 2, least=0) for key in ("drop", "pick")]
+    if max(offsets) > width:
+        raise row.fault("a station must lie within the department's width")
+    return width, row.positive("length"), *offsets, stations == "opposite"
+
+
+def load(options: Options) -> PlantLayoutProblem:
+    files = InstanceFiles.find(options.instance, Path(__file__).parent / "instances")
+    source = Source(files, ("departments", "flows", "unit_costs", "aisle_widths"))
+    rows = source.entries("departments", _DEPARTMENTS, most=MAX_DEPARTMENTS)
+    names, sizes, n = Names.of("department", rows).names, np.array([*map(_size, rows)]), len(rows)
+    chart = read_flows(source, Names("department", [*names, RAW, PRODUCT]))
+    if chart[:, n].any() or chart[n + 1].any():
+        raise source.fault(f"nothing flows into '{RAW}' or out of '{PRODUCT}'", "flows")
+    widths = [
+        row.number("width", least=0) for row in source.entries("aisle_widths", _AISLES, least=0)
+    ]
+    if options.aisle_widths is None:
+        options = options.model_copy(update={"aisle_widths": widths})
+    return PlantLayoutProblem(names, sizes, np.delete(chart[: n + 1], n, axis=1), options, files)
