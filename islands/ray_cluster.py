@@ -11,6 +11,7 @@ import tempfile
 import threading
 from collections.abc import Iterator, Mapping
 from pathlib import Path
+from typing import Any
 
 from islands.messages import ClusterError
 
@@ -55,10 +56,29 @@ def connected(address: str | None = None, cpus: int | None = None) -> Iterator[b
                     _attach(address)
                 else:
                     _start_embedded(Path(scratch), cpus)
-            yield not address
+            with _expecting_many_workers():
+                yield not address
         finally:
             _shut_down()
             ray._raylet.AuthenticationTokenLoader.instance().reset_cache()
+
+
+@contextlib.contextmanager
+def _expecting_many_workers() -> Iterator[None]:
+    """More islands than cores is meant, so Ray's advice against it is not passed on."""
+    from ray._private import worker
+
+    show = worker.print_to_stdstream
+
+    def show_others(data: dict[str, Any], ignore_prefix: bool) -> None:
+        if not any("worker processes have been started" in line for line in data["lines"]):
+            show(data, ignore_prefix)
+
+    worker.print_to_stdstream = show_others
+    try:
+        yield
+    finally:
+        worker.print_to_stdstream = show
 
 
 def _shut_down() -> None:
