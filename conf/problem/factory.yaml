@@ -13,7 +13,7 @@ problem:
   stages:           # overrides for the runs of each stage
     cell_formation: [islands=1, budget.generations=300]
     cell_layout: [islands=1, budget.generations=20]
-    plant_layout: [islands=1, search.population=2, budget.generations=16]
+    plant_layout: [islands=1, search.population=2]
 
 # The search that follows the stages, from their best result.
 islands: 2

@@ -21,6 +21,7 @@ from problems.routings import Routings
 
 ORIENTATIONS = 8
 _STARTS, _END = (0.01, 0.1), 0.003  # temperatures
+_MANY_MACHINES = 30  # a larger factory gets no more moves, and so a cooler search
 
 
 def cell_names(count: int) -> list[str]:
@@ -60,8 +61,10 @@ class WholeFactory(Encoding):
         )
         self.initialise = Initialise(kernels.initialise, self.factory)
         genes = sum(segment.length for segment in self.segments)
+        share = min(_MANY_MACHINES / m, 1)
+        starts, end = (share * _STARTS[0], share * _STARTS[1]), share * _END
         self.improve = Improve(
-            anneal, Annealer.of(self.evaluate, genes, len(kernels.TERMS), _STARTS, _END)
+            anneal, Annealer.of(self.evaluate, genes, len(kernels.TERMS), starts, end, share)
         )
 
     def decode(self, genome: Ints) -> Layout:

@@ -19,6 +19,9 @@ from problems.stages import Findings, RunStages, Stage
 
 Cell = tuple[str, ...]
 
+# Beyond many cells a floorplan gets fewer children, each of which is annealed for longer.
+_PLANT_GENERATIONS, _MANY_CELLS = 16, 12
+
 
 def configurations(routings: Routings, options: Options, run: RunStages) -> list[Layout]:
     """A finished factory for each different grouping of the machines."""
@@ -108,7 +111,11 @@ class _Pipeline:
         flows = [
             [sources[i], targets[j], float(plant.flows[i, j])] for i, j in np.argwhere(plant.flows)
         ]
-        values = {"problem": self._options.floor.model_dump()}
+        generations = round(_PLANT_GENERATIONS * min(_MANY_CELLS / n, 1) ** 2)
+        values = {
+            "problem": self._options.floor.model_dump(),
+            "default_budget": {"generations": generations},
+        }
         return self._stage(
             f"plant of {n} cells",
             "plant_layout",
