@@ -42,8 +42,13 @@ def carry_out(plan: Plan, folder: Path, location: str | None) -> int:
     config, islands = plan.config, wording.count(len(plan.study.islands), "island")
     heading = f"{plan.problem_name}: {config.model.name}, {islands}, seed {config.seed}"
     heading += f", on {config.runtime.name}"
+    go_on = f"Go on with   islands resume {shlex.quote(shown(location, folder))}"
     with run_folder.locked(folder), showing_progress(plan.study, heading) as on_report:
-        outcome = Run(plan, folder).complete(on_report)
+        try:
+            outcome = Run(plan, folder).complete(on_report)
+        except KeyboardInterrupt:  # before the search began
+            print(go_on)
+            raise
     summary, best = outcome.record.summary, outcome.record.best
     spent = f"{wording.count(summary['evaluations'], 'evaluation')} in {summary['seconds']:.1f} s"
     where = shown(location, folder) if outcome.folder == folder else outcome.folder or "none"
@@ -61,7 +66,7 @@ def carry_out(plan: Plan, folder: Path, location: str | None) -> int:
     if summary["mlflow_run_id"]:
         print(f"MLflow       run {summary['mlflow_run_id']}; {how_to_view(config.tracking)}")
     if summary["stopped_by"] == "interrupt":
-        print(f"Go on with   islands resume {shlex.quote(shown(location, folder))}")
+        print(go_on)
         return exit_status.INTERRUPTED
     if outcome.folder != folder:
         return exit_status.FAILED
