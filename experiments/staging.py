@@ -19,6 +19,7 @@ from experiments.sweeps.grid import Member
 from experiments.sweeps.scheduler import Ended, Scheduler
 from experiments.tracker import Tracker
 from islands.runtime import Runtime
+from problems.errors import InputError
 from problems.protocol import Layout
 from problems.stages import Stage
 
@@ -91,7 +92,11 @@ class _Stages:
                 for key, group in stage.values.items()
                 for inner, v in group.items()
             ]
-            plan = plan_run(Sources([*own, *shared, *parse_settings(list(stage.overrides))]))
+            try:
+                plan = plan_run(Sources([*own, *shared, *parse_settings(list(stage.overrides))]))
+            except InputError as error:
+                cause = str(error).removeprefix("command line, ")
+                raise InputError(f"problem.stages.{stage.problem}: {cause}") from None
         folder.mkdir(parents=True, exist_ok=True)
         run_folder.write_inputs(folder, plan)
         return runner.Run(plan, folder, stage.name, self.parent)

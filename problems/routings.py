@@ -128,7 +128,7 @@ def _by_part(rows: list[Entry], known: Names) -> Listed:
 
 
 def _machines_in(row: Entry, known: Names) -> list[str]:
-    """Apart by arrows, commas or semicolons if there are any; else by spaces, or else by dashes."""
+    """Apart by bars; failing that by arrows, commas or semicolons; by spaces; or by dashes."""
     text = str(row.text("routing"))
     if not row.has("routing"):
         raise row.fault(
@@ -136,7 +136,7 @@ def _machines_in(row: Entry, known: Names) -> list[str]:
         )
     if known.find(text) is not None:
         return [text]
-    for separator in (r"\s*(?:-*>|→|[,;|]| - )\s*", " ", r"(?<=\d)-(?=\w*\d)"):
+    for separator in (r"\s*\|\s*", r"\s*(?:-*>|→|[,;]| - )\s*", " ", r"(?<=\d)-(?=\w*\d)"):
         if len(names := re.split(separator, text)) > 1:
             break
     return [name for name in names if name]

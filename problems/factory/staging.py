@@ -146,7 +146,7 @@ def findings(layouts: list[Layout], costs: list[tuple[float, float]], gamma: flo
     reach = 1.5 * max([gamma, 1, *(low for low, _ in filter(None, ranges))])
     for layout, (intra, inter), span in zip(layouts, costs, ranges, strict=True):
         largest = max(sum(map(len, cell["rows"])) for cell in layout["cells"])
-        name = f"{len(layout['cells'])} cells of up to {largest}"
+        name = f"{len(layout['cells'])} cell{'s' * (len(layout['cells']) > 1)} of up to {largest}"
         wins = (
             "never"
             if span is None

@@ -182,6 +182,13 @@ def test_a_row_for_each_part_or_for_each_operation(text):
     assert read == [(5, ["Saw", "Big mill", "Saw"]), (3, ["Big mill", "Drill"])]
 
 
+def test_a_listed_routing_keeps_its_names_whole():
+    names = ["010", "<b>Big mill", "a,b", "M1 - M2"]
+    assert set(
+        loaded(cell_formation, {"parts": {"P": {"routing": names}}}).routings.machines
+    ) == set(names)
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [

@@ -136,3 +136,8 @@ def test_a_plan_to_start_from_takes_the_place_of_the_stages(islands, study):
     assert islands("run", *study, *LOCAL, "start=first/result.json", "output=second")[0] == 0
     assert result_in("second")["start"] == result_in("first")["best"]
     assert not Path("second/stages").exists()
+
+
+def test_a_bad_override_names_its_stage(islands, study):
+    status, _, err = islands("run", *study, *LOCAL, 'problem.stages.cell_formation=["seed=x"]')
+    assert status == 2 and "error: problem.stages.cell_formation: seed: expected a whole" in err
