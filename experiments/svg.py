@@ -23,9 +23,15 @@ def escape(text: object) -> str:
     return escape_markup(_NOT_XML.sub("\N{REPLACEMENT CHARACTER}", str(text)))
 
 
+_LONGEST_CAPTION = 120  # characters
+
+
 def picture(problem: Problem, solution: Solution, title: str | None = None) -> str:
     title = title or f"{problem.title}: {problem.files.main.path.stem}"
-    return render(problem.draw(solution.layout), title, wording.solution(solution))
+    caption = wording.solution(solution)
+    if len(caption) > _LONGEST_CAPTION:
+        caption = caption[:_LONGEST_CAPTION].rsplit(", ", 1)[0] + ", …"
+    return render(problem.draw(solution.layout), title, caption)
 
 
 def render(drawing: Drawing, title: str, caption: str) -> str:

@@ -30,7 +30,7 @@ from problems.plant_layout.paths import Plant
 from problems.protocol import Layout
 from problems.schema import Fault, Schema
 
-CENTRE_LINES = Style("aisle_lines", "#64748b", 1.2, dashed=True, legend="aisle")
+CENTRE_LINES = Style("aisle_lines", "#f59e0b", 2.6, dashed=True, legend="aisle")
 WAREHOUSES = Style("warehouses", BLOCKS.colour, 1.0)
 _INWARD = ((1, 0), (0, 1), (-1, 0), (0, -1))  # by side
 
