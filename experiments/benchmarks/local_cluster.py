@@ -11,6 +11,7 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 import psutil
 
@@ -73,7 +74,8 @@ class LocalCluster:
 def local_cluster(nodes: int, dashboard: bool = False) -> Iterator[LocalCluster]:
     """While it is open, this process's environment holds the cluster's token."""
     scratch = tempfile.TemporaryDirectory(prefix="isl", dir="/tmp", ignore_cleanup_errors=True)
-    with scratch as home, on_loopback(Path(home)):
+    path = os.pathsep.join([str(Path(COMMAND).parent), *os.get_exec_path()])  # jobs run `python`
+    with scratch as home, on_loopback(Path(home)), patch.dict(os.environ, PATH=path):
         import ray
         from ray.cluster_utils import Cluster
 

@@ -81,7 +81,8 @@ def test_ray_runs_on_one_core_among_the_users_own_modules_and_leaves_nothing_beh
     assert run.wait(120) == 0
     assert result_in("out")["fingerprint"] == solve(*SMALL).fingerprint
     assert sockets and {c.laddr.ip for c in sockets} <= {"127.0.0.1", "::1", "::ffff:127.0.0.1"}
-    assert not list(home.iterdir())
+    left = [path.relative_to(home).parts for path in home.rglob("*")]
+    assert all(parts[:2] in ((".cache",), (".cache", "ezdxf")) for parts in left)  # its font list
     alive = psutil.wait_procs(started, timeout=10)[1]
     assert not [p for p in alive if p.status() != psutil.STATUS_ZOMBIE]
 

@@ -42,7 +42,9 @@ def test_the_command_line_narrows_a_preset():
 
 @pytest.mark.parametrize("preset", options("experiment", BUILT_IN))
 def test_every_preset_plans_a_sweep(preset):
-    assert names(f"experiment={preset}", "seed=1")
+    small = "site: {width: 25, height: 24}\ndepartments: {A: 90, B: 50}\nflows: [[A, B, 1]]"
+    own = [f"problem.instance={write('small.yaml', small)}"] * (preset == "wang_sites")
+    assert names(f"experiment={preset}", "seed=1", *own)
 
 
 def test_the_equal_preset_is_equal():

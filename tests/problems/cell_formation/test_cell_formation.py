@@ -89,12 +89,14 @@ def test_the_heuristic_alone_finds_the_thesis_cells(table, options):
 
 
 @pytest.mark.parametrize(("table", "cells"), [("3-7", 8), ("3-8", None)])
-def test_merging_the_basic_cells_gives_the_thesis_cells(table, cells):
+def test_merging_the_basic_cells_gives_the_thesis_flows(table, cells):
     problem = problem_of("problem=cell_formation")
     merged = merge(
         problem.trips, problem.grouping_of({"cells": cells_of("3-6")}), Limits(1, 6, cells)
     )
-    assert as_sets(problem.layout_of(merged)["cells"]) == as_sets(cells_of(table))
+    layout = problem.layout_of(merged)  # two merges tie, so the cells themselves may differ
+    assert len(layout["cells"]) == len(cells_of(table))
+    assert tuple(problem.score(layout).terms.values()) == TABLES[table][1:3]
 
 
 @pytest.mark.parametrize(
