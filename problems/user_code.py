@@ -108,7 +108,7 @@ def _find(name: str) -> Path:
     """A path, or a dotted module name in the current directory or on Python's path."""
     if not name.endswith(".py") and all(part.isidentifier() for part in name.split(".")):
         *packages, last = name.split(".")
-        roots = [str(Path(root, *packages)) for root in (Path.cwd(), *sys.path)]
+        roots = [str(Path(root, *packages)) for root in (str(Path.cwd()), *sys.path)]
         PathFinder.invalidate_caches()  # the file may be newer than Python's listing of its folder
         spec = PathFinder.find_spec(last, roots)
         if spec and spec.origin:
