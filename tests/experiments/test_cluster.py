@@ -129,7 +129,7 @@ def test_a_submitted_sweep_comes_back_through_mlflow_and_storage(cluster, server
     assert command("reproduce", rows[1]["mlflow_run_id"], results[0], "runtime=inline")[0] == 0
 
 
-def test_a_stopped_job_keeps_its_best_and_its_checkpoint(cluster, tmp_path):
+def test_a_stopped_job_keeps_its_best_and_can_be_resumed(cluster, tmp_path):
     at, study = ("--address", cluster.dashboard), (*STUDY, "budget.generations=1000000000")
     job = command("submit", *study, f"output={tmp_path.as_uri()}/out", *at)[1].split()[1]
     deadline = time.monotonic() + 180
@@ -138,6 +138,11 @@ def test_a_stopped_job_keeps_its_best_and_its_checkpoint(cluster, tmp_path):
         time.sleep(0.1)
     assert command("stop", job, *at) == (0, f"{job}  STOPPED\n")
     assert result_in("out")["stopped_by"] == "interrupt" and not Path("out/.live").exists()
+    further = max(island["generations"] for island in result_in("out")["islands"]) + 500
+    again = ("--resume", f"{tmp_path.as_uri()}/out", f"budget.generations={further}")
+    status, log = command("logs", "--follow", command("submit", *again, *at)[1].split()[1], *at)
+    assert status == 0, log
+    assert {island["generations"] for island in result_in("out")["islands"]} == {further}
 
 
 @pytest.mark.parametrize(
