@@ -42,6 +42,15 @@ def differences(a: NDArray[Any], b: NDArray[Any]) -> int:
 
 
 @inlined
+def index_of(order: NDArray[Any], value: int) -> int:
+    """Where `value` stands in a permutation. The loop has no branch to mispredict."""
+    index = 0
+    for i in range(len(order)):
+        index += i * (order[i] == value)
+    return index
+
+
+@inlined
 def reverse(values: NDArray[Any]) -> None:
     last = len(values) - 1
     for i in range(len(values) // 2):

@@ -1,9 +1,7 @@
 """Cellular manufacturing: the thesis's cases, and the time and memory of whole factories."""
 
-import argparse
 import json
 import subprocess
-import sys
 import tempfile
 import time
 from contextlib import suppress
@@ -12,7 +10,8 @@ from pathlib import Path
 import numpy as np
 import psutil
 
-from experiments.benchmarks.common import machine, print_table, study_of
+from experiments.benchmarks.common import print_table, run_parts, study_of
+from experiments.benchmarks.local_cluster import COMMAND
 from experiments.record import Record
 from islands.inline_runtime import InlineRuntime
 from islands.runtime import run_study
@@ -82,7 +81,7 @@ def thesis() -> None:
 
 def _measured(directory: str, *overrides: str) -> tuple[float, int]:
     """The whole command's seconds, and the peak proportional memory of all its processes."""
-    command = [str(Path(sys.executable).with_name("islands")), "run", "problem=factory", *overrides]
+    command = [COMMAND, "run", "problem=factory", *overrides]
     began, peak = time.monotonic(), 0
     process = psutil.Popen(
         command, cwd=directory, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
@@ -129,15 +128,5 @@ def large() -> None:
     _factory("300 machines, 3,000 parts", generated(300, 3000))
 
 
-def main() -> None:
-    parts = {part.__name__: part for part in (thesis, small, large)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", nargs="+", choices=parts, default=parts)
-    chosen = parser.parse_args().only
-    print(machine())
-    for name in chosen:
-        parts[name]()
-
-
 if __name__ == "__main__":
-    main()
+    run_parts(__doc__, thesis, small, large)

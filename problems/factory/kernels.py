@@ -1,7 +1,7 @@
 """A whole factory from one genome: which cell each machine is in, each cell, and the floorplan."""
 
 from operators import mutation
-from operators.arrays import fill, move, signed, unsigned
+from operators.arrays import fill, index_of, move, signed, unsigned
 from operators.jit import inlined, kernel
 from operators.rng import Rng, below, shuffle, two_below, uniform
 from operators.struct import Floats, Ints, Struct
@@ -103,14 +103,6 @@ def initialise(factory: Factory, rng: Rng, genome: Ints) -> None:
     fill(genome[gaps:], 0)
 
 
-@inlined
-def _place_of(order: Ints, machine: int) -> int:
-    at = 0
-    while order[at] != machine:
-        at += 1
-    return at
-
-
 @kernel
 def mutate(factory: Factory, rng: Rng, genome: Ints) -> None:
     start, middle, gaps = parts_of(factory)
@@ -127,7 +119,7 @@ def mutate(factory: Factory, rng: Rng, genome: Ints) -> None:
     if roll < 0.7 and max(factory.source[k], factory.target[k]) < len(order):  # beside a partner
         ends = signed(factory.source[k]), signed(factory.target[k])
         machine, other = ends if below(rng, 2) else ends[::-1]
-    a, b = _place_of(order, machine), _place_of(order, other)
+    a, b = index_of(order, machine), index_of(order, other)
     if roll < 0.88:
         homes[machine] = homes[other]
         move(order, a, b - (a < b) + below(rng, 2))

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from operators.annealing import Annealer, anneal
-from operators.arrays import copy, move, signed, unsigned
+from operators.arrays import copy, index_of, move, signed, unsigned
 from operators.candidate import beats
 from operators.interfaces import Workshop
 from operators.jit import inlined, kernel
@@ -184,14 +184,6 @@ def evaluate_packed(packer: Packer, genome: Ints, terms: Floats) -> float:
     return violation
 
 
-@inlined
-def _place_in(order: Ints, machine: int) -> int:
-    place = 0
-    for i in range(len(order)):
-        place += i * (order[i] == machine)
-    return place
-
-
 @kernel
 def mutate(packer: Packer, rng: Rng, genome: Ints) -> None:
     n, roll = len(packer.rank), uniform(rng)
@@ -207,7 +199,7 @@ def mutate(packer: Packer, rng: Rng, genome: Ints) -> None:
         return
     if roll < 0.4:  # exchange two machines
         for order in (first, second):
-            a, b = _place_in(order, machine), _place_in(order, other)
+            a, b = index_of(order, machine), index_of(order, other)
             order[a], order[b] = other, machine
     elif roll < 0.6:  # put one beside another, mostly one with which it has a flow
         k = below(rng, len(traffic.amount))
@@ -216,11 +208,11 @@ def mutate(packer: Packer, rng: Rng, genome: Ints) -> None:
             machine, other = ends if below(rng, 2) else ends[::-1]
             turns[machine] = below(rng, TURNS)
         for order in (first, second):
-            a, b = _place_in(order, machine), _place_in(order, other)
+            a, b = index_of(order, machine), index_of(order, other)
             move(order, a, b - (a < b) + below(rng, 2))
     else:
         order = first if below(rng, 2) else second
-        a = _place_in(order, machine)
+        a = index_of(order, machine)
         b = (
             a + (1 + below(rng, _NEARBY)) * (2 * below(rng, 2) - 1)
             if roll < 0.88

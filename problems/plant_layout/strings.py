@@ -14,7 +14,6 @@ from operators.rng import Rng, below, shuffle, uniform
 from operators.struct import Ints, Struct
 from problems import slicing
 
-VERTICAL, HORIZONTAL = range(2)
 _NEARBY = 6  # tokens
 
 
