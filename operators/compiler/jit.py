@@ -2,7 +2,7 @@
 
 numba checks only the file that defines a cached function, so a caller keeps its old copy of a
 function edited in another file. Here the cache is stamped with every project file that the
-kernel's module imports, directly or not.
+kernel's module imports, directly or not, except for those of `NEVER_COMPILED`.
 """
 
 import contextlib
@@ -23,6 +23,18 @@ from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.runtime import rtsys
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+# No kernel uses a function or a constant of these, so an edit to them need not compile anything.
+NEVER_COMPILED = (
+    "problems.account",
+    "problems.corrections",
+    "problems.drawing",
+    "problems.errors",
+    "problems.protocol",
+    "problems.reading",
+    "problems.schema",
+    "problems.system",
+)
 
 _IMPORT = re.compile(r"^(?:from ([\w.]+) import (\([^)]*\)|.*)|import ([\w.]+))", re.MULTILINE)
 
@@ -158,7 +170,8 @@ def _imported_files(source: Path, root: Path) -> set[Path]:
     modules = []
     for package, names, plain in _IMPORT.findall(source.read_text(encoding="utf-8")):
         modules += [package or plain, *(f"{package}.{name}" for name in re.findall(r"\w+", names))]
-    candidates = (root / f"{module.replace('.', '/')}.py" for module in modules)
+    followed = [module for module in modules if not module.startswith(NEVER_COMPILED)]
+    candidates = (root / f"{module.replace('.', '/')}.py" for module in followed)
     return {file for file in candidates if file.is_file()}
 
 

@@ -1,11 +1,14 @@
+import ast
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from numba.core.caching import Cache, IndexDataCacheFile, NullCache
 from numba.core.dispatcher import Dispatcher
 
+from operators.compiler import jit
 from operators.compiler.jit import kernel
 from tests.support import write
 
@@ -59,3 +62,35 @@ def test_a_private_name_that_numba_has_dropped_is_noticed(monkeypatch, caplog, o
     dispatcher = kernel(write)
     assert f"has no attribute {name}, so compiled code is not kept" in caplog.text
     assert isinstance(getattr(dispatcher, "_cache", NullCache()), NullCache)
+
+
+def test_no_kernel_takes_anything_from_a_module_that_its_cache_does_not_follow():
+    """An edit to such a function or constant would leave the old one compiled into the kernel."""
+    root = Path(jit.__file__).parents[2]
+    sources = [
+        p for top in ("operators", "islands", "problems") for p in root.glob(f"{top}/**/*.py")
+    ]
+    checked = 0
+    for source in sources:
+        tree = ast.parse(source.read_text(encoding="utf-8"))
+        kernels = [node for node in ast.walk(tree) if is_kernel(node)]
+        module = ".".join(source.relative_to(root).with_suffix("").parts)
+        assert not (kernels and module.startswith(jit.NEVER_COMPILED)), module
+        unfollowed = {
+            alias.asname or alias.name
+            for node in ast.walk(tree)
+            if isinstance(node, ast.ImportFrom)
+            for alias in node.names
+            if f"{node.module}.{alias.name}".startswith(jit.NEVER_COMPILED)
+        }
+        statements = [statement for function in kernels for statement in function.body]
+        used = {n.id for each in statements for n in ast.walk(each) if isinstance(n, ast.Name)}
+        assert not used & unfollowed, module
+        assert not (kernels and any(name.isupper() for name in unfollowed)), module
+        checked += len(kernels)
+    assert checked > 100
+
+
+def is_kernel(node):
+    decorators = getattr(node, "decorator_list", [])
+    return any(getattr(each, "id", "") in ("kernel", "inlined") for each in decorators)
