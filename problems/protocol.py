@@ -113,6 +113,10 @@ class Encoding(ABC):
         """
         return self.evaluate
 
+    def warnings(self) -> list[str]:
+        """What its scorers have noticed of a user's code so far."""
+        return []
+
     def plain_operators(self) -> Operators:
         """Those of `search.operators=plain`, which are the attributes above."""
         return Operators(self.initialise, self.recombine, self.mutate, self.improve)
