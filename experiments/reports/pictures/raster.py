@@ -27,8 +27,9 @@ def _font() -> Any:
 
 def _letters(caption: Caption) -> Image.Image:
     height = round(_LETTERS * LINE_HEIGHT)
-    mask = Image.new("L", (round(_font().getlength(caption.text)) + 1, height))
-    ImageDraw.Draw(mask).text((0, height / 2), caption.text, 255, _font(), anchor="lm")
+    text = " ".join(caption.text.splitlines())  # Pillow fails at a line break
+    mask = Image.new("L", (round(_font().getlength(text)) + 1, height))
+    ImageDraw.Draw(mask).text((0, height / 2), text, 255, _font(), anchor="lm")
     return mask.rotate(90, expand=True) if caption.upright else mask
 
 
