@@ -25,6 +25,7 @@ class Solution:
     layout: Layout = field(repr=False)
     notes: tuple[str, ...] = field(default=(), repr=False, compare=False)  # the rules it breaks
     moved: tuple[str, ...] = field(default=(), repr=False, compare=False)  # against `start`
+    lacks_ways: bool = field(default=False, repr=False, compare=False)  # for some flow
 
     @property
     def feasible(self) -> bool:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from operators.compiler.struct import Floats, FloatTable, Ints
 from problems.drawing.shapes import Area, Drawing, Point
@@ -13,7 +14,7 @@ from problems.floor.geometry import Box
 _NEIGHBOURS = 3
 
 Way = Callable[[int, int], list[Point]]
-"""The points by which a flow goes from one thing to another, in the drawing's coordinates."""
+"""The points by which a flow goes, in the drawing's coordinates. There are none if it cannot."""
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,8 @@ class Flows:
         term: Empty if they cost nothing one by one.
         distance: None if the layout has no distances.
         both_ways: Whether each amount is that of both directions together.
-        on_aisles: Whether `way` is the true path, so that the load on the aisles follows from it.
+        aisle_way: The path over the floor, from which the load on the aisles follows.
+        is_lost: By flow, whether it has no way. Its distance is then the straight one.
     """
 
     term: str
@@ -35,7 +37,12 @@ class Flows:
     cost: Floats
     way: Way | None = None
     both_ways: bool = False
-    on_aisles: bool = False
+    aisle_way: Way | None = None
+    is_lost: NDArray[np.bool_] | None = None
+
+    @property
+    def lost_count(self) -> int:
+        return 0 if self.is_lost is None else int(self.is_lost.sum())
 
     @classmethod
     def of(
@@ -45,7 +52,6 @@ class Flows:
         distance: Callable[[Ints, Ints], Floats] | None,
         way: Way | None = None,
         both_ways: bool = False,
-        on_aisles: bool = False,
     ) -> "Flows":
         """From a from-to chart. Each costs its amount times its distance."""
         chart = np.triu(chart + chart.T, 1) if both_ways else chart
@@ -53,7 +59,7 @@ class Flows:
         amount = chart[source, target].astype(float)
         lengths = np.asarray(distance(source, target), float) if distance else None
         cost = amount if lengths is None else amount * lengths
-        return cls(term, source, target, amount, lengths, cost, way, both_ways, on_aisles)
+        return cls(term, source, target, amount, lengths, cost, way, both_ways)
 
     @classmethod
     def straight(
@@ -87,6 +93,14 @@ class Aisle(NamedTuple):
     load: float | None = None
 
 
+class Passages(NamedTuple):
+    """What tells whether two ways that run side by side are in one aisle."""
+
+    vehicle_width: float
+    widest_aisle: float  # a wider gap is open floor
+    barriers: Sequence[Box]  # all that bounds a gap, apart from the things that are placed
+
+
 class Inventory(NamedTuple):
     """A family's own table about a layout. Its first `names` columns hold text."""
 
@@ -109,6 +123,7 @@ class Account:
         names: The things that are placed, as the drawing names them, and then any doors.
         things: What they are called, in the singular.
         charges: By term, what each of them costs apart from its flows.
+        passages: None if each aisle has one line, which all ways follow.
         move_costs: What moving each would cost, if the user has said.
         aliases: The name in the instance's from-to chart of any that has another here.
     """
@@ -119,6 +134,7 @@ class Account:
     charges: Mapping[str, Floats] = field(default_factory=dict)
     rules: Sequence[Rule] = ()
     aisles: Sequence[Aisle] = ()
+    passages: Passages | None = None
     move_costs: Mapping[str, float] = field(default_factory=dict)
     aliases: Mapping[str, str] = field(default_factory=dict)
 

@@ -23,13 +23,22 @@ Layout = dict[str, Any]
 
 @dataclass(frozen=True)
 class Score:
-    """A layout's raw terms by name, and by how much it breaks the rules: 0 if it is feasible."""
+    """A layout's raw terms by name, and by how much it breaks the rules: 0 if it is feasible.
+
+    `terms` are as the search has them, so a flow that has no way adds a penalty to them.
+    `unpenalised` is then given too. It counts such a flow as its straight distance.
+    """
 
     terms: dict[str, float]
     violation: float = 0.0
     notes: tuple[str, ...] = ()  # what a user should know about the layout, such as what it breaks
     warnings: tuple[str, ...] = ()  # about the way in which it was scored
     moved: tuple[str, ...] = ()  # the things that are not where they stand today
+    unpenalised: dict[str, float] | None = None
+
+    @property
+    def reported_terms(self) -> dict[str, float]:
+        return self.unpenalised or self.terms
 
 
 @dataclass(frozen=True)
@@ -162,6 +171,7 @@ class Problem(ABC):
         former_terms: Names that an earlier release gave to terms, with their present names.
         files: The instance's files, which are stored with every run.
         counts_moves: Whether its terms depend on today's layout, which `starting_from` gives it.
+        may_lack_ways: Whether a flow may have no way, for which the search adds a penalty.
         goes_by_position: Whether its layouts give things by their numbers, and not by name.
         tuning: The files in `conf/tuning` whose defaults suit this instance.
         fitted_options: Options that suit it better than the defaults, by their dotted keys.
@@ -183,6 +193,7 @@ class Problem(ABC):
     runs_user_code = False
     former_terms: Mapping[str, str] = {}
     counts_moves = goes_by_position = False
+    may_lack_ways = False
     tuning: tuple[str, ...] = ()
     fitted_options: Mapping[str, Any] = {}
     optional_terms: Mapping[str, str] = {}

@@ -14,6 +14,8 @@ problem:
   distance: rectilinear  # or routed, in a hall
   vehicle_width: null    # for routed distance
   max_moves: null   # in a hall, against start=
+  reach_unused_stations: false  # with routed distance, whether a station with no flow needs a way
+  tight_pairs: true             # whether a near pair may stand closer than the vehicle's width
   stages:           # overrides for the runs of each stage
     cell_formation: [islands=1, budget.generations=300]
     cell_layout: [islands=1, budget.generations=20]

@@ -9,6 +9,8 @@ problem:
   distance: rectilinear # or routed
   vehicle_width: null   # for routed distance
   max_moves: null       # against start=
+  reach_unused_stations: false  # with routed distance, whether a station with no flow needs a way
+  tight_pairs: true             # whether a near pair may stand closer than the vehicle's width
 
 objective:
   weights: {flow_cost: 1, dead_space: 0}

@@ -12,6 +12,8 @@ problem:
   max_floor_ratio: null
   planning: true         # read the tables of a hall, and routings
   max_moves: null        # in a hall, against start=
+  reach_unused_stations: false  # with routed distance, whether a station with no flow needs a way
+  tight_pairs: true             # whether a near pair may stand closer than the vehicle's width
 
 objective:
   weights: {flow_cost: 1}

@@ -12,6 +12,8 @@ problem:
   aisle_width: 0          # between departments
   vehicle_width: null     # for routed distance
   max_moves: null         # against start=
+  reach_unused_stations: false  # with routed distance, whether a station with no flow needs a way
+  tight_pairs: true             # whether a near pair may stand closer than the vehicle's width
 
 objective:
   kind: product

@@ -33,4 +33,4 @@ def opened(location: str, selection: Selection) -> Iterator[Source]:
         source.fetch("runs", is_outcome)
         rows = list(table.rows(path))
         found = samples.from_sweep(path, selection, rows)
-        yield Source(read_manifest(path).name, found, source, moves.offers(rows))
+        yield Source(read_manifest(path).name, found, source, moves.offers(rows, source))

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from experiments.config.groups import BUILT_IN
 
-CONFIG_FORMAT = 2
+CONFIG_FORMAT = 3
 
 
 def defaults_of(stated: object) -> Path:

@@ -2,6 +2,7 @@
 
 import copy
 import math
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -16,7 +17,8 @@ from experiments.config.studies import StudyBuilder
 from islands.result import Solution
 from islands.study import Study
 from operators.objective import Objective, fold
-from problems.errors import InputError
+from problems.corrections import Correction
+from problems.errors import InputError, MisreadBeforeError
 from problems.protocol import Findings, Layout, Problem
 from problems.reading.files import File
 from problems.reading.ledger import Ledger
@@ -25,6 +27,7 @@ from problems.schema import parse
 
 RESULT, COORDINATES = "result.json", "coordinates.csv"
 _MANY_GENES = 50_000  # beyond this, the default population shrinks in proportion
+_MAY_BE_ZERO = ("closeness", "move_cost", "moves")  # of the terms in a hall
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,7 @@ class RunPlan:
     ledger: Ledger  # of the instance and of the starting layout
     findings: Findings | None = None
     today: Layout | None = None  # from which moves count, even while another layout is scored
+    refusal: InputError | None = None  # why a stored run, which still opens, may not search
 
     @property
     def problem_name(self) -> str:
@@ -74,6 +78,11 @@ def plan_run(
         today = problem.read_layout(_opened(config.start, ledger)) if config.start else None
         problem = problem.starting_from(today)
     study = StudyBuilder(config, layers, problem).study()
+    if refusal := _refusal_of_product(study, layers, is_stored):
+        if not is_stored:
+            raise refusal
+        ledger = ledger.continued()
+        ledger.cautions.append(str(refusal))
     if not is_stored:
         values["problem"] |= study.problem.gather_files()
     if not (is_stored or layout) and (fitted := _fitted(values, layers, study, ledger)):
@@ -94,7 +103,8 @@ def plan_run(
         cause = f"the flows are {ledger.period()}, so say how many of those a year has"
         raise InputError(f"report.periods_per_year: {cause}")
     first = start.layout if start else study.problem.first_layout(study.weights, study.seed)
-    return RunPlan(values, config, replace(study, start=first), start, ledger, today=today)
+    study = replace(study, start=first)
+    return RunPlan(values, config, study, start, ledger, today=today, refusal=refusal)
 
 
 class _Draft:
@@ -196,12 +206,43 @@ def _warn_if_reordered(study: Study, result: File, solution: Solution) -> None:
             )
 
 
-def solution_of(study: Study, layout: Layout) -> Solution:
-    """A layout under the study's objective."""
+def solution_of(
+    study: Study, layout: Layout, weights: Mapping[str, float] | None = None
+) -> Solution:
+    """A layout under the study's weights or others, as it is reported: with no search penalty."""
     score = study.problem.score(layout)
-    objective = Objective.of(list(score.terms), study.weights, study.objective_kind)
-    value = fold(objective, np.array(list(score.terms.values())))
-    return Solution(value, score.violation, score.terms, layout, score.notes, score.moved)
+    terms = score.reported_terms
+    objective = Objective.of(list(terms), weights or study.weights, study.objective_kind)
+    value = fold(objective, np.array(list(terms.values())))
+    lacks_ways = score.unpenalised is not None
+    return Solution(value, score.violation, terms, layout, score.notes, score.moved, lacks_ways)
+
+
+def without_penalty(
+    study: Study, solution: Solution, weights: Mapping[str, float] | None = None
+) -> Solution:
+    """A solution of a search, or a stored one, without the penalty for flows that have no way."""
+    if solution.feasible or not study.problem.may_lack_ways:
+        return solution
+    again = solution_of(study, solution.layout, weights)
+    return replace(again, violation=solution.violation) if again.lacks_ways else solution
+
+
+def _refusal_of_product(
+    study: Study, layers: ConfigLayers, is_stored: bool
+) -> MisreadBeforeError | None:
+    """A stored run's product stands if no term that may well be 0 is among its factors."""
+    if study.objective_kind != "product" or not study.problem.counts_moves:
+        return None
+    weights = [study.weights, *(island.weights for island in study.islands)]
+    if is_stored and not any(each.get(term) for each in weights for term in _MAY_BE_ZERO):
+        return None
+    cause = (
+        "in a hall the objective must be a sum, because a product is 0 as soon as nothing moves "
+        "or no rating costs anything. Use objective.kind=sum"
+    )
+    message = str(layers.fault(cause, "objective", "kind"))
+    return MisreadBeforeError(message, Correction.product_in_hall)
 
 
 def _load_problem(config: Config, layers: ConfigLayers) -> Problem:

@@ -11,22 +11,29 @@ from numpy.typing import ArrayLike
 
 from experiments.reports import wording
 
+_FARTHEST = 1e307  # beyond this, the length of an axis could overflow
+_SHORTEST = 1e-320  # below this, its step could underflow
+
 
 class NumberScale(leather.Scale):
     """It spans the finite `values`, and is logarithmic if `log` is asked for and makes sense."""
 
-    def __init__(self, values: ArrayLike, log: bool = False) -> None:
+    def __init__(self, values: ArrayLike, log: bool = False, is_whole: bool = False) -> None:
         data = np.asarray(values, float)
         data = data[np.isfinite(data) & ((data > 0) | (not log))]
+        data = np.clip(data, -_FARTHEST, _FARTHEST)
         low, high = (float(data.min()), float(data.max())) if len(data) else (1.0, 1.0)
         self._log, is_signed = log and high > 20 * low, low < 0
         if self._log:
             low, high = math.log10(low), math.log10(high)
         pad = (high - low) * 0.04 if high - low > 1e-9 * abs(high) else abs(high) * 0.01 or 1
+        pad = max(pad, _SHORTEST)
         self._low = low - pad if is_signed or self._log else max(low - pad, 0)
         self._high, rough = high + pad, (high + pad - self._low) / 6
         power = 10.0 ** math.floor(math.log10(rough))
         self._step = next(m * power for m in (1, 2, 5, 10, 20) if m * power >= rough)
+        if is_whole:
+            self._step = max(self._step, 1)
 
     def contains(self, value: float) -> bool:
         return True  # what lies beyond runs along the edge
@@ -83,6 +90,14 @@ class Band(_Unlisted):
 
     def draw(self, group: Element, points: list[tuple[float, float]]) -> None:
         SubElement(group, "polygon", points=_outline(points), opacity="0.16")
+
+
+class Dots(_Unlisted):
+    """On a line that the legend lists already."""
+
+    def draw(self, group: Element, points: list[tuple[float, float]]) -> None:
+        for x, y in points:
+            SubElement(group, "circle", cx=str(x), cy=str(y), r="3.5")
 
 
 class BoxPlot(_Unlisted):

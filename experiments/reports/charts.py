@@ -12,7 +12,7 @@ import numpy as np
 from markupsafe import Markup
 from numpy.typing import ArrayLike, NDArray
 
-from experiments.reports.chart_parts import Band, BoxPlot, NotedDots, NumberScale
+from experiments.reports.chart_parts import Band, BoxPlot, Dots, NotedDots, NumberScale
 from experiments.reports.pictures import lettering
 from experiments.reports.templating import printable
 
@@ -85,13 +85,17 @@ def lines(
     y_range: ArrayLike | None = None,
     x_label: str | None = None,
     log_x: bool = False,
+    counts: bool = False,
 ) -> Markup:
-    """Curves over work or `x_label`. What lies outside `y_range` runs along the edge."""
+    """Curves over work or `x_label`. What lies outside `y_range` runs along the edge.
+
+    If x `counts` something, its ticks are whole numbers, and each point has a dot.
+    """
     curves = [_rows(each.x, each.y) for each in series]
     if not any(len({x for x, _ in rows}) > 1 for rows in curves):
         return Markup()
     ys = np.concatenate([np.ravel([each.y, *(each.band or ())]) for each in series])
-    x = NumberScale([x for rows in curves for x, _ in rows], log_x or not x_label)
+    x = NumberScale([x for rows in curves for x, _ in rows], log_x or not x_label, counts)
     y = NumberScale(ys if y_range is None else y_range)
     chart = _chart(title, x, x_label or "work, in evaluations", y, y_label)
     for index, (each, rows) in enumerate(zip(series, curves, strict=True)):
@@ -102,6 +106,8 @@ def lines(
             chart.add_dots(rows, name=_name(each.name), fill_color=colour(index))
         elif rows:
             chart.add_line(rows, name=_name(each.name), stroke_color=colour(index), width=1.8)
+            if counts:
+                chart.add_series(leather.Series(rows), Dots(colour(index)))
     return _svg(chart, title)
 
 

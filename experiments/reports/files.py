@@ -43,6 +43,7 @@ def of_evaluation(plan: RunPlan, summary: EvaluationSummary) -> Files:
 
 def of_run(plan: RunPlan, record: RunRecord, brief: bool, drawings: bool = True) -> Files:
     """The report comes last. A `brief` one has no workbook and no alternatives beside it."""
+    record = record.without_penalties(plan.study)  # which an earlier release has stored
     best, others = record.summary.best, None
     proposal = Proposal.of(plan, best, record.summary.start) if best else None
     if proposal and drawings:

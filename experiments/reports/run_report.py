@@ -22,6 +22,7 @@ from islands.result import Solution
 from problems.protocol import Problem
 
 _MOST_ISLANDS = 8
+_MOST_BROKEN_RULES = 100
 _MOST_SHAPES = 2500  # a layout with more is slow to draw many times, and unreadable when small
 _SHAPES_TO_PICK = 16_000  # in all the pictures of the trade-offs
 
@@ -33,7 +34,7 @@ def has_room_for_more(proposal: Proposal) -> bool:
 def evaluation_report(proposal: Proposal, summary: EvaluationSummary) -> str:
     """Of a layout that was scored, with no search."""
     title, plan = svg.title_of(proposal.plan.problem), proposal.for_page(brief=False)
-    broken = wording.first_of(summary.notes)
+    broken = wording.first_of(summary.notes, _MOST_BROKEN_RULES)
     return filled("layout.html", title=title, summary=summary, plan=plan, broken=broken)
 
 
@@ -62,7 +63,7 @@ def run_report(
         title=svg.title_of(problem),
         summary=summary,
         plan=proposal and proposal.for_page(brief),
-        broken=wording.first_of(summary.broken_rules),
+        broken=wording.first_of(summary.broken_rules, _MOST_BROKEN_RULES),
         brief=brief,
         noise=summary.estimate and wording.estimate(summary.estimate),
         effort=wording.effort(summary.evaluations, summary.work),

@@ -7,6 +7,7 @@ from islands.result import Estimate, Solution
 from problems.drawing.shapes import GRID_CELLS
 from problems.errors import count
 
+NO_WAY = "a flow that has no way is counted at its straight distance"
 _MOST_NOTES = 20
 
 
@@ -55,7 +56,8 @@ def terms(values: Mapping[str, float]) -> str:
 
 def solution(best: Solution) -> str:
     state = "" if best.feasible else f", INFEASIBLE (violation {number(best.violation)})"
-    return f"objective {number(best.objective)}{state}: {terms(best.terms)}"
+    remark = f"; {NO_WAY}" if best.lacks_ways else ""
+    return f"objective {number(best.objective)}{state}: {terms(best.terms)}{remark}"
 
 
 def estimate(found: Estimate) -> str:
@@ -77,6 +79,8 @@ def rounded(value: float, digits: int = 6) -> str:
 
 
 def saving(share: float | None, start: Solution) -> str:
+    if start.lacks_ways:
+        return "none can be given, as some flows have no way in the starting layout"
     mark = "" if start.feasible else ", but the starting layout is infeasible"
     if share is not None and share < -1e-9:
         return f"none: the best found costs {-share:.1%} more than the starting layout{mark}"
@@ -103,9 +107,10 @@ def as_text(table: Sequence[Sequence[str]], names: int = 1) -> str:
     )
 
 
-def first_of(notes: Sequence[str]) -> list[str]:
-    more = [f"and {len(notes) - _MOST_NOTES:,} more"] * (len(notes) > _MOST_NOTES)
-    return [*notes[:_MOST_NOTES], *more]
+def first_of(notes: Sequence[str], most: int = _MOST_NOTES) -> list[str]:
+    if len(notes) <= most:
+        return list(notes)
+    return [*notes[:most], f"and {len(notes) - most:,} more"]
 
 
 def objective(best: Solution) -> str:

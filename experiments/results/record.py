@@ -1,15 +1,16 @@
 """A run's results as they are stored: a summary and tables. Reports and MLflow work from these."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import pyarrow as pa
 
-from experiments.config.planning import RunPlan
+from experiments.config.planning import RunPlan, without_penalty
 from experiments.results import run_folder, storage, tables
 from experiments.results.summary import RunSummary
-from islands.result import Result
+from islands.result import Result, Solution
+from islands.study import Study
 
 
 @dataclass(frozen=True)
@@ -30,13 +31,35 @@ class RunRecord:
             "population": tables.population(result, terms),
             "front": tables.front(result, terms),
         }
-        return cls(RunSummary.of(plan, result, mlflow_run_id, warnings), made)
+        summary = RunSummary.of(plan, result, mlflow_run_id, warnings)
+        return cls(summary, made).without_penalties(plan.study)
 
     @classmethod
     def read(cls, folder: Path, names: tuple[str, ...] = run_folder.TABLES) -> "RunRecord":
         summary = RunSummary.read(folder / run_folder.RESULT)
         stored = {name: storage.read_table(folder / f"{name}.parquet") for name in names}
         return cls(summary, {name: _with_work(table) for name, table in stored.items()})
+
+    def without_penalties(self, study: Study) -> "RunRecord":
+        """With a summary in which a flow that has no way adds no penalty, and gives no saving."""
+
+        def plain(
+            solution: Solution | None, weights: Mapping[str, float] | None = None
+        ) -> Solution | None:
+            return solution and without_penalty(study, solution, weights)
+
+        summary = self.summary
+        start = plain(summary.start)
+        changes = {
+            "best": plain(summary.best),
+            "start": start,
+            "saving": None if start and start.lacks_ways else summary.saving,
+            "islands": [
+                island.model_copy(update={"best": plain(island.best, island.weights)})
+                for island in summary.islands
+            ],
+        }
+        return replace(self, summary=summary.model_copy(update=changes))
 
 
 def _with_work(table: pa.Table) -> pa.Table:

@@ -55,7 +55,9 @@ def differences(plan: RunPlan, record: RunRecord) -> Iterator[str]:
 
 def mismatches(record: RunRecord, result: Result) -> Iterator[str]:
     before, after = record.summary.best, result.best
-    if (before and before.objective) != (after and after.objective):
+    # A stored best that is infeasible is without the penalty that the search may have added.
+    is_comparable = result.fingerprint != record.summary.fingerprint or (before and before.feasible)
+    if is_comparable and (before and before.objective) != (after and after.objective):
         yield f"best objective: was {before and before.objective}, is {after and after.objective}"
     if record.summary.evaluations != result.evaluations:
         yield f"evaluations: were {record.summary.evaluations:,}, are {result.evaluations:,}"

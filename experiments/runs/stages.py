@@ -28,6 +28,8 @@ def after_stages(
     plan: RunPlan, folder: Path, runtime: Runtime, interrupt: Event, parent: Tracker | None
 ) -> RunPlan:
     """The plan for the search that follows. Stages that `folder` holds are not run again."""
+    if plan.refusal:
+        raise plan.refusal
     study = plan.study
     if not study.problem.has_stages:
         return plan

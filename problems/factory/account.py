@@ -29,7 +29,7 @@ def of(whole: WholeFactory, layout: Layout) -> Account:
     within = Flows("intracell", *found[:4], found.terms @ factory.flow_weights, way)
     ways_in = m + 2 * np.arange(cells)
     stations = np.append(ways_in + 1, len(chart)), np.append(ways_in, len(chart) + 1)
-    between = plant_account.flows("intercell", factory.plant, layout, *stations)
+    between = plant_account.flows("intercell", factory.plant, *stations)
     loads = np.bincount(factory.transport.cells.cell[found.source], found.trips, cells)
     aisles = [
         cell_account.aisle_of(cell, f"The aisle of {cell['name']}", load)

@@ -12,6 +12,7 @@ from operators.judge import Evaluate
 from problems.cellular.cell import model as cell_model
 from problems.cellular.cell.folding import place
 from problems.cellular.cell.transport import FLOW_TERMS
+from problems.cellular.floorplan import account as plant_account
 from problems.cellular.floorplan import model as plant_model
 from problems.cellular.routings import Routings
 from problems.factory import kernels
@@ -98,10 +99,12 @@ class WholeFactory(Encoding):
             if not 0 < size <= self.factory.largest
         ]
         broken = plant_model.broken_rules(self.factory.plant, self.names)
+        named = dict(zip(kernels.TERMS, terms.tolist(), strict=True))
         return Score(
-            dict(zip(kernels.TERMS, terms.tolist(), strict=True)),
+            named,
             violation + len(notes),
             (*notes, *broken),
+            unpenalised=plant_account.unpenalised(named, "intercell", self.factory.plant),
         )
 
     def completed(self, cells: list[Layout], strings: Ints) -> Layout:

@@ -7,23 +7,29 @@ from dataclasses import replace
 import numpy as np
 
 from operators.rng import Rng
+from problems.account import Account
 from problems.cellular.cell.model import CellSettings
 from problems.cellular.floorplan.model import SLICING_KEYS, FloorSettings
 from problems.cellular.reading import read_parts
 from problems.cellular.routings import Size
+from problems.corrections import Correction
 from problems.drawing.shapes import Shape
+from problems.errors import MisreadBeforeError
 from problems.factory import hall_layouts, pipeline, quick
 from problems.factory.options import Options
 from problems.factory.shop import Works
+from problems.floor.geometry import near_pairs
 from problems.hall import machines
-from problems.hall.brief import Brief, check_dock, with_move_cost
+from problems.hall.account import with_aisle_ways
+from problems.hall.brief import NARROWEST_WAY, Brief, check_dock, with_move_cost
 from problems.hall.contradictions import lack_of_room
 from problems.hall.encoding import Anywhere
-from problems.hall.job import HallJob, Pose, Spot
+from problems.hall.job import MAX_ROUTED, HallJob, Pose, Spot
+from problems.hall.plan import gap_between
 from problems.hall.planned import PLANNERS_TERMS, PlannedProblem
 from problems.hall.reading import Premises
 from problems.hall.scoring import BETWEEN, WITHIN
-from problems.hall.usual_sizes import warn_of_idle_keys
+from problems.hall.usual_sizes import VEHICLE, in_unit, warn_of_idle_keys
 from problems.protocol import Layout, RunStages, Staged
 from problems.reading.files import File, InstanceFiles
 from problems.reading.names import Names
@@ -101,8 +107,27 @@ class FactoryInHall(PlannedProblem):
     def shapes_of(self, layout: Layout) -> Iterable[Shape]:
         return hall_layouts.shapes_of(self.shop, layout)
 
+    def account(self, layout: Layout) -> Account:
+        """With straight distance too, the load on the aisles follows ways round the machines."""
+        account = super().account(layout)
+        job = self.job_for(layout)
+        if job.vehicle_width or len(self.shop.machines.items) > MAX_ROUTED:
+            return account
+        routed = replace(job, vehicle_width=_width_that_passes(job))
+        return with_aisle_ways(account, routed, self.measures, self.spots_of(layout))
+
     def read_layout(self, file: File) -> Layout:
         return hall_layouts.read_layout(self.shop, file)
+
+
+def _width_that_passes(job: HallJob) -> float:
+    """That of a vehicle which fits the gaps that every plan keeps."""
+    gaps = [item.clearance for item in job.items]
+    if job.wall_clearance:
+        gaps.append(job.wall_clearance)
+    if job.hall.unit:
+        gaps.append(in_unit(VEHICLE, job.hall.unit))
+    return max(min(gaps), NARROWEST_WAY * job.hall.span)
 
 
 def load(premises: Premises, floor: Entry, options: Options, files: InstanceFiles) -> FactoryInHall:
@@ -131,6 +156,7 @@ def load(premises: Premises, floor: Entry, options: Options, files: InstanceFile
         wall_clearance=floor.number("wall_clearance", 0, least=0),
         cell_gap=max(options.floor.minor_aisle_width, gap),
     )
+    _check_fixed_places(job, rows, floor)
     side, ledger = options.cell.buffer_width, files.ledger
     usual_floor = FloorSettings(max_floor_ratio=options.floor.max_floor_ratio)
     warn_of_idle_keys(ledger, options.floor, usual_floor, "problem.floor.", SLICING_KEYS)
@@ -139,6 +165,31 @@ def load(premises: Premises, floor: Entry, options: Options, files: InstanceFile
     warn_of_idle_keys(ledger, options, Options(), "problem.", ("cell_weights",))
     buffer = machines.as_item("", Pose.centred(side, side), gap, 0.0)._replace(is_counted=False)
     return FactoryInHall(Works(job, routings, buffer), options, files)
+
+
+def _check_fixed_places(job: HallJob, rows: list[Entry], floor: Entry) -> None:
+    """Two fixed machines may lack only a gap that the instance itself does not ask for."""
+    usual = floor.number("clearance", least=0) if floor.has("clearance") else 0.0
+    stated = [
+        _clearance(row, min(usual, item.clearance))
+        for row, item in zip(rows, job.items, strict=True)
+    ]
+    fixed = list(job.fixed)
+    boxes = [job.fixed[i].box for i in fixed]
+    crowded = []
+    for first, second in near_pairs(boxes, max(item.clearance for item in job.items)):
+        i, j = sorted((fixed[first], fixed[second]))
+        one, other = job.items[i], job.items[j]
+        gap = gap_between(np.array(boxes[first].corners()), np.array(boxes[second].corners()))
+        if gap < max(stated[i], stated[j]) - job.tolerance:
+            fault = rows[j].fault(f"this fixed machine overlaps {one.name} or its clearance")
+            raise MisreadBeforeError(str(fault), Correction.fixed_overlap)
+        if gap < max(one.clearance, other.clearance) - job.tolerance:
+            crowded.append(f"{one.name} and {other.name}")
+    if crowded:
+        sheet = rows[0].sheet
+        cause = "these are fixed nearer each other than the gap that is kept between other machines"
+        sheet.ledger.cautions.append(f"{sheet.place}: {cause}: {'; '.join(crowded)}")
 
 
 def _clearance(row: Entry, usual: float) -> float:

@@ -154,7 +154,8 @@ def ranked(
     kept = [
         (score, layout) for score, layout in scored if score.violation == scored[0][0].violation
     ]
-    costs = [(score.terms["intracell"], score.terms["intercell"]) for score, _ in kept]
+    reported = [score.reported_terms for score, _ in kept]
+    costs = [(terms["intracell"], terms["intercell"]) for terms in reported]
     gamma = weights["intercell"] / (weights["intracell"] or 1)
     return kept[0][1], findings(
         [layout for _, layout in kept], costs, gamma, not kept[0][0].violation

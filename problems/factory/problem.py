@@ -31,6 +31,7 @@ class FactoryProblem(Problem):
     terms = minimised = TERMS
     encodings = ("whole",)
     has_stages = True
+    may_lack_ways = True
 
     def __init__(
         self, routings: Routings, options: Options, files: InstanceFiles, cells: int | None = None

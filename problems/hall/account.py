@@ -1,66 +1,91 @@
 """The costs, rules and wishes of a plan in a hall, one by one."""
 
+import functools
 import math
 from collections.abc import Iterator, Mapping
-from functools import partial
+from dataclasses import replace
 
 import numpy as np
 
-from operators.compiler.struct import Floats, Ints
-from problems.account import Account, Aisle, Flows, Rule, other_rules, pair_rule
+from operators.compiler.struct import Floats
+from problems.account import Account, Aisle, Passages, Rule, other_rules, pair_rule
 from problems.drawing.shapes import Point
 from problems.errors import count
-from problems.floor.traffic import Traffic
-from problems.hall import inspection, scoring
+from problems.floor.geometry import Box
+from problems.hall import flows, inspection, scoring
 from problems.hall.job import HallJob, Spot
 from problems.hall.plan import Plan, gap_along
-from problems.hall.scoring import BETWEEN, CLOSENESS, MOVE_COST, MOVES, WITHIN, Scorer
-from problems.hall.ways import position, shortest, way_of
+from problems.hall.scoring import CLOSENESS, MOVE_COST, MOVES, Scorer
+from problems.hall.ways import survey
 
+_WIDEST_AISLE = 5  # in widths of the vehicle, unless the instance asks for a wider one
 # The gap at which a rating counts as met, in sides of an item of the mean area.
 _WISHED_GAPS = {"A": 0.1, "E": 0.5, "I": 1.0, "O": 2.0, "X": 1.0}
 
 
 def of(job: HallJob, measures: Mapping[str, int], spots: list[Spot], thing: str) -> Account:
-    scorer, term = inspection.scored(job, measures, spots)[0], {m: t for t, m in measures.items()}
-    plan, doors = scorer.plan, (0, len(job.hall.doors))
-    traffic = {BETWEEN: plan.between, WITHIN: plan.within}
+    scorer, score = inspection.scored(job, measures, spots)
+    term = {measure: name for name, measure in measures.items()}
+    plan = scorer.plan
+    doors = (0, len(job.hall.doors))
     charges = {
         term[CLOSENESS]: _closeness(job, plan),
         term[MOVE_COST]: np.pad(plan.away * plan.move_cost, doors),
         term[MOVES]: np.pad(plan.away * plan.counted, doors),
     }
+    rules = list(_rules(job, scorer, spots))
+    if job.vehicle_width:
+        lost = list(inspection.lost_ways(job, scorer)) if score.violation else []
+        used = "" if job.reach_unused_stations else " that a flow uses"
+        rules.append(other_rules(f"A way leads to every station{used}", lost))
     aisles = (obstacle for obstacle in job.hall.obstacles if obstacle.kind == "aisle")
     return Account(
         names=job.names,
         things=thing,
-        flows=[_flows(job, scorer, term[m], each) for m, each in traffic.items() if m in term],
+        flows=flows.by_term(job, measures, scorer),
         charges=charges,
-        rules=[*_rules(job, scorer, spots), *_wishes(job, plan)],
+        rules=[*rules, *_wishes(job, plan)],
         aisles=[Aisle(aisle.name, aisle.box) for aisle in aisles],
-        move_costs={item.name: item.move_cost for item in job.items if item.move_cost},
+        passages=_passages(job),
+        move_costs={item.name: item.move_cost for item in job.items if item.move_cost is not None},
     )
 
 
-def _flows(job: HallJob, scorer: Scorer, term: str, traffic: Traffic) -> Flows:
-    plan, chart = scorer.plan, np.zeros_like(job.flows)
-    np.add.at(chart, (traffic.source, traffic.target), traffic.amount)
-    starts, ends = plan.outlet.reshape(-1, 2), plan.inlet.reshape(-1, 2)
-    if not job.vehicle_width:
-        return Flows.straight(term, chart, starts, ends, job.euclidean)
+def with_aisle_ways(
+    account: Account, routed: HallJob, measures: Mapping[str, int], spots: list[Spot]
+) -> Account:
+    """An account by straight distance, whose flows load the aisles as those of `routed` would."""
 
-    def lengths(source: Ints, target: Ints) -> Floats:
-        """A flow with no way counts as it does in the score."""
-        stations = (2 * source + 1).tolist(), (2 * target).tolist()
-        found = np.array([*map(partial(shortest, scorer.ways, plan), *stations)])
-        lost = np.abs(starts[source] - ends[target]).sum(axis=1) + 2 * plan.reach
-        return np.where(np.isinf(found), lost, found)
+    @functools.cache
+    def surveyed() -> Scorer:
+        scorer = Scorer.of(routed, measures)
+        scorer.plan.show(spots)
+        survey(scorer.ways, scorer.plan)
+        return scorer
 
     def way(source: int, target: int) -> list[Point]:
-        stations = 2 * source + 1, 2 * target
-        return way_of(scorer.ways, plan, *stations) or [position(plan, s) for s in stations]
+        return flows.way_between(surveyed(), source, target)
 
-    return Flows.of(term, chart, lengths, way, np.array_equal(starts, ends), on_aisles=True)
+    with_ways = [replace(each, aisle_way=way) for each in account.flows]
+    return replace(account, flows=with_ways, passages=_passages(routed))
+
+
+def _passages(job: HallJob) -> Passages | None:
+    if not job.vehicle_width:
+        return None
+    hall = job.hall
+    asked = [item.clearance for item in job.items]
+    asked += [min(box.width, box.height) for box in hall.boxes("aisle")]
+    widest = max(_WIDEST_AISLE * job.vehicle_width, job.cell_gap, *asked)
+    x, y, width, height = hall.bounds
+    walls = [
+        Box(x - width, y, width, height),
+        Box(x + width, y, width, height),
+        Box(x, y - height, width, height),
+        Box(x, y + height, width, height),
+    ]
+    barriers = [*walls, *hall.outside, *hall.boxes("blocked", "column")]
+    return Passages(job.vehicle_width, widest, barriers)
 
 
 def _closeness(job: HallJob, plan: Plan) -> Floats:
@@ -91,8 +116,6 @@ def _rules(job: HallJob, scorer: Scorer, spots: list[Spot]) -> Iterator[Rule]:
     yield other_rules(text, [*inspection.own_faults(job, spots)])
     faults = [*inspection.placing_faults(job, plan, [spot.box for spot in spots])]
     yield other_rules("All stand clear of the walls, the obstacles and each other", faults)
-    if job.vehicle_width:
-        yield other_rules("A way leads to every station", [*inspection.lost_ways(job, scorer)])
 
 
 def _wishes(job: HallJob, plan: Plan) -> Iterator[Rule]:

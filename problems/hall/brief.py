@@ -24,7 +24,9 @@ from problems.reading.names import Names
 from problems.reading.tables import Entry
 
 _MOVE_COST = "(?:moving|relocation|rearrangement)_costs?|cost_(?:of|to)_mov(?:e|ing)"
-_NARROWEST_WAY = 1e-5  # of the hall's side, so that things which touch leave none between them
+NARROWEST_WAY = 1e-5  # of the hall's side, so that things which touch leave none between them
+_SLOW_ROUTING = 2_000_000  # flows times things in their way
+_FLOWS_OF_AN_ITEM = 3  # as a guess, until a factory has its cells
 
 
 def with_move_cost(columns: Columns) -> Columns:
@@ -60,9 +62,15 @@ class Brief:
             or any(row.has("move_cost") for row in rows)
         )
 
-    def move_costs(self) -> list[float]:
-        is_priced = "move_cost" in self.rows[0].columns
-        return [row.number("move_cost", 0, least=0) if is_priced else 0 for row in self.rows]
+    def move_costs(self) -> list[float | None]:
+        """None for a row that gives none. Its move is free, unless a report puts a price on it."""
+        if "move_cost" not in self.rows[0].columns:
+            return [None] * len(self.rows)
+        costs = [row.number("move_cost", 0, least=0) for row in self.rows]
+        return [
+            cost if row.has("move_cost") else None
+            for row, cost in zip(self.rows, costs, strict=True)
+        ]
 
     def names(self, what: str, items: Sequence[str], hall: Hall) -> Names:
         """Those of the items, and then those of the doors."""
@@ -93,6 +101,8 @@ class Brief:
             relations=relations.read_relations(self.tables, names),
             ratings=self.options.ratings,
             max_moves=self.options.max_moves,
+            reach_unused_stations=self.options.reach_unused_stations,
+            tight_pairs=self.options.tight_pairs,
             **rest,
         )
         if not self.is_routed:
@@ -104,7 +114,22 @@ class Brief:
         width = self.options.vehicle_width or min(usual or gaps, default=0)
         if width:
             self.tables.ledger.facts.append(f"ways are {hall.length(width)} wide")
-        return replace(job, vehicle_width=max(width, _NARROWEST_WAY * hall.span), euclidean=False)
+        self._warn_if_slow(job)
+        return replace(job, vehicle_width=max(width, NARROWEST_WAY * hall.span), euclidean=False)
+
+    def _warn_if_slow(self, job: HallJob) -> None:
+        """Each flow's way is sought among the corners of all that stands in the hall."""
+        hall = job.hall
+        standing = len(hall.outside) + len(hall.boxes("blocked"))
+        if job.is_solid:
+            standing += len(hall.boxes("column")) + len(job.items)
+        flows = np.count_nonzero(job.flows) or _FLOWS_OF_AN_ITEM * len(job.items)
+        if standing * flows > _SLOW_ROUTING:
+            self.tables.ledger.cautions.append(
+                f"routing about {flows:,} flows round {standing:,} things is slow, and the routing "
+                "of a plan is never cut short. A search will try few plans, and may take longer "
+                "than budget.seconds"
+            )
 
 
 def flows_or_routings(

@@ -1,13 +1,14 @@
 """Scoring a plan as it stands, and saying what it breaks."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from problems.errors import count
 from problems.floor import polygons
 from problems.floor.geometry import Box, near_pairs
-from problems.hall import scoring
+from problems.hall import flows, scoring
 from problems.hall.job import HallJob, Spot
 from problems.hall.plan import Plan, gap_between, overhang
 from problems.hall.scoring import Scorer
@@ -15,7 +16,6 @@ from problems.hall.ways import shortest
 from problems.protocol import Score
 
 AREA_TOLERANCE = 1e-3  # for rectangles that people have typed
-_MOST_LOST_WAYS = 10
 
 
 def scored(job: HallJob, measures: Mapping[str, int], spots: list[Spot]) -> tuple[Scorer, Score]:
@@ -25,7 +25,13 @@ def scored(job: HallJob, measures: Mapping[str, int], spots: list[Spot]) -> tupl
     notes = [*faults, *_broken_rules(job, scorer, [spot.box for spot in spots])]
     named = dict(zip(measures, terms.tolist(), strict=True))
     moved = tuple(job.items[i].name for i in np.flatnonzero(scorer.plan.away * scorer.plan.counted))
-    return scorer, Score(named, violation + len(faults), tuple(notes), moved=moved)
+    score = Score(named, violation + len(faults), tuple(notes), moved=moved)
+    if violation and job.vehicle_width:
+        score = replace(score, notes=(*notes, *lost_ways(job, scorer)))
+        routed = flows.by_term(job, measures, scorer)
+        if costs := {each.term: float(each.cost.sum()) for each in routed if each.lost_count}:
+            score = replace(score, unpenalised=named | costs)
+    return scorer, score
 
 
 def own_faults(job: HallJob, spots: list[Spot]) -> Iterator[str]:
@@ -52,18 +58,22 @@ def _broken_rules(job: HallJob, scorer: Scorer, boxes: list[Box]) -> Iterator[st
             yield f"{names[pair.a]} and {names[pair.b]} are {how}"
     if (moves := int(plan.away @ plan.counted)) > plan.max_moves:
         yield f"it takes {count(moves, 'move')}, but problem.max_moves is {plan.max_moves}"
-    yield from lost_ways(job, scorer)
 
 
 def lost_ways(job: HallJob, scorer: Scorer) -> Iterator[str]:
-    plan, names = scorer.plan, job.names
-    if job.vehicle_width:
-        ends = [(2 * a + 1, 2 * b) for a, b in np.argwhere(job.flows).tolist()]
-        ends += scorer.ways.links.tolist()
-        lost = [(a, b) for a, b in ends if shortest(scorer.ways, plan, a, b) == np.inf]
-        for a, b in lost[:_MOST_LOST_WAYS]:
-            width = job.hall.length(job.vehicle_width)
-            yield f"no way that is {width} wide leads from {names[a // 2]} to {names[b // 2]}"
+    """Each flow that has no way, and then any other two stations that no way joins."""
+    names = job.names
+    no_way = f"no way that is {job.hall.length(job.vehicle_width or 0)} wide"
+    named = set()
+    for a, b in np.argwhere(job.flows).tolist():
+        if shortest(scorer.ways, scorer.plan, 2 * a + 1, 2 * b) == np.inf:
+            named |= {a, b}
+            yield f"{no_way} leads from {names[a]} to {names[b]}"
+    for one, other in scorer.ways.links.tolist():
+        a, b = one // 2, other // 2
+        if not named & {a, b} and shortest(scorer.ways, scorer.plan, one, other) == np.inf:
+            both = f"the two stations of {names[a]}" if a == b else f"{names[a]} and {names[b]}"
+            yield f"{no_way} joins {both}, though the vehicle must reach both"
 
 
 def misplaced(plan: Plan) -> set[int]:

@@ -55,7 +55,7 @@ class Item(NamedTuple):
     poses: tuple[Pose, ...] = ()
     least_side: float = 0.0
     clearance: float = 0.0  # two items keep the larger of their two apart
-    move_cost: float = 0.0
+    move_cost: float | None = None  # None if the instance gives none
     cell: int = NO_CELL
     is_counted: bool = True  # among the moves
 
@@ -81,6 +81,8 @@ class HallJob:
         cell_gap: The least gap between the rectangles round two cells.
         vehicle_width: That of the ways along which material travels; None for straight distance.
         today: Where the items stand now, if the user has said.
+        reach_unused_stations: Whether a way must also lead to a station that no flow uses.
+        tight_pairs: Whether the search leaves no way between two that must be nearer than that.
     """
 
     hall: Hall
@@ -97,6 +99,8 @@ class HallJob:
     vehicle_width: float | None = None
     today: tuple[Spot, ...] | None = None
     max_moves: int | None = None
+    reach_unused_stations: bool = True
+    tight_pairs: bool = False
 
     @property
     def names(self) -> list[str]:
@@ -120,6 +124,16 @@ class HallJob:
     def repelling_reach(self) -> float:
         """The distance beyond which a rating of X costs nothing."""
         return (self.hall.bounds.width + self.hall.bounds.height) / 2
+
+    def stations_to_reach(self) -> list[int]:
+        """Station `2 * item` is an item's inlet, and the next one its outlet."""
+        stations = []
+        for item in range(len(self.items)):
+            if self.reach_unused_stations or self.flows[:, item].any():
+                stations.append(2 * item)
+            if self.reach_unused_stations or self.flows[item].any():
+                stations.append(2 * item + 1)
+        return stations
 
     def doorway(self, point: int) -> float:
         """The room that a vehicle needs before a door, if it uses that door."""

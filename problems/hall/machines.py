@@ -80,7 +80,7 @@ def _place(row: Entry) -> Placement:
     )
 
 
-def as_item(name: str, pose: Pose, clearance: float, move_cost: float) -> Item:
+def as_item(name: str, pose: Pose, clearance: float, move_cost: float | None) -> Item:
     poses = tuple(pose.turned(turn) for turn in range(TURNS))
     return Item(name, pose.width * pose.height, poses, 0.0, clearance, move_cost)
 

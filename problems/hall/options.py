@@ -15,6 +15,8 @@ class HallOptions(PlanningOptions):
 
     max_moves: int | None = Field(None, ge=0)
     vehicle_width: float | None = Field(None, gt=0, le=1e12)
+    reach_unused_stations: bool = True
+    tight_pairs: bool = False
     ratings: dict[Rating, Annotated[float, Field(ge=-1e12, le=1e12)]] = RATINGS
 
     @field_validator("ratings")

@@ -10,15 +10,17 @@ from problems.drawing.shapes import (
     Area,
     Line,
     Marker,
+    Point,
     Shape,
     Style,
     main_flows,
     rectangle,
 )
 from problems.floor.hall import Hall
+from problems.hall.flows import way_between
 from problems.hall.job import HallJob
 from problems.hall.scoring import Scorer
-from problems.hall.ways import position, way_of
+from problems.hall.ways import position
 
 COLUMNS = Style("columns", "#0f172a", 0.8, legend="column")
 BLOCKED = Style("blocked", "#64748b", 1.0, legend="blocked")
@@ -30,8 +32,9 @@ MISPLACED_FILL = "#fecaca88"
 
 def floor_shapes(hall: Hall) -> Iterator[Shape]:
     """What lies beneath the items."""
-    yield Area(list(hall.rings[0]), SITE, "#fcfcfd")
-    yield from (Area(list(ring), SITE, "white") for ring in hall.rings[1:])
+    for outer, *holes in hall.floors:
+        yield Area(list(outer), SITE, "#fcfcfd")
+        yield from (Area(list(ring), SITE, "white") for ring in holes)
     yield from (Area(rectangle(*box), AISLES, "#fef9c3") for box in hall.boxes("aisle"))
     yield from (Area(rectangle(*box), BLOCKED, "#94a3b8") for box in hall.boxes("blocked"))
 
@@ -43,7 +46,7 @@ def upright_shapes(hall: Hall) -> Iterator[Shape]:
 
 
 def flow_lines(job: HallJob, scorer: Scorer) -> Iterator[Line]:
-    """The main flows of a plan that has just been scored, along their ways if they are routed."""
+    """The main flows of a plan that has just been scored. One that has no way is left out."""
     flows, names, plan = job.flows, job.names, scorer.plan
     merges = np.array_equal(plan.inlet, plan.outlet)
     for i, j, share in reversed(main_flows(flows, most=min(3 * len(names) // 2, 40))):
@@ -51,11 +54,14 @@ def flow_lines(job: HallJob, scorer: Scorer) -> Iterator[Line]:
         for a, b, amount in (
             [(i, j, both)] if merges else [(i, j, flows[i, j]), (j, i, flows[j, i])]
         ):
-            ends = 2 * a + 1, 2 * b
-            way = way_of(scorer.ways, plan, *ends) if job.vehicle_width and amount else []
-            if amount:
+            if amount and len(points := _drawn_way(job, scorer, a, b)) > 1:
                 note = f"{names[a]} {'and' if merges else 'to'} {names[b]}: {amount:g}"
-                points = way if len(way) > 1 else [position(plan, end) for end in ends]
                 yield Line(
                     points, FLOWS, max(share * amount / both, 0.12), note, (names[a], names[b])
                 )
+
+
+def _drawn_way(job: HallJob, scorer: Scorer, source: int, target: int) -> list[Point]:
+    if job.vehicle_width:
+        return way_between(scorer, source, target)
+    return [position(scorer.plan, 2 * source + 1), position(scorer.plan, 2 * target)]

@@ -88,7 +88,7 @@ class Plan(Struct):
             area=np.array([item.area for item in items]),
             narrowest=np.array([item.least_side for item in items]),
             clearance=np.array([item.clearance for item in items]),
-            move_cost=np.array([item.move_cost for item in items]),
+            move_cost=np.array([item.move_cost or 0.0 for item in items]),
             counted=np.array([item.is_counted for item in items], np.int64),
             cell=cells[:n],
             fixed=np.array([i in job.fixed for i in range(n)], np.int64),

@@ -33,6 +33,7 @@ class PlannedProblem(Problem):
         self.job, self.files, self.terms = job, files, tuple(self.measures)
         self.encodings = ("routed", "free") if job.vehicle_width else ("free",)
         self.tuning = ("hall", "hall-routed") if job.vehicle_width else ("hall",)
+        self.may_lack_ways = bool(job.vehicle_width)
         pulling = (BETWEEN, WITHIN, CLOSENESS)
         self.minimised = tuple(t for t, measure in self.measures.items() if measure in pulling)
 

@@ -22,6 +22,8 @@ from problems.hall.plan import (
     gap_along,
     rectangles,
 )
+from problems.hall.tight_pairs import TightPairs, are_tight, only_side
+from problems.hall.ways import port_at, position
 
 CLEAR = -1
 
@@ -34,6 +36,7 @@ class Room(Struct):
     way: float  # the gap that it needs between items
     wall_way: float  # and what it needs along a wall, beyond the wall clearance
     barrier_ways: Floats  # and beside each barrier
+    tight: TightPairs
     taken: FloatTable
     ghost: Ints  # by item: 1 if it would make way
     count: int = 0
@@ -54,13 +57,16 @@ class Room(Struct):
         way, aisles = width * job.is_solid, rectangles(job.hall.boxes("aisle")).tolist()
         beside = np.array([way * (row not in aisles) for row in plan.barriers.tolist()])
         beside[: plan.walls] = wall_way = max(way - job.wall_clearance, 0)
+        tight = TightPairs.of(job, plan)
+        rows = fixed + n + len(plan.pairs) + len(plan.cell_box) + len(tight.stations)
         return cls(
             plan=plan,
             doorways=rectangles(doorways),
             way=way,
             wall_way=wall_way,
             barrier_ways=beside,
-            taken=np.zeros((fixed + n + len(plan.pairs) + len(plan.cell_box), 4)),
+            tight=tight,
+            taken=np.zeros((rows, 4)),
             ghost=np.zeros(n, np.int64),
         )
 
@@ -86,7 +92,26 @@ def _add_beyond(room: Room, box: Floats, margin: float, frame: Floats) -> None:
 @inlined
 def gap_for(room: Room, item: int, other: int) -> float:
     clearance = room.plan.clearance
-    return max(clearance[unsigned(item)], clearance[unsigned(other)], room.way * room.leaves_ways)
+    way = 0.0 if are_tight(room.tight, item, other) else room.way * room.leaves_ways
+    return max(clearance[unsigned(item)], clearance[unsigned(other)], way)
+
+
+@kernel
+def _add_partners_ports(room: Room, item: int) -> None:
+    """Where a vehicle must stand to serve those from which an item keeps less than its width."""
+    plan = room.plan
+    half = room.tight.half
+    for station in room.tight.stations:
+        other = station // 2
+        if are_tight(room.tight, item, other) and plan.placed[other] and not room.ghost[other]:
+            side = only_side(plan, station)
+            if side >= 0:
+                x, y = position(plan, station)
+                port_x, port_y = port_at(plan.box[other], x, y, side, half)
+                row = room.taken[unsigned(room.count)]
+                row[LOW_X], row[HIGH_X] = port_x - half, port_x + half
+                row[LOW_Y], row[HIGH_Y] = port_y - half, port_y + half
+                room.count += 1
 
 
 @inlined
@@ -107,6 +132,8 @@ def gather(room: Room, item: int) -> None:
     for other in range(len(plan.area)):
         if plan.placed[other] and not room.ghost[other]:
             _add(room, plan.box[other], gap_for(room, item, other))
+    if room.leaves_ways and len(room.tight.stations):
+        _add_partners_ports(room, item)
     for k in range(len(plan.pairs) * room.keeps_pairs):
         other = partner(plan, k, item)
         if other != CLEAR and not plan.pairs[k, NEAR]:

@@ -35,6 +35,7 @@ from problems.hall.moves import (
 )
 from problems.hall.proposals import loose_area, propose
 from problems.hall.scoring import CLOSENESS, Scorer, route, tally, weigh_shapes
+from problems.hall.tight_pairs import shut_stations
 
 _STAGES, _QUENCH_STAGES = 40, 2
 _PROBES = 60
@@ -158,6 +159,7 @@ def _measure(search: HallSearch, objective: Objective) -> float:
     scorer = search.genes.scorer
     plan, loose = scorer.plan, loose_area(scorer.plan)
     search.violation = tally(scorer, search.terms) + _LOOSE * loose / (plan.scale * plan.scale)
+    search.violation += shut_stations(search.mover.finder.room.tight, plan)
     search.straight = search.fitness = fold(objective, search.terms)
     search.mover.finder.room.steps += 100 + len(plan.between.amount) + 2 * len(plan.area)
     return loose

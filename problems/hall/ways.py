@@ -2,17 +2,19 @@
 
 Obstacles are grown by half the vehicle's width, so that it becomes a point. A shortest way then
 runs from corner to corner with at most one bend between two, and a node need only know how far it
-can see in each direction. Each flow is found by A* (Hart, Nilsson and Raphael 1968).
+can see in each direction. Each flow is found by A* (Hart, Nilsson and Raphael 1968). Where there
+are many corners, it looks first at those that need only a short detour.
 
 Material leaves a station straight through the nearest side of its item, or through any side if
 the station is the centre. The point at which it meets the vehicle's way is a port.
 """
 
 import math
+from itertools import groupby
 
 import numpy as np
 
-from operators.compiler.arrays import fill, unsigned
+from operators.compiler.arrays import unsigned
 from operators.compiler.jit import inlined, kernel
 from operators.compiler.struct import Floats, FloatTable, Ints, IntTable, Struct
 from problems.floor.traffic import Traffic
@@ -22,6 +24,9 @@ from problems.hall.plan import HIGH_X, HIGH_Y, LOW_X, LOW_Y, Plan, rectangles
 NONE = -1
 SIDES = 4
 _GREED = 1 + 1e-12  # of the estimate, so that of equal ways the one nearly finished goes first
+_FEW_CORNERS = 300  # up to which a search looks at them all at once
+_DETOUR_GROWTH = 4.0
+_SAFETY = 1 + 1e-9  # far more than rounding and greed can add to a way
 
 
 class Ways(Struct):
@@ -41,11 +46,13 @@ class Ways(Struct):
     reached: Floats
     open: Floats  # a corner's estimate; infinite if it need not be visited
     before: Ints
+    nearby: Ints  # the corners that the search in hand looks at
     # By station.
     first_port: Ints
     ports: Ints
     corners: int = 0
     nodes: int = 0
+    nearby_count: int = 0
     last: int = NONE  # the port at which the latest way ended
     steps: int = 0  # of all searches, as a measure of their work
 
@@ -72,6 +79,7 @@ class Ways(Struct):
             reached=np.zeros(nodes),
             open=np.zeros(nodes),
             before=np.zeros(nodes, np.int64),
+            nearby=np.zeros(nodes, np.int64),
             first_port=np.zeros(2 * points, np.int64),
             ports=np.zeros(2 * points, np.int64),
         )
@@ -95,7 +103,7 @@ def _door_port(
 
 
 def _links(job: HallJob) -> list[tuple[int, int]]:
-    """With the flows, these join every item's stations to each other and to the dock."""
+    """With the flows, these join the stations that must be reached to each other and the dock."""
     from scipy.sparse import coo_array, csgraph
 
     n, (source, target) = len(job.items), np.nonzero(job.flows)
@@ -106,10 +114,10 @@ def _links(job: HallJob) -> list[tuple[int, int]]:
     group = csgraph.connected_components(coo_array((np.ones(len(a)), (a, b)), (size, size)))[1]
     dock = [] if job.hall.dock is None else [2 * (n + job.hall.dock)]
     firsts: dict[int, int] = {}
-    for station in (*dock, *range(2 * n)):
+    for station in (*dock, *job.stations_to_reach()):
         firsts.setdefault(group[station], station)
-    hub, *others = firsts.values()
-    return [(hub, other) for other in others]
+    stations = list(firsts.values())
+    return [(stations[0], other) for other in stations[1:]]
 
 
 def _has_one_station(job: HallJob, item: int) -> bool:
@@ -180,13 +188,26 @@ def position(plan: Plan, station: int) -> tuple[float, float]:
 
 
 @inlined
-def _add_ports(ways: Ways, box: Floats, x: float, y: float, slack: float) -> None:
+def has_port(box: Floats, x: float, y: float, side: int, slack: float) -> bool:
+    """Whether material may leave the station at `x`, `y` through this side of its item."""
     depths = x - box[LOW_X], y - box[LOW_Y], box[HIGH_X] - x, box[HIGH_Y] - y
     is_centre = max(abs(depths[0] - depths[2]), abs(depths[1] - depths[3])) <= slack
+    return is_centre or depths[side] <= min(depths) + slack
+
+
+@inlined
+def port_at(box: Floats, x: float, y: float, side: int, half: float) -> tuple[float, float]:
+    """Where a vehicle of twice this width stands, to serve a station through this side."""
+    edge = box[side] + (half if side >= HIGH_X else -half)
+    return (x, edge) if side & 1 else (edge, y)
+
+
+@inlined
+def _add_ports(ways: Ways, box: Floats, x: float, y: float, slack: float) -> None:
     for side in range(SIDES):
-        if is_centre or depths[side] <= min(depths) + slack:
-            edge = box[side] + (ways.half if side >= HIGH_X else -ways.half)
-            _add_node(ways, x if side & 1 else edge, edge if side & 1 else y, slack)
+        if has_port(box, x, y, side, slack):
+            port_x, port_y = port_at(box, x, y, side, ways.half)
+            _add_node(ways, port_x, port_y, slack)
 
 
 @inlined
@@ -221,39 +242,75 @@ def _arrive(ways: Ways, node: int, target: int, x: float, y: float, best: float)
 @kernel
 def _spread(ways: Ways, node: int, x: float, y: float) -> None:
     reached, so_far = ways.reached, ways.reached[unsigned(node)]
-    for corner in range(ways.corners):
+    for corner in ways.nearby[: ways.nearby_count]:
+        at = unsigned(corner)
         length = so_far + _hop(ways, node, corner)
-        if length * _GREED < reached[corner]:
-            reached[corner], ways.before[corner] = length, node
-            ways.open[corner] = length + _GREED * _stub(ways, corner, x, y)
+        if length * _GREED < reached[at]:
+            reached[at], ways.before[at] = length, node
+            ways.open[at] = length + _GREED * _stub(ways, corner, x, y)
     ways.steps += ways.corners
 
 
 @kernel
+def _open_nearby(ways: Ways, plan: Plan, source: int, target: int, limit: float) -> None:
+    """List the corners that a way no longer than `limit` might pass, as not yet reached."""
+    (from_x, from_y), (x, y) = position(plan, source), position(plan, target)
+    count = 0
+    for corner in range(ways.corners):
+        if _stub(ways, corner, from_x, from_y) + _stub(ways, corner, x, y) <= limit:
+            ways.nearby[unsigned(count)] = corner
+            ways.reached[corner] = math.inf
+            ways.open[corner] = math.inf
+            count += 1
+    ways.nearby_count = count
+
+
+@kernel
 def shortest(ways: Ways, plan: Plan, source: int, target: int) -> float:
-    """From station to station, as last surveyed; infinite if there is no way."""
+    """From station to station, as last surveyed; infinite if there is no way.
+
+    A search that ends within its limit has taken the very steps that one with no limit takes.
+    """
+    if ways.corners <= _FEW_CORNERS or not ways.ports[source] or not ways.ports[target]:
+        return _shortest_within(ways, plan, source, target, math.inf)
+    (from_x, from_y), (x, y) = position(plan, source), position(plan, target)
+    straight = abs(x - from_x) + abs(y - from_y)
+    steps = ways.steps
+    detour = 2 * plan.scale + 4 * ways.half
+    limit = straight + detour
+    while True:
+        length = _shortest_within(ways, plan, source, target, limit)
+        enough = length * _SAFETY + plan.tolerance
+        if enough <= limit or ways.nearby_count == ways.corners:
+            return length
+        ways.steps = steps
+        detour *= _DETOUR_GROWTH
+        limit = min(straight + detour, enough * _SAFETY)
+
+
+@kernel
+def _shortest_within(ways: Ways, plan: Plan, source: int, target: int, limit: float) -> float:
+    """The shortest way by those corners that a way no longer than `limit` might pass."""
     (from_x, from_y), (x, y) = position(plan, source), position(plan, target)
     first, best = ways.first_port[unsigned(source)], math.inf
     ports = range(first, first + ways.ports[unsigned(source)])
+    ways.nearby_count = 0
     for port in ports:
-        ways.reached[unsigned(port)], ways.before[unsigned(port)] = (
-            _stub(ways, port, from_x, from_y),
-            NONE,
-        )
+        ways.reached[unsigned(port)] = _stub(ways, port, from_x, from_y)
+        ways.before[unsigned(port)] = NONE
         best = _arrive(ways, port, target, x, y, best)
     if best <= abs(x - from_x) + abs(y - from_y) + plan.tolerance or not ways.ports[target]:
         return best
-    estimates = ways.open[: ways.corners]
-    fill(ways.reached[: ways.corners], math.inf)
-    fill(estimates, math.inf)
+    _open_nearby(ways, plan, source, target, limit)
+    estimates = ways.open
     for port in ports:
         if ways.reached[unsigned(port)] + _stub(ways, port, x, y) < best:
             _spread(ways, port, x, y)
     while True:
         nearest, least = NONE, best
-        for corner in range(len(estimates)):
-            if estimates[corner] < least:
-                nearest, least = corner, estimates[corner]
+        for corner in ways.nearby[: ways.nearby_count]:
+            if estimates[unsigned(corner)] < least:
+                nearest, least = corner, estimates[unsigned(corner)]
         if nearest == NONE:
             return best
         estimates[unsigned(nearest)] = math.inf
@@ -264,7 +321,7 @@ def shortest(ways: Ways, plan: Plan, source: int, target: int) -> float:
 
 @kernel
 def routed_cost(ways: Ways, plan: Plan, traffic: Traffic) -> tuple[float, int]:
-    """With the number of flows that have no way. Those count as a trip across the hall and more."""
+    """With the number of flows that have no way. The search adds a trip across the hall to each."""
     cost, lost = 0.0, 0
     for k, amount in enumerate(traffic.amount):
         if amount:
@@ -291,4 +348,16 @@ def way_of(ways: Ways, plan: Plan, source: int, target: int) -> list[tuple[float
             _, down, _, up = ways.sight[:, before]
             points.append((far_x, y) if left <= far_x <= right and down <= y <= up else (x, far_y))
         node = before
-    return list(dict.fromkeys([position(plan, source), *points[::-1]]))
+    points.append(position(plan, source))
+    return _along_the_axes([point for point, _ in groupby(reversed(points))])
+
+
+def _along_the_axes(points: list[tuple[float, float]]) -> list[tuple[float, float]]:
+    """With a bend between a door and its port, if they are not in line."""
+    way = points[:1]
+    for x, y in points[1:]:
+        last_x, last_y = way[-1]
+        if x != last_x and y != last_y:
+            way.append((x, last_y))
+        way.append((x, y))
+    return way

@@ -24,6 +24,7 @@ from problems.drawing.stations import station_arrows
 from problems.errors import InputError
 from problems.floor.geometry import near_pairs
 from problems.hall.machines import TURNS, Placement, entry_of
+from problems.hall.placings import only_turned
 from problems.machine_layout.instance import Instance
 from problems.machine_layout.shop import TERMS, Shop, score, set_turn
 from problems.protocol import Layout, Score
@@ -47,7 +48,7 @@ class _Placed(Schema):
     height: float | None = None
     inlet: Point | None = Field(None, alias="in")
     outlet: Point | None = Field(None, alias="out")
-    turn: int | None = None
+    turn: int | None = Field(None, multiple_of=90)
 
 
 class _Given(Schema):
@@ -78,16 +79,28 @@ def read_layout(instance: Instance, file: File) -> Layout:
             positions_in(document, *at, "machines"),
         )
     listed, places, guessed = (placed.name for placed in given), dict(instance.fixed), []
+    turned = []
     indices = Names("machine", instance.names).each_once(listed, locate, instance.fixed)
     for position, (i, placed) in enumerate(zip(indices, given, strict=True)):
-        if not (agreeing := _agreeing(instance, i, placed)):
-            raise InputError(f"{locate(position)}: no turn gives this size and these points")
+        agreeing = _agreeing(instance, i, placed)
+        if not agreeing and _agreeing(instance, i, placed.model_copy(update={"turn": None})):
+            bare = _Placed(name=placed.name, x=placed.x, y=placed.y, turn=placed.turn)
+            agreeing = _agreeing(instance, i, bare)
+            turned.append(instance.names[i])
+        if not agreeing:
+            width, height = instance.machines[i][:2]
+            cause = f"{instance.names[i]} is {width:g} by {height:g} before it is turned"
+            raise InputError(
+                f"{locate(position)}: no turn gives this size and these points; {cause}"
+            )
         places[i] = agreeing[0]
         if (
             i not in instance.fixed
             and len({instance.machines[i].turned(p.turn) for p in agreeing}) > 1
         ):
             guessed.append(f"{instance.names[i]} {90 * places[i].turn}")
+    if turned:
+        file.ledger.cautions.append(f"{file.path}: {only_turned(turned)}")
     if guessed:
         some = ", ".join(guessed[:5]) + " and so on" * (len(guessed) > 5)
         file.ledger.cautions.append(

@@ -94,6 +94,7 @@ class Floorplan(Encoding):
 
 class PlantLayoutProblem(Problem):
     title = "Plant layout"
+    may_lack_ways = True
     terms = TERMS
     encodings = ("floorplan",)
 
@@ -160,7 +161,11 @@ class PlantLayoutProblem(Problem):
     def score(self, layout: Layout) -> Score:
         encoding = Floorplan(self)
         score = self.score_genome(encoding, encoding.encode(layout))
-        return replace(score, notes=tuple(model.broken_rules(encoding.plant, self.names)))
+        return replace(
+            score,
+            notes=tuple(model.broken_rules(encoding.plant, self.names)),
+            unpenalised=account.unpenalised(score.terms, "flow_cost", encoding.plant),
+        )
 
     def draw(self, layout: Layout) -> Drawing:
         shapes = [*model.floor_shapes(layout, self.options.border)]
@@ -183,7 +188,7 @@ class PlantLayoutProblem(Problem):
         return Account(
             [*self.names, *model.WAREHOUSE_NAMES],
             "department",
-            [account.flows("flow_cost", encoding.plant, layout, *stations)],
+            [account.flows("flow_cost", encoding.plant, *stations)],
             rules=[account.rule(encoding.plant, self.names)],
             aliases=dict(zip(model.WAREHOUSE_NAMES, (RAW, PRODUCT), strict=True)),
         )

@@ -17,7 +17,7 @@ BOX = ("x", "y", "width", "height")
 
 _OWN_SHEETS = (
     *("terms", "moves", "costs", "flows", "aisles", "stretches", "rules", "year"),
-    *("exceptional_parts", "bottleneck_machines"),
+    *("exceptional_parts", "bottleneck_machines", "cautions"),
 )
 _DERIVED = (
     "label",

@@ -17,7 +17,9 @@ from tests.installed.pages import blocks
 from tests.support import result_in
 
 # Of `islands run`, by config format. It is the same on every version of Ray, and on threads.
-DEFAULT_FINGERPRINTS = {2: "0ce9b4719eecc249ee2f37c437d6515793bcf9e29593a8f9f835fd75446b8151"}
+DEFAULT_FINGERPRINTS = dict.fromkeys(
+    (2, 3), "0ce9b4719eecc249ee2f37c437d6515793bcf9e29593a8f9f835fd75446b8151"
+)
 
 
 def commands():

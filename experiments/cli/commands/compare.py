@@ -42,7 +42,8 @@ def compare_sweep(destination: Destination, rows: list[Cells], seconds: float) -
     """`seconds` is how long to keep trying to fetch the runs that the report shows."""
     folder = destination.path
     sections = analyse(samples.from_sweep(folder, Selection(), rows), None, 0.05)
-    _print(sections, offers := moves.offers(rows), brief=True)
+    offers = patiently(lambda: moves.offers(rows, destination), seconds)
+    _print(sections, offers, brief=True)
     name = read_manifest(folder).name
     page = patiently(lambda: sweep_report(name, sections, destination, offers), seconds)
     storage.write(folder / run_folder.REPORT, storage.text_bytes(page))
@@ -66,4 +67,5 @@ def _print(sections: list[Section], offers: list[moves.MoveOffer], brief: bool) 
             *verdicts.verdicts(section), *(f"Caution: {c}" for c in section.cautions), "", sep="\n"
         )
     if offers:
-        print("", moves.TITLE, wording.as_text(moves.table(offers), 2), "", sep="\n")
+        print("", moves.TITLE, wording.as_text(moves.table(offers), 2), sep="\n")
+        print(*moves.notes(offers), "", sep="\n")

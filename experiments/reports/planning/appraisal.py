@@ -17,7 +17,10 @@ MOST_FLOWS = 20_000  # that are looked at one by one
 
 
 class Flow(NamedTuple):
-    """One of an account's flows. `cost` is what it adds to the objective."""
+    """One of an account's flows. `cost` is what it adds to the objective.
+
+    One that `is_lost` has no way, and so no distance.
+    """
 
     cost: float
     amount: float
@@ -25,6 +28,7 @@ class Flow(NamedTuple):
     source: int
     target: int
     among: Flows
+    is_lost: bool = False
 
     def way(self) -> list[Point]:
         return self.among.way(self.source, self.target) if self.among.way else []
@@ -90,12 +94,21 @@ class Appraisal:
         costs = flows.cost[chosen] * self.rates.get(flows.term, 0)
         lengths = np.full(len(chosen), None) if flows.distance is None else flows.distance[chosen]
         columns = costs, flows.amount[chosen], lengths, flows.source[chosen], flows.target[chosen]
-        for cost, amount, length, a, b in zip(*(each.tolist() for each in columns), strict=True):
-            yield Flow(cost, amount, length, a, b, flows)
+        lost = np.zeros(len(chosen), bool) if flows.is_lost is None else flows.is_lost[chosen]
+        rows = zip(*(each.tolist() for each in (*columns, lost)), strict=True)
+        for cost, amount, length, a, b, is_lost in rows:
+            yield Flow(cost, amount, None if is_lost else length, a, b, flows, is_lost)
+
+    @property
+    def lost_count(self) -> int:
+        """Of the flows that have no way."""
+        return sum(flows.lost_count for flows in self.account.flows)
 
     @property
     def travel(self) -> float | None:
-        """Amount times distance, over all flows. None if unit costs hide some of the trips."""
+        """Amount times distance, over all flows. None if one is lost, or unit costs hide trips."""
+        if self.lost_count:
+            return None
         plain, known = (
             self.problem.files.ledger.trips,
             sum(f.amount.sum() for f in self.account.flows),

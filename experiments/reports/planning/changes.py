@@ -13,6 +13,7 @@ from experiments.reports.planning.appraisal import Appraisal
 from problems.drawing.shapes import MOVED, MOVED_FILL, PLAIN_FILL, Area, Drawing, Shape
 
 _SAME_PLACE = 1e-7  # of the drawing's size
+_NO_SAVING = 1e-9  # a share of today's bill that is only rounding
 _POSES = ("turn", "orientation", "plan", "mirrored")
 _SECONDS_AN_HOUR, _MONTHS = 3600, 12
 
@@ -156,15 +157,22 @@ def year_table(
     return Listing(["in a year", *((*headings, "saving") if old else ("",))], rows)
 
 
-def payback(new: Year, old: Year, moved: list[Move]) -> str | None:
-    """None unless both the saving and some move have a price."""
-    if old.money is None or new.money is None or not cost_of(moved):
+def years_to_pay_back(new: Year, old: Year, moved: list[Move]) -> float | None:
+    """None unless both the saving and some move have a price. Infinite if nothing is saved."""
+    if old.money is None or new.money is None or all(move.cost is None for move in moved):
         return None
-    if old.money <= new.money:
+    saving = old.money - new.money
+    return cost_of(moved) / saving if saving > _NO_SAVING * old.money else math.inf
+
+
+def payback(years: float) -> str:
+    if years == math.inf:
         return "never"
-    years = cost_of(moved) / (old.money - new.money)
+    if years == 0:
+        return "no time"
     value, word = (years, "year") if years >= 2 else (years * _MONTHS, "month")
-    return f"{(figure := wording.figure(value, 2))} {word}{'s' * (figure != '1')}"
+    figure = wording.figure(value, 2)
+    return f"{figure} {word}" if figure == "1" else f"{figure} {word}s"
 
 
 def assumptions(config: ReportConfig, unit: str | None) -> str:

@@ -62,11 +62,13 @@ def _in_unit(word: str, plan: Appraisal) -> str:
 def flows(plan: Appraisal, most: int | None = None) -> Listing:
     """Columns that would say nothing are left out."""
     listed, names = plan.flows[:most], plan.account.names
-    has_distance, has_cost = (any(f.distance for f in listed), any(f.cost for f in listed))
+    has_distance = any(flow.distance or flow.is_lost for flow in listed)
+    has_cost = any(flow.cost for flow in listed)
     is_mutual = all(flow.among.both_ways for flow in listed)
 
     def row(flow: Flow) -> list[Value]:
-        figures = [flow.distance] * has_distance + [flow.cost, _share(flow.cost, plan)] * has_cost
+        distance: Value = "no way" if flow.is_lost else flow.distance
+        figures = [distance] * has_distance + [flow.cost, _share(flow.cost, plan)] * has_cost
         return [names[flow.source], names[flow.target], flow.amount, *figures]
 
     header = [*(("between", "and") if is_mutual else ("from", "to")), "amount"]
@@ -87,16 +89,22 @@ def distance_chart(plan: Appraisal) -> Markup:
 
 def describe(plan: Appraisal, flow: Flow) -> str:
     text = f"{plan.name_of(flow)}: {wording.figure(flow.amount)}"
+    if flow.is_lost:
+        return f"{text}, with no way"
     if flow.distance is not None:
         text += f" over {wording.length(flow.distance, plan.drawing.unit)}"
     return text + f", {wording.cell(_share(flow.cost, plan))} of the objective" * bool(flow.cost)
 
 
 def terms(plan: Appraisal, today: Appraisal | None, headings: tuple[str, str]) -> Listing:
+    """No change is given if a flow has no way, in either layout."""
+    lacks_ways = any(each.solution.lacks_ways for each in (plan, today) if each)
+
     def row(name: str, weight: float | None, new: float, old: float | None) -> list[Value]:
         if old is None:
             return [name, weight, new]
-        return [name, weight, old, new, Percentage((new - old) / abs(old)) if old else None]
+        change = Percentage((new - old) / abs(old)) if old and not lacks_ways else None
+        return [name, weight, old, new, change]
 
     before = today.solution.terms if today else {}
     rows = [

@@ -1,76 +1,59 @@
 """The load on the aisles, from the ways that the flows take."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from itertools import accumulate, pairwise
-from typing import NamedTuple
-
-import numpy as np
+from itertools import pairwise
 
 from experiments.reports import wording
 from experiments.reports.listing import Listing, Value
 from experiments.reports.planning.appraisal import Appraisal
+from experiments.reports.planning.stretches import Stretch, Ways, stretches
 from problems.drawing.shapes import FLOWS, Area, Drawing, Line, Marker, Point, Style
+from problems.errors import count
 from problems.floor.geometry import Box
 
 _LOADS = Style("loads", "#7c3aedaa", 12.0, legend="load, wider for more")
 _NUMBERS = Style("loads", "#6d28d9", legend="stretch in the table")
-_DIGITS, _NUMBERED = 9, 8
+_NUMBERED = 8
 _SHORTEST, _SPACING = 0.01, 0.025  # of a listed stretch, and between two, as shares of the site
-
-Ways = list[tuple[list[Point], float]]  # each with its amount
-
-
-class Stretch(NamedTuple):
-    """A straight piece of aisle along which the load, of both directions, does not change."""
-
-    load: float
-    start: Point
-    end: Point
-
-    @property
-    def length(self) -> float:
-        return self.end[0] - self.start[0] + self.end[1] - self.start[1]
-
-    @property
-    def middle(self) -> Point:
-        return (self.start[0] + self.end[0]) / 2, (self.start[1] + self.end[1]) / 2
 
 
 def ways_of(plan: Appraisal) -> Ways:
-    on_aisles = (flow for flow in plan.flows if flow.among.on_aisles)
-    return [(flow.way(), flow.amount) for flow in sorted(on_aisles, key=lambda f: f.source)]
+    """That of a flow which has none is empty."""
+    return [
+        (flow.among.aisle_way(flow.source, flow.target), flow.amount)
+        for flow in sorted(plan.flows, key=lambda flow: flow.source)
+        if flow.among.aisle_way
+    ]
 
 
-def stretches(ways: Ways) -> list[Stretch]:
-    """The busiest first."""
-    steps = defaultdict[tuple[int, float], dict[float, float]](lambda: defaultdict(float))
-    for way, amount in ways:
-        for a, b in pairwise((round(x, _DIGITS), round(y, _DIGITS)) for x, y in way):
-            if a != b:
-                axis = int(a[0] == b[0])
-                line = steps[axis, a[1 - axis]]
-                line[min(a[axis], b[axis])] += amount
-                line[max(a[axis], b[axis])] -= amount
-    found, noise = [], 1e-9 * max((amount for _, amount in ways), default=0)
-    for (axis, at), line in steps.items():
-        marks = sorted(mark for mark, step in line.items() if abs(step) > noise)
-        loads = accumulate(line[mark] for mark in marks)
-        for load, ends in zip(loads, pairwise(marks), strict=False):
-            if load > noise:
-                start, end = ((at, mark) if axis else (mark, at) for mark in ends)
-                found.append(Stretch(load, start, end))
-    return sorted(found, key=lambda stretch: (-float(f"{stretch.load:.9g}"), -stretch.length))
+def on_open_floor(plan: Appraisal, ways: Ways) -> list[Stretch]:
+    """All of the ways but what lies inside a machine or a department."""
+    if not ways:
+        return []
+    names = set(plan.account.names)
+    areas = (shape for shape in plan.drawing.shapes if isinstance(shape, Area))
+    things = [Box(*area.bounds()) for area in areas if area.name in names and not area.is_symbol]
+    return stretches(ways, things, plan.account.passages)
 
 
-def on_open_floor(found: list[Stretch], drawing: Drawing) -> list[Stretch]:
-    """Without those on the way to a station inside a machine."""
-    boxes = np.array([a.bounds() for a in drawing.shapes if isinstance(a, Area) and a.name])
-    slack = _SHORTEST * max(drawing.overall()[2:]) / 10
-    low, high = boxes[:, :2] + slack, boxes[:, :2] + boxes[:, 2:] - slack
-    return [s for s in found if not np.all((low < s.middle) & (s.middle < high), axis=1).any()]
+def notes(plan: Appraisal, ways: Ways, found: list[Stretch]) -> Iterator[str]:
+    """What the loads rest on, and what they leave out."""
+    unit = plan.drawing.unit
+    passages = plan.account.passages
+    if passages and any(flows.way is not flows.aisle_way for flows in plan.account.flows):
+        width = wording.length(passages.vehicle_width, unit)
+        yield (
+            "The plan is scored by straight distance. For the loads, each flow takes its shortest "
+            f"way round the machines that is {width} wide."
+        )
+    if found:
+        travel = wording.length(math.fsum(each.load * each.length for each in found), unit)
+        yield f"Loads times lengths add up to {travel}: the travel by these ways on open floor."
+    if lost := [amount for way, amount in ways if not way]:
+        amount = wording.figure(math.fsum(lost))
+        yield f"The loads leave out {count(len(lost), 'flow')} with no way, of {amount} in all."
 
 
 def numbered(found: list[Stretch], drawing: Drawing) -> dict[int, Stretch]:

@@ -7,7 +7,7 @@ from typing import Any
 
 from markupsafe import Markup
 
-from experiments.config.planning import RunPlan
+from experiments.config.planning import RunPlan, without_penalty
 from experiments.config.schema import ReportConfig
 from experiments.reports import svg, wording
 from experiments.reports.listing import Listing
@@ -15,11 +15,13 @@ from experiments.reports.pictures.canvas import FULL_WIDTH, PANEL_WIDTH, Canvas
 from experiments.reports.planning import changes, costs, loads, tracing
 from experiments.reports.planning.appraisal import MOST_FLOWS, Appraisal
 from experiments.reports.planning.changes import Move, Year
+from experiments.reports.planning.stretches import Stretch
 from experiments.reports.wording import Percentage
 from islands.result import Solution
 from problems.errors import count
 
 _LISTED_FLOWS, _LISTED_THINGS = 15, 30
+_LISTED_LOST_FLOWS = 5
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,8 @@ class Proposal:
     @classmethod
     def of(cls, run: RunPlan, best: Solution, start: Solution | None) -> "Proposal":
         study = run.study
+        best = without_penalty(study, best)
+        start = start and without_penalty(study, start)
         scoring = study.weights, study.objective_kind == "sum"
         before = Appraisal(study.problem, start, *scoring) if start else None
         plan = Appraisal(study.problem, best, *scoring)
@@ -61,19 +65,38 @@ class Proposal:
 
     @cached_property
     def years(self) -> tuple[Year | None, Year | None]:
-        return Year.of(self.plan, self.config), Year.of(self.before, self.config)
+        """The proposal's and today's. A staged plan was never built, so nothing is saved on it."""
+        today = self.before if self.is_today else None
+        return Year.of(self.plan, self.config), Year.of(today, self.config)
+
+    @property
+    def years_to_pay_back(self) -> float | None:
+        new, old = self.years
+        return changes.years_to_pay_back(new, old, self.moves or []) if new and old else None
 
     @cached_property
     def _ways(self) -> loads.Ways:
         return loads.ways_of(self.plan)
 
     @cached_property
-    def _stretches(self) -> list[loads.Stretch]:
-        return (
-            loads.on_open_floor(loads.stretches(self._ways), self.plan.drawing)
-            if self._ways
-            else []
-        )
+    def _stretches(self) -> list[Stretch]:
+        return loads.on_open_floor(self.plan, self._ways)
+
+    def caution_about_before(self) -> str | None:
+        if not (self.before and self.before.solution.lacks_ways):
+            return None
+        where = "today's layout" if self.is_today else "the staged plan"
+        return f"In {where}, {_lost(self.before)}. So no saving can be given."
+
+    def cautions(self) -> Iterator[str]:
+        """What a reader must know before acting on the figures."""
+        if caution := self.caution_about_before():
+            yield caution
+        if self.plan.solution.lacks_ways:
+            where = "the proposal" if self.before else "this layout"
+            yield f"In {where}, {_lost(self.plan)}. So its travel is not known, and has no price."
+        if any(each.solution.lacks_ways for each in (self.plan, self.before) if each):
+            yield f"In the objective and its terms, {wording.NO_WAY}."
 
     def headlines(self) -> Iterator[tuple[str, str]]:
         """Each figure with what it is."""
@@ -84,12 +107,16 @@ class Proposal:
             was = self.before.solution.objective
             yield wording.figure(was), f"objective {'today' if self.is_today else 'as staged'}"
         yield wording.figure(objective), "objective" + " of the proposal" * self.is_today
-        if self.before and was and self.plan.solution.feasible:
+        if (
+            self.before
+            and was
+            and self.plan.solution.feasible
+            and not self.before.solution.lacks_ways
+        ):
             share = (was - objective) / abs(was)
-            yield (
-                wording.cell(Percentage(abs(share))),
-                "saving" if share > -1e-9 else "more in the objective",
-            )
+            gain_is = "saving" if self.is_today else "less than as staged"
+            meaning = gain_is if share > -1e-9 else "more in the objective"
+            yield wording.cell(Percentage(abs(share))), meaning
         if self.moves is not None:
             cost = changes.cost_of(self.moves)
             what = "move" + "s" * (len(self.moves) != 1)
@@ -99,8 +126,8 @@ class Proposal:
                 gain = (old[k] or 0) - value if old else value
                 verb = "" if not old else "saved " if gain >= 0 else "more "
                 yield shown(float(f"{abs(gain):.3g}")), f"{what}{verb}a year"
-        if new and old and (payback := changes.payback(new, old, self.moves or [])):
-            yield payback, "to pay the moves back"
+        if (years := self.years_to_pay_back) is not None:
+            yield changes.payback(years), "to pay the moves back"
 
     def _money(self, value: float) -> str:
         return f"{wording.figure(value)} {self.config.currency}".rstrip()
@@ -123,6 +150,7 @@ class Proposal:
             "rules": costs.rules(plan, before, self.headings),
         }
         found |= {own.key: Listing(own.header, own.rows, own.names) for own in plan.inventories}
+        found["cautions"] = Listing(["caution"], [[text] for text in self.cautions()])
         if new:
             found["year"] = changes.year_table(new, old, unit, self.config.currency, self.headings)
         return {name: table for name, table in found.items() if table.rows}
@@ -154,6 +182,7 @@ class Proposal:
         ]
         return {
             "headlines": [*self.headlines()],
+            "cautions": [*self.cautions()],
             "figures": [*self._figures(traced=not brief)],
             "tables": self.tables(whole=False),
             "appraisal": plan,
@@ -164,6 +193,14 @@ class Proposal:
             "prices_travel": self.config.prices_travel,
             "distance_chart": None if brief else costs.distance_chart(plan),
             "load_map": load_map and tracing.Figure(load_map),
+            "load_notes": [*loads.notes(plan, self._ways, self._stretches)],
             "omitted_flows": max(plan.flow_count - MOST_FLOWS, 0),
             "kept": " and ".join(kept),
         }
+
+
+def _lost(layout: Appraisal) -> str:
+    """The flows that have no way, with the dearest by name."""
+    names = [layout.name_of(flow) for flow in layout.flows if flow.is_lost]
+    listed = "; ".join(wording.first_of(names, _LISTED_LOST_FLOWS))
+    return f"the vehicle has no way for {count(layout.lost_count, 'flow')} ({listed})"

@@ -23,12 +23,19 @@ class Carried(NamedTuple):
 
 
 def carried(transport: Transport, chart: FloatTable) -> Carried:
-    """For the cells as they were last placed."""
+    """For the cells as they were last placed. A return's penalty costs, but is not travelled."""
     source, target = np.nonzero(chart)
-    trips, terms = chart[source, target], np.zeros((len(source), len(FLOW_TERMS)))
-    for flow in zip(source.tolist(), target.tolist(), trips.tolist(), terms, strict=True):
-        carry(transport, *flow)
-    return Carried(source, target, trips, terms[:, : len(KINDS)].sum(axis=1) / trips, terms)
+    trips = chart[source, target]
+
+    def terms_by(rules: Transport) -> FloatTable:
+        terms = np.zeros((len(source), len(FLOW_TERMS)))
+        for flow in zip(source.tolist(), target.tolist(), trips.tolist(), terms, strict=True):
+            carry(rules, *flow)
+        return terms
+
+    unpenalised = Transport(cells=transport.cells, one_way=transport.one_way, return_penalty=1.0)
+    travel = terms_by(unpenalised)[:, : len(KINDS)].sum(axis=1)
+    return Carried(source, target, trips, travel / trips, terms_by(transport))
 
 
 def straight_way(cells: Sequence[Layout], machines: Sequence[str]) -> Way:

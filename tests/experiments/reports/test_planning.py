@@ -10,7 +10,7 @@ import pytest
 from experiments.reports import wording
 from experiments.reports.pictures import lettering
 from experiments.reports.pictures.canvas import Canvas
-from experiments.reports.planning.loads import Stretch, stretches
+from experiments.reports.planning.stretches import Stretch, stretches
 from problems.drawing.shapes import BLOCKS, Area, Drawing, rectangle
 from tests.support import LOCAL, problem_of, result_in, write
 
