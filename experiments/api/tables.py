@@ -14,6 +14,7 @@ from problems.errors import InputError
 _CHARTS = ("flows", "distances", "unit_costs")
 _MATRIX = "incidence"
 _THINGS = ("facilities", "departments", "machines")
+_SIZES = {"departments": "area", "facilities": "length"}  # that a series with no name gives
 
 
 def _is_table(value: Any) -> bool:
@@ -25,7 +26,21 @@ def _is_table(value: Any) -> bool:
 
 
 def _is_labelled_chart(value: Any) -> bool:
-    return hasattr(value, "iloc") and set(value.index) == set(value.columns)
+    is_frame = hasattr(value, "iloc") and value.ndim == 2
+    return is_frame and set(value.index) == set(value.columns)
+
+
+def _with_headings(series: Any, key: str) -> Any:
+    """A series is the amounts of a chart or the ratings, such as a `groupby` gives."""
+    if key in (*_CHARTS, "relations"):
+        if series.index.nlevels < 2:
+            raise InputError(f"{key}: a series needs an index of two levels, from and to")
+        if not any(series.index.names) and series.index.nlevels == 2:
+            series = series.rename_axis(["from", "to"])
+        return series.rename("rating" if key == "relations" else "amount")
+    if series.name is None and series.dtype.kind in "iuf" and key in _SIZES:
+        return series.rename(_SIZES[key])
+    return series
 
 
 def _rows(table: Any, is_matrix: bool = False) -> Iterator[list[Any]]:
@@ -46,7 +61,13 @@ def _rows(table: Any, is_matrix: bool = False) -> Iterator[list[Any]]:
     else:
         import pyarrow as pa
 
-        arrow = pa.table(table)
+        try:
+            arrow = pa.table(table)
+        except (TypeError, ValueError):
+            kind = type(table).__name__
+            raise InputError(
+                f"instance: expected a table with named columns, not a {kind}"
+            ) from None
         yield arrow.column_names
         yield from map(list, zip(*(column.to_pylist() for column in arrow.columns), strict=True))
 
@@ -65,6 +86,8 @@ def write_table(table: Any, path: Path, names: list[Any] | None = None) -> Path:
         raise InputError(
             f"{path.stem}: expected a data frame or an array, not a {type(table).__name__}"
         )
+    if hasattr(table, "iloc") and table.ndim == 1:
+        table = _with_headings(table, path.stem)
     is_bare, is_matrix = (
         isinstance(table, np.ndarray) and not table.dtype.names,
         path.stem == _MATRIX,
@@ -111,11 +134,18 @@ def _as_json(value: Any) -> Any:
     raise InputError(f"instance: it cannot hold a {type(value).__name__}")
 
 
+def _pairs_as_rows(table: Any) -> Any:
+    """`{("Saw", "Mill"): 5}` as rows, since JSON has no such keys."""
+    if isinstance(table, Mapping) and table and all(isinstance(key, tuple) for key in table):
+        return [[*pair, value] for pair, value in table.items()]
+    return table
+
+
 def write_instance(instance: Any, folder: Path) -> Path:
     """`instance` has the keys of a YAML instance. Things that it does not name are numbered."""
     if not isinstance(instance, Mapping):
         raise InputError("instance: expected a path, or a dict of tables such as {'flows': ...}")
-    document = dict(instance)
+    document = {key: _pairs_as_rows(value) for key, value in instance.items()}
     if not any(key in document for key in _THINGS):
         document |= {k: np.array(v) for k, v in document.items() if k in _CHARTS and _is_square(v)}
     charts = [document[key] for key in _CHARTS if key in document]

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
 from itertools import pairwise
 from typing import Literal
 
@@ -10,11 +11,13 @@ from numpy.typing import NDArray
 
 from problems.cell_formation.incidence import MAX_PARTS, Incidence
 from problems.cellular.reading import MAX_MACHINES, PART_COLUMNS
+from problems.corrections import Correction
 from problems.errors import InputError, brief, count
-from problems.reading import headings
+from problems.reading import headings, merged_rows
 from problems.reading.headings import HEADER_ROWS, key_of
 from problems.reading.ledger import Ledger, TableUse
-from problems.reading.sheets import NOTHING, Row, Sheet, is_number
+from problems.reading.merges import Merge
+from problems.reading.sheets import NOTHING, Row, Sheet, is_number, numbers_in
 from problems.reading.tables import is_total
 
 KEY = "incidence"
@@ -23,8 +26,9 @@ Side = Literal["machines", "parts"]
 
 _TICKS, _CROSSES = frozenset("✓✔✅☑"), frozenset("x×✗✘✕❌☒")
 _ANSWERS = frozenset({"y", "yes", "true", "n", "no", "false"})
-_ONES = _TICKS | _CROSSES | {"1", "1.0", "1,0", "*", "•", "●", "y", "yes", "true"}
-_MARKS = _ONES | _ANSWERS | NOTHING | {"0", "0.0", "0,0", ".", "☐"}
+_ONES = _TICKS | _CROSSES | {"1", "*", "•", "●", "y", "yes", "true"}
+_MARKS = _ONES | _ANSWERS | NOTHING | {"0", ".", "☐"}
+_FIRST_SPELLINGS = _MARKS | {"1.0", "1,0", "0.0", "0,0"}  # all that release 0.2.0 knew
 _WORDS: dict[Side, str] = {
     "machines": f"(?:{headings.MACHINE})s?",
     "parts": f"(?:{headings.identified('part|product|item|component|article|job|sku')})s?",
@@ -61,7 +65,12 @@ def _is_mark(cell: str) -> bool:
     return _plain(cell) in _MARKS
 
 
+@lru_cache(maxsize=4096)
 def _plain(cell: str) -> str:
+    """A mark in one spelling: 1.00 and 1E+00 are both 1."""
+    for number in (1, 0):
+        if number in numbers_in(cell) and not re.fullmatch(r"0\d+", cell):  # 01 is a name
+            return str(number)
     return cell.casefold().removesuffix("\N{VARIATION SELECTOR-16}")
 
 
@@ -94,6 +103,8 @@ class MarkedSheet:
         self._header = top[start] if has_header else Row(0, [])
         below = sheet.rows[start + 1 if has_header else 0 : most_rows]
         below = [row for row in below if not any(map(is_total, row.cells[:3]))]
+        if sheet.merges:
+            below = _with_merged_marks(sheet, self._header, below)
         self._body = [row for row in below if not _is_remark(row)]
         self._remarks = [row.cells[-1] for row in below if _is_remark(row)]
         width = max(len(row.cells) for row in (self._header, *self._body))
@@ -124,6 +135,7 @@ class MarkedSheet:
             are_distinct,
             bool(_side_of(self._header.peek(column))),
             not all(map(is_number, cells)),
+            len(set(cells)) == len(cells),
         )
 
     @property
@@ -226,7 +238,10 @@ class MarkedSheet:
     def _mark(self, row: Row, column: int, name: str) -> str:
         if not _is_mark(cell := row.at(column)):
             cause = f"under {name}, expected 1 or x, or else 0 or a blank, not {brief(cell)}"
-            raise self._sheet.fault(f"{cause}. problem.ignore leaves out a row or a column", row)
+            advice = "If its row or column is no machine or part, name that in problem.ignore"
+            raise self._sheet.fault(f"{cause}. {advice}", row)
+        if is_number(cell) and cell not in _FIRST_SPELLINGS:
+            self._sheet.ledger.corrections.add(Correction.cell_text)
         return _plain(cell)
 
     def _rows_are(self, down: list[str], across: list[str]) -> Side:
@@ -250,6 +265,37 @@ class MarkedSheet:
             f"{self._sheet.place}: {cause}. Say so, or otherwise, with problem.matrix_rows={side}"
         )
         return side
+
+
+def _with_merged_marks(sheet: Sheet, header: Row, rows: list[Row]) -> list[Row]:
+    """A merged mark holds for every machine and part that it covers."""
+    widest = max((len(row.cells) for row in rows), default=0)
+    headed = [k for k, heading in enumerate(header.cells) if heading] or list(range(widest))
+    kept = []
+    for row in rows:
+        own = merged_rows.own_cells(sheet, row)
+        merges = sheet.merges.in_row(row.number)
+        marks = [merge for merge in merges if _is_mark(merge.text)]
+        from_header = sum(merge.top <= header.number for merge in merges)
+        is_title = merged_rows.title_in(sheet, row) and not any(map(_is_mark, own.values()))
+        if is_title and merged_rows.is_subtitle(sheet, header, row):
+            continue
+        if from_header > len(headed) / 2:
+            continue
+        if _only_adds_a_remark(own, merges, row):
+            continue
+        row = merged_rows.under_headings(sheet, header, row)
+        covered = [k for k in headed if any(k in merge.columns for merge in marks)]
+        kept.append(merged_rows.spread(sheet, row, covered) if covered else row)
+    return kept
+
+
+def _only_adds_a_remark(own: dict[int, str], merges: list[Merge], row: Row) -> bool:
+    """Whether a row's name and marks are all merged down from above, to the left of its words."""
+    above = [merge for merge in merges if merge.top < row.number]
+    if any(map(_is_mark, own.values())) or not any(_is_mark(merge.text) for merge in above):
+        return False
+    return all(merge.left < min(own) for merge in above if _is_mark(merge.text))
 
 
 def _names_in(cells: Sequence[str]) -> int:

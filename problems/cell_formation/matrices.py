@@ -11,7 +11,7 @@ from problems.errors import InputError
 from problems.reading.files import File
 from problems.reading.instance_tables import InstanceTables, is_tabular
 from problems.reading.numbers import NumberStream
-from problems.reading.sheets import Row, Sheet, tidy
+from problems.reading.sheets import Row, Sheet, is_number, tidy
 
 _SAMPLE_ROWS = 2000  # that tell a matrix from routings
 
@@ -20,9 +20,9 @@ def read_numbers(file: File, rows_are: Side | None) -> Incidence | None:
     """The matrix, if the file is in the public format, or is rows of ones and zeros."""
     text = "" if is_tabular(file) else re.sub("#.*", "", file.text())
     first = text.lstrip().partition("\n")[0].split()
-    if len(first) < 2 or not all(word.isdecimal() for word in first):
+    if len(first) < 2 or not all(is_number(word) and "," not in word for word in first):
         return None
-    if len(first) == 2:
+    if len(first) == 2 and all(word.isdecimal() for word in first):
         return _read_public(file)
     rows = (Row(k, line.split()) for k, line in enumerate(text.split("\n"), 1))
     return MarkedSheet(Sheet(str(file.path), rows, file.ledger)).read(rows_are)

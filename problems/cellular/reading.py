@@ -17,10 +17,13 @@ from problems.floor import hall
 from problems.reading import headings
 from problems.reading.files import InstanceFiles
 from problems.reading.headings import Columns, counted, identified, key_of
+from problems.reading.hints import suggests_column
 from problems.reading.instance_tables import InstanceTables
-from problems.reading.ledger import Ledger
+from problems.reading.ledger import Ledger, setting
 from problems.reading.names import Names
 from problems.reading.options import PlanningOptions, TableOptions
+from problems.reading.periods import warn_of_periods
+from problems.reading.sheets import numbers_in
 from problems.reading.tables import Entry, is_total
 
 MAX_MACHINES, MAX_ROWS = 2000, 500_000
@@ -49,7 +52,7 @@ PART_COLUMNS = Columns(
         "lot_size": "(?:transfer_|move_)?(?:lot|batch)_?(?:size|qty|quantity)?"
         "|(?:qty|quantity|pieces|pcs|units)_per_(?:trip|load|pallet|container|batch|lot)",
         "machine": headings.MACHINE,
-        "operation": identified("(?:op|oper|operation|step|seq|sequence)(?:_seq|_sequence)?"),
+        "operation": identified("(?:op|opr|oper|operation|step|seq|sequence)(?:_seq|_sequence)?"),
     },
     numbers=("volume", "lot_size", "cell_lot_size", "operation"),
     series=(
@@ -199,7 +202,37 @@ def _by_operation(rows: list[Entry]) -> list[list[_Visit]]:
         if times > 1:
             cause = f"part '{name}' is written in {times} ways, which are taken as different parts"
             rows[0].sheet.ledger.cautions.append(f"{rows[0].sheet.place}: {cause}")
+    in_parts = [(name, row) for name, operations in parts.items() for row in operations]
+    outcome = "rows of the same part were joined into one routing"
+    warn_of_periods([row for _, row in in_parts], [name for name, _ in in_parts], outcome)
+    if "operation" not in rows[0].columns:
+        _warn_of_another_order(list(parts.values()))
     return [_in_order(name, operations) for name, operations in parts.items()]
+
+
+def _warn_of_another_order(parts: list[list[Entry]]) -> None:
+    """An unused column may number the operations. Silencing it must not hide that it disagrees."""
+    sheet, use = parts[0][0].sheet, parts[0][0].use
+    if use is None:
+        return
+    for column in sorted(use.filled.keys() - use.taken.values()):
+        numbers = [[min(numbers_in(e.row.peek(column)), default=0) for e in rows] for rows in parts]
+        heading = use.heading(column)
+        is_headed_so = suggests_column(heading, "operation")
+        are_distinct = all(min(each) > 0 and len(set(each)) == len(each) for each in numbers)
+        is_likely = all(map(_counts_up, numbers)) or (are_distinct and is_headed_so)
+        if is_likely and any(each != sorted(each) for each in numbers):
+            hint = setting("columns.operation", heading)
+            sheet.ledger.cautions.append(
+                f"{sheet.place}: operations are taken in the order of the rows, but '{heading}' "
+                f"gives another. If it numbers the operations, add {hint}"
+            )
+
+
+def _counts_up(numbers: list[float]) -> bool:
+    """Whether these are 1, 2, 3 or 10, 20, 30, in any order."""
+    counted_off = range(1, len(numbers) + 1)
+    return any(sorted(numbers) == [step * k for k in counted_off] for step in (1, 5, 10, 100))
 
 
 def _in_order(name: str, operations: list[Entry]) -> list[_Visit]:

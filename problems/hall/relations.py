@@ -1,37 +1,47 @@
-"""Relationship charts of ratings from A to X, as rows, a matrix or a triangle."""
-
-from collections.abc import Iterator
-from typing import get_args
+"""The `relations` table: ratings from A to X, as rows, a matrix or a triangle."""
 
 from problems.errors import count, unknown
+from problems.hall.charts import legend, matrix, triangles
+from problems.hall.charts.cells import Cell, Chart
+from problems.hall.charts.ratings import (
+    RATINGS,
+    USUAL_NUMBERS,
+    in_words,
+    is_code,
+    is_reason,
+    number_in,
+    rating_in,
+)
 from problems.hall.job import Rating, Relations
-from problems.reading.flows import label_column
-from problems.reading.headings import HEADER_ROWS, Columns
+from problems.reading.headings import Columns
 from problems.reading.instance_tables import InstanceTables
 from problems.reading.ledger import TableUse
 from problems.reading.names import Names
 from problems.reading.sheets import NOTHING, Row, Sheet
-from problems.reading.tables import body, entries, note_rows
-
-RATINGS: tuple[Rating, ...] = get_args(Rating)
+from problems.reading.tables import Entry, entries
 
 _THING = "(?:department|dept|machine|activity)"
 COLUMNS = Columns(
     {"a": ("first", "from"), "b": ("second", "to"), "rating": ("closeness",), "reason": ()},
     required=3,
-    usual={"a": f"{_THING}_?[a1]", "b": f"{_THING}_?[b2]", "rating": "relation(?:ship)?|rel|code"},
+    usual={
+        "a": f"{_THING}_?[a1]",
+        "b": f"{_THING}_?[b2]",
+        "rating": "relation(?:ship)?|rel|code",
+    },
+    last_resort={"rating": "closeness_rating", "reason": "reason_code"},
 )
-
-_Cell = tuple[int, int, str, Row]  # the two things, what is written, and where
 
 
 def read_relations(tables: InstanceTables, names: Names) -> Relations:
     if not tables.is_filled("relations", COLUMNS):
         return {}
-    sheet, found = _sheet(tables, names), dict[tuple[int, int], tuple[Rating, Row]]()
-    is_list = COLUMNS.header_in(sheet) is not None
-    for i, j, text, row in (_listed if is_list else _charted)(sheet, names):
-        rating = _rating(text, sheet, row)
+    sheet = _sheet(tables, names)
+    start = COLUMNS.header_in(sheet)
+    chart = _charted(sheet, names) if start is None else _listed(sheet, start, names)
+    rated = _by_numbers(sheet, chart) if _is_numeric(chart) else _by_letters(sheet, chart)
+    found: dict[tuple[int, int], tuple[Rating, Row]] = {}
+    for (i, j, _, row, _), rating in rated:
         earlier, at = found.setdefault((min(i, j), max(i, j)), (rating, row))
         if earlier != rating:
             both = f"{names.names[i]} and {names.names[j]}"
@@ -71,79 +81,150 @@ def _is_list(rows: list[list[object]], names: Names) -> bool:
     return bool(rows[0][0]) and not holds_ratings
 
 
-def _rating(text: str, sheet: Sheet, row: Row) -> Rating:
-    """A reason's number may follow the letter, as in A1 or A/2."""
-    letter, reason = text[:1].upper(), text[1:]
-    for rating in RATINGS:
-        if letter == rating and not any(map(str.isalpha, reason)):
-            return rating
-    raise sheet.fault(unknown("rating", str(text), RATINGS), row)
-
-
-def _listed(sheet: Sheet, names: Names) -> Iterator[_Cell]:
-    for row in entries(sheet, COLUMNS):
-        a, b = names.named_in(row, "a"), names.named_in(row, "b")
+def _listed(sheet: Sheet, start: int, names: Names) -> Chart:
+    cells = []
+    for row in entries(
+        _without_legend_beside(sheet, start), COLUMNS, lambda row: _is_legend(row, names)
+    ):
+        a = names.named_in(row, "a")
+        b = names.named_in(row, "b")
         row.text("reason")  # which is for people
         if a == b:
             raise row.fault("a rating needs two different names")
         if row.has("rating"):
-            yield a, b, row.text("rating"), row.row
+            cells.append(Cell(a, b, row.text("rating"), row.row, row.columns["rating"]))
+    return Chart(cells)
 
 
-def _charted(sheet: Sheet, names: Names) -> Iterator[_Cell]:
-    top = sheet.rows[:HEADER_ROWS]
-    headers = [i for i, row in enumerate(top) if _is_header(row, names)]
+def _is_legend(row: Entry, names: Names) -> bool:
+    """Whether a row of a list is a note or explains a code. One with mistyped names is neither."""
+    first = row.text("a")
+    second = row.text("b")
+    if names.find(second) is not None:
+        return False
+    if names.find(first) is not None:  # it may be named A or 1
+        is_explained = legend.is_explained(row.row, row.columns["a"])
+        return is_explained and (in_words(second) == first or not row.has("rating"))
+    if rating_in(first) or rating_in(second):
+        return True
+    return not (first and second and is_code(row.text("rating")))
+
+
+def _without_legend_beside(sheet: Sheet, start: int) -> Sheet:
+    header = sheet.rows[start]
+    for column in range(COLUMNS.required, max(len(row.cells) for row in sheet.rows)):
+        is_complete = not COLUMNS.missing_in(Row(0, header.cells[:column]), sheet)
+        is_apart = not (header.peek(column - 1) and header.peek(column))
+        if is_complete and is_apart and legend.is_legend_column(sheet.rows, column):
+            return sheet.with_rows(Row(row.number, row.cells[:column]) for row in sheet.rows)
+    return sheet
+
+
+def _charted(sheet: Sheet, names: Names) -> Chart:
     use = sheet.note(TableUse(sheet.key, sheet.place, len(sheet.rows)))
-    if headers:
-        start = headers[0]
-        rows = list(body(sheet, start))
-        note_rows(use, sheet, start, rows)
-        yield from _under_header(sheet, top[start], rows, names, use)
-    else:
-        use.remarks.append("a triangle with no header, taken in the order of its rows")
-        yield from _triangle(sheet, names)
+    if chart := triangles.on_the_diagonal(sheet, names):
+        use.remarks.append("a chart with the names on its diagonal")
+        return chart
+    header = matrix.find_header(sheet, names)
+    is_plainly_headed = header and not all(
+        map(is_code, filter(None, sheet.rows[header.start].cells))
+    )
+    if not is_plainly_headed and (chart := triangles.muthers_triangle(sheet, names)):
+        use.remarks.append("Muther's triangle, with each rating halfway between its two names")
+        return chart
+    if header:
+        return matrix.Matrix(sheet, header, names).read(use)
+    use.remarks.append("a triangle with no header, taken in the order of its rows")
+    return triangles.in_rows(sheet, names)
 
 
-def _is_header(row: Row, names: Names) -> bool:
-    """A row of ratings begins with a name, and has no other."""
-    others = [cell for cell in row.cells if names.find(cell) is None]
-    if names.find(row.peek(0)) is None:
-        return len(others) < len(row.cells)
-    named = [names.find(cell) for cell in row.cells if cell.upper() not in RATINGS]
-    return len(set(named) - {None}) > 1
+def _is_numeric(chart: Chart) -> bool:
+    """X may stand among numbers, since not everybody writes it as -1."""
+    has_numbers = any(number_in(cell.text) is not None for cell in chart.cells)
+    return has_numbers and all(rating_in(cell.text) in (None, "X") for cell in chart.cells)
 
 
-def _under_header(
-    sheet: Sheet, header: Row, rows: list[Row], names: Names, use: TableUse
-) -> Iterator[_Cell]:
-    """A column that no name heads is left unused, unless it holds ratings."""
-    labels = label_column(header, rows, names)
-    use.headings = list(map(str, header.cells))
-    use.filled.pop(labels, None)
-    for column in (column for column in range(len(header.cells)) if column != labels):
-        is_rated = any(row.peek(column).upper() in RATINGS for row in rows)
-        if is_rated or names.find(header.at(column)) is not None:
-            j = names.index(header.at(column), sheet, header)
-            use.filled.pop(column, None)
-            for row in rows:
-                i = names.index(row.at(labels), sheet, row)
-                if i != j and row.at(column) not in NOTHING:
-                    yield i, j, row.at(column), row
+def _by_letters(sheet: Sheet, chart: Chart) -> list[tuple[Cell, Rating]]:
+    """Other cells are reasons, if they fill the other half of the chart or rows of their own."""
+    lettered = [cell for cell in chart.cells if rating_in(cell.text)]
+    halves = set(map(chart.is_above, lettered))
+    rows = {cell.row.number for cell in lettered}
+    pairs = {(cell.first, cell.second) for cell in lettered}
+
+    def is_a_reason(cell: Cell) -> bool:
+        if not chart.order:
+            return False
+        if chart.is_above(cell) not in halves:
+            is_mirrored = (cell.second, cell.first) in pairs
+            return is_reason(cell.text) or (is_mirrored and legend.is_description(cell.text))
+        is_below_letter = cell.row.number not in rows and (cell.first, cell.second) in pairs
+        return is_below_letter and is_reason(cell.text)
+
+    rated = []
+    for cell in chart.cells:
+        if rating := rating_in(cell.text):
+            rated.append((cell, rating))
+        elif not is_a_reason(cell):
+            raise sheet.fault(unknown("rating", str(cell.text), RATINGS), cell.row)
+    if any(cell.text.upper().startswith("XX") for cell in lettered):
+        sheet.ledger.cautions.append(f"{sheet.place}: XX is taken as X, the lowest rating")
+    if _scale_of_legend(sheet, chart):
+        _remark(sheet, "the numbers in its legend are not used, since problem.ratings gives them")
+    return rated
 
 
-def _triangle(sheet: Sheet, names: Names) -> Iterator[_Cell]:
-    """Each row names a thing, and rates it against those of the rows above, or of those below."""
-    if names.find(sheet.rows[-1].at(0)) is None:
-        cause = "expected the columns a, b and rating, or a chart with a name at each row's start"
-        raise sheet.fault(cause, sheet.rows[-1])
-    rows, n = sheet.rows, len(sheet.rows)
-    order = names.distinct((row.at(0) for row in rows), lambda k: sheet.locate(rows[k or 0]))
-    written = [[cell for cell in row.cells[1:] if cell not in NOTHING] for row in rows]
-    counts = [*map(len, written)]
-    is_lower = counts == list(range(n))
-    if not (is_lower or counts == list(range(n))[::-1]):
-        cause = "a chart needs a header of names, unless it is a full triangle with U written out"
-        raise sheet.fault(cause)
-    for position, (row, cells) in enumerate(zip(rows, written, strict=True)):
-        for k, text in enumerate(cells):
-            yield order[position], order[k if is_lower else position + 1 + k], text, row
+def _by_numbers(sheet: Sheet, chart: Chart) -> list[tuple[Cell, Rating]]:
+    """A legend says which letter each number is. Without one, 4 to -1 are A to X."""
+    stated = _scale_of_legend(sheet, chart)
+    scale = stated or USUAL_NUMBERS
+    rated: list[tuple[Cell, Rating]] = []
+    for cell in _without_half_of_zeros(chart):
+        if rating_in(cell.text):
+            rated.append((cell, "X"))
+            continue
+        if (number := number_in(cell.text)) is None:
+            raise sheet.fault(unknown("rating", str(cell.text), RATINGS), cell.row)
+        if number not in scale:
+            raise sheet.fault(
+                f"unknown rating '{cell.text}', since {_as_words(scale)}. Write letters, or a "
+                "legend below the chart with a row such as 'A = 10' for each, or give the numbers "
+                "as the flows table",
+                cell.row,
+            )
+        rated.append((cell, scale[number]))
+    ratings = {rating for _, rating in rated}
+    has_both_ends = "A" in ratings and not ratings.isdisjoint("UX")
+    if stated or has_both_ends:
+        _remark(sheet, _as_words(scale))
+    elif rated:
+        cause = f"its numbers are read as ratings, where {_as_words(scale)}"
+        advice = "For another scale, add a legend with a row such as 'A = 1' for each letter"
+        sheet.ledger.cautions.append(f"{sheet.place}: {cause}. {advice}")
+    return rated
+
+
+def _without_half_of_zeros(chart: Chart) -> list[Cell]:
+    """Zeros may only fill the half of a chart that is not used."""
+    for is_above in (True, False):
+        half = [cell for cell in chart.cells if chart.is_above(cell) == is_above]
+        others = [cell for cell in chart.cells if chart.is_above(cell) != is_above]
+        if half and all(number_in(cell.text) == 0 for cell in half):
+            mirrored = {(cell.second, cell.first) for cell in others}
+            return others + [cell for cell in half if (cell.first, cell.second) not in mirrored]
+    return chart.cells
+
+
+def _scale_of_legend(sheet: Sheet, chart: Chart) -> dict[float, Rating]:
+    """The legend is in the rows that hold no rating, or to the right of all ratings."""
+    rows = {cell.row.number for cell in chart.cells} | chart.named_rows
+    end = max((cell.column for cell in chart.cells), default=0) + 1
+    lines = [row.cells[end:] if row.number in rows else row.cells for row in sheet.rows]
+    return legend.scale_in(lines)
+
+
+def _as_words(scale: dict[float, Rating]) -> str:
+    return ", ".join(f"{number:g} is {rating}" for number, rating in scale.items())
+
+
+def _remark(sheet: Sheet, text: str) -> None:
+    sheet.ledger.tables[-1].remarks.append(text)

@@ -1,18 +1,21 @@
 """From-to charts: a matrix, or rows of from, to and amount."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
 from operators.compiler.struct import FloatTable
 from problems.corrections import Correction
 from problems.errors import MisreadBeforeError, count, plural
-from problems.reading.headings import HEADER_ROWS, Columns, counted, measured
+from problems.reading import merged_rows
+from problems.reading.headings import HEADER_ROWS, Columns, counted, key_of, measured
 from problems.reading.instance_tables import InstanceTables
 from problems.reading.ledger import TableUse, setting
+from problems.reading.merges import Merge
 from problems.reading.names import Names
-from problems.reading.sheets import NOTHING, Row, Sheet, is_number
+from problems.reading.periods import warn_of_periods
+from problems.reading.sheets import NOTHING, Row, Sheet, is_number, numbers_in
 from problems.reading.tables import Entry, body, entries, is_total, note_rows
 
 _ENDS = {"from": ("source", "origin"), "to": ("target", "destination")}
@@ -40,12 +43,16 @@ _FLOW_ROWS = Columns(
     numbers=("amount", "unit_cost"),
 )
 _COST_ROWS = Columns(
-    {**_ENDS, "amount": ("unit_cost", "cost")}, 3, {**_USUAL_ENDS, "amount": _UNIT_COST}
+    {**_ENDS, "amount": ("unit_cost", "cost")},
+    required=3,
+    usual={**_USUAL_ENDS, "amount": _UNIT_COST},
+    totals=(),
 )
 _DISTANCE_ROWS = Columns(
     {**_ENDS, "amount": ("distance", *_AMOUNTS), "unit_cost": ("cost", "cost_per_unit")},
     required=3,
     usual={**_USUAL_ENDS, "amount": measured("distance|dist|length|metres|meters")},
+    totals=(),
 )
 _CROSSED_OUT = NOTHING | {"x", "X", "×"}
 
@@ -59,12 +66,19 @@ def read_flows(tables: InstanceTables, names: Names) -> FloatTable:
     sheet = tables.sheet("flows", _FLOW_ROWS, square=len(names))
     flows, trips = np.zeros((2, len(names), len(names)))
     total = 0.0
+    listed: list[Entry] = []
+    pairs = []
     for origin, target, amount, entry in _values(sheet, names, _FLOW_ROWS):
+        if entry:
+            listed.append(entry)
+            pairs.append((origin, target))
         priced = entry and ("unit_cost" in entry.columns or not tables.has("unit_costs"))
         cost = entry.number("unit_cost", 1, least=0) if entry and priced else 1
         flows[origin, target] += amount * cost  # rows for one pair add up, as for several products
         trips[origin, target] += amount * (origin != target)
         total += amount * (origin != target)
+    warn_of_periods(listed, pairs, "rows for the same pair were added up")
+    _warn_of_distances(listed)
     if own := int(np.count_nonzero(flows.diagonal())):
         tables.ledger.facts.append(f"{count(own, 'flow')} from a {names.what} to itself left out")
     np.fill_diagonal(flows, 0)
@@ -79,6 +93,16 @@ def read_flows(tables: InstanceTables, names: Names) -> FloatTable:
     if not np.array_equal(flows, trips):
         tables.ledger.trips = names.names, trips.copy()
     return flows.copy()
+
+
+def _warn_of_distances(rows: list[Entry]) -> None:
+    use = rows[0].use if rows else None
+    if use and key_of(heading := use.heading(use.taken["amount"])) == "distance":
+        ledger = rows[0].sheet.ledger
+        if not any(column == "amount" for _, column, _ in ledger.mappings):
+            cause = f"no column is headed like an amount, so '{heading}' is taken as the flow"
+            hint = setting("columns.flows.amount", "HEADING")
+            ledger.cautions.append(f"{use.place}: {cause}. Say which it is, with {hint}")
 
 
 def _unit_costs(sheet: Sheet, names: Names, flows: FloatTable) -> FloatTable:
@@ -127,7 +151,7 @@ _Value = tuple[int, int, float, Entry | None]  # from, to, how much, and its row
 def _values(sheet: Sheet, names: Names, columns: Columns) -> Iterator[_Value]:
     """All that a chart gives, without its blanks."""
     if columns.header_in(sheet) is None and not _lacks_one_heading(sheet, names, columns):
-        yield from _from_matrix(sheet, names)
+        yield from _from_matrix(sheet, names, adds_up=bool(columns.totals))
         return
     for entry in entries(sheet, columns, lambda row: _is_sum(row.text("from"), names)):
         origin, target = names.named_in(entry, "from"), names.named_in(entry, "to")
@@ -145,32 +169,39 @@ def _lacks_one_heading(sheet: Sheet, names: Names, columns: Columns) -> bool:
     return ["amount"] in lacking or (not is_matrix and any(len(each) == 1 for each in lacking))
 
 
-def _from_matrix(sheet: Sheet, names: Names) -> Iterator[_Value]:
+def _from_matrix(sheet: Sheet, names: Names, adds_up: bool) -> Iterator[_Value]:
     n, use = len(names), sheet.note(TableUse(sheet.key, sheet.place, len(sheet.rows)))
     if sheet.is_bare_square(n):
         use.remarks.append(
             f"a matrix with no names, taken in the order of the {plural(names.what)}"
         )
-        for i, row in enumerate(sheet.rows):
+        for i, row in enumerate(_with_merged_values(sheet, sheet.rows, range(n), adds_up)):
             yield from _from_row(i, sheet, row, dict(enumerate(range(n))), names)
         return
     top = range(min(len(sheet.rows), HEADER_ROWS))
     start = max(top, key=lambda i: _likeness(sheet.rows[i], names))
-    header = sheet.rows[start]
+    header = merged_rows.widened(sheet, sheet.rows[start])
     if not _likeness(header, names):
         sheet.check_usable()
         cause = f"expected a matrix headed by the names of the {plural(names.what)}, "
         cause += "or the columns from, to, amount"
-        if not sheet.inline:
+        if advice := sheet.advice_on_spaces():
+            cause += advice
+        elif not sheet.inline:
             cause += f"; other headings can be named, as in {setting('columns.from', 'HEADING')}"
         raise sheet.fault(cause, sheet.rows[0])
     if corner := next((c for c in header.cells if re.fullmatch(r"(?i)to\W+from", c)), None):
         cause = f"its corner says '{corner}', but each row is read as where a flow comes from"
         sheet.ledger.cautions.append(f"{sheet.place}: {cause}. If that is wrong, transpose it")
-    rows = list(body(sheet, start))
+    named = [column for column, name in enumerate(header.cells) if names.find(name) is not None]
+    rows = [
+        row for row in body(sheet, start, header) if not _is_in_header(sheet, row, header, named)
+    ]
     labels = label_column(header, rows, names)
     rows = [row for row in rows if not _is_sum(row.at(labels), names)]
     targets = _target_columns(sheet, header, labels, rows, names)
+    rows = merged_rows.without_continuations(sheet, rows, [labels, *targets])
+    rows = _with_merged_values(sheet, rows, targets, adds_up)
     note_rows(use, sheet, start, rows)
     use.headings = list(map(str, header.cells))
     sums = [column for column, name in enumerate(header.cells) if _is_sum(name, names)]
@@ -185,6 +216,30 @@ def _from_matrix(sheet: Sheet, names: Names) -> Iterator[_Value]:
         if any(is_number(row.at(column)) for column in unnamed):
             raise sheet.fault("this row has a value in a column with no name", row)
         yield from _from_row(origin, sheet, row, targets, names)
+
+
+def _is_in_header(sheet: Sheet, row: Row, header: Row, named: list[int]) -> bool:
+    """Whether the names of the header are merged down into this row."""
+    merge = sheet.merges.at(row.number, named[0])
+    return merge is not None and merge.top <= header.number
+
+
+def _with_merged_values(
+    sheet: Sheet, rows: list[Row], columns: Collection[int], adds_up: bool
+) -> list[Row]:
+    """A merged distance or unit cost holds for each pair. A merged flow may be their total."""
+    if not sheet.merges:
+        return rows
+    seen: set[Merge] = set()
+    for row in rows if adds_up else ():
+        for column in columns:
+            merge = sheet.merges.at(row.number, column)
+            if merge in seen:
+                message = merged_rows.in_doubt(sheet, merge, "flow").message
+                raise MisreadBeforeError(message, Correction.merged_cells)
+            if merge and any(numbers_in(merge.text)):
+                seen.add(merge)
+    return [merged_rows.spread(sheet, row, columns) for row in rows]
 
 
 def _target_columns(

@@ -6,11 +6,13 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from problems.corrections import Correction
 from problems.errors import MisreadBeforeError, unknown
 from problems.reading.ledger import setting
+from problems.reading.merged_headers import goes_on_below, whole_header
+from problems.reading.merged_rows import title_in
 from problems.reading.sheets import Row, Sheet, is_number
 
 HEADER_ROWS = 30  # how far down a header may stand
@@ -42,6 +44,9 @@ MACHINE = identified(
 DEPARTMENT = identified("department|dept|activity|facility|room|zone")
 WIDTH, LENGTH = measured("width|breadth|w"), measured("length|depth|len|l|d")
 HEIGHT = measured("height|depth|length|h")
+_LENGTH_ALONE = measured("length|len|l")
+_DEPTH_ALONE = measured("depth|d")
+_FEWEST_LETTERS = 5  # of words that are run together
 
 
 @lru_cache(maxsize=4096)
@@ -59,7 +64,8 @@ class Claim(IntEnum):
     MAPPED = 0  # by the user
     LISTED = 1
     USUAL = 2
-    LAST_RESORT = 3
+    RUN_TOGETHER = 3  # one of those two without its spaces, such as OperationSeq
+    LAST_RESORT = 4
 
 
 @dataclass(frozen=True)
@@ -75,6 +81,7 @@ class Columns:
         numbers: The columns that a column of words cannot be meant for.
         series: Patterns for numbered headings, such as "Step 2", the likeliest first. Those of one
             pattern become the columns `step 0`, `step 1` and so on.
+        totals: The columns in which a number that is merged over several rows may be their total.
     """
 
     headings: Mapping[str, Sequence[str]]
@@ -83,6 +90,7 @@ class Columns:
     last_resort: Mapping[str, str] = field(default_factory=dict)
     numbers: tuple[str, ...] = ()
     series: tuple[str, ...] = ()
+    totals: tuple[str, ...] = ("amount", "volume", "area", "move_cost")
 
     def claim(self, heading: str, sheet: Sheet | None = None) -> tuple[Claim, str] | None:
         """The column that a heading stands for. With `sheet`, the user's choices count too."""
@@ -97,8 +105,30 @@ class Columns:
         for name, pattern in self.usual.items():
             if re.fullmatch(pattern, key):
                 return Claim.USUAL, name
+        if joined := self._run_together(key):
+            return Claim.RUN_TOGETHER, joined
         lowest = (name for name, last in self.last_resort.items() if key == last)
         return next(((Claim.LAST_RESORT, name) for name in lowest), None)
+
+    def _run_together(self, key: str) -> str | None:
+        if len(key) < _FEWEST_LETTERS:
+            return None
+        for name, others in self.headings.items():
+            patterns = (name, *others, self.usual.get(name, name))
+            if re.fullmatch("|".join(patterns).replace("_", "_?"), key):
+                return name
+        return None
+
+    def claims(self, headings: Sequence[str], sheet: Sheet) -> list[tuple[Claim, str] | None]:
+        """What each heading stands for. Beside a depth and no width, a length is the width."""
+        found = [self.claim(heading, sheet) if heading else None for heading in headings]
+        keys = {i: key_of(headings[i]) for i, claim in enumerate(found) if _is_ours(claim)}
+        lengths = [i for i, key in keys.items() if re.fullmatch(_LENGTH_ALONE, key)]
+        has_depth = any(re.fullmatch(_DEPTH_ALONE, key) for key in keys.values())
+        has_width = any(claim and claim[1] == "width" for claim in found)
+        if "width" in self.headings and lengths and has_depth and not has_width:
+            found[lengths[0]] = Claim.USUAL, "width"
+        return found
 
     def _mapped(self, heading: str, sheet: Sheet) -> str | None:
         for mapping in sheet.ledger.mappings:
@@ -115,7 +145,7 @@ class Columns:
         return found[1] if found else None
 
     def names_in(self, row: Row, sheet: Sheet) -> set[str]:
-        return {name for cell in row.cells if cell and (name := self.named(cell, sheet))}
+        return {claim[1] for claim in self.claims(row.cells, sheet) if claim}
 
     def missing_in(self, row: Row, sheet: Sheet) -> list[str]:
         found = self.names_in(row, sheet)
@@ -123,20 +153,36 @@ class Columns:
 
     def header_in(self, sheet: Sheet) -> int | None:
         """The index of the row that names every required column, and the most others."""
-        top = sheet.rows[: 1 if sheet.inline else HEADER_ROWS]
-        able = [i for i, row in enumerate(top) if not self.missing_in(row, sheet)]
-        return max(able, key=lambda i: len(self.names_in(top[i], sheet)), default=None)
+        count = min(len(sheet.rows), 1 if sheet.inline else HEADER_ROWS)
+        named = partial(self._named_or_step, sheet=sheet)
+        top = {i: self.header(sheet, i) for i in range(count) if not goes_on_below(sheet, i, named)}
+        able = [i for i, row in top.items() if not self.missing_in(row, sheet)]
+
+        def merit(index: int) -> tuple[int, bool]:
+            return len(self.names_in(top[index], sheet)), not title_in(sheet, sheet.rows[index])
+
+        return max(able, key=merit, default=None)
+
+    def header(self, sheet: Sheet, index: int) -> Row:
+        """A row as a header, with what merged cells add to its headings."""
+        if not sheet.merges:
+            return sheet.rows[index]
+        return whole_header(sheet, index, partial(self._named_or_step, sheet=sheet))
+
+    def _named_or_step(self, heading: str, sheet: Sheet) -> str | None:
+        is_step = any(re.fullmatch(pattern, key_of(heading)) for pattern in self.series)
+        return self.named(heading, sheet) or ("step" if is_step else None)
 
     def match(self, sheet: Sheet, header: Row, rows: Sequence[Row]) -> dict[str, tuple[Claim, int]]:
         """For each column that the header has, its claim and its index."""
         claims: dict[str, list[tuple[Claim, int]]] = {}
         found = self._steps(sheet, header)
         steps = {index for _, index in found.values()}
-        for index, heading in enumerate(header.cells):
-            if heading and (claimed := self.claim(heading, sheet)):
+        for index, claimed in enumerate(self.claims(header.cells, sheet)):
+            if claimed:
                 claims.setdefault(claimed[1], []).append((claimed[0], index))
-            elif heading and index not in steps:
-                self._refuse_if_mistyped(sheet, header, index)
+            elif header.cells[index] and index not in steps:
+                self._refuse_if_mistyped(sheet, header, index, rows)
         for name, rivals in claims.items():
             if name in self.numbers:
                 rivals = _holding_numbers(rivals, rows)
@@ -156,15 +202,29 @@ class Columns:
                 return {f"step {i}": (Claim.LISTED, numbered[number]) for i, number in ordered}
         return {}
 
-    def _refuse_if_mistyped(self, sheet: Sheet, header: Row, index: int) -> None:
+    def _refuse_if_mistyped(
+        self, sheet: Sheet, header: Row, index: int, rows: Sequence[Row]
+    ) -> None:
         heading = header.cells[index]
         if sheet.ledger.is_silenced(heading) or (self.series and re.search(r"\d$", heading)):
             return
-        if sheet.inline or difflib.get_close_matches(key_of(heading), self.headings, cutoff=0.8):
-            cause = unknown("column", heading, self.headings)
-            if not sheet.inline:
-                cause += f" To leave it out, add {setting('ignore', heading)}"
+        cause = unknown("column", heading, self.headings)
+        if sheet.inline:
             raise sheet.fault(cause, sheet.first_use(index) or header)
+        for name in difflib.get_close_matches(key_of(heading), self.headings, n=1, cutoff=0.8):
+            fits = name not in self.numbers or any(is_number(row.peek(index)) for row in rows)
+            if fits and name not in self.names_in(header, sheet):
+                mapping = setting(f"columns.{sheet.key}.{name}", heading)
+                raise sheet.fault(
+                    f"{cause} If it holds the {name}, add {mapping}. If not, rename it", header
+                )
+            raise sheet.fault(
+                f"{cause} To leave it out, add {sheet.ledger.ignoring([heading])}", header
+            )
+
+
+def _is_ours(claim: tuple[Claim, str] | None) -> bool:
+    return claim is not None and claim[0] != Claim.MAPPED
 
 
 def _holding_numbers(
@@ -179,13 +239,16 @@ def _holding_numbers(
 def _winner(
     name: str, rivals: list[tuple[Claim, int]], sheet: Sheet, header: Row
 ) -> tuple[Claim, int]:
-    best, *others = rivals
+    chosen = {wanted for _, _, wanted in sheet.ledger.mappings}
+    exact = [r for r in rivals if r[0] == Claim.MAPPED and header.cells[r[1]] in chosen]
+    best, *others = exact or rivals
     if others and others[0][0] == best[0]:
-        first, second = (header.cells[index] for _, index in rivals[:2])
+        first, second = (header.cells[index] for _, index in (best, others[0]))
         cause = f"two columns give the {name}, '{first}' and '{second}'; "
         if key_of(first) == key_of(second) and "(" not in first + second:
             cause += "rename one, or put tables that stand side by side below each other"
         else:
-            cause += f"choose one, as in {setting(f'columns.{sheet.key}.{name}', first)}"
+            key = f"columns.{sheet.key}.{name}"
+            cause += f"choose one, with {setting(key, first)} or {setting(key, second)}"
         raise MisreadBeforeError(f"{sheet.locate(header)}: {cause}", Correction.headings)
     return best

@@ -11,9 +11,11 @@ from problems.corrections import Correction
 from problems.errors import InputError, MisreadBeforeError, unknown
 from problems.reading.documents import Document
 from problems.reading.files import File, InstanceFiles
-from problems.reading.headings import Columns, key_of
+from problems.reading.headings import HEADER_ROWS, Columns, key_of
+from problems.reading.hints import suggests_table
 from problems.reading.inline import InlineSheet, as_cell, flatten
 from problems.reading.ledger import TableUse, length_unit, setting
+from problems.reading.merged_rows import title_in
 from problems.reading.options import TableOptions
 from problems.reading.sheets import Row, Sheet, Typed, is_number
 from problems.reading.spreadsheets import is_workbook, read_sheets
@@ -92,7 +94,8 @@ class InstanceTables:
             mistyped = difflib.get_close_matches(key_of(sheet.name), absent, cutoff=0.8)
             if mistyped and not ledger.is_silenced(sheet.name):
                 hint = setting(f"sheets.{mistyped[0]}", sheet.name)
-                raise sheet.fault(f"{unknown('sheet', sheet.name, keys)} Rename it, or add {hint}")
+                advice = f"If it is the {mistyped[0]} table, add {hint}. If not, rename it"
+                raise sheet.fault(f"{unknown('sheet', sheet.name, keys)} {advice}")
         self.spare = rest
         return tables
 
@@ -144,15 +147,19 @@ class InstanceTables:
         cause = f"the {key} {kind} is missing" + f": {purpose}" * bool(purpose)
         if self.spare:
             names = ", ".join(f"'{sheet.name}'" for sheet in self.spare)
-            hint = setting(f"sheets.{key}", self.spare[0].name)
+            likely = [sheet.name for sheet in self.spare if suggests_table(sheet.name, (), key)]
+            hint = setting(f"sheets.{key}", likely[0] if len(likely) == 1 else "SHEET")
             cause += f"; if it is one of {names}, say so, as in {hint}"
         return self.fault(cause, key)
 
     def offer_spare(self, key: str, columns: Columns) -> None:
-        """If an unused sheet has the columns of this absent table, the warning says so."""
+        """If an unused sheet looks like this absent table, the warning says so."""
         for sheet in self.spare:
-            if sheet.use and columns.required and columns.header_in(sheet) is not None:
-                sheet.use.resembles = key
+            if sheet.use and columns.required and (start := columns.header_in(sheet)) is not None:
+                rows = sheet.rows[start + 1 : start + HEADER_ROWS]
+                cells = (cell for row in rows for cell in row.cells[2:])
+                if suggests_table(sheet.name, cells, key):
+                    sheet.use.resembles = key
 
     def _note(self, key: str, rows: list[list[str]]) -> None:
         if self.ledger.built_in:
@@ -195,7 +202,7 @@ class InstanceTables:
             sheet = Sheet(self.locate((key,)), (Row(n, [line]) for n, line in lines), self.ledger)
             self._note(key, [list(row.cells[0]) for row in sheet.rows])
             return sheet
-        return self.sheet(key, Columns({"row": (), "cells": ()}, 0))
+        return self.sheet(key, Columns({"row": (), "cells": ()}, 0)).as_map()
 
     def entries(self, key: str, columns: Columns, least: int = 1, most: int = 10**6) -> list[Entry]:
         if not (least or self.has(key)):
@@ -247,9 +254,15 @@ class InstanceTables:
             if len(rows) != 1:
                 raise sheet.fault(f"expected one row under the header, not {len(rows)}")
             return rows[0]
-        listed = [Row(row.number, [*filter(None, row.cells)]) for row in sheet.rows]
-        below = [row for i, row in enumerate(listed) if i >= start or _is_pair(row)]
+        rows_of_data = (row for row in sheet.rows if not _is_title(sheet, row, columns))
+        listed = [Row(row.number, [*filter(None, row.cells)]) for row in rows_of_data]
+        first = sheet.rows[start].number
+        below = [row for row in listed if row.number >= first or _is_pair(row)]
         return _one_entry(sheet, below, columns)
+
+
+def _is_title(sheet: Sheet, row: Row, columns: Columns) -> bool:
+    return title_in(sheet, row) is not None and not columns.names_in(row, sheet)
 
 
 def _is_pair(row: Row) -> bool:
@@ -260,12 +273,16 @@ def _is_pair(row: Row) -> bool:
 def _one_entry(sheet: Sheet, pairs: list[Row], columns: Columns) -> Entry:
     """Rows of a name and a value, as one row of a table."""
     use, values = TableUse(sheet.key, sheet.place.removesuffix(f", {sheet.key}"), 1), list[str]()
-    for row in pairs:
-        if (name := columns.named(row.peek(0), sheet)) is None:
+    claims = columns.claims([row.peek(0) for row in pairs], sheet)
+    for row, claim in zip(pairs, claims, strict=True):
+        if claim is None:
             if sheet.ledger.is_silenced(row.peek(0)):
                 continue
             kind = "key" if sheet.inline else "setting"
             raise sheet.fault(unknown(kind, row.at(0), columns.headings), row)
+        name = claim[1]
+        if any(merge.top < row.number for merge in sheet.merges.in_row(row.number)):
+            sheet.ledger.corrections.add(Correction.merged_cells)
         if name in use.taken:
             cause = f"'{use.heading(use.taken[name])}' and '{row.peek(0)}' both give the {name}"
             raise MisreadBeforeError(f"{sheet.locate(row)}: {cause}", Correction.headings)

@@ -13,6 +13,7 @@ from typing import Any
 
 from problems.corrections import Correction
 from problems.errors import InputError, count, unknown
+from problems.reading.hints import suggests_column
 from problems.reading.options import TableOptions
 from problems.system import shell_word
 
@@ -27,7 +28,6 @@ _UNITS = {
     "yd": "yd|yards?",
 }
 _PERIODS = r"\b(?:hour|hourly|hr|shift|day|daily|week|weekly|wk|month|monthly|quarter)\b"
-_AMOUNTS = ("volume", "unit_cost")
 
 
 @dataclass
@@ -48,8 +48,11 @@ class TableUse:
     def note_default(self, column: str, value: str) -> None:
         self.defaults.setdefault(column, Counter())[value] += 1
 
+    def in_use(self) -> set[int]:
+        return {i for name, i in self.taken.items() if name in self.consulted | self.needless}
+
     def unused(self) -> list[int]:
-        used = {i for name, i in self.taken.items() if name in self.consulted | self.needless}
+        used = self.in_use()
         return [index for index in self.filled if index not in used]
 
     def heading(self, index: int) -> str:
@@ -166,8 +169,18 @@ class Ledger:
             )
 
     def silencing(self, names: list[str]) -> str:
-        override = shell_word(f"problem.ignore={_as_list([*self.ignore, *names])}")
-        return f"To silence this, add {override}"
+        return f"To silence this, add {self.ignoring(names)}"
+
+    def ignoring(self, names: list[str]) -> str:
+        """The override that silences these names too.
+
+        A name would also leave out a column or a sheet of that name which is in use. A pattern
+        leaves out nothing, so it stands in for such a name.
+        """
+        used = {_plain(use.heading(i)) for use in self.tables for i in use.in_use()}
+        used |= {_plain(sheet.name) for sheet in self.sheets if sheet.used}
+        safe = [f"{name}*" if _plain(name) in used else name for name in names]
+        return shell_word(f"problem.ignore={_as_list([*self.ignore, *safe])}")
 
     @property
     def unit(self) -> str | None:
@@ -221,12 +234,13 @@ def _plain(text: str) -> str:
 
 
 def _mapping_hint(use: TableUse, unused: list[int]) -> str:
-    """The largest numbers are likeliest to be a missing amount. Other columns are not guessed."""
-    numbers = {index: typical for index in unused if (typical := use.filled[index]) is not None}
-    absent = [column for column in use.defaults if column not in use.taken and column in _AMOUNTS]
-    index = max(numbers, key=numbers.__getitem__, default=unused[0])
-    column = absent[0] if absent and numbers else "COLUMN"
-    return setting(f"columns.{column}", use.heading(index))
+    """It names our column only if that is absent, and one column of numbers is headed like it."""
+    numeric = [use.heading(index) for index in unused if use.filled[index] is not None]
+    for column in (column for column in use.defaults if column not in use.taken):
+        likely = [heading for heading in numeric if suggests_column(heading, column)]
+        if len(likely) == 1:
+            return setting(f"columns.{column}", likely[0])
+    return setting("columns.COLUMN", use.heading(unused[0]) if len(unused) == 1 else "HEADING")
 
 
 def length_unit(heading: str) -> str | None:

@@ -44,9 +44,13 @@ class Names:
 
     def index(self, name: str, sheet: Sheet, row: Row) -> int:
         if (index := self.find(name)) is None:
-            blank = f"a {self.what}'s name is blank; merged cells must be filled in"
-            raise sheet.fault(unknown(self.what, str(name), self.names) if name else blank, row)
+            raise self.fault(name, sheet, row)
         return index
+
+    def fault(self, name: str, sheet: Sheet, row: Row) -> InputError:
+        """The error for a cell that holds none of the names."""
+        blank = f"a {self.what}'s name is blank"
+        return sheet.fault(unknown(self.what, str(name), self.names) if name else blank, row)
 
     def distinct(self, listed: Iterable[str], locate: Locate) -> list[int]:
         """The index of each name in a list that may not repeat one."""

@@ -1,9 +1,11 @@
 """Sheets of cells, and the numbers in them, as people really write them."""
 
+import copy
 import math
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
@@ -11,6 +13,7 @@ from typing import NamedTuple
 from problems.corrections import Correction
 from problems.errors import InputError, MisreadBeforeError, brief
 from problems.reading.ledger import Ledger, SheetUse, TableUse
+from problems.reading.merges import Merge, Merges
 from problems.reading.numbers import LARGEST
 
 MAX_CELLS = 5_000_000
@@ -57,11 +60,15 @@ class Unusable(str):
     """A cell that must not be taken for data. It does no harm unless it is read."""
 
     message: str
+    correction: Correction
 
     @classmethod
-    def of(cls, text: str, message: str) -> "Unusable":
+    def of(
+        cls, text: str, message: str, correction: Correction = Correction.unusable_cells
+    ) -> "Unusable":
         cell = cls(text)
         cell.message = message
+        cell.correction = correction
         return cell
 
 
@@ -76,11 +83,16 @@ class Row(NamedTuple):
     def at(self, column: int | None) -> str:
         """A cell that is read as data."""
         if isinstance(cell := self.peek(column), Unusable):
-            raise MisreadBeforeError(cell.message, Correction.unusable_cells)
+            raise MisreadBeforeError(cell.message, cell.correction)
         return cell
 
     def peek(self, column: int | None) -> str:
         return self.cells[column] if column is not None and column < len(self.cells) else ""
+
+    def with_cell(self, column: int, text: str) -> "Row":
+        cells = self.cells + [""] * (column + 1 - len(self.cells))
+        cells[column] = text
+        return Row(self.number, cells)
 
 
 def tidy(text: str) -> str:
@@ -90,29 +102,102 @@ def tidy(text: str) -> str:
 
 
 class Sheet:
-    """The rows that are not empty. `place` names the file, and the sheet within a workbook."""
+    """The rows that are not empty. `place` names the file, and the sheet within a workbook.
+
+    A merged cell's text stands in its first column, in each of its rows that holds anything else.
+    """
 
     inline = False  # written in a YAML file
     key = "layout"  # the table that it stands for
     use: SheetUse | None = None  # if it is in a workbook
 
     def __init__(
-        self, place: str, rows: Iterable[Row], ledger: Ledger, delimiter: str = "", name: str = ""
+        self,
+        place: str,
+        rows: Iterable[Row],
+        ledger: Ledger,
+        delimiter: str = "",
+        name: str = "",
+        merges: Sequence[Merge] = (),
     ) -> None:
         self.ledger = ledger
-        self.place, self.name, self._delimiter, self.rows = place, name, delimiter, []
-        cells = 0
-        for number, raw in rows:
-            row = [tidy(cell) if type(cell) is str else cell for cell in raw]
-            if not _ERROR_VALUES.isdisjoint(row):
-                row = [self._checked(cell, Row(number, row)) for cell in row]
-            while row and not row[-1]:
-                row.pop()
-            cells += len(row) + 1
-            if cells > MAX_CELLS:
-                raise InputError(f"{place}: more cells than the limit of {MAX_CELLS:,}")
-            if row:
-                self.rows.append(Row(number, row))
+        self.place = place
+        self.name = name
+        self._delimiter = delimiter
+        self.merges = Merges()
+        tidied = map(self._tidied, rows)
+        self.rows = self._not_empty(self._as_shown(tidied, merges) if merges else tidied)
+
+    def _tidied(self, row: Row) -> Row:
+        cells = [tidy(cell) if type(cell) is str else cell for cell in row.cells]
+        if not _ERROR_VALUES.isdisjoint(cells):
+            cells = [self._checked(cell, row) for cell in cells]
+        return Row(row.number, cells)
+
+    def _not_empty(self, rows: Iterable[Row]) -> list[Row]:
+        kept = []
+        size = 0
+        for row in rows:
+            while row.cells and not row.cells[-1]:
+                row.cells.pop()
+            size += len(row.cells) + 1
+            self._check_size(size)
+            if row.cells:
+                kept.append(row)
+        return kept
+
+    def _check_size(self, cells: int) -> None:
+        if cells > MAX_CELLS:
+            raise InputError(f"{self.place}: more cells than the limit of {MAX_CELLS:,}")
+
+    def _as_shown(self, rows: Iterable[Row], merges: Sequence[Merge]) -> Iterator[Row]:
+        """Blank what merged cells hide, and repeat their texts downwards."""
+        starting = defaultdict(list)
+        for merge in merges:
+            starting[merge.top].append(merge)
+        current: list[Merge] = []
+        size = 0
+        for row in rows:
+            current = [merge for merge in current if merge.bottom >= row.number]
+            current += [new._replace(text=row.peek(new.left)) for new in starting[row.number]]
+            size += len(current)
+            self._check_size(size)
+            for merge in current:
+                self._blank_hidden_cells(row, merge)
+            shown = [merge for merge in current if merge.text]
+            if shown and any(row.cells):
+                self.merges.add_row(row.number, shown)
+                for merge in shown:
+                    row.cells.extend([""] * (merge.left + 1 - len(row.cells)))
+                    row.cells[merge.left] = merge.text
+            yield row
+
+    def _blank_hidden_cells(self, row: Row, merge: Merge) -> None:
+        first = merge.left + 1 if merge.top == row.number else merge.left
+        for column in range(first, min(merge.right + 1, len(row.cells))):
+            if row.cells[column]:
+                row.cells[column] = ""
+                self.ledger.corrections.add(Correction.merged_cells)
+
+    def with_rows(self, rows: Iterable[Row]) -> "Sheet":
+        twin = copy.copy(self)
+        twin.rows = self._not_empty(rows)
+        return twin
+
+    def as_map(self) -> "Sheet":
+        """The sheet as a picture of a floor, in which a merged cell fills all that it covers."""
+        if not self.merges:
+            return self
+        self._check_size(sum(len(m.columns) * (m.bottom + 1 - m.top) for m in self.merges))
+        lines = {row.number: list(row.cells) for row in self.rows}
+        for merge in self.merges:
+            self._check_size((merge.right + 1) * (merge.bottom + 1 - merge.top))
+            for number in range(merge.top, merge.bottom + 1):
+                cells = lines.setdefault(number, [])
+                cells.extend([""] * (merge.right + 1 - len(cells)))
+                cells[merge.left : merge.right + 1] = [merge.text] * len(merge.columns)
+        self.ledger.corrections.add(Correction.merged_cells)
+        return self.with_rows(Row(number, lines[number]) for number in sorted(lines))
 
     def _checked(self, cell: str, row: Row) -> str:
         if cell not in _ERROR_VALUES:
@@ -156,6 +241,13 @@ class Sheet:
         diagonal = (row.cells[i] for i, row in enumerate(self.rows))
         numbers = all(cell in NOTHING or is_number(cell) for row in self.rows for cell in row.cells)
         return numbers and not any(any(_readings(cell).values()) for cell in diagonal)
+
+    def advice_on_spaces(self) -> str:
+        """The end of a message, if the file's columns seem to have only spaces between them."""
+        is_one_column = all(len(row.cells) == 1 for row in self.rows)
+        if self._delimiter and is_one_column and " " in self.rows[-1].cells[0]:
+            return ". Spaces do not separate columns, so use commas, semicolons or tabs"
+        return ""
 
     def fault(self, cause: str, row: Row | None = None) -> InputError:
         return InputError(f"{self.locate(row)}: {cause}")
@@ -203,6 +295,11 @@ def _readings(text: str) -> dict[str, float]:
             plain = re.sub(rf"[^\de+\-{mark}]", "", text)
             readings[mark] = float(plain.replace(",", "."))
     return readings
+
+
+def numbers_in(text: str) -> set[float]:
+    """All that a cell may mean as a number."""
+    return set(_readings(text).values())
 
 
 def is_number(text: str) -> bool:

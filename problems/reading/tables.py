@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from problems.corrections import Correction
 from problems.errors import InputError, brief
+from problems.reading import merged_rows
 from problems.reading.headings import HEADER_ROWS, Claim, Columns, key_of
 from problems.reading.ledger import TableUse, setting
 from problems.reading.sheets import NOTHING, Row, Sheet
@@ -85,47 +86,74 @@ def entries(
     """The rows under the header, but for those to `skip`. The ledger learns what was read."""
     start = columns.header_in(sheet)
     if start is None:
-        sheet.check_usable()
-        nearest = max(sheet.rows[:HEADER_ROWS], key=lambda row: len(columns.names_in(row, sheet)))
-        missing = columns.missing_in(nearest, sheet)
-        cause = f"expected a header with the column {' and '.join(missing)}"
-        strange = [cell for cell in nearest.cells if cell and not columns.named(cell, sheet)]
-        if strange and columns.names_in(nearest, sheet):
-            cause += f", but found {', '.join(map(brief, strange[:_MOST_LISTED]))}"
-        raise sheet.fault(cause + ("" if sheet.inline else _hint(missing[0])), nearest)
-    header, rows = sheet.rows[start], list(body(sheet, start))
+        raise _no_header(sheet, columns)
+    header = columns.header(sheet, start)
+    rows = list(body(sheet, start, header))
     claims = columns.match(sheet, header, rows)
     use = sheet.note(TableUse(sheet.key, sheet.place, 0, list(map(str, header.cells))))
     use.taken = {name: index for name, (_, index) in claims.items()}
     for name, (claim, index) in claims.items():
         if claim != Claim.LISTED:
             use.remarks.append(f"{name} from '{header.cells[index]}'")
-        if claim == Claim.USUAL:
+        if claim in (Claim.USUAL, Claim.RUN_TOGETHER):
             sheet.ledger.corrections.add(Correction.headings)
-    found = [Entry(sheet, row, use.taken, use) for row in rows]
-    found = [entry for entry in found if not (skip and skip(entry))]
-    note_rows(use, sheet, start, [entry.row for entry in found])
-    return found
+        if header.peek(index) != sheet.rows[start].peek(index):
+            sheet.ledger.corrections.add(Correction.merged_cells)
+    rows = [row for row in rows if not (skip and skip(Entry(sheet, row, use.taken, use)))]
+    if sheet.merges:
+        rows = _with_merged_cells(sheet, rows, use.taken, columns)
+    note_rows(use, sheet, start, rows)
+    return [Entry(sheet, row, use.taken, use) for row in rows]
+
+
+def _no_header(sheet: Sheet, columns: Columns) -> InputError:
+    sheet.check_usable()
+    top = (columns.header(sheet, index) for index in range(min(len(sheet.rows), HEADER_ROWS)))
+    nearest = max(top, key=lambda row: len(columns.names_in(row, sheet)))
+    missing = columns.missing_in(nearest, sheet) or list(columns.headings)[:1]
+    cause = f"expected a header with the column {' and '.join(missing)}"
+    if columns.names_in(nearest, sheet):
+        strange = [cell for cell in nearest.cells if cell and not columns.named(cell, sheet)]
+        found = strange or [cell for cell in nearest.cells if cell]
+        cause += f", but found {', '.join(map(brief, found[:_MOST_LISTED]))}"
+    if not sheet.inline:
+        cause += sheet.advice_on_spaces() or _hint(missing[0])
+    return sheet.fault(cause, nearest)
+
+
+def _with_merged_cells(
+    sheet: Sheet, rows: list[Row], taken: Mapping[str, int], columns: Columns
+) -> list[Row]:
+    rows = merged_rows.without_continuations(sheet, rows, taken.values())
+    rows = [merged_rows.across_columns(sheet, row, taken) for row in rows]
+    for column in columns.totals:
+        if column in taken:
+            rows = merged_rows.counted_once(sheet, rows, taken, column)
+    return rows
 
 
 def note_rows(use: TableUse, sheet: Sheet, start: int, rows: Sequence[Row]) -> None:
     """Enter in the ledger which of a sheet's rows, apart from its header at `start`, were read."""
     use.rows, use.filled = len(rows), sheet.filled(rows)
-    read, header = set(map(id, rows)), sheet.rows[start]
-    skipped = [row for row in sheet.rows if id(row) not in read and row.cells != header.cells]
+    read = {row.number for row in rows}
+    header = sheet.rows[start]
+    skipped = [row for row in sheet.rows if row.number not in read and row.cells != header.cells]
     if skipped:
         listed = ", ".join(str(row.number) for row in skipped[:_MOST_LISTED])
         more = " and more" * (len(skipped) > _MOST_LISTED)
         use.remarks.append(f"not data, and skipped: row {listed}{more}")
 
 
-def body(sheet: Sheet, start: int) -> Iterator[Row]:
-    """The rows under the header at `start`, without comments or repeats of the header."""
-    header = sheet.rows[start]
+def body(sheet: Sheet, start: int, header: Row) -> Iterator[Row]:
+    """The rows under the header at `start`, without comments, titles or repeats of the header."""
     for row in sheet.rows[start + 1 :]:
-        if row.cells == header.cells or (len(row.cells) == 1 and row.at(0).startswith("#")):
+        is_comment = len(row.cells) == 1 and row.at(0).startswith("#")
+        if is_comment or row.cells == sheet.rows[start].cells:
+            continue
+        if merged_rows.is_subtitle(sheet, header, row):
+            sheet.ledger.corrections.add(Correction.merged_cells)
             continue
         if len(row.cells) > len(header.cells):
             cause = f"this row has {len(row.cells)} cells, but the header has {len(header.cells)}"
             raise sheet.fault(cause, row)
-        yield row
+        yield merged_rows.under_headings(sheet, header, row)

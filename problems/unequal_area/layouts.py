@@ -96,7 +96,7 @@ def read_layout(instance: Instance, file: File) -> Layout:
         sheet.note(TableUse("layout", sheet.place, len(rows)))
         boxes = _benchmark_boxes(rows, instance)
     else:
-        return _grid(instance, sheet, names)
+        return _grid(instance, sheet.as_map(), names)
     listed = [str(row.text("name")) for row in rows]
     return _rectangles(instance, listed, boxes, coordinates.places_of(rows))
 

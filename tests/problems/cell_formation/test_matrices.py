@@ -25,6 +25,7 @@ def read(path, *more):
         ",P1,P2,P3\nM1,1,,1\nM2,,1,1\n",
         ",P1,P2,P3\nM1,✓,✗,✓\nM2,✗,✓,✓\n",
         ",P1,P2,P3\nM1,✔️,❌,✔️\nM2,x,✔️,✔️\n",
+        ",P1,P2,P3\nM1,1E+00,0E+00,1.00\nM2,0.00,1e0,1\n",
         "M1,Part,M2\n1,P1,\n,P2,1\n1,P3,1\n",
         "Part;M1;M2\nP1;x;-\nP2;;X\nP3;*;1\n",
         "Plant\nMachine\tP1\tP2\tP3\tTotal\nM1\t1\t0\t1\t2\nM2\t0\t1\t1\t2\nTotal\t1\t1\t2\t4\n",
@@ -33,6 +34,12 @@ def read(path, *more):
 )
 def test_a_matrix_is_read_either_way_round(text):
     assert read(write("matrix.csv", text)) == (ONES, [])
+
+
+def test_a_matrix_as_numpy_saves_it():
+    np.savetxt("matrix.txt", [[1, 0, 1], [0, 1, 1]])
+    ones = {("1", "1"), ("1", "3"), ("2", "2"), ("2", "3")}
+    assert read("matrix.txt", "problem.matrix_rows=machines") == (ones, [])
 
 
 def test_a_workbook_and_yaml_hold_one_too():

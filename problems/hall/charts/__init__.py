@@ -1,0 +1,1 @@
+"""Relationship charts in the forms in which planners draw them."""

@@ -1,0 +1,198 @@
+"""One relationship chart in the forms in which planners write it, and what is refused."""
+
+import pytest
+
+from problems import InputError
+from problems.hall.relations import read_relations
+from problems.reading.files import File, InstanceFiles
+from problems.reading.instance_tables import InstanceTables
+from problems.reading.names import Names
+from tests.problems.reading.support import workbook
+from tests.support import write
+
+NAMES = ["Stores", "Saw", "Weld", "Paint"]
+RATED = {(0, 1): "A", (0, 2): "E", (0, 3): "I", (1, 2): "O", (1, 3): "U", (2, 3): "A"}
+TOP = ",Stores,Saw,Weld,Paint\n"
+UPPER = "Stores,-,A,E,I\nSaw,,-,O,U\nWeld,,,-,A\nPaint,,,,-\n"
+NUMBERS = "Stores,,4,3,2\nSaw,,,1,0\nWeld,,,,4\nPaint\n"
+NUMBERED = "1,Stores,-,A,E,I\n2,Saw,,-,O,U\n3,Weld,,,-,A\n4,Paint,,,,-\n"
+LIST = "a,b,rating\n" + "".join(f"{NAMES[i]},{NAMES[j]},{r}\n" for (i, j), r in RATED.items())
+MUTHER = "Stores\n,A\nSaw,,E\n,O,,I\nWeld,,U\n,A\nPaint\n"
+FORMS = {
+    "matrix": TOP + UPPER,
+    "lower case": (TOP + UPPER).lower(),
+    "numbers": TOP + NUMBERS,
+    "numbers over zeros": TOP + "Stores,0,4,3,2\nSaw,0,0,1,0\nWeld,0,0,0,4.0\nPaint,0,0,0,0\n",
+    "numbered": "No,Department,1,2,3,4\n" + NUMBERED,
+    "numbered backwards": ",,4,3,2\n1,Stores,I,E,A\n2,Saw,U,O\n3,Weld,A\n4,Paint\n",
+    "numbered out of order": ",,1,2,3,4\n4,Paint,I,U,A\n2,Saw,A\n3,Weld,E,O\n1,Stores\n",
+    "numbered in the cell": ",1,2,3,4\n1. Stores,,A,E,I\n2. Saw,,,O,U\n3. Weld,,,,A\n4. Paint\n",
+    "numbers for the rows": ",1,2,3,4\n" + UPPER,
+    "numbers all over": "No,Dept,1,2,3,4\n1,Stores,,4,3,2\n2,Saw,,,1,0\n3,Weld,,,,4\n4,Paint\n",
+    "numbers and names on top": ",,1,2,3,4\n," + TOP + NUMBERED,
+    "codes on top": ",,ST,SA,WE,PA\nST,Stores,,A,E,I\nSA,Saw,,,O,U\nWE,Weld,,,,A\nPA,Paint\n",
+    "names at the foot": "Saw,A\nWeld,E,O\nPaint,I,U,A\n,Stores,Saw,Weld\n",
+    "reasons below": TOP + 'Stores,-,A,E,I\nSaw,1,-,O,U\nWeld,"2,3",noise,-,A\nPaint,1,,2,-\n',
+    "reasons above": TOP + "Stores,-,1,2,1\nSaw,A,-,3\nWeld,E,O,-,2\nPaint,I,U,A,-\n",
+    "reasons in the cell": TOP
+    + 'Stores,,A/1,"E 1,2",i(3)\nSaw,,,2/O,U\nWeld,,,,A (shared crane)\n',
+    "reasons on a second line": TOP + 'Stores,,"A\n1",E,I\nSaw,,,O,U\nWeld,,,,A\n',
+    "reasons in columns": ",Saw,Reason,Weld,,Paint\nStores,A,1,E,2,I,3\nSaw,,,O,1,U\nWeld,,,,,A",
+    "reasons in rows": TOP + "Stores,,A,E,I\n,,1,2,3\nSaw,,,O,U\nReason,,,1\nWeld,,,,A\n,,,,2\n",
+    "words": TOP + "Stores,,Absolutely necessary,Especially important,Important\n"
+    "Saw,,,Ordinary,Unimportant\nWeld,,,,A - Absolutely necessary\n",
+    "triangle": "Chart\n1,Stores,A,E,I\n2,Saw,O,U\n3,Weld,A\n4,Paint\n",
+    "lower triangle": "Stores\nSaw,4\nWeld,3,1\nPaint,2,0,4\n",
+    "square": "Stores,-,A,E,I\nSaw,A,-,O,U\nWeld,E,O,-,A\nPaint,I,U,A,-\n",
+    "names on the diagonal": "Stores,A,E,I\n,Saw,O,U\n,,Weld,A\n,,,Paint\n",
+    "steps": "Stores\nA,Saw\nE,O,Weld\nI,U,A,Paint\n",
+    "Muther": MUTHER,
+    "Muther, numbered": "1,Stores\n,,A/1\n2,Saw,,E/2\n,,O,,I\n3,Weld,,U\n,,A\n4,Paint\n",
+    "Muther with reasons": "Stores\n,A\nSaw,1,E\n,O,2,I\nWeld,3,U,1\n,A\nPaint,2\n",
+    "list": LIST,
+    "list of numbers": "a,b,rating\nStores,Saw,4\nStores,Weld,3\nStores,Paint,2\nSaw,Weld,1\n"
+    "Saw,Paint,0\nWeld,Paint,4\n",
+}
+MEANINGS = ["Absolutely necessary", "Especially important", "Important", "Ordinary", "Unimportant"]
+LEGENDS = {
+    "two columns": ["Code,Closeness", *map(",".join, zip("AEIOU", MEANINGS, strict=True))],
+    "one column": ["Legend", *map(" = ".join, zip("AEIOU", MEANINGS, strict=True))],
+    "other words": ["A,absolut notwendig", "E,besonders wichtig", "I,wichtig", "X,unerwünscht"],
+    "values": ["Rating,Value", "A,4", "E,3", "I,2", "O,1", "U,0", "X,-1"],
+    "reasons": ["Code,Reason", "1,Flow of material", "2,Supervision", "3,Noise"],
+}
+
+
+def read(chart, names=NAMES):
+    """The ratings, and the ledger. A chart with merged cells is given as a tuple."""
+    if isinstance(chart, str):
+        write("relations.csv", chart)
+        path = write("plant.yaml", "relations: relations.csv")
+    else:
+        path = workbook(relations=chart)
+    tables = InstanceTables(InstanceFiles(File.read(path)), ("relations",))
+    return read_relations(tables, Names("department", names)), tables.ledger
+
+
+def beside(chart, legend):
+    rows = chart.splitlines()
+    width = max(row.count(",") for row in rows) + 2
+    rows += [""] * (len(legend) - len(rows))
+    pairs = zip(rows, legend + [""] * len(rows), strict=False)
+    return "\n".join(row + "," * (width - row.count(",")) + entry for row, entry in pairs)
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_each_form_gives_the_same_ratings(form):
+    ratings, ledger = read(FORMS[form])
+    assert ratings == RATED and ledger.warnings() == []
+
+
+@pytest.mark.parametrize("legend", LEGENDS)
+@pytest.mark.parametrize("place", ["below", "indented", "beside"])
+@pytest.mark.parametrize("form", ["matrix", "numbers", "numbered", "triangle", "Muther", "list"])
+def test_a_legend_is_no_part_of_the_chart(form, place, legend):
+    lines = LEGENDS[legend]
+    if place == "beside":
+        chart = beside(FORMS[form], lines)
+    else:
+        indent = "," if place == "indented" else ""
+        chart = FORMS[form] + "".join(f"\n{indent}{line}" for line in lines)
+    ratings, ledger = read(chart)
+    assert ratings == RATED and ledger.warnings() == []
+
+
+@pytest.mark.parametrize(
+    "legend",
+    [
+        "A,1\nE,2\nI,3\nO,4\nU,5",
+        "\n".join(f"{k} = {meaning}" for k, meaning in enumerate(MEANINGS, 1)),
+        '"A=1, E=2, I=3, O=4, U=5"',
+        "Rating,A,E,I,O,U\nValue,1,2,3,4,5",
+    ],
+)
+def test_a_legend_gives_the_scale_of_the_numbers(legend):
+    ratings, ledger = read(TOP + "Stores,,1,2,3\nSaw,,,4,5\nWeld,,,,1\n\n" + legend)
+    assert ratings == RATED and "1 is A" in ledger.lines()[0] and ledger.warnings() == []
+
+
+def test_numbers_that_may_be_ranks_get_a_warning():
+    ratings, ledger = read(TOP + "Stores,,1,2,3")
+    assert ratings == {(0, 1): "O", (0, 2): "I", (0, 3): "E"}
+    assert "4 is A, 3 is E" in ledger.warnings()[0]
+
+
+def test_x_may_stand_among_numbers_and_xx_counts_as_x():
+    assert read(TOP + "Stores,,4,X,-1")[0] == {(0, 1): "A", (0, 2): "X", (0, 3): "X"}
+    ratings, ledger = read(TOP + "Stores,,XX")
+    assert ratings == {(0, 1): "X"} and "XX is taken as X" in ledger.warnings()[0]
+
+
+@pytest.mark.parametrize(
+    ("names", "chart"),
+    [
+        ("AEIO", ",A,E,I,O\nA,,A,E,I\nE,,,O,U\nI,,,,A\n\n" + "\n".join(LEGENDS["two columns"])),
+        ("ABCD", "A,A,E,I\n,B,O,U\n,,C,A\n,,,D"),
+        ("ABCD", "A\n,A\nB,,E\n,O,,I\nC,,U\n,A\nD"),
+        ("1234", ",1,2,3,4\n1,,4,3,2\n2,,,1,0\n3,,,,4"),
+        ("1234", ",1,2,3,4\n1,,A,E,I\n2,1,,O,U\n3,2,2,,A\n" + "\n".join(LEGENDS["reasons"])),
+    ],
+)
+def test_names_may_look_like_ratings_or_reasons(names, chart):
+    assert read(chart, list(names))[0] == RATED
+
+
+@pytest.mark.parametrize(
+    "chart",
+    [
+        ("Chart\n" + TOP + UPPER + "Ratings after Muther", "A1:E1", "A7:E7"),
+        (TOP + "Stores,,A,E,I\n,,1,2,3\nSaw,,,O,U\n,,,1\nWeld,,,,A", "A2:A3", "A4:A5", "A6:A7"),
+        (
+            ",Saw,,Weld,,Paint\nStores,A,1,E,2,I,3\nSaw,,,O,,U\nWeld,,,,,A",
+            "B1:C1",
+            "D1:E1",
+            "F1:G1",
+        ),
+        (MUTHER, "A1:A2", "A3:A4", "A5:A6", "A7:A8", "B2:B3", "B4:B5", "B6:B7", "C3:C4", "C5:C6"),
+        (LIST.replace("\nStores,Weld", "\n,Weld").replace("\nStores,Paint", "\n,Paint"), "A2:A4"),
+    ],
+)
+def test_charts_with_merged_cells(chart):
+    ratings, ledger = read(chart)
+    assert ratings == RATED and ledger.warnings() == []
+
+
+def test_a_merged_rating_holds_for_each_pair():
+    ratings, _ = read((TOP + "Stores,,A,X\nSaw", "D2:E3"))
+    assert ratings == {(0, 1): "A", (0, 2): "X", (0, 3): "X", (1, 2): "X", (1, 3): "X"}
+
+
+@pytest.mark.parametrize(
+    ("chart", "message"),
+    [
+        (TOP + UPPER.replace("O", "0"), "row 3: unknown rating '0'"),
+        (TOP + UPPER.replace("O", "A/E"), "row 3: unknown rating 'A/E'"),
+        (TOP + UPPER.replace("O", "I think so"), "row 3: unknown rating"),
+        (TOP + NUMBERS.replace("4", "5"), "unknown rating '5', since 4 is A.*legend.*flows table"),
+        (TOP + NUMBERS.replace("Saw,,", "Saw,2,"), "are rated I, but A in row 2"),
+        (TOP + UPPER.replace("Weld", "Wled"), "row 4: unknown department 'Wled'"),
+        (TOP + UPPER.replace("Weld", "Office"), "row 4: unknown department 'Office'"),
+        (TOP + UPPER.replace("Weld", ""), "row 4: a department's name is blank"),
+        (TOP + NUMBERS.replace("Weld", "Office"), "row 4: unknown department 'Office'"),
+        (TOP.replace("Paint", "Office") + UPPER, "row 1: unknown department 'Office'"),
+        (TOP.replace("Paint", "Pant") + NUMBERS, "row 1: unknown department 'Pant'"),
+        ("No,Dept,1,2,3,4\n" + NUMBERED.replace("Paint", "Office"), "unknown department"),
+        (",1,2,3\nStores,A,E,I\nSaw,O,U\nWeld,A\nPaint", "rates 'Stores' against itself"),
+        ("Stores,A,E,I\nSaw,O,U\nOffice,A\nPaint", "unknown department 'Office'"),
+        ("Office\nSaw,A\nWeld,E,O\nPaint,I,U,A", "needs a header"),
+        ("Stores,A,E\nSaw,O,U\nWeld,A\nPaint", "needs a header"),
+        (MUTHER.replace("Weld", "Office"), "unknown department 'Office'|blank"),
+        (MUTHER.replace("Paint", "Office"), "unknown department 'Office'|blank"),
+        (LIST + "Office,Canteen,A", "row 8: unknown department 'Office'"),
+        (LIST + "Office,Canteen,4", "row 8: unknown department 'Office'"),
+        (LIST + "Saw,Office,A", "row 8: unknown department 'Office'"),
+    ],
+)
+def test_what_is_wrong_or_in_doubt_is_refused(chart, message):
+    with pytest.raises(InputError, match=message):
+        read(chart)
