@@ -11,7 +11,9 @@ import numpy as np
 
 from experiments.comparison import statistics
 from experiments.comparison.samples import Sample, Samples
-from experiments.comparison.statistics import Anova, RankTest, Values
+from experiments.comparison.statistics import Anova, RankTest
+from experiments.sweeps.members import on_one_line
+from experiments.sweeps.p_values import Values
 from experiments.sweeps.table import RunFigures
 
 _SAME = 1e-9  # values this close, relative to their size, are one value summed in two orders
@@ -69,6 +71,7 @@ class GroupPair:
     ranks: RankTest
     difference: float  # of the means; NaN if either group has no feasible run
     margin: float  # Scheffé's; NaN if there is no ANOVA
+    means_differ: bool  # by more than the margin, and not only if the values are normal
 
 
 @dataclass(frozen=True)
@@ -106,13 +109,12 @@ def analyse(data: Samples, target: float | None, alpha: float) -> list[Section]:
     for (scoring, *_), samples in sections.items():
         varying = [name for name in data.by if len({s.factors[name] for s in samples}) > 1]
         fixed = [name for name in data.within + data.by if name not in varying]
-        title = "; ".join(filter(None, [_label(samples[0], fixed), scoring]))
-        groups = defaultdict(list)
+        title = on_one_line("; ".join(filter(None, [_label(samples[0], fixed), scoring])))
+        members = defaultdict(list)
         for sample in samples:
-            groups[_label(sample, varying, bare=len(varying) == 1) or "all runs"].append(sample)
-        found.append(
-            _section(title, data.value_name, [Group(*g) for g in groups.items()], target, alpha)
-        )
+            members[_label(sample, varying, bare=len(varying) == 1) or "all runs"].append(sample)
+        groups = [Group(on_one_line(name), own) for name, own in members.items()]
+        found.append(_section(title, data.value_name, groups, target, alpha))
     return found
 
 
@@ -133,7 +135,8 @@ def _section(
         if len(a.values) and len(b.values):
             difference = statistics.mean(a.values) - statistics.mean(b.values)
             margin = anova.scheffe_margin(len(a.values), len(b.values)) if anova else math.nan
-        pairs.append(GroupPair(a, b, ranks, difference, margin))
+        differ = abs(difference) > margin > 0 and statistics.bears_out(a.values, b.values, alpha)
+        pairs.append(GroupPair(a, b, ranks, difference, margin, differ))
     runs = [run for group in present for run in group.runs]
     has_curves = value_name == "best_objective" and bool(runs)
     budgeted = {run.budget_target for run in runs} - {None} if has_curves else set()

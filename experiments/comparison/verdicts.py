@@ -2,11 +2,10 @@
 
 import math
 
-import numpy as np
-
 from experiments.comparison import statistics
 from experiments.comparison.analysis import Group, GroupPair, Section
 from experiments.reports.wording import rounded
+from experiments.sweeps import p_values
 
 Table = list[list[str]]  # the first row is the header
 
@@ -46,11 +45,11 @@ def figures(group: Group) -> list[float]:
     values = group.values
     if not len(values):
         return [math.nan] * 5
-    spread = np.std(values - values[0], ddof=1) if len(values) > 1 else math.nan
+    spread = statistics.deviation(values)
     return [
         values.min(),
         statistics.mean(values),
-        float(np.median(values)),
+        statistics.median(values),
         float(f"{spread:.4g}"),
         values.max(),
     ]
@@ -60,7 +59,7 @@ def pairs_table(section: Section) -> Table:
     table = [["A", "B", "mean A - B", "Scheffé", "differ in", "rank p", "Holm p", "A beats B"]]
     for pair in section.pairs:
         ranks, tests = pair.ranks, []
-        if abs(pair.difference) > pair.margin > 0:
+        if pair.means_differ:
             tests.append("means")
         if ranks.holm_p < section.alpha:
             tests.append("ranks")
@@ -78,10 +77,11 @@ def pairs_table(section: Section) -> Table:
 
 def overall(section: Section) -> list[str]:
     lines = []
-    if (anova := section.anova) and anova.within_variance:
-        lines.append(
-            f"ANOVA: F({anova.between_df}, {anova.within_df}) = {anova.f:.4f}, p = {_p(anova.p)}."
-        )
+    if (anova := section.anova) and anova.within_deviation:
+        line = f"ANOVA: F({anova.between_df}, {anova.within_df}) = {anova.f:.4f}, p = {_p(anova.p)}"
+        if anova.permutation_p is not None:
+            line += f" for normal data, and {_p(anova.permutation_p)} by permutation"
+        lines.append(f"{line}.")
     elif anova:
         lines.append("ANOVA does not apply: no group varies from run to run.")
     if section.kruskal_p is not None:
@@ -100,6 +100,8 @@ def verdicts(section: Section) -> list[str]:
         closing = [f"No {'other ' if found else ''}difference is {level}."]
     else:
         closing = [f"Every difference is {level}, by at least one test."]
+    if all(_is_too_small(pair, section.alpha) for pair in section.pairs):
+        closing.append("With so few runs none could be, however large. Run more seeds.")
     if len(found) > _MOST_SENTENCES:
         found[_MOST_SENTENCES:] = [
             f"{len(found) - _MOST_SENTENCES} more pairs differ; see the table."
@@ -107,11 +109,15 @@ def verdicts(section: Section) -> list[str]:
     return found + closing
 
 
+def _is_too_small(pair: GroupPair, alpha: float) -> bool:
+    return p_values.least_possible(len(pair.a.present), len(pair.b.present)) >= alpha
+
+
 def winner(pair: GroupPair, section: Section) -> Group | None:
     """None unless the difference is significant."""
     if pair.ranks.holm_p < section.alpha:
         return pair.a if pair.ranks.superiority > 0.5 else pair.b
-    if abs(pair.difference) > pair.margin > 0:
+    if pair.means_differ:
         return pair.a if pair.difference < 0 else pair.b
     return None
 
@@ -122,7 +128,7 @@ def _verdict(pair: GroupPair, section: Section) -> str | None:
     ranks, a_wins = pair.ranks, better is pair.a
     loser, by_ranks = pair.b if a_wins else pair.a, ranks.holm_p < section.alpha
     share = ranks.superiority if a_wins else 1 - ranks.superiority
-    by_means = abs(pair.difference) > pair.margin > 0 and (pair.difference < 0) == a_wins
+    by_means = pair.means_differ and (pair.difference < 0) == a_wins
     tests = (
         "both tests"
         if by_ranks and by_means

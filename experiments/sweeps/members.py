@@ -3,7 +3,7 @@
 import io
 import pickle
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -19,7 +19,16 @@ Varied = dict[str, Any]
 """The value of each key that a sweep varies, in one of its runs."""
 
 
+def on_one_line(name: str) -> str:
+    """A name in YAML or in a spreadsheet may hold line breaks."""
+    return " ".join(name.splitlines())
+
+
 def label(varied: Varied) -> str:
+    return on_one_line(_as_overrides(varied))
+
+
+def _as_overrides(varied: Varied) -> str:
     return " ".join(f"{key}={value}" for key, value in varied.items())
 
 
@@ -28,11 +37,11 @@ def group_of(varied: Varied) -> str:
     own = {key: value for key, value in varied.items() if key != "seed"}
     first, *others = own.values() or ["all runs"]
     is_word = isinstance(first, str) and first[:1].isalpha()
-    return (first if is_word and not others else label(own))[:_LONGEST_GROUP]
+    return (on_one_line(first) if is_word and not others else label(own))[:_LONGEST_GROUP]
 
 
 def member_folder(index: int, varied: Varied) -> str:
-    return f"runs/{run_folder.numbered(index, label(varied))}"
+    return f"runs/{run_folder.numbered(index, _as_overrides(varied))}"
 
 
 @dataclass(frozen=True, slots=True)
@@ -93,6 +102,7 @@ class Member:
 class Sweep:
     name: str
     members: list[Member]
+    constant: Varied = field(default_factory=dict)  # the declared axes that have only one value
 
     @cached_property
     def groups(self) -> list[str]:

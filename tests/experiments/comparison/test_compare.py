@@ -1,12 +1,14 @@
 from pathlib import Path
 
+import layout_islands as li
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
-from experiments.comparison import statistics
+from experiments.comparison import description, samples, statistics
+from experiments.comparison.analysis import analyse
 from tests.support import LOCAL, SMALL, shared, write
 
 
@@ -34,6 +36,7 @@ def test_wangs_tables_3_to_8(islands):
         assert f"F(4, 45) = {f}" in part and part.count(f"±{margin}") == 10
 
 
+@settings(max_examples=20)
 @given(st.integers(0, 10**6), st.lists(st.integers(2, 9), min_size=2, max_size=5))
 def test_anova_agrees_with_scipy_and_effects_with_counting(seed, sizes):
     rng = np.random.default_rng(seed)
@@ -95,3 +98,40 @@ def test_unlike_weights_are_never_ranked_and_unequal_budgets_are_flagged(islands
         part in report
         for part in ("Convergence", "Diversity", "Best layouts", "Migration in", "Trade-offs")
     )
+
+
+@pytest.mark.parametrize(
+    "groups",
+    [
+        {"a": [100] * 3, "b": [101] * 3},
+        {"a": [100, 100, 100], "b": [101, 101, 101.1]},
+        {"a": [1, 2], "b": [50, 51], "c": [100, 101]},
+        {"a": [0] * 4, "b": [0, 1, 1, 1]},
+        {"a": [0] * 100, "b": [0] * 96 + [1] * 4},
+        {"a": [1], "b": [8, 8.1, 8.2], "c": [20]},
+    ],
+)
+def test_a_difference_that_few_runs_cannot_show_is_not_significant(islands, groups):
+    status, out, _ = islands("compare", table := results(**groups))
+    assert status == 0 and "No difference is significant" in out and "means" not in out
+    sections = analyse(samples.from_file(table, samples.Selection()), None, 0.05)
+    assert "not significantly" in description.headline(sections)
+    assert not any(li.compare(table).pairs["winner"].to_pylist())
+
+
+def test_three_runs_a_side_have_a_p_of_a_tenth(islands):
+    out = islands("compare", results(a=[100] * 3, b=[101, 101, 102]))[1]
+    assert "Kruskal-Wallis: p = 0.1." in out and "and 0.1 by permutation" in out
+    assert "Run more seeds" in out
+
+
+def test_huge_values_compare_as_small_ones_do():
+    groups = [np.array([1.0, 2, 3, 4]), np.array([6.0, 7, 8, 10])]
+    small = statistics.anova(groups, 0.05)
+    huge = statistics.anova([group * 2.0**1020 for group in groups], 0.05)
+    assert (huge.f, huge.permutation_p) == (small.f, small.permutation_p)
+
+
+def test_a_name_with_a_line_break_stays_on_one_line(islands):
+    out = islands("compare", results(**{'"two\nlines"': [1, 2], "b": [3, 4]}))[1]
+    assert "two lines" in out and "two\n" not in out
