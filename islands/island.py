@@ -14,6 +14,7 @@ from islands.errors import IslandError
 from islands.messages import (
     IMPROVEMENT,
     MIGRATION,
+    Best,
     Order,
     Parcel,
     Progress,
@@ -57,6 +58,7 @@ class Island:
         self._spec = spec
         with self._blame():
             encoding = spec.problem.encoding(spec.plan.encoding)
+            self._encoding = encoding
             self.search = assemble(spec, encoding)
             if state is not None:
                 restore(self.search, state)
@@ -72,6 +74,8 @@ class Island:
         self._members = Population(self.search.pool)
         self._members.diversity()  # loads its kernel too
         self._children_per_call = 1
+        self._reported_best = (math.inf, math.inf)  # its violation and its objective
+        self._reported_warnings: set[str] = set()
         watchdog = Watchdog(spec.plan.name, self.search.clock)
         self._watching = watchdog.watching if spec.problem.runs_user_code else nullcontext
 
@@ -103,9 +107,12 @@ class Island:
                 if now > EPOCH_SECONDS:
                     break
             arrived = self._at(order.until)
+            progress = self._progress(order.seconds + time.perf_counter() - started)
+            emigrants = self._exchange.pack() if arrived and order.emigrate else None
+            state = save(search)
             report = Report(
                 island=self._spec.index,
-                progress=self._progress(order.seconds + time.perf_counter() - started),
+                progress=progress,
                 arrived=arrived,
                 halted=self._halted(),
                 used_up=self._used_up(),
@@ -113,12 +120,23 @@ class Island:
                 improvements=np.concatenate(improvements),
                 migrations=np.array(migrations, MIGRATION),
                 deliveries=deliveries,
+                best=self._new_best(state),
+                warnings=self._new_warnings(),
             )
-            return (
-                report,
-                self._exchange.pack() if arrived and order.emigrate else None,
-                save(search),
-            )
+            return report, emigrants, state
+
+    def _new_best(self, state: State) -> Best | None:
+        best = Best.in_state(state)
+        if (best.violation, best.objective) >= self._reported_best:
+            return None
+        self._reported_best = (best.violation, best.objective)
+        return best
+
+    def _new_warnings(self) -> tuple[str, ...]:
+        found = {*self._encoding.warnings(), *self._exchange.warnings}
+        new = sorted(found - self._reported_warnings)
+        self._reported_warnings = found
+        return tuple(new)
 
     def _aim(self) -> int:
         """Turn to a new direction if that is due. Returns the generation of the next turn."""
@@ -166,12 +184,14 @@ class Island:
     def _progress(self, seconds: float) -> Progress:
         search, fitness = self.search, self._members.fitness
         best = search.judge.study.best
+        with np.errstate(over="ignore", invalid="ignore"):
+            mean_fitness = float(fitness.mean()) if len(fitness) else math.inf
         return Progress(
             generation=search.generation,
             evaluations=search.clock.evaluations,
             seconds=seconds,
             best_fitness=float(fitness[0]) if len(fitness) else math.inf,
-            mean_fitness=float(fitness.mean()) if len(fitness) else math.inf,
+            mean_fitness=mean_fitness,
             objective=best.fitness,
             violation=best.violation,
             diversity=self._members.diversity(),

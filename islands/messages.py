@@ -66,6 +66,24 @@ class Progress(NamedTuple):
     work: int  # the evaluations, and the local search counted in evaluations
 
 
+class Best(NamedTuple):
+    """The best that an island has seen under the study's weights."""
+
+    violation: float
+    objective: float
+    terms: NDArray[np.float64]
+    genome: NDArray[np.int64]
+
+    @classmethod
+    def in_state(cls, state: State) -> "Best":
+        return cls(
+            violation=float(state["study.violation"]),
+            objective=float(state["study.fitness"]),
+            terms=state["study.terms"],
+            genome=state["study.genome"],
+        )
+
+
 @dataclass(frozen=True)
 class Order:
     """Take in the parcels that come with this, and run to generation `until` or for a while."""
@@ -103,6 +121,8 @@ class Report:
     improvements: NDArray[Any] = field(default_factory=lambda: np.zeros(0, IMPROVEMENT))
     migrations: NDArray[Any] = field(default_factory=lambda: np.zeros(0, MIGRATION))
     deliveries: list[tuple[int, int, int]] = field(default_factory=list)
+    best: Best | None = None  # if it is better than in the last report
+    warnings: tuple[str, ...] = ()  # about the user's code, each in one report only
 
 
 class Mail(NamedTuple):

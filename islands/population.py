@@ -1,8 +1,9 @@
 """A population and a migrant, as Python and migration policies see them."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from operators.compiler.jit import kernel
 from operators.compiler.struct import Floats, FloatTable, Ints, IntTable
@@ -24,21 +25,24 @@ class Population:
     def _slots(self) -> Ints:
         return self._pool.slots[: len(self)]
 
+    def _column(self, name: str) -> NDArray[Any]:
+        return getattr(self._pool, name)[self._slots]
+
     @property
     def genomes(self) -> IntTable:
-        return self._pool.genomes[self._slots]
+        return self._column("genomes")
 
     @property
     def terms(self) -> FloatTable:
-        return self._pool.terms[self._slots]
+        return self._column("terms")
 
     @property
     def violation(self) -> Floats:
-        return self._pool.violation[self._slots]
+        return self._column("violation")
 
     @property
     def fitness(self) -> Floats:
-        return self._pool.fitness[self._slots]
+        return self._column("fitness")
 
     def diversity(self) -> float:
         """The share of genes in which two members differ, over pairs spread across the ranks."""

@@ -21,7 +21,7 @@ import numpy as np
 from numba.extending import is_jitted
 
 from problems.reading.files import MAX_FILE_BYTES
-from problems.reading.user_modules import is_installed
+from problems.reading.user_modules import is_installed, parsed, parsed_expression
 
 _LONGEST_LITERAL = 2_000_000  # characters
 _HEADER = '"""The function that was given to layout_islands, with what it refers to."""\n'
@@ -58,7 +58,7 @@ def _node_of(function: FunctionType) -> ast.FunctionDef | ast.Lambda:
     linecache.checkcache(code.co_filename)
     source = "".join(linecache.getlines(code.co_filename, function.__globals__))
     try:
-        tree = ast.parse(source)
+        tree = parsed(source)
         whole = compile(tree, code.co_filename, "exec", ast.PyCF_ALLOW_TOP_LEVEL_AWAIT, True)
     except SyntaxError:
         raise NotCapturableError(f"the source of {code.co_name} is not at hand") from None
@@ -168,7 +168,7 @@ class Capture:
         """Without decorators and annotations, and with its defaults as they were evaluated."""
 
         def default(value: Any) -> ast.expr:
-            return ast.parse(self._expression(value, name), mode="eval").body
+            return parsed_expression(self._expression(value, name))
 
         given, keyword_defaults = node.args, function.__kwdefaults__ or {}
         for argument in (each for each in ast.walk(given) if isinstance(each, ast.arg)):

@@ -92,7 +92,8 @@ def run(
         *overrides: Settings as on the command line, such as "problem=qap", or dicts of settings.
         config: A study file, or a stored run's `config.yaml`. All else applies on top of it.
         callback: Called with the run's `Standing` about once a second for each island, and at
-            each migration. If it returns something true, the run stops.
+            each migration. If it returns something true or raises StopIteration, the run ends
+            with its result.
         **settings: The config's keys. `instance` may be a dict of data frames and arrays, and
             `start` a solution, a layout or a data frame of positions.
 

@@ -3,12 +3,12 @@
 import gc
 import importlib
 import logging
-import os
 import re
 import signal
 import sys
 from collections.abc import Callable, Sequence
 
+from experiments.cli import pipes
 from experiments.cli.arguments import as_hydra_users_mean, make_parser, settle
 from experiments.cli.exit_status import BAD_INPUT, FAILED, INTERRUPTED
 from experiments.results.delivery import DeliveryError
@@ -39,6 +39,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 def script() -> None:
     """The installed command."""
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)  # or a large table is walked again and again
+    if sys.argv[1:2] != ["logs"]:  # which only prints, and would follow a job for nobody
+        pipes.outlast_readers()
     status = main()
     gc.freeze()  # collecting numba's and MLflow's objects would slow each exit
     sys.exit(status)
@@ -54,7 +56,9 @@ def guarded(command: Callable[[], int], words: Sequence[str] = ()) -> int:
     logging.basicConfig(format="warning: %(message)s", level=logging.WARNING)
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        return command()
+        status = command()
+        print(end="", flush=True)  # here, where a failure is caught, and not as Python exits
+        return status
     except (InputError, ClusterError) as error:
         print(f"error: {without_secrets(str(error), *uris)}", file=sys.stderr)
         return BAD_INPUT
@@ -64,11 +68,28 @@ def guarded(command: Callable[[], int], words: Sequence[str] = ()) -> int:
     except IslandError as error:
         print(without_secrets(f"{error.details}\nerror: {error}", *uris), file=sys.stderr)
         return FAILED
-    except BrokenPipeError:  # as in `islands list | head`
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except BrokenPipeError:
+        pipes.discard(sys.stdout.fileno())
+        return FAILED
+    except OSError as error:  # such as a full disk
+        print(f"error: {without_secrets(_described(error), *uris)}", file=sys.stderr)
+        _flush_or_discard_output()
         return FAILED
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)
         return INTERRUPTED
     finally:
         signal.signal(signal.SIGTERM, before)
+
+
+def _described(error: OSError) -> str:
+    cause = error.strerror or str(error)
+    return f"{error.filename}: {cause}" if error.filename else cause
+
+
+def _flush_or_discard_output() -> None:
+    """The output itself may be what cannot be written, and would fail again as Python exits."""
+    try:
+        print(end="", flush=True)
+    except OSError:
+        pipes.discard(sys.stdout.fileno())

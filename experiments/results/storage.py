@@ -1,6 +1,7 @@
 """Stored formats: each is versioned, and written so that a crash never leaves half a file."""
 
 import json
+import math
 import os
 import time
 from collections.abc import Callable
@@ -22,6 +23,10 @@ _LARGEST_INDENTED = 1_000_000  # bytes; indenting is far slower, and nobody read
 _TRIES_WHILE_OPEN, _PAUSE_SECONDS = 40, 0.05
 
 
+class DamagedFileError(InputError):
+    """A stored file has been cut short or overwritten, or is missing."""
+
+
 def write(path: Path, data: bytes) -> None:
     partial = path.with_name(f".{path.name}.partial")
     try:
@@ -30,6 +35,9 @@ def write(path: Path, data: bytes) -> None:
             stream.flush()
             os.fsync(stream.fileno())
         when_closed(lambda: partial.replace(path))
+    except OSError as error:
+        error.filename = str(path)  # a full disk names no file
+        raise
     finally:
         partial.unlink(missing_ok=True)
 
@@ -49,8 +57,19 @@ def text_bytes(text: str) -> bytes:
 
 
 def json_bytes(values: dict[str, Any]) -> bytes:
-    text = json.dumps({"format": FORMAT} | values, ensure_ascii=False, allow_nan=False, indent=1)
-    return text_bytes(text + "\n")
+    stored = {"format": FORMAT} | _without_overflows(values)
+    return text_bytes(json.dumps(stored, ensure_ascii=False, allow_nan=False, indent=1) + "\n")
+
+
+def _without_overflows(value: Any) -> Any:
+    """JSON has no infinity and no NaN, so they become null."""
+    if isinstance(value, dict):
+        return {key: _without_overflows(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_without_overflows(each) for each in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return value
 
 
 def table_bytes(table: pa.Table) -> bytes:
@@ -75,10 +94,14 @@ class Stored(BaseModel):
 
     @classmethod
     def read(cls, path: Path) -> Self:
+        data = File.read(path).data
         try:
-            values = json.loads(File.read(path).text())
+            values = json.loads(data)
         except json.JSONDecodeError as error:
-            raise InputError(f"{path}, line {error.lineno}: not valid JSON: {error.msg}") from None
+            place = f"{path}, line {error.lineno}"
+            raise DamagedFileError(f"{place}: not valid JSON: {error.msg}") from None
+        except UnicodeDecodeError:
+            raise DamagedFileError(f"{path}: not valid JSON: it is not UTF-8") from None
         _check_format(path, values.get("format") if isinstance(values, dict) else None)
         return parse(cls, values, lambda place: f"{path}, {dotted(place)}")
 
@@ -89,7 +112,7 @@ def read_table(path: Path) -> pa.Table:
         source = pq.ParquetFile(pa.BufferReader(path.read_bytes()), pre_buffer=False)
         table = source.read(use_threads=False)
     except (OSError, pa.ArrowException) as error:
-        raise InputError(f"{path}: not a readable Parquet table: {error}") from None
+        raise DamagedFileError(f"{path}: not a readable Parquet table: {error}") from None
     _check_format(path, int((table.schema.metadata or {}).get(b"format", FORMAT)))
     return table
 

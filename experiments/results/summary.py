@@ -1,9 +1,15 @@
 """What `result.json` holds."""
 
+import math
 from collections.abc import Sequence
 from typing import Annotated, Any
 
-from pydantic import PlainSerializer, SerializerFunctionWrapHandler, model_serializer
+from pydantic import (
+    BeforeValidator,
+    PlainSerializer,
+    SerializerFunctionWrapHandler,
+    model_serializer,
+)
 
 from experiments.config.planning import RunPlan
 from experiments.results import provenance, run_folder
@@ -19,7 +25,17 @@ def _with_verdict(solution: Solution) -> dict[str, Any]:
     return {key: getattr(solution, key) for key in keys}
 
 
-StoredSolution = Annotated[Solution, PlainSerializer(_with_verdict)]
+def _nan_for_null(stored: Any) -> Any:
+    """A figure that has overflowed is stored as null. A layout's own nulls stay."""
+    if isinstance(stored, dict):
+        return {
+            key: each if key == "layout" else _nan_for_null(each) for key, each in stored.items()
+        }
+    return math.nan if stored is None else stored
+
+
+StoredSolution = Annotated[Solution, BeforeValidator(_nan_for_null), PlainSerializer(_with_verdict)]
+StoredEstimate = Annotated[Estimate, BeforeValidator(_nan_for_null)]
 
 
 class Budget(Stored):
@@ -106,7 +122,7 @@ class RunSummary(Stored):
     moved: list[str] = []  # what the best takes from its place in `start`
     corrections: list[str] = []  # of earlier releases' wrong results, that applied to this run
     front_terms: dict[str, int] | None = None  # if they were chosen: 1 to lower one, -1 to raise it
-    estimate: Estimate | None = None  # of a noisy problem
+    estimate: StoredEstimate | None = None  # of a noisy problem
 
     @classmethod
     def of(
@@ -171,4 +187,5 @@ def _saving(start: Solution | None, best: Solution | None) -> float | None:
     """The share of the starting layout's objective that the best saves."""
     if not (start and start.objective and best and best.feasible):
         return None
-    return (start.objective - best.objective) / abs(start.objective)
+    saving = (start.objective - best.objective) / abs(start.objective)
+    return saving if math.isfinite(saving) else None

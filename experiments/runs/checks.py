@@ -18,6 +18,7 @@ from problems.protocol import Score
 
 _LEAST_PATIENCE = 5.0  # seconds, for one more call of a user's function
 _PATIENCE_FACTOR = 5  # times the mean evaluation
+_LEAST_SCALABLE = 1e-300  # of a term's range, by which `model=pareto` divides
 
 
 def check_budget(schedule: Schedule, start: Checkpoint, folder: Path) -> None:
@@ -36,6 +37,7 @@ def check_budget(schedule: Schedule, start: Checkpoint, folder: Path) -> None:
 def checked(study: Study, result: Result) -> tuple[Result, list[str]]:
     """The result, with the rules that its best layout breaks, and the warnings that it needs."""
     best, warnings = result.best, list(_about_the_target(study, result))
+    warnings += _about_the_scales(study, result)
     if result.invalid and study.problem.is_timed:
         warnings.append(
             "evaluations that ran out of time depend on the machine, so this run may not reproduce"
@@ -103,3 +105,16 @@ def _about_the_target(study: Study, result: Result) -> Iterator[str]:
         if min(study.weights.values()) < 0 < target:
             text += f"; with a negative weight it applies to the negated value, as in {-target:g}"
         yield text
+
+
+def _about_the_scales(study: Study, result: Result) -> Iterator[str]:
+    if not (study.front.turn and result.invalid and result.front):
+        return
+    for term in study.problem.terms:
+        values = [solution.terms[term] for solution in result.front]
+        extent = max(values) - min(values)
+        if 0 < extent < _LEAST_SCALABLE or math.isinf(extent):
+            yield (
+                f"'{term}' has a range of {extent:.3g} on the front, so scaling it overflows, and "
+                "sound evaluations have been dropped as invalid. Give it in another unit"
+            )

@@ -29,6 +29,8 @@ def since(plan: RunPlan, recorded: Collection[str] = ()) -> list[str]:
 
 def check_result(plan: RunPlan, summary: RunSummary, folder: Path) -> None:
     problem, best = plan.study.problem, summary.best
+    if problem.repeats:  # a noisy problem never gives its stored scores again
+        return
     unknown = problem.runs_user_code and not summary.was_read  # only a call shows what applies
     if best and (unknown or since(plan, summary.corrections)):
         differs = _differs(best.terms, partial(problem.score, best.layout))
@@ -43,6 +45,8 @@ def check_checkpoint(plan: RunPlan, checkpoint: Checkpoint, folder: Path) -> Non
     )
     island, state = next((pair for pair in pairs if pair[1]), (None, None))
     if not island or not state or problem.has_stages or not (since(plan) or problem.runs_user_code):
+        return
+    if problem.repeats:  # its members hold single draws, and `score` gives a mean
         return
     encoding = problem.encoding(island.encoding)
 

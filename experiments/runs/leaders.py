@@ -74,9 +74,13 @@ def settled(study: Study, result: Result) -> tuple[Result, list[str]]:
     warnings = [f"{final.invalid} of the best's {repeats} last evaluations were invalid"]
     if (valid := len(final.rows)) < 2:
         return replace(result, front=()), [f"{warnings[0]}, so it is only one lucky draw"]
-    violation, mean, *terms = np.mean(final.rows, axis=0).tolist()
-    error = np.std([row[1] for row in final.rows], ddof=1) / math.sqrt(valid)
-    margin = float(stdtrit(valid - 1, (1 + _CONFIDENCE) / 2) * error)
+    rows = np.array(final.rows)
+    _, exponents = np.frexp(np.abs(rows).max(axis=0))
+    units = np.ldexp(1.0, exponents - 1)  # powers of two, in which no sum or square overflows
+    scaled = rows / units
+    violation, mean, *terms = (np.mean(scaled, axis=0) * units).tolist()
+    error = np.std(scaled[:, 1], ddof=1) / math.sqrt(valid)
+    margin = float(stdtrit(valid - 1, (1 + _CONFIDENCE) / 2) * error) * float(units[1])
     broken = sum(row[0] > 0 for row in final.rows)
     notes = (f"it is infeasible in {broken} of {valid} evaluations",) * bool(broken)
     named = dict(zip(study.problem.terms, terms, strict=True))

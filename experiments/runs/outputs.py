@@ -11,6 +11,7 @@ from experiments.config.planning import RunPlan
 from experiments.reports import files
 from experiments.results import run_folder, storage
 from experiments.results.record import RunRecord
+from experiments.results.storage import DamagedFileError
 from experiments.results.summary import EvaluationSummary, RunSummary
 from experiments.runs import corrections
 from islands.result import Solution
@@ -51,9 +52,33 @@ def stored_answer(folder: Path, plan: RunPlan) -> RunSummary | None:
     """The result in a folder, if it is that of the plan's whole budget."""
     if not (folder / run_folder.RESULT).exists():
         return None
-    summary = RunSummary.read(folder / run_folder.RESULT)
+    try:
+        summary = RunSummary.read(folder / run_folder.RESULT)
+    except DamagedFileError:
+        if _has_been_searched(folder):
+            return None
+        raise
     corrections.check_result(plan, summary, folder)
     return summary if summary.answers(plan) else None
+
+
+def stored_record(folder: Path, plan: RunPlan) -> RunRecord | None:
+    """The stored answer with its tables. If any of that is damaged, it has to be made again."""
+    if not (folder / run_folder.RESULT).exists():
+        return None
+    try:
+        RunSummary.read(folder / run_folder.RESULT)
+        return RunRecord.read(folder) if stored_answer(folder, plan) else None
+    except DamagedFileError as error:
+        if not _has_been_searched(folder):
+            raise
+        log.warning("%s; going on from the last checkpoint, or else from the start", error)
+        return None
+
+
+def _has_been_searched(folder: Path) -> bool:
+    """The result of `islands evaluate` must not give way to that of a search."""
+    return (folder / run_folder.CHECKPOINTS).exists() or (folder / "history.parquet").exists()
 
 
 def is_whole(folder: Path) -> bool:

@@ -2,7 +2,7 @@
 
 import logging
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
@@ -64,6 +64,7 @@ class Runner:
         after_stages: Makes its stages, if it has any.
         target: Where to log it, if anywhere.
         identity: Its name and its parent, if it is one run among others.
+        warn: Is told at once of each warning about the user's code. By default they are logged.
     """
 
     def __init__(
@@ -73,6 +74,7 @@ class Runner:
         after_stages: AfterStages,
         target: Target | None,
         identity: Identity | None = None,
+        warn: Callable[[str], None] | None = None,
     ) -> None:
         self.plan, self.folder, config = plan, destination.path, plan.config
         self._destination, self._after_stages = destination, after_stages
@@ -86,13 +88,19 @@ class Runner:
             target, destination, replace(identity, params=params, instance=instance)
         )
         self._checkpoints = Checkpoints(self.folder, plan)
+        self._warn = warn or self._log
+        self._warned = set(plan.ledger.cautions)
 
     def complete(
         self,
         on_report: Callable[[Report], None] = lambda report: None,
         callback: Callback | None = None,
     ) -> Outcome:
-        """Do whatever is left to do, on a runtime of its own."""
+        """Do whatever is left to do, on a runtime of its own.
+
+        Raises:
+            KeyboardInterrupt: Ctrl-C came too late to cut the search short. The files are written.
+        """
         if finished := self.finished():
             return finished
         start = self.start()
@@ -101,17 +109,20 @@ class Runner:
                 open_runtime(self.plan.config.runtime) as runtime,
                 catching_interrupts() as stop,
             ):
-                watcher = callback and Watcher(callback, len(self.plan.study.islands), stop)
-                return self.search(runtime, start, stop, watcher or on_report)
+                outcome = self.search(runtime, start, stop, on_report, callback)
         except BaseException as error:
             self.fail(error)
             raise
+        if stop.is_signalled and not outcome.record.summary.interrupted:
+            place = self._destination.name if outcome.folder == self.folder else outcome.folder
+            raise KeyboardInterrupt(f"the run had ended, and its result is in {place or 'no file'}")
+        return outcome
 
     def finished(self) -> Outcome | None:
         """The stored result, if it is that of the whole budget. MLflow is caught up with it."""
-        if not outputs.stored_answer(self.folder, self.plan):
+        record = outputs.stored_record(self.folder, self.plan)
+        if not record:
             return None
-        record = RunRecord.read(self.folder)
         if not outputs.is_whole(self.folder):
             plan = outputs.as_searched(self.plan, record.summary)
             outputs.write_results(self.folder, plan, record, brief=not self._is_alone)
@@ -137,19 +148,31 @@ class Runner:
         start: Checkpoint | None,
         interrupt: Event,
         on_report: Callable[[Report], None] = lambda report: None,
+        callback: Callback | None = None,
     ) -> Outcome:
         """The results are written, and sent to their folder, before anything waits for MLflow."""
         plan = self._after_stages(self.plan, self.folder, runtime, interrupt, self.tracker)
-        hooks = Hooks(on_report, self._on_checkpoint, interrupt)
         study = replace(plan.study, problem=plan.study.problem.for_run())
+        watcher = Watcher(callback, study, start, interrupt) if callback else None
+
+        def take(report: Report) -> None:
+            self._warn_once(report.warnings)
+            on_report(report)
+            if watcher:
+                watcher(report)
+
+        hooks = Hooks(take, self._on_checkpoint, interrupt)
         result = run_study(study, runtime, hooks, start, plan.config.checkpoint.retries)
-        is_asked = isinstance(on_report, Watcher) and on_report.has_stopped
-        if is_asked and result.stopped_by == "interrupt":
+        if watcher and watcher.has_stopped and result.stopped_by == "interrupt":
             result = replace(result, stopped_by="callback")
-        result, warnings = checks.checked(study, result)
-        warnings = [warning for warning in warnings if warning not in plan.ledger.cautions]
-        for warning in warnings:
-            log.warning("%s%s", self._label, warning)
+        of_the_code = [*result.logbook.warnings, *(watcher.warnings if watcher else ())]
+        self._warn_once(of_the_code)
+        result, of_the_result = checks.checked(study, result)
+        for warning in of_the_result:
+            if warning not in self._warned:
+                self._log(warning)
+        distinct = dict.fromkeys([*of_the_code, *of_the_result])
+        warnings = [warning for warning in distinct if warning not in plan.ledger.cautions]
         record = RunRecord.of(plan, result, self.tracker.run_id, warnings)
         self.tracker.fall_behind()
         folder = outputs.write_results(self.folder, plan, record, brief=not self._is_alone)
@@ -157,6 +180,15 @@ class Runner:
             self._destination.push()
         patience = PATIENCE_WHEN_INTERRUPTED if record.summary.interrupted else None
         return Outcome(self.publish(record, folder, patience), folder)
+
+    def _log(self, warning: str) -> None:
+        log.warning("%s%s", self._label, warning)
+
+    def _warn_once(self, warnings: Iterable[str]) -> None:
+        for warning in warnings:
+            if warning not in self._warned:
+                self._warned.add(warning)
+                self._warn(warning)
 
     def search_in_own_folder(self, runtime: Runtime, interrupt: Event) -> Outcome:
         """Lock the folder, start, search, and note any failure. For one run among others."""

@@ -36,6 +36,7 @@ class Manifest(Stored):
 
     name: str
     runs: list[Varied] = Field(min_length=1)
+    constant: Varied = {}  # the declared axes that have only one value
 
 
 class _Inputs(Schema):
@@ -50,7 +51,8 @@ def write_sweep(sweep: Sweep, folder: Path, together: bool) -> None:
     for index, member in enumerate(() if together else sweep.members):
         own = run_folder.claim(folder / member_folder(index, member.varied), "")
         run_folder.write_inputs(own, member.plan)
-    manifest = Manifest(name=sweep.name, runs=[member.varied for member in sweep.members])
+    runs = [member.varied for member in sweep.members]
+    manifest = Manifest(name=sweep.name, runs=runs, constant=sweep.constant)
     manifest.write(folder / run_folder.SWEEP)
 
 
@@ -96,7 +98,7 @@ def read_sweep(destination: Destination, settings: list[Setting]) -> Sweep:
         destination.fetch("runs", lambda name: run_folder.is_input(name.partition("/")[2]))
         owns = (folder / member_folder(i, varied) for i, varied in enumerate(manifest.runs))
         plans = (run_folder.stored_plan(own, settings, problems) for own in owns)
-    sweep = Sweep(manifest.name, list(map(Member.of, manifest.runs, plans)))
+    sweep = Sweep(manifest.name, list(map(Member.of, manifest.runs, plans)), manifest.constant)
     if len(sweep.members) < len(manifest.runs):
         raise InputError(f"{folder / _CONFIGS}: it lacks some runs of {run_folder.SWEEP}")
     if settings and is_together:

@@ -34,6 +34,7 @@ def plan_grid(given: list[list[Setting]], layers: ConfigLayers) -> Sweep:
     """From the choices for each key. Every run is planned, and so checked, before any starts."""
     groups = [choices[0] for choices in given if choices[0].key in GROUPS]
     axes = _preset_axes(replace(layers, settings=groups))
+    declared = set(axes)
     for choices in given:
         key = choices[0].key
         preset = axes.pop(key, None)
@@ -63,7 +64,8 @@ def plan_grid(given: list[list[Setting]], layers: ConfigLayers) -> Sweep:
             ) from None
     preset_name = next((s.value for s in groups if s.key == "experiment"), None)
     name = members[0].plan.config.tracking.run_name or preset_name
-    return Sweep(name or f"sweep of {', '.join(varying) or 'one run'}", members)
+    constant = {key: axes[key][0].value for key in axes if key in declared and key not in varying}
+    return Sweep(name or f"sweep of {', '.join(varying) or 'one run'}", members, constant)
 
 
 def _preset_axes(layers: ConfigLayers) -> dict[str, list[_Option]]:

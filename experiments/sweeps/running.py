@@ -1,6 +1,7 @@
 """Carrying a sweep out."""
 
 import json
+import logging
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -31,6 +32,8 @@ _FEW_CPUS = 4  # the driver keeps up with so many, and saves each worker from lo
 _BRIEF_SECONDS = 3.0
 _COORDINATOR_MEMORY = 2  # islands' worth, if it also writes reports and logs to MLflow
 
+log = logging.getLogger("islands")
+
 
 class SweepRunner:
     """Carries out the runs of a sweep that are not finished, and keeps a row for each run.
@@ -48,10 +51,11 @@ class SweepRunner:
         self.undelivered: DeliveryError | None = None
         self._is_resumed, self._begun, self._untracked = is_resumed, set[int](), set[int]()
         self._outcomes: dict[int, bytes] = {}  # compressed, as they hold the curves
+        self._warned: set[str] = set()
 
     def rows(self) -> Iterator[Cells]:
         for index, member in enumerate(self._members):
-            yield table.row(index, member.varied, self._cells(index))
+            yield table.row(index, member.varied, self._sweep.constant, self._cells(index))
 
     def _cells(self, index: int) -> Cells:
         kept = self._outcomes.get(index)
@@ -109,6 +113,10 @@ class SweepRunner:
     def _note(self, ended: Ended) -> None:
         self._outcomes[ended.index] = zlib.compress(json.dumps(ended.cells).encode(), 1)
         (self._untracked.discard if ended.is_tracked else self._untracked.add)(ended.index)
+        for warning in ended.warnings:
+            if warning not in self._warned:
+                self._warned.add(warning)
+                log.warning("%s", warning)
         if not ended.is_delivered:
             self.undelivered = DeliveryError(ended.cells["error"])
 
@@ -185,7 +193,8 @@ class SweepRunner:
     def _task(self, index: int, begun: bool, here: bool = False) -> Task:
         member, destination, parent = self._members[index], self._destination, self.parent
         folder = member_folder(index, member.varied)
-        params = {metrics.key(key): str(value) for key, value in member.varied.items()}
+        axes = self._sweep.constant | member.varied
+        params = {metrics.key(key): str(value) for key, value in axes.items()}
         known = parent if here else KnownParent(parent.opened() if self._answers() else None)
         tags = {self._sweep.group_tag: group_of(member.varied)} if parent.target else {}
         return Task(

@@ -87,14 +87,17 @@ class RunFigures(Stored):
 
 def rows(folder: Path) -> Iterator[Cells]:
     """A row for each run, from what its folder holds now."""
-    for index, varied in enumerate(read_manifest(folder).runs):
+    manifest = read_manifest(folder)
+    for index, varied in enumerate(manifest.runs):
         name = member_folder(index, varied)
-        yield row(index, varied, outcome_in(folder / name, name))
+        yield row(index, varied, manifest.constant, outcome_in(folder / name, name))
 
 
-def row(index: int, varied: Varied, outcome: Cells) -> Cells:
-    cells = {key: cell for key, cell in outcome.items() if key not in varied}
-    return {"run": index, "folder": member_folder(index, varied), **varied, **cells}
+def row(index: int, varied: Varied, constant: Varied, outcome: Cells) -> Cells:
+    """The axes come before `status`, with the seed last."""
+    axes = dict(sorted((constant | varied).items(), key=lambda axis: axis[0] == "seed"))
+    cells = {key: cell for key, cell in outcome.items() if key not in axes}
+    return {"run": index, "folder": member_folder(index, varied), **axes, **cells}
 
 
 def outcome_in(folder: Path, name: str) -> Cells:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from threading import Event
 from typing import Any
@@ -42,6 +42,7 @@ class Ended:
     is_delivered: bool = True
     searched: bool = True  # False if it had been finished before
     is_interrupted: bool = False
+    warnings: tuple[str, ...] = ()  # about the user's code, which the driver gives once for all
 
     @property
     def status(self) -> str:
@@ -123,8 +124,12 @@ class Task:
         try:
             plan = self.plan.unpacked(problem)
             with self._opened(plan) as destination:
-                run = Runner(plan, destination, after_stages, self.target, self.identity)
-                return self._ended(run, work)
+                warnings: list[str] = []
+                run = Runner(
+                    plan, destination, after_stages, self.target, self.identity, warnings.append
+                )
+                ended = self._ended(run, work)
+                return replace(ended, warnings=tuple(warnings))
         except LentIslandLostError:
             raise
         except Exception as error:

@@ -65,26 +65,30 @@ class TuningRecords:
             s.key: s.value if type(s.value) in (int, float) else text_of([s]).partition("=")[2]
             for s in trial.settings
         }
-        self._rows.append(
-            {"trial": trial.number, **values, "excess": trial.score, "error": trial.fault}
-        )
+        excess = trial.score if trial.feasible else None
+        outcome = {"excess": excess, "error": trial.fault, "feasible_runs": trial.feasible}
+        self._rows.append({"trial": trial.number, **values, **outcome})
         write_columns(self._folder / run_folder.TRIALS, self._rows)
         if self._target:
             params = {metrics.key(key): str(value) for key, value in values.items()}
             identity = Identity(f"trial {trial.number}", params, self.parent, str(trial.number))
             with tempfile.TemporaryDirectory(prefix="islands-") as empty:
                 child = Tracker(self._target, Destination(Path(empty)), identity)
-                points = [] if trial.score is None else [("excess", 0, trial.score)]
+                points = [] if excess is None else [("excess", 0, excess)]
                 child.close(
                     "FAILED" if trial.fault else "FINISHED",
                     points,
                     {"error": trial.fault} if trial.fault else {},
                 )
 
-    def close(self, check: Check) -> None:
+    def close(self, verdict: str, check: Check | None) -> None:
+        """Without a winner there is no `check`."""
         scores = [math.inf if row["excess"] is None else row["excess"] for row in self._rows]
         points = [
             ("least_excess", k, x) for k, x in enumerate(accumulate(scores, min)) if x < math.inf
         ]
-        points += [("gain", 0, check.gain), ("p", 0, check.p)]
-        self.parent.close("FINISHED", points, {"mlflow.note.content": check.verdict()}, insist=True)
+        if check:
+            points.append(("p", 0, check.p))
+        if check and check.gain is not None:
+            points.append(("gain", 0, check.gain))
+        self.parent.close("FINISHED", points, {"mlflow.note.content": verdict}, insist=True)

@@ -1,5 +1,6 @@
 """Running settings on every instance and seed, with equal work, and scoring them."""
 
+import logging
 import math
 import statistics
 import tempfile
@@ -28,10 +29,13 @@ from problems.protocol import Problem
 
 _INFEASIBLE = 1.0  # what such a run counts as, beyond the worst of its instance's other runs
 
+log = logging.getLogger("islands")
+
 
 class Reached(NamedTuple):
     objective: float  # infinite if no layout was feasible
     work: int
+    warnings: list[str]  # about the user's code
 
 
 @dataclass
@@ -43,6 +47,7 @@ class Bench:
     at_once: int | None
     work: list[float] = field(default_factory=list)  # for each instance
     _problems: dict[str, Problem] = field(default_factory=dict)
+    _warned: set[str] = field(default_factory=set)
 
     def plan(self, variant: list[Setting], instance: int, seed: int) -> RunPlan:
         settings = [
@@ -109,6 +114,10 @@ class Bench:
         Scheduler(runtime, interrupt.is_set, self.at_once, found.update).run(runs)
         if interrupt.is_set():
             raise KeyboardInterrupt
+        for warning in (warning for reached in found.values() for warning in reached.warnings):
+            if warning not in self._warned:
+                self._warned.add(warning)
+                log.warning("%s", warning)
         return [found[k] for k in range(len(plans))]
 
 
@@ -120,7 +129,9 @@ def _one(number: int, plan: RunPlan, runtime: Runtime, interrupt: Event) -> dict
         study, runtime, Hooks(interrupt=interrupt), None, plan.config.checkpoint.retries
     )
     best = (checks.checked(study, result)[0] if study.problem.repeats else result).best
-    return {number: Reached(best.objective if best and best.feasible else math.inf, result.work)}
+    objective = best.objective if best and best.feasible else math.inf
+    warnings = [text for text in result.logbook.warnings if text not in plan.ledger.cautions]
+    return {number: Reached(objective, result.work, warnings)}
 
 
 def excess(objectives: NDArray[np.float64], defaults: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -131,8 +142,22 @@ def excess(objectives: NDArray[np.float64], defaults: NDArray[np.float64]) -> ND
     found = np.empty_like(objectives)
     for k, (own, usual) in enumerate(zip(objectives, defaults, strict=True)):
         known = usual[np.isfinite(usual)]
-        base = known.mean() if len(known) else min(own.min(), np.finfo(float).max)
-        shares = (own - base) / (abs(base) or 1) - _INFEASIBLE * (not len(known))
-        worst = max([0.0, *shares[np.isfinite(shares)]])
-        found[k] = np.where(np.isfinite(own), shares, (worst + _INFEASIBLE) * bool(len(known)))
+        is_feasible = np.isfinite(own)
+        if len(known):
+            shares = (own - known.mean()) / (abs(known.mean()) or 1)
+            worst = max([0.0, *shares[is_feasible]])
+            found[k] = np.where(is_feasible, shares, worst + _INFEASIBLE)
+        else:
+            found[k] = _against_infeasible(own)
+    return found
+
+
+def _against_infeasible(objectives: NDArray[np.float64]) -> NDArray[np.float64]:
+    """An infeasible run is no worse than the defaults, and any other is better, however poor."""
+    found = np.zeros_like(objectives)
+    is_feasible = np.isfinite(objectives)
+    if is_feasible.any():
+        least = objectives.min()
+        shares = (objectives[is_feasible] - least) / (abs(least) or 1)
+        found[is_feasible] = -_INFEASIBLE / (1 + shares)
     return found

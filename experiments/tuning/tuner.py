@@ -9,13 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 import optuna
-from scipy import stats
+from numpy.typing import NDArray
 
 from experiments.config.overrides import Setting
 from experiments.config.planning import RunPlan
+from experiments.sweeps import p_values
 from experiments.tuning.trials import Bench, excess
 from islands.runtimes.base import Runtime
-from problems.errors import InputError
+from problems.errors import InputError, count
 
 ALPHA = 0.05
 
@@ -27,33 +28,79 @@ class Trial(NamedTuple):
     settings: list[Setting]
     score: float | None
     fault: str = ""
+    runs: int = 0
+    feasible: int = 0  # of those runs
+    is_share: bool = True  # False if an infeasible run, its own or the defaults', is in the score
+
+    def outcome(self) -> str:
+        if self.score is None:
+            return self.fault
+        if self.is_share:
+            return f"{self.score:+.2%} against the defaults"
+        return f"feasible in {self.feasible} of {count(self.runs, 'run')}"
 
 
 class Check(NamedTuple):
-    """The winner against the defaults, in pairs of runs with one instance and one fresh seed."""
+    """The winner against the defaults, in pairs of runs with one instance and one fresh seed.
 
-    gain: float  # as a share of the defaults' mean objective
+    Attributes:
+        gain: As a share of the defaults' mean objective, over the pairs in which both runs are
+            feasible. It is None if there is no such pair.
+        lead: The mean gain over all pairs, in which an infeasible run counts as the worst.
+    """
+
+    gain: float | None
+    lead: float
     wins: int
     losses: int
     pairs: int
     p: float
+    winner_feasible: int
+    defaults_feasible: int
+
+    @classmethod
+    def of(cls, winner: NDArray[np.float64], defaults: NDArray[np.float64]) -> "Check":
+        """From their objectives by instance and seed, by Wilcoxon's (1945) signed-rank test."""
+        own, usual = np.hsplit(excess(np.hstack([winner, defaults]), defaults), 2)
+        gains = np.round(usual - own, 12)
+        are_feasible = np.isfinite(winner) & np.isfinite(defaults)
+        return cls(
+            gain=float(gains[are_feasible].mean()) if are_feasible.any() else None,
+            lead=float(gains.mean()),
+            wins=int(np.sum(gains > 0)),
+            losses=int(np.sum(gains < 0)),
+            pairs=gains.size,
+            p=p_values.signed_rank(gains.ravel()),
+            winner_feasible=int(np.isfinite(winner).sum()),
+            defaults_feasible=int(np.isfinite(defaults).sum()),
+        )
 
     @property
     def is_better(self) -> bool:
-        return self.p < ALPHA and self.gain > 0 and self.wins > self.losses
+        return self.p < ALPHA and self.lead > 0 and self.wins > self.losses
 
     def verdict(self) -> str:
-        change = f"{abs(self.gain):.2%} {'lower' if self.gain >= 0 else 'higher'}"
         tally = f"It won {self.wins} and lost {self.losses} of {self.pairs} pairs, p = {self.p:.2g}"
-        finding = "That is not significant, so keep the defaults"
-        if self.p < ALPHA:
-            finding = (
-                "The gain is significant"
-                if self.is_better
-                else "It is no better, so keep the defaults"
-            )
-        outcome = f"On fresh seeds the winner's objective is {change} than the defaults'"
-        return f"{outcome}. {tally}. {finding}."
+        if self.is_better:
+            finding = "The gain is significant"
+        elif self.p < ALPHA:
+            finding = "It is no better, so keep the defaults"
+        else:
+            finding = "That is not significant, so keep the defaults"
+        return f"On fresh seeds {self._outcome()}. {tally}. {finding}."
+
+    def _outcome(self) -> str:
+        feasible = (
+            f"the winner is feasible in {self.winner_feasible} of {count(self.pairs, 'run')}, "
+            f"and the defaults in {self.defaults_feasible}"
+        )
+        if self.gain is None:
+            return feasible
+        direction = "lower" if self.gain >= 0 else "higher"
+        change = f"the winner's objective is {abs(self.gain):.2%} {direction} than the defaults'"
+        if self.winner_feasible == self.defaults_feasible == self.pairs:
+            return change
+        return f"{feasible}. Where both are, {change}"
 
 
 def _new_study(seed: int, trials: int) -> optuna.Study:
@@ -77,50 +124,63 @@ class Tuner:
     runtime: Runtime
     interrupt: Event
     trials: list[Trial] = field(default_factory=list)
+    defaults_feasible: bool = False  # in any of their runs
 
-    def search(self, count: int, batch: int, on_trial: Callable[[Trial], None]) -> None:
+    def search(self, trials: int, batch: int, on_trial: Callable[[Trial], None]) -> None:
         bench, seeds = self.bench, self.bench.space.seeds
-        study = _new_study(seeds[0], count)
+        study = _new_study(seeds[0], trials)
         (defaults,) = bench.objectives([bench.plans([], seeds)], self.runtime, self.interrupt)
-        scores: dict[str, float] = {}  # a run's result is fixed by its settings and its seed
-        while len(self.trials) < count:
+        self.defaults_feasible = bool(np.isfinite(defaults).any())
+        reached: dict[str, NDArray[np.float64]] = {}  # settings and a seed fix a run's result
+        while len(self.trials) < trials:
             asked, planned, faults = [], dict[str, list[RunPlan]](), dict[str, str]()
-            for _ in range(min(batch, count - len(self.trials))):
-                asked.append((trial := study.ask(), settings := bench.space.suggested(trial)))
+            for _ in range(min(batch, trials - len(self.trials))):
+                asked.append((proposal := study.ask(), settings := bench.space.suggested(proposal)))
                 try:
-                    if repr(settings) not in scores:
+                    if repr(settings) not in reached:
                         planned[repr(settings)] = bench.plans(settings, seeds)
                 except InputError as error:
                     faults[repr(settings)] = str(error)
             if planned:
                 found = bench.objectives([*planned.values()], self.runtime, self.interrupt)
-                scores |= {
-                    k: float(excess(o, defaults).mean())
-                    for k, o in zip(planned, found, strict=True)
-                }
-            for trial, settings in asked:
-                score, fault = scores.get(repr(settings)), faults.get(repr(settings), "")
-                study.tell(trial, math.inf if score is None else score)
-                self.trials.append(Trial(trial.number, settings, score, fault))
-                on_trial(self.trials[-1])
-            if len(self.trials) >= min(count, 2 * batch) and not scores:
+                reached |= zip(planned, found, strict=True)
+            for proposal, settings in asked:
+                if repr(settings) in reached:
+                    trial = _scored(proposal.number, settings, reached[repr(settings)], defaults)
+                else:
+                    trial = Trial(proposal.number, settings, None, faults[repr(settings)])
+                study.tell(proposal, math.inf if trial.score is None else trial.score)
+                self.trials.append(trial)
+                on_trial(trial)
+            if len(self.trials) >= min(trials, 2 * batch) and not reached:
                 raise InputError(self.trials[0].fault)
 
     @property
-    def winner(self) -> Trial:
-        return min(self.trials, key=lambda trial: math.inf if trial.score is None else trial.score)
+    def winner(self) -> Trial | None:
+        """None if no trial had a feasible run."""
+        candidates = [trial for trial in self.trials if trial.feasible]
+        return min(candidates, key=lambda trial: trial.score or 0.0, default=None)
 
-    def check(self, count: int) -> Check:
-        """By the signed-rank test of Wilcoxon (1945), two-sided."""
+    def check(self, winner: Trial, seeds: int) -> Check:
         first = max(self.bench.space.seeds) + 1
-        plans = [
-            self.bench.plans(each, range(first, first + count))
-            for each in (self.winner.settings, [])
-        ]
-        winner, defaults = self.bench.objectives(plans, self.runtime, self.interrupt)
-        both = excess(np.hstack([winner, defaults]), defaults)
-        gains = np.round(both[:, count:] - both[:, :count], 12).ravel()
-        p = float(stats.wilcoxon(gains[gains != 0]).pvalue) if gains.any() else 1.0
-        return Check(
-            float(gains.mean()), int(np.sum(gains > 0)), int(np.sum(gains < 0)), len(gains), p
-        )
+        fresh = range(first, first + seeds)
+        plans = [self.bench.plans(settings, fresh) for settings in (winner.settings, [])]
+        return Check.of(*self.bench.objectives(plans, self.runtime, self.interrupt))
+
+
+def _scored(
+    number: int,
+    settings: list[Setting],
+    objectives: NDArray[np.float64],
+    defaults: NDArray[np.float64],
+) -> Trial:
+    is_feasible = np.isfinite(objectives)
+    has_baselines = np.isfinite(defaults).any(axis=1).all()
+    return Trial(
+        number,
+        settings,
+        score=float(excess(objectives, defaults).mean()),
+        runs=objectives.size,
+        feasible=int(is_feasible.sum()),
+        is_share=bool(is_feasible.all() and has_baselines),
+    )

@@ -76,6 +76,7 @@ def to_bytes(checkpoint: Checkpoint, study_digest: str) -> bytes:
             for key, parcel in parcels.items()
         },
         "latest": logbook.latest,
+        "warnings": logbook.warnings,
         "rows": {log: [len(rows) for rows in parts] for log, parts in logs.items()},
     }
     stream = io.BytesIO()
@@ -118,6 +119,7 @@ def from_bytes(data: bytes) -> tuple[Checkpoint, str]:
     )
     logbook = Logbook(len(position.states))
     logbook.latest = [row and Progress(*row) for row in index["latest"]]
+    logbook.warnings = index.get("warnings", [])  # which older releases did not keep
     for log, counts in index["rows"].items():
         for island, rows in enumerate(np.split(logs[log], np.cumsum(counts)[:-1])):
             logbook.extend(log, island, rows)

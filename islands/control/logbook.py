@@ -21,12 +21,14 @@ LOGS = {
 class Logbook:
     def __init__(self, islands: int) -> None:
         self.latest: list[Progress | None] = [None] * islands
+        self.warnings: list[str] = []  # about the user's code, each once
         self._chunks = {
             log: [[np.zeros(0, dtype)] for _ in range(islands)] for log, dtype in LOGS.items()
         }
 
     def add(self, report: Report) -> None:
         self.latest[report.island] = report.progress
+        self.warnings += [text for text in report.warnings if text not in self.warnings]
         for log in LOGS:
             self.extend(log, report.island, getattr(report, log))
 
@@ -37,6 +39,7 @@ class Logbook:
     def copy(self) -> "Logbook":
         twin = copy.copy(self)
         twin.latest = list(self.latest)
+        twin.warnings = list(self.warnings)
         twin._chunks = {log: [[self.rows(log, i)] for i in range(len(self.latest))] for log in LOGS}
         return twin
 

@@ -1,12 +1,12 @@
 """An island's side of migration: packing emigrants, and taking in immigrants."""
 
-import operator
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from islands.messages import Parcel
+from islands.migration.rules import Rules
 from islands.population import Migrant, Population
 from islands.search.loop import Search, note_improvement
 from islands.study import IslandSpec
@@ -27,6 +27,11 @@ class Exchange:
     def __init__(self, spec: IslandSpec, encoding: Encoding, search: Search) -> None:
         self._spec, self._encoding, self._search = spec, encoding, search
         self._members = Population(search.pool)
+        self._rules = Rules(spec.policy, search.pool)
+
+    @property
+    def warnings(self) -> set[str]:
+        return self._rules.warnings
 
     def prepare(self) -> None:
         """Load the kernels that migration needs, so that this takes none of the search's time."""
@@ -51,8 +56,7 @@ class Exchange:
         rng = Rng.seeded(spec.seed, spec.index, "emigrants", generation)
         if spec.front.turn and self._search.judge.archive.size:
             return self._from_the_front(rng)
-        chosen = spec.policy.emigrants(members, min(spec.policy.count, len(members)), rng)
-        ranks = np.array([self._rank(rank, "emigrants") for rank in chosen], np.int64)
+        ranks = np.array(self._rules.emigrants(rng), np.int64)
         genomes = members.genomes[ranks]
         return Parcel(
             source=spec.index,
@@ -120,15 +124,8 @@ class Exchange:
             migrant = Migrant(
                 child.genome.copy(), child.terms.copy(), child.violation, child.fitness, rank
             )
-            choice = self._spec.policy.replace(self._members, migrant, search.rng)
+            choice = self._rules.leaver(migrant, search.rng)
             if choice is None:
                 return WORSE
-            leaver = self._rank(choice, "replace")
+            leaver = choice
         return displace(search.replacement, search.pool, child, leaver)
-
-    def _rank(self, rank: int, policy: str) -> int:
-        if not 0 <= operator.index(rank) < len(self._members):
-            raise IndexError(
-                f"migration.{policy} chose rank {rank} of {len(self._members)} members"
-            )
-        return int(rank)

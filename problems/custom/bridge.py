@@ -22,6 +22,7 @@ from operators.compiler.struct import Floats, Ints, Struct
 from operators.genome import REAL_STEPS, Integer, Real, Segment, offsets
 from operators.judge import Evaluate
 from problems.custom.terms import VIOLATION
+from problems.reading.user_modules import parsed_expression
 
 # Seeds are below 2**32. A search's are even, and repeat only after 2**31 evaluations.
 SEED_STEP, SEED_MASK = 506_952_121, 2**31 - 1
@@ -45,6 +46,7 @@ class Call(Struct):
     first_seed: int
     seed: int = 0
     handler: int = 0
+    was_changed: int = 0  # whether a compiled function has ever changed its arguments
 
     @classmethod
     def of(
@@ -82,6 +84,21 @@ def _unpack(call: Call, genome: Ints) -> None:
         real, low, high, step = call.real, call.low, call.high, call.step
         for i in range(len(genome)):
             real[i] = min(low[i] + genome[i] * step[i], high[i])
+
+
+@kernel
+def _note_changes(call: Call, genome: Ints) -> None:
+    """Compare the arguments with what `_unpack` made them."""
+    whole, whole_low = call.whole, call.whole_low
+    differs = False
+    for i in range(len(genome)):
+        differs |= whole[i] != whole_low[i] + genome[i]
+    if call.has_reals:
+        real, low, high, step = call.real, call.low, call.high, call.step
+        for i in range(len(genome)):
+            differs |= real[i] != min(low[i] + genome[i] * step[i], high[i])
+    if differs:
+        call.was_changed = 1
 
 
 @kernel
@@ -126,6 +143,7 @@ _COMPILED_CALL = """
 def evaluate(call, genome, terms):
     _unpack(call, genome)
     if attempt(call):
+        _note_changes(call, genome)
         return _deliver(call, terms)
     return _evaluate_in_python(call, genome, terms)
 
@@ -159,7 +177,7 @@ def bridge(
     spans, compiled = _spans(segments), None
 
     def handler() -> None:
-        arguments = [getattr(call, kind)[start:stop].copy() for kind, start, stop in spans]
+        arguments = [getattr(call, kind)[start:stop] for kind, start, stop in spans]
         call.returned[:] = in_python(arguments, call.seed)
 
     call.handler = next(_NUMBERS)
@@ -193,7 +211,7 @@ def _compiled_call(
 ) -> Any:
     """A kernel that fits the function's arguments and result, or None for an unusual result."""
     kinds = [types.float64[::1] if kind == "real" else types.int64[::1] for kind, _, _ in spans]
-    values = {name: ast.literal_eval(text) for name, text in keywords}
+    values = {name: ast.literal_eval(parsed_expression(text)) for name, text in keywords}
     named = {name: numba.typeof(value) for name, value in values.items()}
     named |= {"seed": types.int64} if is_noisy else {}
     context = function.typingctx
@@ -230,6 +248,7 @@ def _compiled_call(
         stores="; ".join(check + stores),
     )
     scope = {"function": function, "njit": numba.njit, "__name__": __name__}
-    scope |= {f.__name__: f for f in (_unpack, _deliver, _excess, _evaluate_in_python)}
+    helpers = (_unpack, _note_changes, _deliver, _excess, _evaluate_in_python)
+    scope |= {helper.__name__: helper for helper in helpers}
     exec(compile(source, "<bridge>", "exec", optimize=0), scope)
     return numba.njit(nogil=True)(scope["evaluate"])

@@ -4,7 +4,7 @@ import copy
 import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from numba import types
 from numba.extending import is_jitted
@@ -14,8 +14,14 @@ from problems.custom.time_limit.limited import Limited
 from problems.errors import unknown
 from problems.reading.user_code import UserCode
 
-Caller = Callable[[list[Any], int], Any]
-"""Given a genome's arrays and a seed, what the function returns."""
+
+class Answer(NamedTuple):
+    returned: Any
+    has_changed_arguments: bool
+
+
+Caller = Callable[[list[Any], int], Answer]
+"""Calls the function, given a genome's arrays and a seed."""
 
 
 def keywords_of(function: Any, positional: int) -> list[str] | None:
@@ -65,11 +71,14 @@ class Evaluation:
     is_noisy: bool
     seconds: float | None
 
-    def __call__(self, arguments: list[Any], seed: int) -> Any:
-        """Each call gets its own copy of the parameters, which it might change."""
+    def __call__(self, arguments: list[Any], seed: int) -> Answer:
+        """Each call gets its own copy of the arrays and the parameters, which it might change."""
         keywords = copy.deepcopy(dict(self.keywords)) if self.keywords else {}
         keywords |= {"seed": seed} if self.is_noisy else {}
-        return self.code.attribute("evaluate")(*arguments, **keywords)
+        lent = [argument.copy() for argument in arguments]
+        returned = self.code.attribute("evaluate")(*lent, **keywords)
+        pairs = zip(lent, arguments, strict=True)
+        return Answer(returned, any(after.tobytes() != before.tobytes() for after, before in pairs))
 
     def caller(self, example: list[Any]) -> Caller:
         """One for each island. A numba function is compiled for `example` outside the limit."""
@@ -93,7 +102,11 @@ class _Loading:
                 for name, parameter in given.signature.parameters.items()
             ]
             function.compile(tuple(kinds))
-        return lambda arguments, seed: _plain(evaluation(arguments, seed))
+        return self._call
+
+    def _call(self, arguments: list[Any], seed: int) -> Answer:
+        answer = self.evaluation(arguments, seed)
+        return answer._replace(returned=_plain(answer.returned))
 
 
 def _plain(returned: Any) -> Any:

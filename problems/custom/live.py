@@ -2,6 +2,7 @@
 
 import pickle
 import sys
+import threading
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,7 @@ from problems.errors import InputError
 from problems.reading.user_modules import is_installed
 
 _FUNCTIONS: dict[str, "LiveFunction"] = {}
+_PICKLING = threading.Lock()  # cloudpickle has one list of modules for all threads
 
 
 class LiveFunction:
@@ -21,6 +23,10 @@ class LiveFunction:
         _FUNCTIONS[token] = self
 
     def __reduce__(self) -> Any:
+        with _PICKLING:
+            return _received, (self._pickled(), self.reason)
+
+    def _pickled(self) -> bytes:
         """With the user's own modules, which no other process could import."""
         import cloudpickle
 
@@ -31,7 +37,7 @@ class LiveFunction:
         try:
             for module in own:
                 cloudpickle.register_pickle_by_value(module)
-            return _received, (cloudpickle.dumps(self.function), self.reason)
+            return cloudpickle.dumps(self.function)
         except (pickle.PicklingError, TypeError) as error:
             cause = f"evaluate cannot be sent to another process: {error}"
             raise InputError(f"{cause}. Use runtime=inline, without problem.timeout") from None

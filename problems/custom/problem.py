@@ -44,6 +44,11 @@ from problems.schema import Schema
 
 _PROBES = 20  # calls that may fail before one reveals the terms, with on_error=skip
 _CLAIMING = threading.Lock()
+_CHANGES_ARGUMENTS = (
+    "evaluate changes an array that it is given. That is a copy, so the change does not count: "
+    "the run keeps the genome as it was, with the value that evaluate returned. If evaluate "
+    "repairs or improves genomes, do the same to the best layout afterwards"
+)
 
 log = logging.getLogger("islands")
 
@@ -64,7 +69,14 @@ class Options(ProblemOptions):
 class CustomEncoding(Encoding):
     def __init__(self, problem: "CustomProblem") -> None:
         self.segments, self._problem, self._warned = problem.genome, problem, False
+        self._calls: list[Call] = []
+        self._has_changed_arguments = False
         self._caller, self.evaluate = problem.caller(), self._bridge(0, Clock())
+
+    def warnings(self) -> list[str]:
+        if self._has_changed_arguments or any(call.was_changed for call in self._calls):
+            return [_CHANGES_ARGUMENTS]
+        return []
 
     def evaluate_on(self, rng: Rng, clock: Clock) -> Evaluate:
         return self._bridge(rng.below(SEED_MASK), clock) if self._problem.repeats else self.evaluate
@@ -75,11 +87,12 @@ class CustomEncoding(Encoding):
             None if how.seconds else (how.code.attribute("evaluate"), how.keywords, how.is_noisy)
         )
         call = Call.of(self.segments, names, clock, first_seed)
+        self._calls.append(call)
         return bridge(call, self.segments, names, self._call, direct)
 
     def _call(self, arguments: list[Any], seed: int) -> list[float]:
         try:
-            returned = self._caller([argument.copy() for argument in arguments], seed)
+            answer = self._caller(arguments, seed)
         except (Exception, SystemExit) as error:
             pairs = zip(self.segments, arguments, strict=True)
             given = ", ".join(f"{s.name}={values[:200].tolist()}" for s, values in pairs)
@@ -92,7 +105,8 @@ class CustomEncoding(Encoding):
                 place = describe(error, self._problem.files.main.path)
                 log.warning("%s (given %s); such genomes count as invalid", place, given)
             return [math.nan] * len(self._problem.names)
-        return values_in(returned, self._problem.names)
+        self._has_changed_arguments |= answer.has_changed_arguments
+        return values_in(answer.returned, self._problem.names)
 
     def decode(self, genome: Ints) -> Layout:
         parts = zip(self.segments, split(self.segments, genome), strict=True)
@@ -119,6 +133,7 @@ class CustomProblem(Problem):
         keywords = calling.taken_by(function, len(self.genome), options.params)
         self.evaluation = calling.Evaluation(code, keywords, options.noisy, options.timeout)
         self._caller: calling.Caller | None = None
+        self._has_changed_arguments = False
         self.names = self._read_names()
         self.terms = tuple(name for name in self.names if name != VIOLATION)
         self._in_use = False
@@ -143,7 +158,7 @@ class CustomProblem(Problem):
             f"returns {', '.join(self.names)}",
             f"the run stores {names}",
         ]
-        ledger.cautions[:] = self.code.not_stored()
+        ledger.cautions[:] = self._warnings()
         ledger.cautions += [
             f"this run cannot be reproduced from its folder alone, as {function.reason}"
             for function in self.code.stand_ins.values()
@@ -154,6 +169,13 @@ class CustomProblem(Problem):
             for term in self.terms
             if re.search("(?i)viol|feasib|constraint", term)
         ]
+
+    def _warnings(self) -> list[str]:
+        """About what the module has done in this process, outside a search."""
+        warnings = list(self.code.not_stored())
+        if self._has_changed_arguments:
+            warnings.append(_CHANGES_ARGUMENTS)
+        return warnings
 
     def gather_files(self) -> dict[str, Any]:
         self.code.gather()
@@ -228,7 +250,11 @@ class CustomProblem(Problem):
         """Outside a search, seeds are odd."""
         self._caller = self._caller or self.caller()
         with self.code.watched():
-            returned = self._caller(arguments, 2 * (number * SEED_STEP & SEED_MASK) + 1)
+            answer = self._caller(arguments, 2 * (number * SEED_STEP & SEED_MASK) + 1)
+        if answer.has_changed_arguments and not self._has_changed_arguments:
+            self._has_changed_arguments = True
+            self.files.ledger.cautions.append(_CHANGES_ARGUMENTS)
+        returned = answer.returned
         if hasattr(returned, "iloc") and labelled(returned):
             self.files.ledger.corrections.add(Correction.labelled_terms)
         return returned
@@ -293,7 +319,7 @@ class CustomProblem(Problem):
             f"{name} is {value:.6g}, above 0" for name, value in constraints(limits) if value > 0
         )
         terms = {term: values[term] for term in self.terms}
-        return Score(terms, values.get(VIOLATION, 0.0), broken, tuple(self.code.not_stored()))
+        return Score(terms, values.get(VIOLATION, 0.0), broken, tuple(self._warnings()))
 
     def traits(self, layout: Layout) -> set[Hashable]:
         """Each gene's value, to two figures if it is real."""

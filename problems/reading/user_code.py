@@ -152,6 +152,9 @@ class UserFunction:
             log.warning("%s", warning)
         return function
 
+    def __str__(self) -> str:
+        return f"{self.code.files.main.path.name}:{self.name}"
+
     def __call__(self, *args: Any) -> Any:
         return self.code.attribute(self.name)(*args)
 

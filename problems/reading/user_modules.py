@@ -8,6 +8,7 @@ import argparse
 import ast
 import builtins
 import functools
+import gc
 import importlib
 import itertools
 import site
@@ -42,6 +43,28 @@ _NUMBERS = itertools.count()
 
 def is_installed(path: Path) -> bool:
     return any(path.is_relative_to(root) for root in _INSTALLED)
+
+
+def parsed(source: str | bytes) -> ast.Module:
+    """`ast.parse`, for any thread.
+
+    Some releases of Python count the depth of a tree in one place for all threads, and fail if two
+    build a tree at once. A thread gives way in the middle only if garbage is collected there.
+    """
+    with _LOADING:
+        was_collecting = gc.isenabled()
+        gc.disable()
+        try:
+            return ast.parse(source)
+        finally:
+            if was_collecting:
+                gc.enable()
+
+
+def parsed_expression(source: str) -> ast.expr:
+    (statement,) = parsed(source).body
+    assert isinstance(statement, ast.Expr)
+    return statement.value
 
 
 class UserModules:
@@ -92,7 +115,7 @@ class UserModules:
 
     def _stems_imported_by(self, path: str) -> Iterator[PurePosixPath]:
         with suppress(SyntaxError, ValueError):  # it is reported if it is ever imported
-            for node in ast.walk(ast.parse(self.sources[path])):
+            for node in ast.walk(parsed(self.sources[path])):
                 if isinstance(node, ast.Import):
                     yield from filter(None, (self._stem(alias.name) for alias in node.names))
                 elif isinstance(node, ast.ImportFrom):
@@ -222,7 +245,8 @@ def _scratch() -> tempfile.TemporaryDirectory[str]:
 
 def scratch() -> Path:
     """A folder that lasts as long as this process."""
-    return Path(_scratch().name)
+    with _LOADING:  # or two threads might each make one, of which only one would be kept
+        return Path(_scratch().name)
 
 
 @contextmanager

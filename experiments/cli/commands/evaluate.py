@@ -39,12 +39,15 @@ def _evaluate(path: Path, arguments: Namespace) -> int:
     plan = plan_run(layers, layout=path)
     solution = plan.start
     assert solution
+    for caution in plan.study.problem.files.ledger.cautions:  # scoring may have added one
+        if caution not in plan.ledger.cautions:
+            plan.ledger.cautions.append(caution)
     label, seconds = f"{plan.problem_name}-evaluate", plan.config.delivery.seconds
     with claimed(plan.config.output, label, seconds) as destination:
+        announce([plan], printing.to_output)
+        print(f"Score        {wording.solution(solution)}")
+        printing.print_notes("Note", solution.notes)
+        printing.print_inventories(plan.study.problem.inventories(solution.layout))
         outputs.write_evaluation(destination.path, plan, solution)
-    announce([plan], printing.to_output)
-    print(f"Score        {wording.solution(solution)}")
-    printing.print_notes("Note", solution.notes)
-    printing.print_inventories(plan.study.problem.inventories(solution.layout))
     print(f"Files        {destination.name}")
     return exit_status.DONE if solution.feasible else exit_status.INFEASIBLE

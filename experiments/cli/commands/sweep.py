@@ -76,7 +76,8 @@ def carry_out(sweep: Sweep, destination: Destination, at_once: int | None, is_re
     print(
         f"Runs         {statuses['finished']} of {len(rows)} finished, {statuses['failed']} failed"
     )
-    print(f"Files        {hints.files(destination)}{_how_to_read(destination) * is_whole}")
+    advice = _how_to_read(destination) if is_whole and is_written else ""
+    print(f"Files        {hints.files(destination)}{advice}")
     if first := next((row for row in rows if row["status"] == "failed"), None):
         print(
             f"Errors       in each failed run's folder, as in {first['folder']}/{run_folder.ERROR}"

@@ -18,6 +18,9 @@ from experiments.tuning.trials import Bench
 from experiments.tuning.tuner import Trial, Tuner
 from problems.system import shell_word
 
+_NO_FEASIBLE_RUN = "No run found a feasible layout, so no settings can be recommended."
+_NO_FEASIBLE_TRIAL = "No trial found a feasible layout, though the defaults did, so keep those."
+
 log = logging.getLogger("islands")
 
 
@@ -35,10 +38,8 @@ def main(arguments: Namespace) -> int:
         records = TuningRecords(destination, target_of(plans[0]), space)
 
         def on_trial(trial: Trial) -> None:
-            found = (
-                trial.fault if trial.score is None else f"{trial.score:+.2%} against the defaults"
-            )
-            line = f"[{trial.number + 1}/{arguments.trials}] {text_of(trial.settings)}: {found}"
+            place = f"[{trial.number + 1}/{arguments.trials}]"
+            line = f"{place} {text_of(trial.settings)}: {trial.outcome()}"
             print(line, file=sys.stderr, flush=True)
             records.add(trial)
 
@@ -51,22 +52,30 @@ def main(arguments: Namespace) -> int:
                 )
                 tuner = Tuner(bench, runtime, interrupt)
                 tuner.search(arguments.trials, arguments.batch, on_trial)
-                check = tuner.check(arguments.check_seeds)
+                winner = tuner.winner
+                check = tuner.check(winner, arguments.check_seeds) if winner else None
+            if interrupt.is_set():
+                raise KeyboardInterrupt
+            if winner and check:
+                verdict = check.verdict()
+                print(f"Winner       {text_of(winner.settings)}")
+                print(f"Check        {verdict}")
+                tuned = study_file(space, layers, winner, check)
+                storage.write(destination.path / run_folder.TUNED, tuned)
+            else:
+                verdict = _NO_FEASIBLE_TRIAL if tuner.defaults_feasible else _NO_FEASIBLE_RUN
+                print(verdict, file=sys.stderr)
         except BaseException as error:
             if records.parent.run_id:
                 status = "KILLED" if isinstance(error, KeyboardInterrupt) else "FAILED"
                 records.parent.close(status, patience=PATIENCE_WHEN_INTERRUPTED)
             raise
-        storage.write(
-            destination.path / run_folder.TUNED, study_file(space, layers, tuner.winner, check)
-        )
-        records.close(check)
-    print(f"Winner       {text_of(tuner.winner.settings)}")
-    print(f"Check        {check.verdict()}")
+        records.close(verdict, check)
     file = shell_word(f"{destination.name}/{run_folder.TUNED}")
-    print(f"Files        {destination.name}; use the winner with: islands run --config {file}")
+    advice = f"; use the winner with: islands run --config {file}" if winner else ""
+    print(f"Files        {destination.name}{advice}")
     if records.parent.run_id:
         print(f"MLflow       run {records.parent.run_id}; {hints.view(config.tracking)}")
     if not records.parent.up_to_date:
         log.warning("MLflow does not have all of this tuning; %s has", run_folder.TRIALS)
-    return exit_status.DONE
+    return exit_status.DONE if winner else exit_status.INFEASIBLE

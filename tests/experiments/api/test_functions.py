@@ -1,7 +1,10 @@
+import ast
 import functools
+import gc
 import math
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import layout_islands as li
@@ -11,6 +14,7 @@ import pandas as pd
 import pytest
 
 import experiments
+from experiments.api.capturing import Capture
 from tests.support import solve, write
 
 QUICK = {"runtime": "inline", "tracking": "none", "islands": 2, "search.population": 20}
@@ -150,6 +154,55 @@ def test_a_callback_stops_a_run_that_then_reproduces():
     run = li.minimize(near(4), DIGITS, QUICK, settings, callback=enough)
     assert run.stopped_by == "callback" and li.reproduce(run)
     assert seen[-1].generation >= 200 and seen[-1].objective >= run.best.objective
+
+
+def test_a_callback_sees_the_best_and_may_raise_stop_iteration():
+    seen = []
+
+    def enough(standing):
+        seen.append(standing)
+        if standing.generation >= 200:
+            raise StopIteration
+
+    settings = {"budget.generations": 10**9, "migration.interval": 20}
+    run = li.minimize(near(4), li.Integer("k", 30, 0, 9), QUICK, settings, callback=enough)
+    assert run.stopped_by == "callback" and not run.warnings and li.reproduce(run)
+    for standing in seen:
+        assert near(4)(np.array(standing.best.layout["k"])) == standing.objective
+    assert seen[0].objective > seen[-1].objective >= run.best.objective
+
+    resumed = []
+    li.resume(run, f"budget.generations={2 * 10**9}", callback=lambda now: not resumed.append(now))
+    assert resumed[0].objective <= seen[-1].objective
+
+
+def test_a_callback_cannot_change_the_best():
+    run = li.minimize(near(4), DIGITS, SHORT, callback=lambda now: now.best.layout["k"].clear())
+    assert run.best.layout["k"] == [4, 4] and "does not count" in run.warnings[0]
+
+
+def test_threads_may_minimize_at_once():
+    def best_for(goal):
+        return li.minimize(near(goal), DIGITS, SHORT).best.layout["k"]
+
+    with ThreadPoolExecutor(3) as threads:
+        assert list(threads.map(best_for, range(3))) == [[0, 0], [1, 1], [2, 2]]
+
+
+def test_capturing_is_not_upset_by_other_parsing():
+    """Collecting garbage lets another thread run, which this stands in for."""
+
+    def parse(phase, info):
+        ast.parse("1")
+
+    thresholds = gc.get_threshold()
+    gc.callbacks.append(parse)
+    gc.set_threshold(200, 10**6, 10**6)
+    try:
+        Capture().bind("evaluate", near(4))
+    finally:
+        gc.set_threshold(*thresholds)
+        gc.callbacks.remove(parse)
 
 
 def test_a_callbacks_error_reaches_its_caller():

@@ -135,3 +135,34 @@ def test_a_packed_sweep_gives_the_configs_that_it_was_made_from():
     for made, read in zip(sweep.members, again.members, strict=True):
         assert stored_config(read.plan) == stored_config(made.plan)
     assert again.members[0].problem is again.members[1].problem
+
+
+CHOICES = """
+budget: {generations: 5}
+islands: 1
+sweep:
+  variant:
+    "small\\npopulation": [search.population=5]
+    large: [search.population=9]
+  seed: [1, 2]
+"""
+
+
+def test_an_axis_keeps_its_column_when_one_choice_is_picked(islands):
+    study = ("--config", write("study.yaml", CHOICES), *LOCAL)
+    islands("sweep", *study, "output=all")
+    islands("sweep", *study, "variant=large", "output=variant")
+    islands("sweep", *study, "seed=3", "output=seed")
+    assert islands("resume", "variant")[0] == 0
+    tables = [pq.read_table(f"{name}/runs.parquet") for name in ("all", "variant", "seed")]
+    assert tables[0].schema == tables[1].schema == tables[2].schema
+    assert tables[1]["variant"].to_pylist() == ["large"] * 2
+    assert tables[1]["folder"][0].as_py() == "runs/000-seed=1"
+
+
+def test_a_choice_may_have_a_line_break_in_its_name(islands, store, caplog):
+    study = ("--config", write("study.yaml", CHOICES), "seed=1", "runtime=inline")
+    status, out, _ = islands("sweep", *study, f"tracking.uri={store.uri}")
+    parent = store.client.get_run(out.split("MLflow       run ")[1][:32])
+    assert status == 0 and "small population" in out and "MLflow" not in caplog.text
+    assert parent.info.status == "FINISHED"

@@ -1,9 +1,12 @@
+from pathlib import Path
+
 import numpy as np
 import pyarrow.parquet as pq
 import pytest
 import yaml
 
 from experiments.tuning.trials import excess
+from experiments.tuning.tuner import Check, Trial, Tuner
 from tests.support import LOCAL, result_in, write
 
 MODULE = """
@@ -60,3 +63,26 @@ def test_excess_is_relative_to_each_instance_and_infeasible_is_worst():
     defaults = np.array([[10.0, 30], [-100, -100]])
     found = excess(np.array([[10.0, np.inf], [-110, -50]]), defaults)
     assert found == pytest.approx(np.array([[-0.5, 1], [-0.1, 0.5]]))
+
+
+def test_without_a_feasible_run_there_is_no_winner(islands):
+    words = tune("search.population=choice(6,10)", "--trials=2", "budget.work=60", *LOCAL)
+    write("mine.py", MODULE.replace("base + k.sum()", "{'cost': k.sum(), 'violation': 1}"))
+    status, out, err = islands(*words, "output=out")
+    assert status == 3 and "No run found a feasible layout" in err
+    assert "Winner" not in out and "%" not in out + err and not Path("out/tuned.yaml").exists()
+    assert pq.read_table("out/trials.parquet")["excess"].null_count == 2
+
+
+def test_a_trial_that_was_never_feasible_does_not_win():
+    never = Trial(0, [], 1.0, runs=3, feasible=0)
+    poor = Trial(1, [], 4.0, runs=3, feasible=3)
+    assert Tuner(None, None, None, [never, poor]).winner == poor
+
+
+def test_the_penalty_of_an_infeasible_run_is_in_no_percentage():
+    check = Check.of(np.array([[9.0, 9, 9]]), np.array([[10, np.inf, np.inf]]))
+    assert "3 of 3 runs, and the defaults in 1. Where both are" in check.verdict()
+    assert "10.00% lower" in check.verdict()
+    check = Check.of(np.array([[1.0, 5, 9, 50, 70, 90]]), np.full((1, 6), np.inf))
+    assert check.is_better and check.wins == 6 and "%" not in check.verdict()
