@@ -166,7 +166,16 @@ def _lacks_one_heading(sheet: Sheet, names: Names, columns: Columns) -> bool:
     top = sheet.rows[:HEADER_ROWS]
     lacking = [columns.missing_in(row, sheet) for row in top if not _likeness(row, names)]
     is_matrix = any(_likeness(row, names) >= min(3, len(names)) for row in top)
+    if any(_heads_a_matrix(row, names) for row in top):
+        return False
     return ["amount"] in lacking or (not is_matrix and any(len(each) == 1 for each in lacking))
+
+
+def _heads_a_matrix(row: Row, names: Names) -> bool:
+    """Whether a row is a corner and then nothing but names."""
+    cells = [cell for cell in row.cells[1:] if cell and not _is_sum(cell, names)]
+    is_all_names = _likeness(row, names) == len(cells) >= min(3, len(names))
+    return is_all_names and names.find(row.peek(0)) is None and not is_number(row.peek(0))
 
 
 def _from_matrix(sheet: Sheet, names: Names, adds_up: bool) -> Iterator[_Value]:

@@ -50,6 +50,8 @@ class Names:
     def fault(self, name: str, sheet: Sheet, row: Row) -> InputError:
         """The error for a cell that holds none of the names."""
         blank = f"a {self.what}'s name is blank"
+        if not (sheet.use or sheet.inline):
+            blank += "; a CSV file keeps no merged cells, so fill them in"
         return sheet.fault(unknown(self.what, str(name), self.names) if name else blank, row)
 
     def distinct(self, listed: Iterable[str], locate: Locate) -> list[int]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
+from problems.hall.charts.legend import is_title
 from problems.reading.names import Names
 from problems.reading.sheets import Row
 
@@ -52,6 +53,8 @@ def number_before(text: str, names: Names) -> str:
 
 
 def is_mistyped(text: str, names: Names) -> bool:
+    if is_title(text):
+        return False
     known = [name.casefold() for name in names.names]
     return len(text) > 2 and bool(difflib.get_close_matches(text.casefold(), known, cutoff=_NEARLY))
 

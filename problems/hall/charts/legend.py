@@ -42,7 +42,7 @@ def is_explained(row: Row, column: int) -> bool:
 def lists_the_letters(cells: Iterable[str]) -> bool:
     """Whether these cells give the ratings once each, in their order."""
     letters = [letter for cell in cells if cell.upper() != "XX" and (letter := letter_in(cell))]
-    return len(letters) >= _FEWEST_ENTRIES and tuple(letters) == RATINGS[: len(letters)]
+    return tuple(letters) in (RATINGS, RATINGS[:-1])
 
 
 def is_legend_column(rows: Sequence[Row], column: int) -> bool:
@@ -53,9 +53,7 @@ def is_legend_column(rows: Sequence[Row], column: int) -> bool:
     if len(set(letters)) < len(letters):
         return False
     if rated and not all(in_words(cell) for cell in letters):
-        return len(explained) >= max(len(rated), 2) or (
-            lists_the_letters(letters) and len(letters) >= len(RATINGS) - 1
-        )
+        return len(explained) >= max(len(rated), 2) or lists_the_letters(letters)
     return max(len(explained), len(rated)) >= _FEWEST_ENTRIES
 
 

@@ -21,7 +21,7 @@ from problems.hall.charts.ratings import (
     rating_in,
 )
 from problems.reading import merged_rows
-from problems.reading.headings import HEADER_ROWS
+from problems.reading.headings import HEADER_ROWS, key_of
 from problems.reading.ledger import TableUse
 from problems.reading.names import Names
 from problems.reading.sheets import NOTHING, Row, Sheet
@@ -46,7 +46,8 @@ def _of_names(sheet: Sheet, start: int, names: Names) -> Header | None:
     row = sheet.rows[start]
     found = ((column, thing_in(cell, names)) for column, cell in enumerate(row.cells))
     things = {column: thing for column, thing in found if thing is not None}
-    others = [column for column in range(len(row.cells)) if column not in things]
+    width = max(len(other.cells) for other in sheet.rows)
+    others = [column for column in range(width) if column not in things]
     plainly_names = [column for column in things if row.cells[column].upper() not in RATINGS]
     if not (things and others) or (0 in things and len(plainly_names) < 2):
         return None
@@ -93,6 +94,11 @@ def _of_numbers(sheet: Sheet, names: Names) -> Header | None:
 
 def _is_key(text: str) -> bool:
     return text.rstrip(".").isdecimal()
+
+
+def _is_sum(heading: str) -> bool:
+    """The total closeness rating often closes a chart."""
+    return is_total(heading) or key_of(heading) in ("tcr", "total_closeness_rating")
 
 
 class Matrix:
@@ -167,7 +173,7 @@ class Matrix:
     def _refuse_if_rated(self, row: Row) -> None:
         """A row that no name begins is a note or a legend, unless it holds ratings."""
         label = row.peek(self._header.labels)
-        if is_total(label) or self._sheet.ledger.is_silenced(label):
+        if _is_sum(label) or self._sheet.ledger.is_silenced(label):
             return
         columns = [column for column in self._header.things if row.peek(column) not in NOTHING]
         cells = [row.peek(column) for column in columns if not legend.is_explained(row, column)]
@@ -206,7 +212,7 @@ class Matrix:
             ):
                 in_legend = column > max(header.things)
                 del use.filled[column]
-            elif in_legend or is_total(heading):
+            elif in_legend or _is_sum(heading):
                 del use.filled[column]
             elif any(cell.upper() in RATINGS for cell in cells) or _is_key(heading):
                 raise self._names.fault(heading, self._sheet, self._top)

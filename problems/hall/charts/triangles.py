@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from problems.hall.charts import legend
 from problems.hall.charts.cells import Cell, Chart, column_of_names, is_mistyped, thing_in
-from problems.hall.charts.ratings import in_words, is_reason, letter_in
+from problems.hall.charts.ratings import in_words, is_code, is_reason, letter_in, number_in
 from problems.reading import merged_rows
 from problems.reading.headings import HEADER_ROWS
 from problems.reading.names import Names
@@ -35,6 +35,7 @@ def on_the_diagonal(sheet: Sheet, names: Names) -> Chart | None:
     if len(labels) <= len(_down_the_side(sheet, names)) and not is_plain:
         return None
     columns = [label.column for label in labels]
+    _check_whole_diagonal(sheet, labels)
     cells = []
     for first, written, own in labels:
         row = merged_rows.spread(sheet, written, columns)
@@ -42,6 +43,25 @@ def on_the_diagonal(sheet: Sheet, names: Names) -> Chart | None:
             if column != own and row.at(column) not in NOTHING:
                 cells.append(Cell(first, second, row.at(column), row, column))
     return _checked(sheet, Chart(cells, things), labels, names)
+
+
+def _check_whole_diagonal(sheet: Sheet, labels: list[_Label]) -> None:
+    """An unknown name cuts the diagonal short, and leaves ratings just outside it."""
+    first, last = labels[0], labels[-1]
+    outside = [(label.row, last.column + 1) for label in labels]
+    before = [label.row.peek(first.column - 1) for label in labels] if first.column else []
+    if before and before != [str(number) for number in range(1, len(labels) + 1)]:
+        outside += [(label.row, first.column - 1) for label in labels]
+    for row in sheet.rows:
+        is_next = row.number > last.row.number and row.peek(last.column + 1)
+        if row.number < first.row.number:
+            outside += [(row, label.column) for label in labels]
+        elif is_next and all(is_code(row.peek(label.column)) for label in labels):
+            outside.append((row, first.column))
+    for row, column in outside:
+        is_beside_name = row is first.row and column < first.column
+        if is_code(row.peek(column)) and (is_beside_name or not legend.is_explained(row, column)):
+            raise sheet.fault("this row has a rating with no known name on the diagonal", row)
 
 
 def _steps_from(start: int, first: _Label, sheet: Sheet, names: Names) -> list[_Label]:
@@ -185,11 +205,26 @@ def _checked(sheet: Sheet, chart: Chart, labels: list[_Label], names: Names) -> 
             continue
         label = row.at(side) if side in cells else ""
         is_within = labels[0].row.number < row.number < labels[-1].row.number
-        is_rated = any(letter_in(t) and not legend.is_explained(row, c) for c, t in cells.items())
-        is_legend = legend.lists_the_letters(row.cells) or any(map(in_words, row.cells))
-        is_legend = is_legend or bool(letter_in(label)) or legend.is_title(label)
-        is_name = legend.is_description(label) and is_within
-        if (is_rated and not is_legend) or is_name or is_mistyped(label, names):
-            names.index(label, sheet, row)
-            raise sheet.fault(f"{names.what} {label} is listed twice", row)
+        is_name = is_mistyped(label, names) or (is_within and legend.is_description(label))
+        if not (
+            is_name or _holds_ratings(row, label, [column for column in cells if column > side])
+        ):
+            continue
+        if not label:
+            cause = "these ratings have no name beside them, and do not fit Muther's triangle"
+            raise sheet.fault(cause, row)
+        if thing_in(label, names) is None:
+            raise names.fault(label, sheet, row)
+        raise sheet.fault(f"{names.what} {label} is listed twice", row)
     return chart
+
+
+def _holds_ratings(row: Row, label: str, columns: list[int]) -> bool:
+    """As opposed to a title, a row of reasons, or a line of the legend."""
+    cells = [row.peek(column) for column in columns if not legend.is_explained(row, column)]
+    if legend.is_title(label) or in_words(label):
+        return False
+    if len(label) <= 1 and legend.lists_the_letters(row.cells):
+        return False
+    numbers = sum(number_in(cell) is not None for cell in cells)
+    return any(map(letter_in, cells)) or (numbers > 1 and legend.is_description(label))

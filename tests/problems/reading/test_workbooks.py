@@ -112,6 +112,7 @@ def test_a_number_merged_across_unlike_columns_holds_for_the_first():
         ("from,to,amount,cost\nA,B,10,0.5\nA,C,6\nB,C,4", "D2:D4"),
         ("Trips\n,,To\n,,A,B,C\nFrom,A,,5,3\n,B,,,2\n,C", "A1:E1", "C2:E2", "A4:A6"),
         ("To,A,B,C\nFrom\nA,,5,3\nHall 2\nB,,,2\nC,0", "B1:B2", "C1:C2", "D1:D2", "A4:D4", "B6:D6"),
+        ("From,To\n,A,B,C\nA,,5,3\nB,,,2", "A1:A2", "B1:D1"),
         (",A,,B,,C\nA,,,5,,3\nB,,,,,,2", "B1:C1", "D1:E1", "F1:G1", "D2:E2"),
         (",A,B,C,note\nA,,5,3,one\n,,,,two\nB,,,2", "A2:A3", "C2:C3", "D2:D3"),
     ],
