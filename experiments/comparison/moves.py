@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from markupsafe import Markup
@@ -188,7 +188,7 @@ def _charts(found: list[MoveOffer]) -> Iterator[Markup]:
     plans = _proposals(found)
 
     def chart(
-        title: str, label: str, lines: dict[str, Callable[[Proposal], float | None]]
+        title: str, label: str, lines: Mapping[str, Callable[[Proposal], float | None]]
     ) -> Markup:
         series = []
         known = [0.0]

@@ -61,7 +61,7 @@ def complete(
         raise Fault(f"they span more than the limit of {MAX_CELLS:,} cells", "modules")
     if given.routes is None:
         order = order or list(range(len(model.instance.routes)))
-        return model.routed_layout(_device(model, layout), order)
+        return routed_afresh(model, layout, order)
     waiting = list(model.instance.routes)
     layout["routes"] = []
     for index, route in enumerate(given.routes):
@@ -75,6 +75,11 @@ def complete(
             _check_path(model, layout, index)
     layout["routes"] += [{"from": a, "to": b, "cells": []} for a, b in waiting]
     return layout
+
+
+def routed_afresh(model: Model, layout: Layout, order: list[int]) -> Layout:
+    """The modules as they stand, with the routes that the router lays in this order."""
+    return model.routed_layout(_device(model, layout), order)
 
 
 def _modules(model: Model, given: list[PlacedModule], left: int, top: int) -> list[Layout]:

@@ -51,12 +51,24 @@ def test_coordinates_are_read_back_to_the_same_score(case):
     problem, layout = solved(*case)
     file = File.read(write("coordinates.csv", cad.as_csv(cad.positions(problem.draw(layout)))))
     read = problem.read_layout(file)
-    if case == ("atm", "free"):  # it searches the routes too, and a table holds only the modules
-        assert read["modules"] == layout["modules"]
-        read["routes"] = layout["routes"]
     score = problem.score(read)
     assert score.terms == pytest.approx(problem.score(layout).terms, rel=1e-9)
     assert score.violation == 0 and file.ledger.warnings() == []
+
+
+def test_a_devices_own_routes_are_kept_until_an_edit_leaves_them_no_longer_fitting():
+    problem, layout = solved("atm", "free")
+    rows = cad.positions(problem.draw(layout))
+    assert rows[0][-1] == "route_corners"
+    assert problem.read_layout(File.read(write("whole.csv", cad.as_csv(rows)))) == layout
+    x = rows[0].index("x")
+    max(rows[1:], key=lambda row: row[x])[x] += 50
+    file = File.read(write("edited.csv", cad.as_csv(rows)))
+    assert problem.read_layout(file)["routes"] != layout["routes"]
+    assert "all routes are laid afresh" in file.ledger.warnings()[0]
+    next(row for row in rows[1:] if row[-1])[-1] += " > 99 99"
+    with pytest.raises(InputError, match="along the axes"):
+        problem.read_layout(File.read(write("bent.csv", cad.as_csv(rows))))
 
 
 def test_names_that_a_spreadsheet_would_run_are_read_back(islands):

@@ -14,6 +14,7 @@ from problems.errors import count
 from problems.floor.geometry import Box
 
 _LOADS = Style("loads", "#7c3aedaa", 12.0, legend="load, wider for more")
+_LANES = Style("loads", "#c4b5fd", 0.6)
 _NUMBERS = Style("loads", "#6d28d9", legend="stretch in the table")
 _NUMBERED = 8
 _SHORTEST, _SPACING = 0.01, 0.025  # of a listed stretch, and between two, as shares of the site
@@ -30,12 +31,18 @@ def ways_of(plan: Appraisal) -> Ways:
 
 def on_open_floor(plan: Appraisal, ways: Ways) -> list[Stretch]:
     """All of the ways but what lies inside a machine or a department."""
-    if not ways:
-        return []
+    return stretches(ways, _things(plan), plan.account.passages) if ways else []
+
+
+def lanes_of(plan: Appraisal, ways: Ways) -> list[Stretch]:
+    """The lines that vehicles follow on open floor, if an aisle may have several."""
+    return stretches(ways, _things(plan)) if plan.account.passages else []
+
+
+def _things(plan: Appraisal) -> list[Box]:
     names = set(plan.account.names)
     areas = (shape for shape in plan.drawing.shapes if isinstance(shape, Area))
-    things = [Box(*area.bounds()) for area in areas if area.name in names and not area.is_symbol]
-    return stretches(ways, things, plan.account.passages)
+    return [Box(*area.bounds()) for area in areas if area.name in names and not area.is_symbol]
 
 
 def notes(plan: Appraisal, ways: Ways, found: list[Stretch]) -> Iterator[str]:
@@ -96,10 +103,15 @@ def _passing_over(box: Box, ways: Ways) -> float:
     return sum(amount for way, amount in ways if any(touches(*leg) for leg in pairwise(way)))
 
 
-def mapped(drawing: Drawing, found: list[Stretch]) -> Drawing:
-    """The drawing with the loads in place of the flows, and the busiest stretches numbered."""
+def mapped(drawing: Drawing, found: list[Stretch], lanes: list[Stretch]) -> Drawing:
+    """The drawing with the loads in place of the flows, and the busiest stretches numbered.
+
+    A stretch lies in the middle of its lanes, so those are drawn faintly to join the stretches.
+    """
 
     def shapes() -> Iterator[Line | Marker]:
+        for _, start, end in lanes:
+            yield Line([start, end], _LANES)
         for load, start, end in reversed(found):
             weight = max(load / found[0].load, 0.06)
             yield Line([start, end], _LOADS, weight, f"load {wording.figure(load)}")

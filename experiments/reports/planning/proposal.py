@@ -22,6 +22,7 @@ from problems.errors import count
 
 _LISTED_FLOWS, _LISTED_THINGS = 15, 30
 _LISTED_LOST_FLOWS = 5
+_MOST_JOINED_STRETCHES = 2000
 
 
 @dataclass(frozen=True)
@@ -173,7 +174,9 @@ class Proposal:
         plan, rules, load_map = self.plan, self.plan.account.rules, None
         if self._stretches and not brief:
             caption = "A load is the amount that passes, in both directions together."
-            drawing = loads.mapped(plan.drawing, self._stretches)
+            is_readable = len(self._stretches) <= _MOST_JOINED_STRETCHES
+            lanes = loads.lanes_of(plan, self._ways) if is_readable else []
+            drawing = loads.mapped(plan.drawing, self._stretches, lanes)
             load_map = svg.picture(Canvas(drawing, "The load on the aisles", caption, FULL_WIDTH))
         kept = [
             f"{sum(rule.kept for rule in own):,} of {count(len(own), word)}"

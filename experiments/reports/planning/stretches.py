@@ -6,6 +6,7 @@ that share an aisle become one. Nothing is moved along its own axis, so loads ti
 add up to the travel.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import combinations, pairwise
@@ -22,6 +23,7 @@ _DIGITS = 9
 _ROUNDING = 1e-9  # as a share of the largest amount, or of the largest coordinate
 
 Ways = list[tuple[list[Point], float]]  # each with its amount
+Companions = dict[float, list[float]]  # by a lane's y, those above it in the same aisle
 
 
 class Stretch(NamedTuple):
@@ -73,7 +75,7 @@ def _rounded(load: float) -> float:
 
 def _along_x(ways: Ways, things: Sequence[Box], passages: Passages | None) -> Iterator[Stretch]:
     slices = list(_slices(ways, things, passages.barriers if passages else ()))
-    companions = _companions(slices, passages.widest_aisle) if passages else set()
+    companions = _companions(slices, passages.widest_aisle) if passages else {}
     vehicle_width = passages.vehicle_width if passages else 0.0
     growing: dict[float, Stretch] = {}  # by y
     for piece in slices:
@@ -146,27 +148,38 @@ def _gaps_at(x: float, ys: Floats, boxes: FloatTable, slack: float) -> tuple[Int
     return gaps, floors[gaps], ceilings[gaps]
 
 
-def _companions(slices: list[_Slice], widest_aisle: float) -> set[tuple[float, float]]:
-    """The lanes that share an aisle somewhere. They still do where it crosses another."""
-    pairs: set[tuple[float, float]] = set()
+def _companions(slices: list[_Slice], widest_aisle: float) -> Companions:
+    """The lanes that share an aisle for longer than they are apart, and so do not just cross it.
+
+    They stay together where that aisle meets another.
+    """
+    shared: dict[tuple[float, float], float] = defaultdict(float)
     for piece in slices:
         by_gap = defaultdict(list)
         for y, gap, width in zip(piece.ys, piece.gaps, piece.widths, strict=True):
             if width <= widest_aisle * (1 + _ROUNDING):
                 by_gap[gap].append(y)
         for ys in by_gap.values():
-            pairs.update(combinations(ys, 2))
-    return pairs
+            for pair in combinations(ys, 2):
+                shared[pair] += piece.right - piece.left
+    companions = defaultdict(list)
+    for (lower, upper), length in shared.items():
+        if length >= upper - lower:
+            companions[lower].append(upper)
+    return companions
 
 
-def _aisles(
-    piece: _Slice, companions: set[tuple[float, float]], vehicle_width: float
-) -> Iterator[slice]:
+def _aisles(piece: _Slice, companions: Companions, vehicle_width: float) -> Iterator[slice]:
     """The lanes of each aisle. Two on which vehicles could not pass each other are one anywhere."""
+    gap_of = dict(zip(piece.ys, piece.gaps, strict=True))
     first = 0
+    top = -math.inf  # the highest companion of the lanes so far
     for lane, (y, next_y) in enumerate(pairwise(piece.ys)):
-        is_one = next_y - y < vehicle_width * (1 - _ROUNDING) or (y, next_y) in companions
-        if not is_one or piece.gaps[lane] != piece.gaps[lane + 1]:
+        for other in companions.get(y, ()):
+            if gap_of.get(other) == gap_of[y]:
+                top = max(top, other)
+        is_close = next_y - y < vehicle_width * (1 - _ROUNDING)
+        if gap_of[y] != gap_of[next_y] or not (is_close or next_y <= top):
             yield slice(first, lane + 1)
             first = lane + 1
     if piece.ys:

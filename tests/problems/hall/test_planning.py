@@ -67,7 +67,7 @@ def test_the_preset_compares_numbers_of_moves(islands):
     job = ("problem=unequal_area", f"problem.instance={PLANT_JOB}", f"start={TODAY}", "seed=1")
     sweep = ("experiment=best_moves", "problem.max_moves=4,8", "islands=2")
     status, out, _ = islands("sweep", *sweep, *job, *BRIEF, *LOCAL, "output=out")
-    assert status == 0 and "move_cost" in out and "saving" in out
+    assert status == 0 and "cost of moving" in out and "saving (trips × m)" in out
 
 
 def test_ratings_alone_fill_a_site_with_no_floor_to_spare():

@@ -121,12 +121,13 @@ def test_material_crosses_departments_but_not_a_courtyard():
     assert (score.terms["flow_cost"], score.violation) == (20 + 2 * 11, 0)
 
 
-def test_a_station_with_no_flow_must_be_reachable_too():
+def test_a_station_with_no_flow_must_be_reachable_too_if_that_is_asked():
     machines = TWO["machines"] | {"C": {"width": 2, "height": 2, "in": [1, 0], "out": [1, 2]}}
     data, routed = TWO | {"machines": machines}, "problem.distance=routed"
-    problem = planned("machine_layout", data, routed, "problem.vehicle_width=1")
+    asked = ("problem.vehicle_width=1", "problem.reach_unused_stations=true")
+    problem = planned("machine_layout", data, routed, *asked)
     assert not scored(problem, "name,x,y,turn\nA,4,4,0\nB,9,4,0\nC,15,1,0").violation
-    assert "to C" in scored(problem, "name,x,y,turn\nA,4,4,0\nB,9,4,0\nC,15,0,0").notes[0]
+    assert "and C" in scored(problem, "name,x,y,turn\nA,4,4,0\nB,9,4,0\nC,15,0,0").notes[0]
 
 
 def test_each_broken_rule_of_the_building_is_named():
