@@ -123,6 +123,7 @@ class Runner:
         record = outputs.stored_record(self.folder, self.plan)
         if not record:
             return None
+        record = record.without_penalties(self.plan.study)
         if not outputs.is_whole(self.folder):
             plan = outputs.as_searched(self.plan, record.summary)
             outputs.write_results(self.folder, plan, record, brief=not self._is_alone)

@@ -16,7 +16,6 @@ from problems.hall import flows, inspection, scoring
 from problems.hall.job import HallJob, Spot
 from problems.hall.plan import Plan, gap_along
 from problems.hall.scoring import CLOSENESS, MOVE_COST, MOVES, Scorer
-from problems.hall.ways import survey
 
 _WIDEST_AISLE = 5  # in widths of the vehicle, unless the instance asks for a wider one
 # The gap at which a rating counts as met, in sides of an item of the mean area.
@@ -58,10 +57,7 @@ def with_aisle_ways(
 
     @functools.cache
     def surveyed() -> Scorer:
-        scorer = Scorer.of(routed, measures)
-        scorer.plan.show(spots)
-        survey(scorer.ways, scorer.plan)
-        return scorer
+        return inspection.surveyed(routed, measures, spots)
 
     def way(source: int, target: int) -> list[Point]:
         return flows.way_between(surveyed(), source, target)

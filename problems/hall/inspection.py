@@ -12,7 +12,7 @@ from problems.hall import flows, scoring
 from problems.hall.job import HallJob, Spot
 from problems.hall.plan import Plan, gap_between, overhang
 from problems.hall.scoring import Scorer
-from problems.hall.ways import shortest
+from problems.hall.ways import shortest, survey
 from problems.protocol import Score
 
 AREA_TOLERANCE = 1e-3  # for rectangles that people have typed
@@ -32,6 +32,15 @@ def scored(job: HallJob, measures: Mapping[str, int], spots: list[Spot]) -> tupl
         if costs := {each.term: float(each.cost.sum()) for each in routed if each.lost_count}:
             score = replace(score, unpenalised=named | costs)
     return scorer, score
+
+
+def surveyed(job: HallJob, measures: Mapping[str, int], spots: list[Spot]) -> Scorer:
+    """A plan that is ready for its ways to be sought, with none of them found yet."""
+    scorer = Scorer.of(job, measures)
+    scorer.plan.show(spots)
+    if job.vehicle_width:
+        survey(scorer.ways, scorer.plan)
+    return scorer
 
 
 def own_faults(job: HallJob, spots: list[Spot]) -> Iterator[str]:

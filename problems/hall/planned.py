@@ -89,7 +89,7 @@ class PlannedProblem(Problem):
 
     def draw(self, layout: Layout) -> Drawing:
         job = self.job_for(layout)
-        scorer = inspection.scored(job, self.measures, self.spots_of(layout))[0]
+        scorer = inspection.surveyed(job, self.measures, self.spots_of(layout))
         away = dict(zip(job.names, scorer.plan.away.tolist(), strict=False))
         misplaced = {job.items[i].name for i in inspection.misplaced(scorer.plan)}
 
