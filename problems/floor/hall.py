@@ -10,7 +10,26 @@ from problems.floor.geometry import Box
 from problems.floor.polygons import Ring
 
 METRES = {"mm": 0.001, "cm": 0.01, "m": 1.0, "in": 0.0254, "ft": 0.3048, "yd": 0.9144}
-UNIT_CODES = {"in": 1, "ft": 2, "mm": 4, "cm": 5, "m": 6, "yd": 10}  # in a DXF file's header
+DRAWN_METRES = METRES | {  # a drawing may be in more units than a hall
+    "dm": 0.1,
+    "km": 1000.0,
+    "survey in": 100 / 3937,
+    "survey ft": 1200 / 3937,
+    "survey yd": 3600 / 3937,
+}
+UNIT_CODES = {  # in a DXF file's header
+    "in": 1,
+    "ft": 2,
+    "mm": 4,
+    "cm": 5,
+    "m": 6,
+    "km": 7,
+    "yd": 10,
+    "dm": 14,
+    "survey ft": 21,
+    "survey in": 22,
+    "survey yd": 23,
+}
 KINDS = ("column", "blocked", "aisle")
 TABLES = ("hall", "outline", "obstacles", "doors", "relations", "outside")
 STEPS = 100  # a slanted wall becomes stairs, whose steps are the hall's longer side over this
@@ -40,7 +59,10 @@ class Frame(NamedTuple):
 
 @dataclass(frozen=True)
 class Hall:
-    """`rings` holds the outer wall, and then those of any courtyards."""
+    """`rings` holds the outer wall, and then those of any courtyards and free-standing walls.
+
+    `closed_rooms` holds the rings of each further floor, which walls cut off from the first.
+    """
 
     rings: tuple[Ring, ...]
     obstacles: tuple[Obstacle, ...] = ()
@@ -48,14 +70,19 @@ class Hall:
     unit: str | None = None
     dock: int | None = None  # among the doors
     frame: Frame | None = None
+    closed_rooms: tuple[tuple[Ring, ...], ...] = ()
 
     @classmethod
     def rectangle(cls, width: float, height: float) -> "Hall":
         return cls((((0.0, 0.0), (width, 0.0), (width, height), (0.0, height)),))
 
+    @property
+    def floors(self) -> tuple[tuple[Ring, ...], ...]:
+        return (self.rings, *self.closed_rooms)
+
     @cached_property
     def bounds(self) -> Box:
-        xs, ys = zip(*self.rings[0], strict=True)
+        xs, ys = zip(*(corner for rings in self.floors for corner in rings[0]), strict=True)
         return Box(min(xs), min(ys), max(xs) - min(xs), max(ys) - min(ys))
 
     @property
@@ -73,10 +100,10 @@ class Hall:
 
     @property
     def is_slanted(self) -> bool:
-        return any(map(polygons.slanted_edges, self.rings))
+        return any(polygons.slanted_edges(ring) for rings in self.floors for ring in rings)
 
     def shape(self) -> Any:
-        return polygons.polygon(self.rings)
+        return polygons.polygon(self.floors)
 
     def boxes(self, *kinds: Kind) -> list[Box]:
         """In an order that does not depend on how they were listed."""

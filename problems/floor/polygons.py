@@ -7,16 +7,21 @@ from typing import Any
 
 import numpy as np
 
+from problems.floor import sweep
 from problems.floor.geometry import Box
 
 Point = tuple[float, float]
 Ring = tuple[Point, ...]  # its first corner is not repeated
 
+_MOST_CELLS = 4_000_000
 
-def polygon(rings: Sequence[Ring]) -> Any:
+
+def polygon(parts: Sequence[Sequence[Ring]]) -> Any:
+    """Each part is its outer ring, and then its holes."""
     import shapely
 
-    return shapely.Polygon(rings[0], rings[1:])
+    shapes = [shapely.Polygon(rings[0], rings[1:]) for rings in parts]
+    return shapes[0] if len(shapes) == 1 else shapely.MultiPolygon(shapes)
 
 
 def rings_of(shape: Any) -> tuple[Ring, ...]:
@@ -54,7 +59,11 @@ def around(shape: Any, step: float) -> list[Box]:
 
 
 def covering(shape: Any, step: float) -> list[Box]:
-    """Rectangles that cover some polygons, and reach at most `step` beyond a slanted edge."""
+    """Rectangles that cover some polygons, and reach at most `step` beyond a slanted edge.
+
+    They are found on the grid through all corners, unless that is too large. The sweep finds the
+    same ones but for the last digit, on which stored runs depend.
+    """
     import shapely
 
     parts = [part for part in shapely.get_parts(shape) if part.area]
@@ -69,6 +78,10 @@ def covering(shape: Any, step: float) -> list[Box]:
         return []
     corners = np.concatenate([shapely.get_coordinates(parts), np.reshape(stairs, (-1, 2))])
     xs, ys = np.unique(corners[:, 0]), np.unique(corners[:, 1])
+    if len(xs) * len(ys) > _MOST_CELLS:
+        rings = (ring for part in parts for ring in rings_of(part))
+        edges = (edge for ring in rings for edge in pairwise((*ring, ring[0])))
+        return sweep.covering(piece for edge in edges for piece in _stairs(*edge, step))
     middles = np.meshgrid((xs[1:] + xs[:-1]) / 2, (ys[1:] + ys[:-1]) / 2)
     covered = shapely.contains_xy(shapely.multipolygons(parts), *middles)
     for a, b in stairs:

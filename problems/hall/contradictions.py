@@ -5,10 +5,13 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from problems.floor.geometry import Box
+from problems.floor.hall import Hall
 from problems.hall import scoring
 from problems.hall.inspection import against_the_hall
 from problems.hall.job import HallJob, Pair, Spot
 from problems.hall.plan import Plan
+
+_LEAST_UNIT_ERROR = 4  # a wrong unit makes the floor too small by more than this factor
 
 
 def lack_of_room(job: HallJob, things: str) -> str | None:
@@ -17,7 +20,7 @@ def lack_of_room(job: HallJob, things: str) -> str | None:
     sizes = [item.poses[0][:2] if item.poses else [math.sqrt(item.area)] * 2 for item in job.items]
     bare = math.fsum(item.area for item in job.items), hall.floor_area("blocked", "aisle")
     spaced = math.fsum((w + 2 * half) * (h + 2 * half) for w, h in sizes)
-    advice = ". If that size is wrong, set hall.drawing_unit" * bool(hall.frame)
+    advice = _advice(hall, needed=bare[0])
     for needed, room, how in (
         (*bare, ""),
         (spaced, hall.floor_area(margin=job.wall_clearance - half), " with the gaps between them"),
@@ -34,6 +37,14 @@ def lack_of_room(job: HallJob, things: str) -> str | None:
         if (miss := max(short - min(inner[2:]), long - max(inner[2:]))) > job.tolerance:
             return f"{item.name} misses the hall of {hall.size()} by {hall.length(miss)}{advice}"
     return None
+
+
+def _advice(hall: Hall, needed: float) -> str:
+    if not hall.frame:
+        return ""
+    if needed > _LEAST_UNIT_ERROR * hall.bounds.area:
+        return ". If that size is wrong, set hall.drawing_unit"
+    return ". `islands check` shows how the drawing was read"
 
 
 def of_rules(job: HallJob) -> Iterator[str]:

@@ -35,6 +35,10 @@ def floor_shapes(hall: Hall) -> Iterator[Shape]:
     for outer, *holes in hall.floors:
         yield Area(list(outer), SITE, "#fcfcfd")
         yield from (Area(list(ring), SITE, "white") for ring in holes)
+    yield from area_shapes(hall)
+
+
+def area_shapes(hall: Hall) -> Iterator[Shape]:
     yield from (Area(rectangle(*box), AISLES, "#fef9c3") for box in hall.boxes("aisle"))
     yield from (Area(rectangle(*box), BLOCKED, "#94a3b8") for box in hall.boxes("blocked"))
 

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import Field
 
@@ -13,6 +13,7 @@ from problems.floor.geometry import Box
 from problems.floor.hall import KINDS, METRES, Door, Hall, Obstacle
 from problems.floor.polygons import Ring
 from problems.reading import headings
+from problems.reading.files import File
 from problems.reading.headings import Columns, measured
 from problems.reading.instance_tables import InstanceTables
 from problems.reading.ledger import length_unit
@@ -26,7 +27,7 @@ ROLES = ("outline", *KINDS, "door")
 _POINT = {"x": measured("x"), "y": measured("y")}
 SETTINGS = Columns(
     {
-        **dict.fromkeys(("unit", "dock", "outline", "drawing", "drawing_unit"), ()),
+        **dict.fromkeys(("unit", "dock", "outline", "drawing", "drawing_unit", "buildings"), ()),
         **{f"layers_{role}": (f"{role}_layer", f"layer_{role}") for role in ROLES},
     },
     required=0,
@@ -60,6 +61,7 @@ class _Settings(Schema):
     drawing: str | None = None
     drawing_unit: str | None = None
     layers: _LayerNames = _LayerNames()
+    buildings: Literal["largest", "all"] = "largest"
 
 
 class Premises:
@@ -87,8 +89,8 @@ class Premises:
         is_sized = floor is not None and (floor.has("width") or floor.has("height"))
         if floor and is_sized and self.has_outline:
             raise floor.fault("the hall has an outline, so take out this width and height")
-        if self._settings.drawing:
-            hall = self._drawn(self._settings.drawing)
+        if drawing := self.drawing():
+            hall = self._drawn(drawing)
         elif self.has_outline:
             hall = Hall((self._ring(),), unit=self.unit)
         elif floor and is_sized:
@@ -126,26 +128,39 @@ class Premises:
             raise InputError(f"{place}: {cause}")
         return polygons.rings_of(shape)[0]
 
-    def _drawn(self, name: str) -> Hall:
-        from problems.hall.cad_hall import DrawnHall
-        from problems.hall.cad_layers import CadLayers
+    def drawing(self) -> File | None:
+        name = self._settings.drawing
+        return self.tables.file(name, "hall") if name else None
 
-        drawing, ledger = CadLayers(self.tables.file(name, "hall")), self.tables.ledger
+    def _drawn(self, file: File) -> Hall:
+        from problems.hall.cad.document import Document
+        from problems.hall.cad.hall import read_hall
+
+        document, ledger = Document(file), self.tables.ledger
         layers = {}
         for role, given in self._settings.layers.model_dump(exclude_none=True).items():
             try:
-                layers[role] = [*map(drawing.find, [given] if isinstance(given, str) else given)]
+                layers[role] = [*map(document.find, [given] if isinstance(given, str) else given)]
             except LookupError as error:
                 raise self._fault(error.args[0], "layers", role) from None
         if not layers.get("outline"):
-            cause = f"layers.outline must name a layer of {drawing.path.name}. {drawing.listing()}"
+            cause = f"layers.outline must name a layer of {file.path.name}. {document.listing()}"
             raise self._fault(cause, "layers")
-        drawn_in = self._unit("drawing_unit") or drawing.unit
+        drawn_in = self._unit("drawing_unit") or document.unit
         if self.unit and not drawn_in:
             cause = f"its header names no usual unit, so it is taken to be in {self.unit}"
-            ledger.cautions.append(f"{drawing.path}: {cause}. If not, set hall.drawing_unit")
-        self.unit = self.unit or drawn_in
-        return DrawnHall(drawing, layers, (drawn_in or self.unit, self.unit), ledger).hall()
+            ledger.cautions.append(f"{file.path}: {cause}. If not, set hall.drawing_unit")
+        if not self.unit and drawn_in:
+            own = drawn_in.removeprefix("survey ")
+            self.unit = own if own in METRES else None
+        return read_hall(
+            document,
+            layers,
+            ledger,
+            drawn_in=drawn_in or self.unit,
+            unit=self.unit,
+            whole_site=self._settings.buildings == "all",
+        )
 
     def _all_doors(self, hall: Hall) -> tuple[Door, ...]:
         Names.of("door", self._doors)
@@ -165,8 +180,8 @@ class Premises:
         ledger, kinds = self.tables.ledger, Counter(obstacle.kind for obstacle in hall.obstacles)
         parts = [f"the hall is {hall.size()}, with {hall.area(hall.shape().area)} of floor"]
         if hall.frame and hall.frame.unit:
-            parts.append(f"drawn in {hall.frame.unit}")
-        things = {"column": kinds["column"], "courtyard": len(hall.rings) - 1}
+            parts.append(f"drawn in {'inches' if hall.frame.unit == 'in' else hall.frame.unit}")
+        things = {"column": kinds["column"]}
         things |= {"blocked rectangle": kinds["blocked"], "aisle rectangle": kinds["aisle"]}
         parts += [count(number, thing) for thing, number in things.items() if number]
         doors = [f"{door.name} at ({door.x:g}, {door.y:g})" for door in hall.doors[:_MOST_LISTED]]

@@ -7,17 +7,12 @@ import pytest
 import shapely
 
 from problems.floor import polygons
+from tests.problems.hall.cad.support import drawing, ring
 from tests.problems.hall.support import EXAMPLES, L_SHAPE, instance, planned
 from tests.support import LOCAL, result_in, shared, write
 
 TABLES = {"departments": {"A": 20, "B": 10}, "flows": [["A", "B", 1]]}
 L_AREA = shapely.Polygon(L_SHAPE).area
-
-
-def drawing(draw, units=6, fmt="asc"):
-    document = ezdxf.new(units=units)
-    draw(document.modelspace(), document)
-    document.saveas("hall.dxf", fmt=fmt)
 
 
 def tables(**hall):
@@ -26,10 +21,6 @@ def tables(**hall):
 
 def hall_of(**hall):
     return planned("unequal_area", tables(**hall)).job.hall
-
-
-def ring(space, points, layer="W"):
-    space.add_lwpolyline(points, close=True, dxfattribs={"layer": layer})
 
 
 def lines(space, points, short=0.0, layer="W"):
@@ -104,14 +95,16 @@ def test_whatever_else_is_on_the_outlines_layer_gets_a_warning(more, warning):
     assert warning in " ".join(planned("unequal_area", tables()).files.ledger.warnings())
 
 
-def test_a_courtyard_is_not_taken_for_the_hall_when_the_outer_wall_is_open(refused):
+def test_a_courtyard_is_not_taken_for_the_hall_when_the_outer_wall_is_open():
     def draw(space, _):
         wall = shapely.box(-0.3, -0.3, 60.3, 40.3) - shapely.box(0, 0, 60, 40)
         ring(space, (wall - shapely.box(10, -1, 40, 1)).exterior.coords)
         ring(space, [(20, 10), (40, 10), (40, 30), (20, 30)])
 
     drawing(draw)
-    assert "do not close" in refused("run", "problem=unequal_area", instance(tables()))
+    problem = planned("unequal_area", tables())
+    assert problem.job.hall.shape().equals(shapely.box(0, 0, 60, 40) - shapely.box(20, 10, 40, 30))
+    assert "is taken as a gate, from (10, -0.15)" in problem.files.ledger.warnings()[0]
 
 
 def test_courtyards_columns_areas_and_doors_are_read_by_layer():

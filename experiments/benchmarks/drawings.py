@@ -1,0 +1,100 @@
+"""Reading a hall from large drawings, beside the time that ezdxf takes only to load them."""
+
+import random
+import statistics
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import ezdxf
+import shapely
+from ezdxf.layouts import Modelspace
+
+from experiments.benchmarks.common import machine, print_table
+from problems.hall.cad.document import Document
+from problems.hall.cad.hall import read_hall
+from problems.reading.files import File
+from problems.reading.ledger import Ledger
+
+_ENTITIES = 100_000
+_REPEATS = 3
+_WIDTH, _DEPTH = 300, 180
+_LAYERS = {"outline": ["wall"], "column": ["column"], "door": ["door"], "blocked": ["pit"]}
+
+
+def _building(space: Modelspace, offices: int) -> None:
+    """Two-line walls with gates, rows of offices with doorways, columns and pits."""
+    inside = shapely.box(0, 0, _WIDTH, _DEPTH)
+    walls = [inside.buffer(0.4, join_style="mitre") - inside]
+    openings = [shapely.box(x, -1, x + 5, 0.1) for x in range(20, _WIDTH, 40)]
+    for gate in openings:
+        space.add_line((gate.bounds[0], 0), (gate.bounds[2], 0), {"layer": "door"})
+    for office in range(offices):
+        row, place = divmod(office, _WIDTH // 5 - 1)
+        x, y = 5 * place, _DEPTH - 5 - 8 * row
+        walls.append(shapely.box(x, y, x + 5, y + 5).exterior.buffer(0.06, join_style="mitre"))
+        openings.append(shapely.box(x + 1, y - 1, x + 2, y + 1))
+    masonry = shapely.union_all(walls) - shapely.union_all(openings)
+    for ring in shapely.get_rings(shapely.get_parts(masonry.simplify(0))):
+        for start, end in zip(ring.coords, ring.coords[1:], strict=False):
+            space.add_line(start, end, {"layer": "wall"})
+    space.doc.blocks.new("Post").add_lwpolyline(
+        [(0, 0), (0.5, 0), (0.5, 0.5), (0, 0.5)], close=True
+    )
+    for x in range(6, _WIDTH, 12):
+        for y in range(6, _DEPTH, 12):
+            space.add_blockref("Post", (x, y), {"layer": "column"})
+        space.add_circle((x + 5, 20), 1.5, {"layer": "pit"})
+
+
+def _furnish(space: Modelspace) -> None:
+    """Lines, polylines, circles, texts and blocks on layers that are not read."""
+    draw = random.Random(1)
+    desk = space.doc.blocks.new("Desk")
+    for k in range(200):
+        desk.add_line((k / 100, 0), (k / 100, 0.8))
+    while len(space) < _ENTITIES:
+        x, y = draw.uniform(0, _WIDTH), draw.uniform(0, _DEPTH)
+        look = {"layer": f"other {draw.randrange(40)}"}
+        for k in range(6):
+            space.add_line((x, y + k), (x + 1, y + k), look)
+        space.add_lwpolyline([(x, y), (x + 1, y), (x + 1, y + 1)], dxfattribs=look)
+        space.add_circle((x, y), 0.3, look)
+        space.add_text("Note", dxfattribs=look | {"insert": (x, y)})
+        space.add_blockref("Desk", (x, y), look | {"rotation": draw.uniform(0, 360)})
+
+
+def _seconds(work: Callable[[], object]) -> float:
+    start = time.process_time()
+    work()
+    return time.process_time() - start
+
+
+def _row(offices: int, path: Path) -> tuple[str, ...]:
+    drawing = ezdxf.new(units=6)
+    _building(drawing.modelspace(), offices)
+    named = len(drawing.modelspace())
+    _furnish(drawing.modelspace())
+    drawing.saveas(path)
+    del drawing
+
+    def read() -> None:
+        document = Document(File.read(path))
+        read_hall(document, _LAYERS, Ledger(), drawn_in="m", unit="m", whole_site=False)
+
+    pairs = [(_seconds(lambda: ezdxf.readfile(path)), _seconds(read)) for _ in range(_REPEATS)]
+    loading, reading = (statistics.median(times) for times in zip(*pairs, strict=True))
+    figures = f"{loading:.1f} s", f"{reading:.1f} s", f"{reading / loading:.2f}"
+    return f"{offices:,}", f"{named:,}", *figures
+
+
+def main() -> None:
+    print(machine())
+    header = ("Offices", "Entities on the named layers", "ezdxf loads", "We read", "Ratio")
+    with tempfile.TemporaryDirectory() as scratch:
+        print_table(header, (_row(offices, Path(scratch, "hall.dxf")) for offices in (60, 600)))
+
+
+if __name__ == "__main__":
+    main()

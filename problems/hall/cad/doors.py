@@ -1,0 +1,83 @@
+"""The doors of a drawing, and their names."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+from shapely import Geometry, Point
+from shapely.ops import nearest_points
+
+from problems.errors import count
+from problems.floor.geometry import Box
+from problems.floor.hall import Door
+from problems.hall.cad import linework
+from problems.hall.cad.named_layers import NamedLayers
+from problems.hall.cad.sizes import Sizes
+
+_UNNAMED = "Door"
+
+
+def read_doors(
+    layers: NamedLayers, floor: Geometry, gates: Sequence[Geometry], sizes: Sizes
+) -> list[Door]:
+    """`gates` are the openings in the outer wall."""
+    symbols = linework.boxes_round([figure.shape for figure in layers.shapes("door")], sizes.gap)
+    walls = floor.boundary
+    openings = shapely.STRtree(gates)
+    points, lost = [], []
+    for symbol in symbols:
+        if point := _in_the_wall(symbol, walls, openings, sizes):
+            points.append(Point(np.round(point.coords[0], layers.digits)))
+        else:
+            lost.append(symbol)
+    if lost:
+        where = layers.where(lost[0][:2])
+        others = f", nor are {count(len(lost) - 1, 'other')}" if len(lost) > 1 else ""
+        layers.warn("door", f"the door at {where} is in no wall of the hall{others}")
+    names = _numbered(_names(layers, points, sizes))
+    return [Door(name, point.x, point.y) for name, point in zip(names, points, strict=True)]
+
+
+def _in_the_wall(
+    symbol: Box, walls: Geometry, openings: shapely.STRtree, sizes: Sizes
+) -> Point | None:
+    """The nearest point to its middle: in the opening where it stands, or else in any wall."""
+    middle = Point(symbol.middle(0), symbol.middle(1))
+    touched = openings.query(shapely.box(*symbol.corners()), "dwithin", sizes.gap)
+    if len(touched):
+        opening = min(openings.geometries[touched], key=middle.distance)
+        threshold = walls.intersection(opening.buffer(sizes.gap))
+        walls = walls if threshold.is_empty else threshold
+    point = nearest_points(walls, middle)[0]
+    reach = max(symbol.width, symbol.height) + sizes.thickest_wall
+    return point if point.distance(middle) <= reach else None
+
+
+def _names(layers: NamedLayers, doors: list[Point], sizes: Sizes) -> list[str]:
+    """The nearest door and text are paired first, and then the nearest of the rest."""
+    texts = layers.texts("door")
+    anchors = np.array([text.shape for text in texts], dtype=object)
+    points = np.array(doors, dtype=object)
+    near_door, near_text = shapely.STRtree(anchors).query(points, "dwithin", sizes.opening)
+    distances = shapely.distance(points[near_door], anchors[near_text])
+    names: dict[int, str] = {}
+    used = set()
+    for _, door, text in sorted(zip(distances, near_door, near_text, strict=True)):
+        if door not in names and text not in used:
+            names[door] = texts[text].text
+            used.add(text)
+    if spare := [text for k, text in enumerate(texts) if k not in used]:
+        example = f"'{spare[0].text}' at {layers.where(spare[0].shape.coords[0])}"
+        layers.warn_of_unused("door", f"{count(len(spare), 'text')} of no door, such as {example}")
+    return [names.get(door, _UNNAMED) for door in range(len(doors))]
+
+
+def _numbered(names: list[str]) -> list[str]:
+    totals = Counter(names)
+    so_far = Counter[str]()
+    numbered = []
+    for name in names:
+        so_far[name] += 1
+        numbered.append(f"{name} {so_far[name]}" if totals[name] > 1 else name)
+    return numbered

@@ -1,0 +1,71 @@
+"""What counts as near, thin or wide in a drawing.
+
+Where the drawing's unit is known and gives a building of a likely size, walls and doors are judged
+in metres. Otherwise they are judged against the outline's longer side, the span.
+"""
+
+from dataclasses import dataclass
+
+_LIKELY_SPANS = (3.0, 3000.0)  # in metres
+
+
+@dataclass(frozen=True)
+class Sizes:
+    """All are in the hall's unit. `metre` is None if only the span can be trusted."""
+
+    span: float
+    metre: float | None
+
+    @classmethod
+    def of(cls, span: float, metres_per_unit: float | None) -> "Sizes":
+        least, most = _LIKELY_SPANS
+        if metres_per_unit and least <= span * metres_per_unit <= most:
+            return cls(span, 1 / metres_per_unit)
+        return cls(span, None)
+
+    def _either(self, metres: float, share: float) -> float:
+        return metres * self.metre if self.metre else share * self.span
+
+    @property
+    def askew(self) -> float:
+        """An edge that is less out of true is straightened."""
+        return 1e-5 * self.span
+
+    @property
+    def gap(self) -> float:
+        """Lines that miss each other by less are joined."""
+        return 1e-3 * self.span
+
+    @property
+    def door_leaf(self) -> float:
+        """The thickest one."""
+        return self._either(0.06, 0.0025)
+
+    @property
+    def usual_wall(self) -> float:
+        """A strip that is no wider is a wall, wherever it lies."""
+        return self._either(0.5, 0.02)
+
+    @property
+    def thickest_wall(self) -> float:
+        """A strip that is no wider is a wall if it runs round the building, or is hatched."""
+        return max(self._either(1.5, 0.05), 0.02 * self.span)
+
+    @property
+    def doorstep(self) -> float:
+        """The side of the largest square that is a step, or the swing of a door, and no room."""
+        return self._either(1.5, 0.06)
+
+    @property
+    def door(self) -> float:
+        """The widest opening that may lie between two mere nibs of wall."""
+        return self._either(3.0, 0.1)
+
+    @property
+    def opening(self) -> float:
+        """A wall that stops, and goes on in line within this, is always taken as unbroken."""
+        return 0.15 * self.span
+
+    @property
+    def largest_column(self) -> float:
+        return self._either(4.0, 0.15)

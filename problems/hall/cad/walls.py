@@ -1,0 +1,137 @@
+"""Telling the space between the two lines of a wall from a room."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import shapely
+from shapely import Geometry, Polygon
+
+from problems.hall.cad.linework import End
+from problems.hall.cad.sizes import Sizes
+
+_SLENDER = 4  # a strip is at least this many times as long as it is wide
+_ALLOWANCE = 1.25  # a wall may be this many times as thick as the outer one, for its piers
+_PARALLEL = 0.98  # the least cosine between the two sides of a wall
+
+
+def width_of(face: Geometry) -> float:
+    """That of the rectangle with the same area and perimeter, so that a strip may bend."""
+    discriminant = face.length**2 - 16 * face.area
+    if discriminant <= 0:  # it is rounder than a square
+        return math.sqrt(face.area)
+    return (face.length - math.sqrt(discriminant)) / 4
+
+
+def _is_strip(face: Polygon) -> bool:
+    return face.area >= _SLENDER * width_of(face) ** 2
+
+
+def _is_swing(face: Polygon) -> bool:
+    """What a door sweeps over is curved and stubby, but is not round as a column is."""
+    roundness = 4 * math.pi * face.area / face.length**2
+    corners = shapely.get_num_coordinates(face.simplify(0))
+    return corners > 12 and 0.3 < roundness < 0.9
+
+
+def _bends(shape: Geometry) -> bool:
+    """Whether it runs round something, as the walls of a room do."""
+    return shape.area < shape.convex_hull.area / 2
+
+
+def shares_along(faces: Sequence[Polygon], lines: Geometry, tolerance: float) -> np.ndarray:
+    """How much of each face's perimeter lies on the lines, as a share."""
+    if not len(faces):
+        return np.zeros(0)
+    rings, owners = shapely.get_rings(faces, return_index=True)
+    points, ring_of = shapely.get_coordinates(rings, return_index=True)
+    starts = np.flatnonzero(ring_of[1:] == ring_of[:-1])
+    lengths = np.hypot(*(points[starts + 1] - points[starts]).T)
+    middles = shapely.points((points[starts + 1] + points[starts]) / 2)
+    shapely.prepare(lines)
+    is_on = shapely.dwithin(lines, middles, tolerance)
+    owner_of = owners[ring_of[starts]]
+    return np.bincount(owner_of, lengths * is_on) / np.bincount(owner_of, lengths)
+
+
+def outer_boundary(faces: Sequence[Polygon]) -> Geometry:
+    parts = shapely.get_parts(shapely.union_all(faces))
+    return shapely.multilinestrings(shapely.get_exterior_ring(parts)) if len(parts) else Polygon()
+
+
+class WallGauge:
+    """Says which faces are walls, by the thickness of this drawing's own outer wall.
+
+    Attributes:
+        outer: That thickness, or 0 if the outer wall is a single line.
+        thickest: A face that is no wider is a wall.
+    """
+
+    def __init__(
+        self, faces: list[Polygon], solid: Geometry, overlaps: Geometry, sizes: Sizes
+    ) -> None:
+        """`solid` is what is drawn filled. `overlaps` is where the outlines of two rooms do."""
+        self._sizes = sizes
+        self._solid = solid
+        self._overlaps = overlaps
+        shapely.prepare([solid, overlaps])
+        self.outer = self._outer_thickness(faces)
+        if self.outer and not sizes.metre:
+            self.thickest = min(2 * self.outer, sizes.thickest_wall)
+        else:
+            self.thickest = max(sizes.usual_wall, _ALLOWANCE * self.outer)
+
+    def _outer_thickness(self, faces: list[Polygon]) -> float:
+        """The median, along their length, of the strips that border on the open air."""
+        most = self._sizes.thickest_wall
+        strips = [face for face in faces if width_of(face) <= most and _is_strip(face)]
+        exposure = shares_along(strips, outer_boundary(faces), self._sizes.askew)
+        outer = sorted((s for s, e in zip(strips, exposure, strict=True) if e >= 0.2), key=width_of)
+        if not outer or not _bends(shapely.union_all(outer)):
+            return 0.0
+        lengths = np.cumsum(shapely.length(outer))
+        return width_of(outer[np.searchsorted(lengths, lengths[-1] / 2)])
+
+    def is_wall(self, face: Polygon) -> bool:
+        width = width_of(face)
+        if width > max(self._sizes.thickest_wall, self.thickest):
+            return False
+        inside = face.representative_point()
+        if self._overlaps.contains(inside):
+            return False
+        if self._solid.contains(inside):
+            return True
+        if _is_swing(face) and width > _ALLOWANCE * self.outer:
+            return False
+        is_ring = Polygon(face.exterior).area > 2 * face.area
+        if self.outer or self._sizes.metre:
+            return width <= self.thickest or is_ring
+        return is_ring or (width <= self.thickest and _bends(face))  # or it may be a corridor
+
+    def door_leaves(self, walls: list[Polygon]) -> np.ndarray:
+        """Which of them are much thinner than the others, and stand clear of those."""
+        thinnest = min(self._sizes.door_leaf, (self.outer or math.inf) / 2)
+        is_leaf = np.array([width_of(wall) <= thinnest for wall in walls], bool)
+        if is_leaf.any():
+            faces = np.array(walls, dtype=object)
+            others = shapely.union_all(faces[~is_leaf])
+            is_leaf[is_leaf] = shares_along(faces[is_leaf], others, self._sizes.askew) < 0.25
+        return is_leaf
+
+
+def jambs(walls: Geometry, thickest: float, tolerance: float) -> Iterator[End]:
+    """The free ends of walls: short edges round which a wall's outline turns back."""
+    bodies = shapely.orient_polygons(shapely.get_parts(walls.simplify(tolerance)))
+    for ring in shapely.get_rings(bodies):
+        corners = shapely.get_coordinates(ring)[:-1]
+        edges = np.roll(corners, -1, axis=0) - corners
+        lengths = np.hypot(*edges.T)
+        directions = edges / lengths[:, None]
+        before = np.roll(directions, 1, axis=0)
+        after = np.roll(directions, -1, axis=0)
+        turns_back = (before * after).sum(axis=1) < -_PARALLEL
+        turns_left = before[:, 0] * directions[:, 1] > before[:, 1] * directions[:, 0]
+        for k in np.flatnonzero(turns_back & turns_left & (lengths <= thickest)):
+            following = (k + 1) % len(corners)
+            side = max(lengths[k - 1], lengths[following])
+            yield End(corners[following], corners[k], before[k], side)
