@@ -54,6 +54,12 @@ def _own_directory(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+@pytest.fixture(autouse=True)
+def _no_notice_of_compiling(monkeypatch):
+    """Or what a command prints would depend on which tests ran before it."""
+    monkeypatch.setattr("experiments.config.compiling._Notice.is_given", True)
+
+
 @pytest.fixture(scope="session")
 def store(tmp_path_factory):
     return open_store(f"sqlite:///{tmp_path_factory.mktemp('store')}/runs.db")

@@ -136,6 +136,13 @@ def make_parser() -> argparse.ArgumentParser:
     for each in (status, logs, stop):
         talks_to_cluster(each)
 
+    check = command("check", "List what is read from an instance, and draw its hall.")
+    check.add_argument("instance", metavar="INSTANCE", help="an instance's file, or a DXF file")
+    words = "such as problem=factory"
+    check.add_argument("overrides", nargs="*", metavar="OVERRIDE", help=words)
+    words = "the picture, as .svg or .png; by default NAME-check.svg"
+    check.add_argument("--output", metavar="FILE", help=words)
+
     evaluate = command("evaluate", "Score and draw a layout that you bring.")
     evaluate.add_argument("layout", metavar="LAYOUT", help="a layout's file, or a run's folder")
     takes_config(evaluate)

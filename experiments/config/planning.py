@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from experiments.config.compiling import saying_when_compiling
 from experiments.config.compose import ConfigLayers, compose
 from experiments.config.fitting import Fitting, fittings, option_fittings
 from experiments.config.schema import Config
@@ -48,6 +49,7 @@ class RunPlan:
         return self.config.problem["name"]
 
 
+@saying_when_compiling()
 def plan_run(
     layers: ConfigLayers, problems: dict[str, Problem] | None = None, layout: Path | None = None
 ) -> RunPlan:
@@ -98,13 +100,23 @@ def plan_run(
         ledger.check_mappings()
     if not (layout or is_stored):  # a stored run must still reproduce
         for cause in study.problem.contradictions({island.encoding for island in study.islands}):
-            raise InputError(f"{study.problem.files.main.path}: no layout can be feasible: {cause}")
+            # A warning may well explain it, such as of a part of the hall that was left out.
+            causes = ". Note that ".join([cause, *ledger.cautions])
+            path = study.problem.files.main.path
+            raise InputError(f"{path}: no layout can be feasible: {causes}")
     if config.report.prices_travel and not config.report.periods_per_year and ledger.period():
         cause = f"the flows are {ledger.period()}, so say how many of those a year has"
         raise InputError(f"report.periods_per_year: {cause}")
     first = start.layout if start else study.problem.first_layout(study.weights, study.seed)
     study = replace(study, start=first)
     return RunPlan(values, config, study, start, ledger, today=today, refusal=refusal)
+
+
+def problem_of(layers: ConfigLayers) -> Problem:
+    """The problem alone, as a new run would load it."""
+    draft = _Draft(layers, {})
+    draft.apply([*option_fittings(draft.config, layers, draft.problem)])
+    return draft.problem
 
 
 class _Draft:

@@ -4,6 +4,7 @@ import logging
 from collections.abc import Callable, Iterable
 
 from experiments.config.planning import RunPlan
+from problems.reading.ledger import Ledger
 
 _MOST_LINES = 24  # a sweep may have any number of instances
 
@@ -11,9 +12,13 @@ log = logging.getLogger("islands")
 
 
 def announce(plans: Iterable[RunPlan], say: Callable[[str], object]) -> None:
+    announce_ledgers((plan.ledger for plan in plans), say)
+
+
+def announce_ledgers(ledgers: Iterable[Ledger], say: Callable[[str], object]) -> None:
     """Say each line once, and give each warning once, however many runs share it."""
     read, warnings, last = dict[str, None](), dict[str, None](), None
-    for ledger in (plan.ledger for plan in plans):
+    for ledger in ledgers:
         if ledger is not last:
             read |= dict.fromkeys(ledger.lines())
             warnings |= dict.fromkeys(ledger.warnings())

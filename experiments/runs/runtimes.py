@@ -9,9 +9,9 @@ from contextvars import ContextVar
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from experiments.config.compiling import saying_when_compiling
 from experiments.config.schema import RuntimeConfig
 from experiments.results.delivery import say_waiting
-from experiments.runs.compiling import saying_when_compiling
 from islands.runtimes.base import Runtime
 from islands.runtimes.inline import InlineRuntime
 from islands.runtimes.ray_cluster import connected

@@ -6,18 +6,18 @@ from contextlib import contextmanager
 
 from numba.core import event
 
-NOTICE = "Compiling the search for this problem. That may take a minute, and is kept for next time."
+NOTICE = "Compiling the code for this problem. That may take a minute, and is kept for next time."
 _OWN = ("islands.", "problems.")
 _NEVER_KEPT = "problems.custom."  # the bridge to a user's function, which takes only seconds
 
 
 class _Notice(event.Listener):
-    is_given = False
+    is_given = False  # in this process
 
     def on_start(self, started: event.Event) -> None:
         module = started.data["dispatcher"].py_func.__module__
         if not self.is_given and module.startswith(_OWN) and not module.startswith(_NEVER_KEPT):
-            self.is_given = True
+            _Notice.is_given = True
             print(NOTICE, file=sys.stderr, flush=True)
 
     def on_end(self, ended: event.Event) -> None:

@@ -1,0 +1,117 @@
+"""Reading an instance only to show what was read. Nothing is scored, so nothing is compiled."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from experiments.config.compose import ConfigLayers
+from experiments.config.overrides import Setting
+from experiments.config.planning import problem_of
+from problems.errors import InputError
+from problems.floor import hall as building
+from problems.floor.hall import Hall
+from problems.hall import contradictions
+from problems.hall.cad.backdrop import Backdrop, backdrop_of
+from problems.hall.cad.document import Document, loading_once
+from problems.hall.planned import PlannedProblem
+from problems.hall.reading import Premises
+from problems.reading.files import File, InstanceFiles
+from problems.reading.instance_tables import InstanceTables, is_tabular
+from problems.reading.ledger import Ledger
+
+_FAMILY_BY_TABLE = {  # the first that an instance has
+    "aisle_widths": "plant_layout",
+    "departments": "unequal_area",
+    "machines": "machine_layout",
+    "parts": "cell_formation",
+}
+_TABLES = (*_FAMILY_BY_TABLE, "flows", "unit_costs", "site", "floor", "pairs", *building.TABLES)
+
+
+@dataclass
+class Survey:
+    """As much of an instance as could be read.
+
+    Attributes:
+        family: That for which it was read; None if it is only a hall or a drawing.
+        is_guessed: Whether the family follows from its tables, as the user named none.
+        layers: How many entities each layer has, if it is only a drawing.
+        fault: What stopped the reading.
+    """
+
+    path: Path
+    family: str | None = None
+    is_guessed: bool = False
+    ledger: Ledger = field(default_factory=Ledger)
+    hall: Hall | None = None
+    backdrop: Backdrop | None = None
+    layers: Counter[str] = field(default_factory=Counter)
+    fault: InputError | None = None
+
+
+def survey(instance: str, settings: list[Setting]) -> Survey:
+    """`instance` is an instance's file, the name of a built-in one, or a DXF file."""
+    found = Survey(Path(instance))
+    if found.path.suffix.lower() in (".dxf", ".dwg"):
+        _read_drawing(found)
+        return found
+    found.family = next((each.value for each in settings if each.key == "problem"), None)
+    with loading_once():
+        try:
+            tables = _tables(instance, found)
+            if tables:
+                _read_hall(tables, found)
+            _read_problem(instance, settings, tables, found)
+        except InputError as fault:
+            found.fault = fault
+    return found
+
+
+def _read_drawing(found: Survey) -> None:
+    document = Document(File.read(found.path))
+    found.backdrop = backdrop_of(document)
+    found.layers = document.sizes_of_layers()
+    found.ledger.facts.append(f"its header gives the unit as {document.unit or 'unknown'}")
+    found.ledger.cautions += [f"{document.path}: {cause}" for cause in document.missing]
+
+
+def _tables(instance: str, found: Survey) -> InstanceTables | None:
+    """Those of any family that plans in a hall. A family that is named finds its own faults."""
+    try:
+        file = File.read(instance, found.ledger)
+        return InstanceTables(InstanceFiles(file), _TABLES) if is_tabular(file) else None
+    except InputError as fault:
+        if found.family:
+            return None
+        raise InputError(f"{fault} If it is of another family, add problem=NAME") from None
+
+
+def _read_hall(tables: InstanceTables, found: Survey) -> None:
+    """By itself, so that it can be shown whatever is wrong with the other tables."""
+    premises = Premises(tables)
+    if drawing := premises.drawing():
+        found.backdrop = backdrop_of(Document(drawing))
+    if premises.has_outline:
+        found.hall = premises.hall(None)
+
+
+def _read_problem(
+    instance: str, settings: list[Setting], tables: InstanceTables | None, found: Survey
+) -> None:
+    if not found.family and tables:
+        families = (family for table, family in _FAMILY_BY_TABLE.items() if tables.has(table))
+        found.family = next(families, None)
+        found.is_guessed = True
+    if not found.family:
+        if found.hall:
+            return
+        raise InputError(f"{instance}: say which family it is for, as in problem=qap")
+    chosen = [Setting("problem", found.family), Setting("problem.instance", instance)]
+    others = [each for each in settings if each.key != "problem"]
+    problem = problem_of(ConfigLayers.open([*chosen, *others], None, None))
+    found.ledger = problem.files.ledger
+    found.ledger.check_mappings()
+    if isinstance(problem, PlannedProblem):
+        found.hall = problem.job.hall
+        if cause := contradictions.lack_of_room(problem.job, problem.things):
+            raise InputError(f"{instance}: no layout can be feasible: {cause}")
