@@ -12,6 +12,7 @@ from problems.floor import polygons
 from problems.floor.geometry import Box
 from problems.floor.hall import KINDS, METRES, Door, Hall, Obstacle
 from problems.floor.polygons import Ring
+from problems.hall import pairs, relations
 from problems.reading import headings
 from problems.reading.files import File
 from problems.reading.headings import Columns, measured
@@ -97,13 +98,26 @@ class Premises:
             hall = Hall.rectangle(floor.positive("width"), floor.positive("height"))
             hall = replace(hall, unit=self.unit)
         else:
-            cause = "planning in a building needs hall.outline or hall.drawing"
-            raise self.tables.fault(cause + ", or a width and a height" * bool(floor), "hall")
+            raise self._lacks_a_size(floor)
         obstacles = (*hall.obstacles, *(_obstacle(row, hall) for row in self._obstacles))
         hall = replace(hall, obstacles=obstacles, doors=self._all_doors(hall))
         hall = replace(hall, dock=self._dock(hall))
         self._describe(hall)
         return hall
+
+    def _lacks_a_size(self, floor: Entry | None) -> InputError:
+        """The error names what the instance does have that cannot do without a size."""
+        ways = "hall.outline or hall.drawing"
+        if floor:
+            ways += f", or a width and a height in the {floor.sheet.key} table"
+        if self.tables.has("hall") and self.is_building:
+            return self.tables.fault(f"planning in a building needs {ways}", "hall")
+        tables = {"obstacles": OBSTACLES, "doors": DOORS, "relations": relations.COLUMNS}
+        for key, columns in (tables | {"pairs": pairs.COLUMNS}).items():
+            if self.tables.is_filled(key, columns):
+                return self.tables.fault(f"the {key} table needs a floor size; give {ways}", key)
+        cause = f"planning with routed distance, move costs or max_moves needs {ways}"
+        return InputError(f"{self.tables.path}: {cause}")
 
     def _fault(self, cause: str, *place: str) -> InputError:
         return InputError(f"{self.tables.locate(('hall', *place))}: {cause}")
@@ -212,8 +226,8 @@ def _settings(tables: InstanceTables) -> _Settings:
     row = tables.settings("hall", SETTINGS)
     given: dict[str, Any] = {key: str(row.text(key)) for key in SETTINGS.headings if row.has(key)}
     if "outline" in given:  # as in "0 0; 80 0; 80 30", or as YAML writes it
-        pairs = re.split(r";|[\])]\s*,?\s*[\[(]", given["outline"])
-        given["outline"] = [re.findall(r"[^\s,\[\]()]+", pair) for pair in pairs if pair.strip()]
+        corners = re.split(r";|[\])]\s*,?\s*[\[(]", given["outline"])
+        given["outline"] = [re.findall(r"[^\s,\[\]()]+", pair) for pair in corners if pair.strip()]
     layers = {role: given.pop(f"layers_{role}", None) for role in ROLES}
     given["layers"] = {
         role: re.split(r" *[,;] *", names) for role, names in layers.items() if names

@@ -60,6 +60,18 @@ def test_names_that_are_letters_are_not_taken_for_ratings_or_headings(chart):
     assert planned("unequal_area", data).job.relations == {(0, 1): "A", (0, 2): "A", (1, 2): "E"}
 
 
+@pytest.mark.parametrize(
+    ("more", "message"),
+    [
+        ({"relations": [["A", "B", "A"]]}, "relations: the relations table needs a floor size"),
+        ({"pairs": [["A", "B", "near"]]}, "pairs: the pairs table needs a floor size"),
+    ],
+)
+def test_what_needs_the_size_of_the_floor_is_named(more, message, refused):
+    data = {"machines": MACHINES["machines"], "flows": [["A", "B", 1]]} | more
+    assert message in refused("run", "problem=machine_layout", instance(data), "--dry-run")
+
+
 def without(data, *keys):
     return {key: value for key, value in data.items() if key not in keys}
 
