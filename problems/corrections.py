@@ -21,6 +21,5 @@ class Correction(Enum):
     drawing = "a drawing is now read as CAD shows it, and the floor is found within its walls"
     merged_cells = "a merged cell now counts for every row that it covers"
     cell_text = "a number with an exponent, or a character that Excel escapes, is now understood"
-    unused_stations = "a station that no flow uses no longer needs a way to it"
     fixed_overlap = "fixed machines that overlap no longer pass as feasible"
     product_in_hall = "an objective in a hall is no longer a product, which scored 0 without a move"

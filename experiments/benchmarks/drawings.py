@@ -1,5 +1,6 @@
 """Reading a hall from large drawings, beside the time that ezdxf takes only to load them."""
 
+import gc
 import random
 import statistics
 import tempfile
@@ -66,6 +67,7 @@ def _furnish(space: Modelspace) -> None:
 
 
 def _seconds(work: Callable[[], object]) -> float:
+    gc.collect()  # or one side would pay for the garbage of the other
     start = time.process_time()
     work()
     return time.process_time() - start
@@ -81,7 +83,7 @@ def _row(offices: int, path: Path) -> tuple[str, ...]:
 
     def read() -> None:
         document = Document(File.read(path))
-        read_hall(document, _LAYERS, Ledger(), drawn_in="m", unit="m", whole_site=False)
+        read_hall(document, _LAYERS, Ledger(), drawn_in="m", unit="m")
 
     pairs = [(_seconds(lambda: ezdxf.readfile(path)), _seconds(read)) for _ in range(_REPEATS)]
     loading, reading = (statistics.median(times) for times in zip(*pairs, strict=True))

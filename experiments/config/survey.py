@@ -88,7 +88,7 @@ def _tables(instance: str, found: Survey) -> InstanceTables | None:
 
 def _read_hall(tables: InstanceTables, found: Survey) -> None:
     """By itself, so that it can be shown whatever is wrong with the other tables."""
-    premises = Premises(tables)
+    premises = Premises(tables, box_small_areas=True)
     if drawing := premises.drawing():
         found.backdrop = backdrop_of(Document(drawing))
     if premises.has_outline:

@@ -110,7 +110,7 @@ class FactoryProblem(Problem):
 def load(options: Options) -> Problem:
     files = InstanceFiles.find(options.instance, BUILT_IN, options)
     tables = open_tables(files, options)
-    premises, floor = Premises(tables), tables.settings("floor", FLOOR)
+    premises, floor = Premises(tables, options.box_small_areas), tables.settings("floor", FLOOR)
     asked = (
         *(premises.is_building, floor.has("width"), floor.has("height")),
         *(options.distance == "routed", options.vehicle_width, options.max_moves is not None),

@@ -17,6 +17,7 @@ class HallOptions(PlanningOptions):
     vehicle_width: float | None = Field(None, gt=0, le=1e12)
     reach_unused_stations: bool = True
     tight_pairs: bool = False
+    box_small_areas: bool = False
     ratings: dict[Rating, Annotated[float, Field(ge=-1e12, le=1e12)]] = RATINGS
 
     @field_validator("ratings")

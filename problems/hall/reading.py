@@ -68,7 +68,8 @@ class _Settings(Schema):
 class Premises:
     """What an instance says of its building. It may name a unit, and give no outline."""
 
-    def __init__(self, tables: InstanceTables) -> None:
+    def __init__(self, tables: InstanceTables, box_small_areas: bool) -> None:
+        self._box_small_areas = box_small_areas
         self.tables, self._settings = tables, _settings(tables)
         self.unit = tables.ledger.stated_unit = self._unit("unit")
         corners = tables.filled_entries("outline", OUTLINE, MAX_CORNERS)
@@ -174,6 +175,7 @@ class Premises:
             drawn_in=drawn_in or self.unit,
             unit=self.unit,
             whole_site=self._settings.buildings == "all",
+            box_small_areas=self._box_small_areas,
         )
 
     def _all_doors(self, hall: Hall) -> tuple[Door, ...]:

@@ -78,7 +78,9 @@ def load(options: Options) -> Problem:
     columns = with_move_cost(COLUMNS) if options.planning else COLUMNS
     rows = tables.entries("machines", columns, most=MAX_MACHINES)
     machines = read_machines(floor, rows, options.clearance, options.wall_clearance)
-    brief = Brief(Premises(tables), options, rows, options.distance == "routed")
+    brief = Brief(
+        Premises(tables, options.box_small_areas), options, rows, options.distance == "routed"
+    )
     if brief.is_wanted or tables.is_filled("pairs", pairs.COLUMNS):
         from problems.machine_layout.in_hall import MachinesInHall
 

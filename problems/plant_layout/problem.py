@@ -236,7 +236,7 @@ def load(options: Options) -> Problem:
     columns = with_move_cost(_DEPARTMENTS) if options.planning else _DEPARTMENTS
     rows = tables.entries("departments", columns, most=MAX_DEPARTMENTS)
     names, sizes = Names.of("department", rows).names, np.array([*map(_size, rows)])
-    premises = Premises(tables)
+    premises = Premises(tables, options.box_small_areas)
     brief = Brief(premises, options, rows, is_routed=premises.has_outline)
     is_in_hall = brief.is_wanted or tables.is_filled("pairs", pairs.COLUMNS)
     flows = None if is_in_hall else _between_warehouses(tables, names)

@@ -137,7 +137,7 @@ def load(options: Options) -> Problem:
     site = tables.settings("site", SITE)
     columns = with_move_cost(DEPARTMENTS) if options.planning else DEPARTMENTS
     rows = tables.entries("departments", columns, most=MAX_DEPARTMENTS)
-    brief = Brief(Premises(tables), options, rows, is_routed)
+    brief = Brief(Premises(tables, options.box_small_areas), options, rows, is_routed)
     if not (brief.is_wanted or options.aisle_width):
         instance = on_its_site(tables, site, rows, options.separator)
         return UnequalAreaProblem(_with_options(instance, options), options, files)

@@ -64,6 +64,8 @@ def test_a_stored_config_gives_the_stored_result_and_both_runs_go_on_alike(
     again = ("run", f"--config={folder}/config.yaml", "tracking=none")
     assert islands(*again, "output=new")[0] == 0
     old, new = result_in(folder), result_in("new")
+    if "drawing" in name:  # every run that reads one notes it, whether or not it mattered
+        new["corrections"].remove("drawing")
     for key in old.keys() - {"seconds", "mlflow_run_id", "versions", "islands", *OF_THE_READING}:
         assert new[key] == old[key], key
     for table in ("population", "front", "migrations", "convergence"):

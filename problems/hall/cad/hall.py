@@ -29,12 +29,14 @@ def read_hall(
     *,
     drawn_in: str | None,
     unit: str | None,
-    whole_site: bool,
+    whole_site: bool = False,
+    box_small_areas: bool = False,
 ) -> Hall:
     """Read a drawing whose lengths are in `drawn_in` as a hall whose lengths are in `unit`.
 
     `roles` gives the layers of the outline, and of any other kind of thing. With `whole_site`, all
-    buildings on the outline's layers are the hall, and not only the largest.
+    buildings on the outline's layers are the hall, and not only the largest. With
+    `box_small_areas`, very many small round areas become the boxes round them.
     """
     ledger.corrections.add(Correction.drawing)
     scale = DRAWN_METRES[unit] / DRAWN_METRES[drawn_in] if drawn_in and unit else 1.0
@@ -50,7 +52,7 @@ def read_hall(
 
     largest, *others = (polygons.rings_of(moved(room)) for room in floor.rooms)
     hall = Hall(largest, unit=unit, frame=layers.frame(drawn_in), closed_rooms=tuple(others))
-    obstacles = read_obstacles(layers, hall, sizes, floor.wall)
+    obstacles = read_obstacles(layers, hall, sizes, floor.wall, box_small_areas)
     doors = read_doors(layers, hall.shape(), [moved(gate.shape) for gate in floor.gates], sizes)
     _describe(floor, hall, ledger)
     layers.note_what_is_not_used()

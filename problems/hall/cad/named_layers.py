@@ -104,6 +104,9 @@ class NamedLayers:
         place = None if at is None else self._in_drawing(at)
         return DrawingError(f"{self._place(self.layers[role])}: {cause}", place)
 
+    def note(self, fact: str) -> None:
+        self._ledger.facts.append(fact)
+
     def warn(self, role: str, cause: str) -> None:
         self._ledger.cautions.append(f"{self._place(self.layers[role])}: {cause}")
 

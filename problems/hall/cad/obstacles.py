@@ -16,8 +16,13 @@ from problems.hall.cad.sizes import Sizes
 
 MAX_RECTANGLES = 20_000  # of each kind
 
+_MANY_CORNERS = 2000  # the rectangles for more would slow a search down
+_SMALL = 4  # steps across; the box round such a circle reaches less than a step beyond it
 
-def read_obstacles(layers: NamedLayers, hall: Hall, sizes: Sizes, wall: float) -> list[Obstacle]:
+
+def read_obstacles(
+    layers: NamedLayers, hall: Hall, sizes: Sizes, wall: float, box_small_areas: bool
+) -> list[Obstacle]:
     """Those that reach into the hall. `wall` is how far beyond its floor the building may end."""
     floor = hall.shape()
     shapely.prepare(floor)
@@ -29,9 +34,24 @@ def read_obstacles(layers: NamedLayers, hall: Hall, sizes: Sizes, wall: float) -
         if kind in layers.layers:
             area = _area(layers, kind, sizes)
             _warn_of_outliers(layers, kind, list(shapely.get_parts(area)), floor, wall)
+            if box_small_areas and shapely.get_num_coordinates(area) > _MANY_CORNERS:
+                area = _with_small_parts_boxed(layers, kind, area, hall)
             _check_size(layers, kind, shapely.get_num_coordinates(area) // 4)  # before the work
             obstacles += _on_the_floor(kind, polygons.covering(area, hall.step), layers, floor)
     return obstacles
+
+
+def _with_small_parts_boxed(
+    layers: NamedLayers, kind: Kind, area: Geometry, hall: Hall
+) -> Geometry:
+    parts = shapely.get_parts(area)
+    boxes = shapely.envelope(parts)
+    is_small = shapely.length(boxes) <= 4 * _SMALL * hall.step
+    fills_its_box = shapely.area(parts) > 0.7 * shapely.area(boxes)  # as a circle does
+    is_boxed = is_small & fills_its_box & (shapely.get_num_coordinates(parts) > 20)
+    if is_boxed.any():
+        layers.note(f"{count(is_boxed.sum(), 'small round area')} taken as boxes")
+    return shapely.union_all(np.where(is_boxed, boxes, parts))
 
 
 def _check_size(layers: NamedLayers, kind: Kind, rectangles: int) -> None:

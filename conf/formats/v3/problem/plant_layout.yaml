@@ -14,6 +14,7 @@ problem:
   max_moves: null        # in a hall, against start=
   reach_unused_stations: false  # with routed distance, whether a station with no flow needs a way
   tight_pairs: true             # whether a near pair may stand closer than the vehicle's width
+  box_small_areas: true         # whether a drawing's many small round areas may be taken as boxes
 
 objective:
   weights: {flow_cost: 1}

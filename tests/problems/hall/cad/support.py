@@ -26,11 +26,13 @@ def outlined(space, area, layer="W"):
             ring(space, boundary.coords[:-1], layer)
 
 
-def read(unit="m", **layers):
+def read(unit="m", box_small_areas=False, **layers):
     """The hall of hall.dxf, and its warnings as one text."""
     document = Document(File.read("hall.dxf"))
     roles = {role: [document.find(name)] for role, name in ({"outline": "W"} | layers).items()}
     ledger = Ledger()
     drawn_in = document.unit or unit
-    hall = read_hall(document, roles, ledger, drawn_in=drawn_in, unit=unit, whole_site=False)
+    hall = read_hall(
+        document, roles, ledger, drawn_in=drawn_in, unit=unit, box_small_areas=box_small_areas
+    )
     return hall, "\n".join(ledger.warnings())

@@ -201,6 +201,8 @@ def test_many_round_areas_are_covered_or_refused(monkeypatch):
     monkeypatch.setattr(obstacles, "MAX_RECTANGLES", 1000)
     with pytest.raises(InputError, match=r"layer B: .* the limit is 1,000"):
         read(blocked="B")
+    boxed = read(blocked="B", box_small_areas=True)[0].boxes("blocked")
+    assert len(boxed) < 1000 and polygons.union_of(b.grown(1e-5) for b in boxed).contains(tanks)
 
 
 @pytest.mark.parametrize("seed", range(20))
