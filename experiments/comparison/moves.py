@@ -177,9 +177,8 @@ def notes(found: list[MoveOffer]) -> Iterator[str]:
         yield changes.assumptions(first.config, first.plan.drawing.unit)
     elif not first.config.prices_travel:
         yield "For money a year and the payback, set report.cost_per_distance."
-    is_priced = [move.cost is not None for plan in plans for move in plan.moves or ()]
-    if any(is_priced) and not all(is_priced):
-        yield "Some of the moves have no cost given, and count as free."
+    if changes.are_partly_priced([move for plan in plans for move in plan.moves or ()]):
+        yield changes.PARTLY_PRICED
 
 
 def _charts(found: list[MoveOffer]) -> Iterator[Markup]:

@@ -86,6 +86,14 @@ def is_whole(folder: Path) -> bool:
     return (folder / run_folder.REPORT).exists() and not (folder / run_folder.ERROR).exists()
 
 
+def has_sound_tables(folder: Path) -> bool:
+    try:
+        RunRecord.read(folder)
+    except DamagedFileError:
+        return False
+    return True
+
+
 def write_results(folder: Path, plan: RunPlan, record: RunRecord, brief: bool) -> Path | None:
     """Returns the folder that took them, or None if they could only be printed."""
     try:

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from threading import Event
 
+from experiments.config.planning import without_penalty
 from islands.control.checkpoint import Checkpoint
 from islands.messages import Best, Progress, Report
 from islands.result import Solution
@@ -60,6 +61,7 @@ class Watcher:
         self._stop = stop
         self._encoding = functools.cache(study.problem.encoding)
         self._latest: dict[int, Progress] = {}
+        self._to_beat = (math.inf, math.inf)  # the best's violation and objective in the search
         self._best: Solution | None = None
         self._lent: Solution | None = None  # a copy of the best
         self.has_stopped = False
@@ -91,13 +93,13 @@ class Watcher:
             self._lent = copy.deepcopy(self._best)
 
     def _offer(self, island: int, found: Best) -> None:
-        best = self._best
-        to_beat = (best.violation, best.objective) if best else (math.inf, math.inf)
-        if (found.violation, found.objective) < to_beat:
+        if (found.violation, found.objective) < self._to_beat:
+            self._to_beat = (found.violation, found.objective)
             encoding = self._encoding(self._study.islands[island].encoding)
             terms = dict(zip(self._study.problem.terms, found.terms.tolist(), strict=True))
             layout = encoding.decode(found.genome.copy())
-            self._best = Solution(found.objective, found.violation, terms, layout)
+            searched = Solution(found.objective, found.violation, terms, layout)
+            self._best = without_penalty(self._study, searched)
             self._lent = copy.deepcopy(self._best)
 
     def _standing(self) -> Standing:

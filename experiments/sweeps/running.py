@@ -130,7 +130,9 @@ class SweepRunner:
             self._begun.add(index)
             cells, answer = table.outcome_in(own, name), outputs.stored_answer(own, member.plan)
             # At a storage URI, a result arrives only after the rest of its files.
-            is_whole = self._destination.remote is not None or outputs.is_whole(own)
+            is_whole = self._destination.remote is not None or (
+                outputs.is_whole(own) and outputs.has_sound_tables(own)
+            )
             is_finished = answer is not None and is_whole and cells["status"] == "finished"
             is_behind = self.parent.target and not TrackingNote.found_in(own).up_to_date
             why = "MLflow lacks it" if is_finished and is_behind else ""

@@ -15,6 +15,8 @@ from problems.drawing.shapes import MOVED, MOVED_FILL, PLAIN_FILL, Area, Drawing
 _SAME_PLACE = 1e-7  # of the drawing's size
 _NO_SAVING = 1e-9  # a share of today's bill that is only rounding
 _POSES = ("turn", "orientation", "plan", "mirrored")
+PARTLY_PRICED = "Some of the moves have no cost given, and count as free."
+
 _SECONDS_AN_HOUR, _MONTHS = 3600, 12
 
 
@@ -115,6 +117,11 @@ def moves_table(plan: Appraisal, moved: list[Move]) -> Listing:
     )
 
 
+def are_partly_priced(moved: list[Move]) -> bool:
+    is_priced = [move.cost is not None for move in moved]
+    return any(is_priced) and not all(is_priced)
+
+
 def cost_of(moved: list[Move]) -> float:
     return math.fsum(move.cost or 0 for move in moved)
 
@@ -161,6 +168,8 @@ def years_to_pay_back(new: Year, old: Year, moved: list[Move]) -> float | None:
     """None unless both the saving and some move have a price. Infinite if nothing is saved."""
     if old.money is None or new.money is None or all(move.cost is None for move in moved):
         return None
+    if not cost_of(moved) and any(move.cost is None for move in moved):
+        return None  # which would read as if all were free
     saving = old.money - new.money
     return cost_of(moved) / saving if saving > _NO_SAVING * old.money else math.inf
 

@@ -93,6 +93,8 @@ class Proposal:
         """What a reader must know before acting on the figures."""
         if caution := self.caution_about_before():
             yield caution
+        if changes.are_partly_priced(self.moves or []):
+            yield changes.PARTLY_PRICED
         if self.plan.solution.lacks_ways:
             where = "the proposal" if self.before else "this layout"
             yield f"In {where}, {_lost(self.plan)}. So its travel is not known, and has no price."

@@ -5,8 +5,10 @@ import re
 import shutil
 from pathlib import Path
 
+import layout_islands as li
 import pytest
 
+from experiments.reports.planning import changes
 from tests.experiments.reports.test_planning import sheets
 from tests.problems.hall.support import instance, planned, scored
 from tests.support import LOCAL, problem_of, random_genome, result_in, write
@@ -188,3 +190,16 @@ def test_the_best_moves_give_no_saving_on_a_layout_with_no_way(islands):
     page = Path("out/report.html").read_text()
     assert all("So no saving can be given" in text for text in (out, page))
     assert not PENALISED.search(out + page)
+
+
+def test_a_callback_sees_no_penalty():
+    seen = []
+    words = (*job(FACING, FACING_TODAY), *ROUTED, *BRIEF, "problem.max_moves=0")
+    li.run(*words, callback=seen.append)
+    assert seen[-1].best.terms["flow_cost"] == seen[-1].objective == 20_000
+
+
+def test_moves_that_have_no_price_do_not_pay_back_in_no_time():
+    moved = [changes.Move(None, None, 0.0), changes.Move(None, None, None)]
+    years = changes.Year(1, None, 100.0), changes.Year(1, None, 200.0)
+    assert changes.are_partly_priced(moved) and changes.years_to_pay_back(*years, moved) is None

@@ -108,10 +108,11 @@ def test_a_damaged_result_is_made_again(islands, caplog, file, kept, budget):
     assert li.load("out").fingerprint == before["fingerprint"]
 
 
-def test_a_sweep_makes_a_damaged_result_again(islands):
+@pytest.mark.parametrize("file", ["result.json", "history.parquet"])
+def test_a_sweep_makes_a_damaged_result_again(islands, file):
     islands("sweep", *SHORT, "seed=1,2", "output=out")
     before = li.load("out").table["fingerprint"]
-    os.truncate("out/runs/001-seed=2/result.json", 300)
+    os.truncate(f"out/runs/001-seed=2/{file}", 300)
     assert islands("resume", "out")[0] == 0 and li.load("out").table["fingerprint"] == before
 
 
