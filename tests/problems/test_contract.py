@@ -239,10 +239,11 @@ def test_the_account_of_a_layout_adds_up_to_its_terms(case):
         layout = case.encoding.decode(genome)
         account, score = case.problem.account(layout), case.problem.score(layout)
         for term, shares in account.by_name().items():
-            assert shares.sum() == pytest.approx(score.terms[term], rel=1e-9), term
+            assert shares.sum() == pytest.approx(score.reported_terms[term], rel=1e-9), term
+        assert score.violation or score.reported_terms == score.terms
         if rules := [rule for rule in account.rules if not rule.is_wish]:
             assert all(rule.kept for rule in rules) == (score.violation == 0)
-        for flows in (flows for flows in account.flows if flows.on_aisles and not score.violation):
+        for flows in (flows for flows in account.flows if flows.aisle_way and not score.violation):
             for a, b, distance in zip(flows.source, flows.target, flows.distance, strict=True):
                 way = np.array(flows.way(int(a), int(b)))
                 assert np.abs(np.diff(way, axis=0)).sum() <= distance * (1 + 1e-9) + 1e-9
