@@ -56,6 +56,9 @@ def survey(instance: str, settings: list[Setting]) -> Survey:
         _read_drawing(found)
         return found
     found.family = next((each.value for each in settings if each.key == "problem"), None)
+    for setting in settings:
+        if setting.key == "problem.ignore":
+            found.ledger.ignore = setting.value or []
     with loading_once():
         try:
             tables = _tables(instance, found)
@@ -104,6 +107,8 @@ def _read_problem(
         found.is_guessed = True
     if not found.family:
         if found.hall:
+            if idle := [each.key for each in settings if each.key != "problem.ignore"]:
+                raise InputError(f"command line, {idle[0]}: a hall alone has no use for it")
             return
         raise InputError(f"{instance}: say which family it is for, as in problem=qap")
     chosen = [Setting("problem", found.family), Setting("problem.instance", instance)]

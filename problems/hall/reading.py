@@ -148,6 +148,8 @@ class Premises:
         return self.tables.file(name, "hall") if name else None
 
     def _drawn(self, file: File) -> Hall:
+        from shapely.errors import ShapelyError
+
         from problems.hall.cad.document import Document
         from problems.hall.cad.hall import read_hall
 
@@ -168,15 +170,18 @@ class Premises:
         if not self.unit and drawn_in:
             own = drawn_in.removeprefix("survey ")
             self.unit = own if own in METRES else None
-        return read_hall(
-            document,
-            layers,
-            ledger,
-            drawn_in=drawn_in or self.unit,
-            unit=self.unit,
-            whole_site=self._settings.buildings == "all",
-            box_small_areas=self._box_small_areas,
-        )
+        try:
+            return read_hall(
+                document,
+                layers,
+                ledger,
+                drawn_in=drawn_in or self.unit,
+                unit=self.unit,
+                whole_site=self._settings.buildings == "all",
+                box_small_areas=self._box_small_areas,
+            )
+        except ShapelyError as error:
+            raise InputError(f"{file.path}: its lines are too tangled to read: {error}") from None
 
     def _all_doors(self, hall: Hall) -> tuple[Door, ...]:
         Names.of("door", self._doors)

@@ -6,7 +6,7 @@ ezdxf's own expansion copies every entity of every block, whether it is needed o
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -18,7 +18,7 @@ from ezdxf.math import Matrix44, Vec3
 from shapely import Geometry
 
 from problems.errors import InputError
-from problems.hall.cad.document import Document, decoded, key, written_layer
+from problems.hall.cad.document import Document, block_of, decoded, key, written_layer
 from problems.hall.cad.figures import TEXTS, Figure, figures_of, is_shape
 
 MAX_ENTITIES = 200_000  # on the layers that are read, with their blocks expanded
@@ -37,12 +37,14 @@ class Shown:
         unread: How many entities of each layer and kind have no shape that can be read.
         hidden: How many entities on these layers are invisible, frozen or clipped away.
         beside: For each layer, the blocks inserted on it that also draw on layers not wanted.
+        adopted: The same for those that count whole, and draw on several layers of their own.
     """
 
     figures: OnLayers = field(default_factory=dict)
     unread: Counter[tuple[str, str]] = field(default_factory=Counter)
     hidden: int = 0
     beside: dict[str, dict[str, set[str]]] = field(default_factory=dict)
+    adopted: dict[str, dict[str, set[str]]] = field(default_factory=dict)
 
 
 @dataclass(eq=False)
@@ -95,7 +97,7 @@ def shown_on(document: Document, layers: Collection[str]) -> Shown:
     placer = _Placer(document)
     figures = placer.placed(choice, None)
     unread = choice.unread + placer.damaged
-    return Shown(figures, unread, choice.hidden + placer.clipped, chooser.beside)
+    return Shown(figures, unread, choice.hidden + placer.clipped, chooser.beside, chooser.adopted)
 
 
 def all_visible(document: Document, most: int) -> tuple[list[Geometry], int]:
@@ -126,6 +128,7 @@ class _Chooser:
         self._known: dict[tuple[str, _Context], _Choice] = {}
         self._open: list[str] = []  # the blocks that are being looked at, outermost first
         self.beside: dict[str, dict[str, set[str]]] = defaultdict(dict)
+        self.adopted: dict[str, dict[str, set[str]]] = defaultdict(dict)
 
     def among(self, entities: Iterable[DXFEntity], context: _Context) -> _Choice:
         choice = _Choice()
@@ -151,7 +154,7 @@ class _Chooser:
         elif is_shape(entity) or entity.dxftype() in TEXTS:
             choice.entities.append((entity, counts_for))
             choice.sizes[counts_for] += 1
-            choice.has_shapes |= entity.dxftype() not in TEXTS
+            choice.has_shapes |= entity.dxftype() not in (*TEXTS, "POINT")
         else:
             choice.unread[counts_for, entity.dxftype()] += 1
 
@@ -159,29 +162,35 @@ class _Chooser:
         inner = self._within(insert, context)
         is_named = context.layer in self._wanted and context.layer != _OF_ITS_INSERT
         if is_named and not inner.has_shapes:  # all of the block is on layers of its own
+            if len(inner.other_layers) > 1:
+                self.adopted[context.layer][_name(insert)] = inner.other_layers
             context = _Context(context.layer, adopter=context.layer)
             inner = self._within(insert, context)
         if context.layer in self._frozen or _is_invisible(insert):
             choice.hidden += insert.mcount * inner.sizes.total()
             return
         if context.layer in self._wanted and inner.other_layers:
-            self.beside[context.layer][decoded(insert.dxf.name)] = inner.other_layers
+            self.beside[context.layer][_name(insert)] = inner.other_layers
         choice.add(insert, inner)
         for attribute in insert.attribs:
             self._consider(attribute, context, choice)
 
     def _within(self, insert: Insert, context: _Context) -> _Choice:
-        name = insert.dxf.name
+        name = _name(insert)
         if (name, context) not in self._known:
             if name in self._open or len(self._open) == MAX_DEPTH:
                 raise InputError(
-                    f"{self._document.path}: the block {decoded(self._open[0])} holds itself, or "
+                    f"{self._document.path}: the block {self._open[0]} holds itself, or "
                     f"blocks that are nested more than {MAX_DEPTH} deep"
                 )
             self._open.append(name)
-            self._known[name, context] = self.among(insert.block() or (), context)
+            self._known[name, context] = self.among(block_of(insert) or (), context)
             self._open.pop()
         return self._known[name, context]
+
+
+def _name(insert: Insert) -> str:
+    return decoded(insert.dxf.name or "")
 
 
 def _is_invisible(entity: DXFEntity) -> bool:
@@ -218,7 +227,7 @@ class _Placer:
     ) -> Iterator[tuple[str, list[Figure]]]:
         matrix = insert.matrix44() * outer
         if not np.isfinite(list(matrix)).all():
-            name = decoded(insert.dxf.name)
+            name = _name(insert)
             raise InputError(f"{self._document.path}: the place of a block {name} is not a number")
         origin = matrix.origin
         matrix.origin = Vec3()
@@ -239,12 +248,21 @@ class _Placer:
         cut = shapely.difference if boundary.is_inverted_clip else shapely.intersection
         left = []
         for figure in figures:
-            dimensions = shapely.get_dimensions(figure.shape)
-            parts = shapely.get_parts(cut(figure.shape, window))
-            parts = parts[(shapely.get_dimensions(parts) == dimensions) & ~shapely.is_empty(parts)]
+            parts = _cut(figure.shape, window, cut)
             left += [Figure(part, figure.text) for part in parts]
             self.clipped += not len(parts)
         return left
+
+
+def _cut(
+    shape: Geometry, window: Geometry, cut: Callable[[Geometry, Geometry], Geometry]
+) -> np.ndarray:
+    """What is left of a shape. A closed outline stays closed, along the edge of the window."""
+    if isinstance(shape, shapely.LineString) and shape.is_ring:
+        return shapely.boundary(_cut(shapely.Polygon(shape.coords), window, cut))
+    parts = shapely.get_parts(cut(shape, window))
+    is_alike = shapely.get_dimensions(parts) == shapely.get_dimensions(shape)
+    return parts[is_alike & ~shapely.is_empty(parts)]
 
 
 def _array_steps(insert: Insert) -> list[Vec3]:

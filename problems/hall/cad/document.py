@@ -14,6 +14,7 @@ from ezdxf import recover
 from ezdxf.document import Drawing
 from ezdxf.entities import DXFEntity, DXFTagStorage, Insert
 from ezdxf.filemanagement import dxf_stream_info
+from ezdxf.layouts import BlockLayout
 from ezdxf.lldxf.encoding import decode_mif_to_unicode
 from ezdxf.lldxf.tagger import binary_tags_loader
 
@@ -68,7 +69,7 @@ class Document:
                 reached += entity.attribs
                 if entity.dxf.name not in seen:
                     seen.add(entity.dxf.name)
-                    reached += entity.block() or ()
+                    reached += block_of(entity) or ()
         return reached
 
     @cached_property
@@ -92,7 +93,7 @@ class Document:
         inserts = {each.dxf.name: each for each in self._reached if isinstance(each, Insert)}
         causes = []
         for name, insert in inserts.items():
-            block = insert.block()
+            block = block_of(insert)
             if block is None:
                 causes.append(f"the block {decoded(name or '')} is used, but is not in this file")
             elif block.block.is_xref and not len(block):
@@ -124,6 +125,10 @@ class Document:
         else:
             cause = unknown("layer", name, self.layers.values()).partition(" Choose from")[0]
         raise LookupError(f"{self.path.name}: {cause} {self.listing()}")
+
+
+def block_of(insert: Insert) -> BlockLayout | None:
+    return insert.block() if insert.dxf.name else None
 
 
 def decoded(text: str) -> str:

@@ -1,5 +1,6 @@
 """The doors of a drawing, and their names."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 
@@ -16,13 +17,16 @@ from problems.hall.cad.named_layers import NamedLayers
 from problems.hall.cad.sizes import Sizes
 
 _UNNAMED = "Door"
+_A_WIDTH = re.compile(r"\d{4}|\d+[.,]\d+ ?m?|\d+ ?[x×/] ?\d+")  # which names a door only at a pinch
 
 
 def read_doors(
     layers: NamedLayers, floor: Geometry, gates: Sequence[Geometry], sizes: Sizes
 ) -> list[Door]:
     """`gates` are the openings in the outer wall."""
-    symbols = linework.boxes_round([figure.shape for figure in layers.shapes("door")], sizes.gap)
+    symbols = linework.boxes_round(
+        [figure.shape for figure in layers.shapes("door")], sizes.door_parts
+    )
     walls = floor.boundary
     openings = shapely.STRtree(gates)
     points, lost = [], []
@@ -63,7 +67,8 @@ def _names(layers: NamedLayers, doors: list[Point], sizes: Sizes) -> list[str]:
     distances = shapely.distance(points[near_door], anchors[near_text])
     names: dict[int, str] = {}
     used = set()
-    for _, door, text in sorted(zip(distances, near_door, near_text, strict=True)):
+    is_width = [bool(_A_WIDTH.fullmatch(texts[text].text)) for text in near_text]
+    for _, _, door, text in sorted(zip(is_width, distances, near_door, near_text, strict=True)):
         if door not in names and text not in used:
             names[door] = texts[text].text
             used.add(text)

@@ -5,7 +5,7 @@ Narrow faces are walls, and the others are rooms. An opening with a room on each
 and so floor again. Any other opening stays part of the outer wall.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -24,6 +24,12 @@ from problems.hall.cad.walls import WallGauge, jambs, outer_boundary, shares_alo
 _LEAST_DRAWN = 0.6  # of the perimeter of a room that a wide gate closes
 _LEAST_BARE = 0.1  # of that perimeter, in walls that had no room on either side before
 _LEAST_COURT = 0.05  # of the room round it, for a court that has a doorway
+_LEAST_BUILDING = 0.1  # of what lies within a frame
+_MOST_MADE_UP = 0.3  # of a wall's perimeter, in lines that closed an opening
+_EXPOSED = 0.2  # of a room's perimeter, where one line parts it from the open air: a porch
+_OUTDOORS = 0.4  # the same, for a terrace
+_AS_THICK = 0.9  # of the outer wall's thickness
+_MUCH_THINNER = 0.6
 
 
 class NoFloorError(Exception):
@@ -61,15 +67,38 @@ def find_floor(lines: list[FloatTable], solid: Geometry, sizes: Sizes, whole_sit
     Raises:
         NoFloorError: The lines enclose nothing, or much less than they seem meant to.
     """
-    return _Search(lines, solid, sizes).floor(whole_site)
+    try:
+        return _Search(lines, solid, sizes).floor(whole_site)
+    except _FramedError as framed:
+        building = framed.building.buffer(sizes.gap, join_style="mitre")
+    within = [line for line in lines if shapely.contains_xy(building, line).all()]
+    floor = find_floor(within, solid, sizes, whole_site)
+    cause = "the single line round the building, as at {}, is taken as a frame and left out"
+    floor.doubts.append(Doubt(cause, np.concatenate(lines).min(axis=0)))
+    return floor
+
+
+class _FramedError(Exception):
+    """What seemed to be the outer wall is the frame of the sheet, or the boundary of the site."""
+
+    def __init__(self, building: Polygon) -> None:
+        self.building = building
 
 
 class _Search:
+    """Making one finds the walls as they are drawn. `floor` then closes them, and is called once.
+
+    Attributes:
+        network: All lines, which grow by those of each opening that is closed.
+        ends: Where the walls stopped before their wider openings were closed.
+    """
+
     def __init__(self, lines: list[FloatTable], solid: Geometry, sizes: Sizes) -> None:
         self.sizes = sizes
         self.doubts: list[Doubt] = []
         self.drawn = linework.network_of(lines, sizes.askew, sizes.gap)
-        self.network = openings.with_walls_mended(self.drawn, sizes)
+        mended = openings.with_walls_mended(self.drawn, sizes)
+        self.network = linework.without_whiskers(mended, sizes.whisker)
         self.openings: list[Opening] = []
         self._close(openings.in_line(linework.loose_ends(self.network), sizes, sizes.opening))
 
@@ -80,7 +109,7 @@ class _Search:
         self.leaves = shapely.union_all(narrow[is_leaf])
         self.walls = shapely.union_all(narrow[~is_leaf])
         shapely.prepare([self.leaves, self.walls])
-        wall_ends = jambs(self.walls, sizes.thickest_wall, sizes.askew)
+        wall_ends = jambs(self.walls, sizes.thickest_wall, self.gauge.untidiness)
         self.ends = [*linework.loose_ends(self.network), *wall_ends]
 
     def floor(self, whole_site: bool) -> Floor:
@@ -92,10 +121,11 @@ class _Search:
         doorways = self._doorways(shapely.union_all([*rooms, *leaves]))
         rooms, courtyards = self._without_courtyards(rooms, doorways)
         indoors = shapely.union_all([*rooms, *leaves])
-        doorways = self._doorways(indoors)
+        doorways = self._doorways(indoors)  # again, as the door of a courtyard is a gate
         thresholds = [face for face in _within(faces, doorways) if not self._was_wall(face)]
         parts = shapely.get_parts(shapely.union_all([indoors, *thresholds]))
         parts = [part for part in parts if width_of(part) > self.gauge.thickest / 2]
+        parts = [_without_specks(part, self.sizes.speck) for part in parts]
         parts.sort(key=lambda part: -part.area)
         self._check_closed(parts)
         parts = parts if whole_site else self._largest_building(parts)
@@ -123,10 +153,9 @@ class _Search:
 
     def _close_gates(self) -> list[Polygon]:
         """Close the wide and the awkward openings, but only where a room lacks nothing else."""
-        span = self.sizes.span
         ways: list[Callable[[list[End]], list[Opening]]] = [
-            partial(openings.in_line, sizes=self.sizes, widest=span),
-            lambda ends: openings.at_corners(ends, self.network, span / 2),
+            lambda ends: openings.in_sight(ends, self.network, self.sizes),
+            lambda ends: openings.at_corners(ends, self.network, self.sizes),
             partial(openings.out_of_line, widest=self.sizes.opening),
         ]
         faces = faces_of(self.network)
@@ -141,7 +170,8 @@ class _Search:
 
     def _ends_outdoors(self, faces: list[Polygon], tried: list[Opening]) -> list[End]:
         enclosed = shapely.STRtree([*faces, *(opening.shape for opening in tried)])
-        probes = [end.middle + self.sizes.askew * end.ahead for end in self.ends]
+        step = max(self.sizes.askew, self.gauge.untidiness)
+        probes = [end.middle + step * end.ahead for end in self.ends]
         points = shapely.points(np.reshape(probes, (-1, 2)))
         indoors = set(enclosed.query(points, "dwithin", self.sizes.askew / 2)[0])
         closed = shapely.union_all([opening.shape for opening in (*self.openings, *tried)])
@@ -160,6 +190,8 @@ class _Search:
         enclosed = shapely.union_all(faces_of(with_lines(self.network, (o.lines for o in tried))))
         gained = []
         for room in shapely.get_parts(enclosed.difference(known).difference(added)):
+            if not room.area:
+                continue
             drawn = room.exterior.difference(added.buffer(self.sizes.askew))
             is_drawn = drawn.length >= _LEAST_DRAWN * room.exterior.length
             if is_drawn and drawn.difference(behind_walls).length >= _LEAST_BARE * drawn.length:
@@ -174,7 +206,8 @@ class _Search:
         """A narrow face that is largely bounded by what we added is no wall."""
         added = shapely.union_all([opening.lines for opening in self.openings])
         made_up = shares_along(faces, added, self.sizes.askew / 100)
-        return np.array([self.gauge.is_wall(face) for face in faces], bool) & (made_up <= 0.3)
+        is_narrow = np.array([self.gauge.is_wall(face) for face in faces], bool)
+        return is_narrow & (made_up <= _MOST_MADE_UP)
 
     def _rooms_and_leaves(self, faces: list[Polygon]) -> tuple[list[Polygon], list[Polygon]]:
         in_openings = set(map(id, _within(faces, self.openings)))
@@ -193,13 +226,20 @@ class _Search:
         if not self.gauge.outer:
             return rooms
         exposure = shares_along(rooms, outer_boundary(faces), self.sizes.askew)
+        half = shapely.area(rooms).sum() / 2
         kept = []
         for room, share in zip(rooms, exposure, strict=True):
-            if share and room.area <= self.sizes.doorstep**2:
+            is_small = room.area <= self.sizes.doorstep**2
+            is_narrow = width_of(room) <= self.sizes.thickest_wall and room.area < half
+            if (share and is_small) or (share > _OUTDOORS and is_narrow):
                 continue
-            if share > 0.2:
+            if share > _OUTDOORS and room.area < half:
+                cause = "a single line closes the area at {}, so it is taken to lie outdoors"
+                self._doubt(cause, room)
+                continue
+            if share > _EXPOSED:
                 cause = (
-                    "the floor at {} is closed by a single line, as a terrace is. If it lies "
+                    "the floor at {} is partly closed by a single line, as a porch is. If it lies "
                     "outdoors, enter it as a blocked area"
                 )
                 self._doubt(cause, room)
@@ -213,34 +253,46 @@ class _Search:
     def _without_courtyards(
         self, rooms: list[Polygon], doorways: list[Opening]
     ) -> tuple[list[Polygon], int]:
-        """What stands free within a room, and has no doorway, is a courtyard or a solid core."""
+        """An outline that stands free within a room is a courtyard, a solid core or an office."""
         ways_in = shapely.STRtree([doorway.shape for doorway in doorways if doorway.shape.area])
-        courts = []
-        for room in rooms:
-            for hole in map(Polygon, room.interiors):
-                entries = ways_in.geometries[ways_in.query(hole, "intersects")]
-                if not len(entries) or self._has_outer_walls(hole, room, entries):
-                    courts.append((hole, room))
+        courts = [
+            hole
+            for room in rooms
+            for hole in map(Polygon, room.interiors)
+            if self._is_outdoors(hole, room, has_doorway=len(ways_in.query(hole, "intersects")) > 0)
+        ]
         points = np.array([room.representative_point() for room in rooms], dtype=object)
-        within, court = shapely.STRtree([hole for hole, _ in courts]).query(points, "within")
+        within, court = shapely.STRtree(courts).query(points, "within")
         depths = np.bincount(within, minlength=len(rooms))
-        for hole, room in courts:
-            if 4 * hole.area > room.area:
+        for index in np.unique(court):
+            if width_of(courts[index]) > self.sizes.doorstep:
                 cause = (
-                    "a large inner outline, at {}, is taken as a courtyard, round which the hall "
-                    "lies. If the outer one is a frame, move it to another layer"
+                    "the inner outline at {} is taken as a courtyard, round which the hall lies. "
+                    "If the outer one is a frame, move it to another layer"
                 )
-                self._doubt(cause, hole)
+                self._doubt(cause, courts[index])
         kept = [room for room, depth in zip(rooms, depths, strict=True) if depth % 2 == 0]
         return kept, len(set(court))
 
-    def _has_outer_walls(self, hole: Polygon, room: Polygon, entries: Sequence[Polygon]) -> bool:
-        is_thick = min(map(width_of, entries)) >= 0.9 * self.gauge.outer
-        is_court = is_thick and hole.area >= _LEAST_COURT * room.area
-        if is_court:
-            cause = "the walls round {} are as thick as the outer ones, so it is taken as outdoors"
-            self._doubt(cause, hole)
-        return is_court
+    def _is_outdoors(self, hole: Polygon, room: Polygon, has_doorway: bool) -> bool:
+        """It goes by how thick its walls are, beside the outer ones."""
+        bodies = shapely.clip_by_rect(self.walls, *hole.bounds).buffer(0).intersection(hole)
+        if not bodies.area or bodies.area > hole.area / 2:  # a single line, or solid
+            return not has_doorway
+        thickness = width_of(bodies)
+        if not self.gauge.outer:
+            is_large = hole.area >= _LEAST_BUILDING * (hole.area + room.area)
+            if is_large and thickness >= self.sizes.outer_wall:
+                raise _FramedError(hole)
+        if not has_doorway:
+            return thickness > _MUCH_THINNER * self.gauge.outer
+        if thickness < _AS_THICK * self.gauge.outer:
+            return False
+        if hole.area >= _LEAST_COURT * room.area:
+            return True
+        cause = "the walls round {} are as thick as the outer ones, but it is taken as a room"
+        self._doubt(f"{cause}. If the outer ones are a frame, move them to another layer", hole)
+        return False
 
     def _check_closed(self, parts: list[Polygon]) -> None:
         within_walls = shapely.union_all([Polygon(part.exterior) for part in parts])
@@ -253,7 +305,9 @@ class _Search:
         if stray.length:
             roughly = within_walls.simplify(reach / 4)  # as a buffer round every door is slow
             stray = stray.difference(roughly.buffer(reach, join_style="mitre"))
-        if not parts or stray.length > within_walls.length / 2:
+        # Beside walls of two lines, single ones are grid lines and the like.
+        walling = stray.intersection(self.walls) if self.gauge.outer else stray
+        if not parts or walling.length > within_walls.length / 2:
             raise NoFloorError(self._widest_break(stray))
         if not stray.is_empty:
             cause = "lines that close no outline are left out, as at {}"
@@ -321,6 +375,11 @@ def _within(faces: list[Polygon], found: list[Opening]) -> list[Polygon]:
     areas = shapely.STRtree([opening.shape for opening in found if opening.shape.area])
     points = np.array([face.representative_point() for face in faces], dtype=object)
     return [faces[index] for index in np.unique(areas.query(points, "within")[0])]
+
+
+def _without_specks(room: Polygon, largest: float) -> Polygon:
+    holes = [ring for ring in room.interiors if Polygon(ring).area > largest]
+    return Polygon(room.exterior, holes)
 
 
 def _overlaps(lines: list[FloatTable], sizes: Sizes) -> Geometry:

@@ -65,6 +65,8 @@ def _floor(layers: NamedLayers, sizes: Sizes, whole_site: bool) -> Floor:
     if (points := sum(map(len, lines))) > MAX_OUTLINE_POINTS:
         cause = f"its lines have {points:,} points, and the limit is {MAX_OUTLINE_POINTS:,}"
         raise layers.fault("outline", f"{cause}. Name only the layers that hold walls")
+    if any(figure.centre for figure in figures):
+        layers.note("polylines with a width are taken as walls of that thickness")
     try:
         floor = find_floor(lines, filled(figures), sizes, whole_site)
     except NoFloorError as error:

@@ -64,8 +64,9 @@ class Obstructions:
     def __init__(self, network: Geometry) -> None:
         self._tree = shapely.STRtree(shapely.get_parts(network))
 
-    def distance_ahead(self, end: End, within: float) -> float | None:
-        start = end.middle + 1e-6 * within * end.ahead
+    def distance_ahead(self, end: End, within: float, beyond: float = 0.0) -> float | None:
+        """Lines up to `beyond` ahead are passed over: an untidy jamb is not quite at the end."""
+        start = end.middle + max(beyond, 1e-6 * within) * end.ahead
         ray = LineString([start, end.middle + within * end.ahead])
         crossed = self._tree.geometries[self._tree.query(ray, "intersects")]
         points = shapely.get_coordinates(shapely.intersection(crossed, ray))
@@ -118,6 +119,19 @@ def loose_ends(network: Geometry) -> list[End]:
         length = math.dist(tip, befores[index])
         ends.append(End(tip, tip, (tip - befores[index]) / (length or 1), length))
     return ends
+
+
+def without_whiskers(network: Geometry, longest: float) -> Geometry:
+    """Leave out the short, loose pieces of lines that overshoot a crossing, however they fork."""
+    while True:
+        lines = shapely.get_parts(shapely.line_merge(network))
+        tips = shapely.get_coordinates([shapely.get_point(lines, 0), shapely.get_point(lines, -1)])
+        _, tip_of, counts = np.unique(tips, axis=0, return_inverse=True, return_counts=True)
+        is_loose = (counts[tip_of] == 1).reshape(2, -1).any(axis=0)
+        is_whisker = is_loose & (shapely.length(lines) <= longest)
+        if is_whisker.all() or not is_whisker.any():
+            return network
+        network = shapely.multilinestrings(lines[~is_whisker])
 
 
 def _gap_fillers(network: Geometry, gap: float) -> Iterator[LineString]:

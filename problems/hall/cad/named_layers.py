@@ -16,6 +16,7 @@ from problems.hall.cad.figures import Figure
 from problems.reading.ledger import Ledger
 
 _DIGITS = 7  # coordinates are rounded to this many decimal places of the longer side
+_FARTHEST = 1e15
 
 
 class DrawingError(InputError):
@@ -63,9 +64,10 @@ class NamedLayers:
 
     def _shapes(self, role: str) -> list[Figure]:
         figures = [figure for figure in self._on(role) if not figure.text]
-        if not np.isfinite(shapely.get_coordinates([figure.shape for figure in figures])).all():
-            raise self.fault(role, "a coordinate is not a number")
-        return figures
+        points = shapely.get_coordinates([figure.shape for figure in figures])
+        if not (np.abs(points) < _FARTHEST).all():
+            raise self.fault(role, "a coordinate is not a number, or is far too large")
+        return figures if role == "door" else [f for f in figures if not _is_a_point(f)]
 
     def shapes(self, role: str) -> list[Figure]:
         """A role that has layers must have something on them."""
@@ -130,6 +132,9 @@ class NamedLayers:
             if layer in document.hidden:
                 cause = "it is switched off or frozen, and is read because you name it"
                 ledger.cautions.append(f"{self._place([layer])}: {cause}")
+            if blocks := self._shown.adopted.get(layer):
+                cause = f"{self._drawn_by(blocks)}, and all of that is read. If only some of those "
+                ledger.cautions.append(f"{self._place([layer])}: {cause}belong, name them instead")
             if unused := self._unused_on(layer):
                 self._warn_of_unused([layer], "; ".join(unused))
 
@@ -137,12 +142,22 @@ class NamedLayers:
         unread = sorted(self._shown.unread.items())
         unused = [f"{number:,} {kind}" for (on, kind), number in unread if on == layer]
         texts = [figure.text for figure in self._shown.figures.get(layer, ()) if figure.text]
-        if texts and layer not in self.layers.get("door", ()):
-            unused.append(f"{count(len(texts), 'text')}, such as '{texts[0]}'")
+        if layer not in self.layers.get("door", ()):
+            if texts:
+                unused.append(f"{count(len(texts), 'text')}, such as '{texts[0]}'")
+            if points := sum(map(_is_a_point, self._shown.figures.get(layer, ()))):
+                unused.append(count(points, "point"))
         if blocks := self._shown.beside.get(layer):
-            others = sorted(self.document.layers[other] for other in set().union(*blocks.values()))
-            unused.append(f"what its blocks, such as {min(blocks)}, draw on {', '.join(others)}")
+            unused.append(f"what {self._drawn_by(blocks)}")
         return unused
+
+    def _drawn_by(self, blocks: Mapping[str, set[str]]) -> str:
+        layers = sorted(self.document.layers[layer] for layer in set().union(*blocks.values()))
+        return f"its blocks, such as {min(blocks)}, draw on {', '.join(layers)}"
+
+
+def _is_a_point(figure: Figure) -> bool:
+    return not figure.text and not figure.shape.length
 
 
 def lines_of(shapes: Sequence[Geometry]) -> list[FloatTable]:

@@ -13,6 +13,7 @@ from problems.hall.cad import linework
 from problems.hall.cad.figures import Figure
 from problems.hall.cad.named_layers import NamedLayers, filled, lines_of
 from problems.hall.cad.sizes import Sizes
+from problems.hall.cad.walls import shares_along, width_of
 
 MAX_RECTANGLES = 20_000  # of each kind
 
@@ -108,12 +109,17 @@ def _area(layers: NamedLayers, kind: Kind, sizes: Sizes) -> Geometry:
     faces = np.array(linework.faces_of(network), dtype=object)
     _check_closed(layers, kind, network, faces, sizes)
     points = shapely.point_on_surface(faces)
-    is_enclosed = _is_within_outlines(points, lines)
+    is_enclosed = _is_within_outlines(faces, lines, sizes)
     if kind == "aisle":  # an aisle may be a loop, while nothing is free within a blocked outline
         is_enclosed &= linework.nesting_depths(list(faces)) % 2 == 0
     is_filled = shapely.contains(filled(figures), points)
-    is_island = _is_island(faces, figures, sizes)
-    return shapely.union_all(faces[is_filled | (is_enclosed & ~is_island)])
+    is_island = _is_island(faces, figures)
+    chosen = faces[is_filled | (is_enclosed & ~is_island)]
+    if kind == "aisle" and (wide := [f for f in chosen if width_of(f) > sizes.widest_aisle]):
+        where = layers.where(wide[0].representative_point().coords[0])
+        cause = f"all of the wide area at {where} is taken as an aisle"
+        layers.warn(kind, f"{cause}. If aisles only surround it, draw each as a closed polyline")
+    return shapely.union_all(chosen)
 
 
 def _as_meant(figure: Figure, kind: Kind, sizes: Sizes) -> Figure:
@@ -141,22 +147,22 @@ def _check_closed(
             raise layers.fault(kind, cause, end)
 
 
-def _is_within_outlines(points: np.ndarray, lines: list[FloatTable]) -> np.ndarray:
+def _is_within_outlines(faces: np.ndarray, lines: list[FloatTable], sizes: Sizes) -> np.ndarray:
     """Closed outlines may cross, and so enclose floor that is in none of them."""
-    if not all(len(line) > 3 and np.array_equal(line[0], line[-1]) for line in lines):
-        return np.ones(len(points), bool)
-    outlines = shapely.make_valid([Polygon(line) for line in lines])
-    within = shapely.STRtree(outlines).query(points, "within")[0]
-    return np.bincount(within, minlength=len(points)) > 0
+    closed = [line for line in lines if len(line) > 3 and np.array_equal(line[0], line[-1])]
+    outlines = shapely.make_valid(np.array([Polygon(line) for line in closed], dtype=object))
+    within = shapely.STRtree(outlines).query(shapely.point_on_surface(faces), "within")[0]
+    is_within = np.bincount(within, minlength=len(faces)) > 0
+    if len(closed) < len(lines):  # and the other lines enclose areas too
+        rings = shapely.multilinestrings([shapely.linestrings(line) for line in closed])
+        others = list(faces[~is_within])
+        is_within[~is_within] = shares_along(others, rings, 2 * sizes.askew) < 0.99
+    return is_within
 
 
-def _is_island(faces: np.ndarray, figures: list[Figure], sizes: Sizes) -> np.ndarray:
+def _is_island(faces: np.ndarray, figures: list[Figure]) -> np.ndarray:
     """Which faces are the holes of a hatch. A bold outline round a blocked area is no hatch."""
-    fills = [
-        figure.shape
-        for figure in figures
-        if figure.is_filled and not 0 < _stroke_width(figure) < sizes.usual_wall
-    ]
+    fills = [figure.shape for figure in figures if figure.is_filled and not figure.centre]
     parts = shapely.get_parts(np.array(fills, dtype=object))
     holes = np.array([Polygon(ring) for part in parts for ring in part.interiors], dtype=object)
     face, hole = shapely.STRtree(holes).query(shapely.point_on_surface(faces), "within")

@@ -18,6 +18,7 @@ from problems.hall.cad.linework import (
 )
 from problems.hall.cad.sizes import Sizes
 
+_SURELY_A_WALL = 0.8  # of the usual thickest; lines that are further apart may be two walls
 _LONGER_THAN_A_NIB = 1.5  # times its thickness
 
 
@@ -69,7 +70,8 @@ def _missing_jambs(ends: Ends, sizes: Sizes) -> Iterator[LineString]:
         jamb = LineString([end.middle, other.middle])
         is_nearest = ends.nearest(end, is_beside, sizes.thickest_wall) is other
         is_slender = min(end.length, other.length) >= jamb.length
-        if jamb.length <= 0.8 * sizes.usual_wall or (is_nearest and is_slender):  # or a corridor
+        is_thin = jamb.length <= _SURELY_A_WALL * sizes.usual_wall  # or it may be a corridor
+        if is_thin or (is_nearest and is_slender):
             yield jamb
 
 
@@ -100,17 +102,28 @@ def in_line(ends: Sequence[End], sizes: Sizes, widest: float) -> list[Opening]:
     return _between_partners(ends, partner)
 
 
+def in_sight(ends: Sequence[End], network: Geometry, sizes: Sizes) -> list[Opening]:
+    """Where a wall goes on in line after any distance, with no other wall in between."""
+    lines = Obstructions(network)
+
+    def is_clear(opening: Opening) -> bool:
+        return not lines.distance_ahead(opening.start, opening.width - sizes.gap, beyond=sizes.gap)
+
+    return list(filter(is_clear, in_line(ends, sizes, sizes.span)))
+
+
 def _is_nib(end: End) -> bool:
     return end.length < _LONGER_THAN_A_NIB * end.thickness
 
 
-def at_corners(ends: Sequence[End], network: Geometry, widest: float) -> list[Opening]:
+def at_corners(ends: Sequence[End], network: Geometry, sizes: Sizes) -> list[Opening]:
     """Where a wall stops short of the wall across it."""
     lines = Obstructions(network)
     found = []
     for end in ends:
-        distance = None if _is_nib(end) else lines.distance_ahead(end, widest)
-        if distance:
+        if _is_nib(end):
+            continue
+        if distance := lines.distance_ahead(end, sizes.span / 2, beyond=sizes.gap):
             beyond = 1.001 * distance * end.ahead
             corners = [end.left, end.right, end.right + beyond, end.left + beyond]
             found.append(Opening(shapely.multipoints(corners).convex_hull, end, distance))

@@ -37,9 +37,24 @@ class Sizes:
         return 1e-3 * self.span
 
     @property
+    def whisker(self) -> float:
+        """A line that ends no further beyond a crossing has only overshot it."""
+        return 2.5 * self.gap
+
+    @property
+    def speck(self) -> float:
+        """An area that is no larger comes only from lines that cross untidily."""
+        return (self.gap / 4) ** 2
+
+    @property
     def door_leaf(self) -> float:
         """The thickest one."""
         return self._either(0.06, 0.0025)
+
+    @property
+    def outer_wall(self) -> float:
+        """The thinnest that is likelier to be the outer wall of a building than a partition."""
+        return self._either(0.2, 0.002)
 
     @property
     def usual_wall(self) -> float:
@@ -60,6 +75,15 @@ class Sizes:
     def door(self) -> float:
         """The widest opening that may lie between two mere nibs of wall."""
         return self._either(3.0, 0.1)
+
+    @property
+    def door_parts(self) -> float:
+        """The lines of one door's symbol are no further apart."""
+        return min(self.gap, self._either(0.1, 1))
+
+    @property
+    def widest_aisle(self) -> float:
+        return self._either(8.0, 0.2)
 
     @property
     def opening(self) -> float:

@@ -12,6 +12,8 @@ from problems.hall.cad.sizes import Sizes
 
 _SLENDER = 4  # a strip is at least this many times as long as it is wide
 _ALLOWANCE = 1.25  # a wall may be this many times as thick as the outer one, for its piers
+_EXPOSED = 0.2  # the least share of an outer wall's perimeter that borders on the open air
+_MOST_TOUCHING = 0.25  # of a door leaf's perimeter, along walls
 _PARALLEL = 0.98  # the least cosine between the two sides of a wall
 
 
@@ -81,12 +83,19 @@ class WallGauge:
         else:
             self.thickest = max(sizes.usual_wall, _ALLOWANCE * self.outer)
 
+    @property
+    def untidiness(self) -> float:
+        """Kinks of this size in a wall's outline come only from lines that missed each other."""
+        return min(self._sizes.gap, (self.outer or self.thickest / 4) / 4)
+
     def _outer_thickness(self, faces: list[Polygon]) -> float:
         """The median, along their length, of the strips that border on the open air."""
         most = self._sizes.thickest_wall
         strips = [face for face in faces if width_of(face) <= most and _is_strip(face)]
         exposure = shares_along(strips, outer_boundary(faces), self._sizes.askew)
-        outer = sorted((s for s, e in zip(strips, exposure, strict=True) if e >= 0.2), key=width_of)
+        outer = sorted(
+            (s for s, e in zip(strips, exposure, strict=True) if e >= _EXPOSED), key=width_of
+        )
         if not outer or not _bends(shapely.union_all(outer)):
             return 0.0
         lengths = np.cumsum(shapely.length(outer))
@@ -109,13 +118,16 @@ class WallGauge:
         return is_ring or (width <= self.thickest and _bends(face))  # or it may be a corridor
 
     def door_leaves(self, walls: list[Polygon]) -> np.ndarray:
-        """Which of them are much thinner than the others, and stand clear of those."""
+        """Which of them are short, are much thinner than the others, and stand clear of those."""
         thinnest = min(self._sizes.door_leaf, (self.outer or math.inf) / 2)
-        is_leaf = np.array([width_of(wall) <= thinnest for wall in walls], bool)
+        is_thin = np.array([width_of(wall) <= thinnest for wall in walls], bool)
+        is_leaf = is_thin & (shapely.length(walls) <= 2 * self._sizes.door)
         if is_leaf.any():
             faces = np.array(walls, dtype=object)
             others = shapely.union_all(faces[~is_leaf])
-            is_leaf[is_leaf] = shares_along(faces[is_leaf], others, self._sizes.askew) < 0.25
+            is_leaf[is_leaf] = (
+                shares_along(faces[is_leaf], others, self._sizes.askew) < _MOST_TOUCHING
+            )
         return is_leaf
 
 
@@ -131,7 +143,12 @@ def jambs(walls: Geometry, thickest: float, tolerance: float) -> Iterator[End]:
         after = np.roll(directions, -1, axis=0)
         turns_back = (before * after).sum(axis=1) < -_PARALLEL
         turns_left = before[:, 0] * directions[:, 1] > before[:, 1] * directions[:, 0]
-        for k in np.flatnonzero(turns_back & turns_left & (lengths <= thickest)):
+        is_end = turns_back & turns_left & (tolerance / 2 < lengths) & (lengths <= thickest)
+        # The side of a short pier lies between parallel edges too, one of which is its real end.
+        end_lengths = np.where(is_end, lengths, math.inf)
+        is_side = lengths > 2 * np.minimum(np.roll(end_lengths, 1), np.roll(end_lengths, -1))
+        for k in np.flatnonzero(is_end & ~is_side):
             following = (k + 1) % len(corners)
             side = max(lengths[k - 1], lengths[following])
-            yield End(corners[following], corners[k], before[k], side)
+            ahead = before[k] if side == lengths[k - 1] else -after[k]  # the longer is truer
+            yield End(corners[following], corners[k], ahead, side)

@@ -115,7 +115,7 @@ def test_a_hatch_leaves_its_islands_free_even_with_their_outlines(kind, style, a
 
 @pytest.mark.parametrize(
     ("kind", "width", "area"),
-    [("aisle", 2, 22 * 12 - 18 * 8), ("aisle", 0.1, 200), ("blocked", 0.1, 20.1 * 10.1)],
+    [("aisle", 2, 22 * 12 - 18 * 8), ("aisle", 0.1, 200), ("blocked", 1, 21 * 11)],
 )
 def test_a_wide_polyline_is_a_lane_and_a_bold_one_an_outline(kind, width, area):
     def draw(space, _):
@@ -165,6 +165,51 @@ def test_columns_that_grid_lines_join_get_a_warning():
 
     in_the_hall(draw)
     assert "is taken as one large column" in read(column="C")[1]
+
+
+def test_aisles_round_a_bay_leave_it_free_even_with_a_centre_line():
+    def draw(space, _):
+        for aisle in (box(2, 2, 38, 4), box(2, 16, 38, 18), box(2, 2, 4, 18), box(36, 2, 38, 18)):
+            outlined(space, aisle, "A")
+        space.add_line((2, 3), (38, 3), {"layer": "A"})
+
+    in_the_hall(draw)
+    assert area_of(read(aisle="A")[0], "aisle") == 36 * 16 - 32 * 12
+
+
+def test_a_clipped_outline_stays_closed():
+    def draw(space, document):
+        outlined(document.blocks.new("Pit"), box(5, 5, 15, 10), "0")
+        clip = xclip.XClip(space.add_blockref("Pit", (0, 0), {"layer": "B"}))
+        clip.set_block_clipping_path([(0, 0), (8, 20)])
+
+    in_the_hall(draw)
+    assert read(blocked="B")[0].boxes("blocked") == [(5, 5, 3, 5)]
+
+
+def test_points_are_no_walls_or_columns_and_a_footing_gets_a_warning():
+    def draw(space, document):
+        space.add_point((-5e5, -5e6), {"layer": "W"})
+        post = document.blocks.new("Post")
+        post.add_point((0, 0))
+        outlined(post, POST, "STEEL")
+        outlined(post, POST.buffer(0.3, join_style="mitre"), "FOOTING")
+        space.add_blockref("Post", (5, 5), {"layer": "C"})
+
+    in_the_hall(draw)
+    hall, warnings = read(column="C")
+    assert hall.shape().equals(HALL) and hall.boxes("column") == [(4.7, 4.7, 1, 1)]
+    assert "layer W: not used: 1 point" in warnings and "draw on FOOTING, STEEL" in warnings
+
+
+def test_a_door_goes_by_its_name_and_not_by_its_width():
+    def draw(space, _):
+        space.add_line((10, 0), (13, 0), {"layer": "D"})
+        space.add_text("3000", dxfattribs={"layer": "D", "insert": (11.5, 0.2)})
+        space.add_text("Dock", dxfattribs={"layer": "D", "insert": (11.5, 1)})
+
+    in_the_hall(draw)
+    assert read(door="D")[0].doors == (("Dock", 11.5, 0),)
 
 
 def a_million_chairs(space, document):

@@ -1,5 +1,8 @@
 """Finding the floor among walls of one line and of two."""
 
+from itertools import pairwise
+
+import numpy as np
 import pytest
 import shapely
 from shapely import affinity, box
@@ -95,7 +98,7 @@ def test_an_office_that_stands_free_is_floor_and_a_court_is_not():
     court = box(15, 5, 25, 13)
     floor, warnings = floor_of(walls(), office, walls(court) - box(17, 12, 19, 14))
     assert is_same(floor, INSIDE - office - court.buffer(0.3, join_style="mitre"))
-    assert "as thick as the outer ones, so it is taken as outdoors" in warnings
+    assert "is taken as a courtyard" in warnings
 
 
 def test_a_yard_between_two_wings_stays_outdoors():
@@ -118,6 +121,64 @@ def test_a_door_that_swings_outwards_adds_no_floor():
 
     drawing(draw)
     assert is_same(read()[0].shape(), INSIDE)
+
+
+def a_building(random):
+    """Its floor and its walls, with one or two gates, and perhaps a wing and a partition."""
+    width = random.uniform(15, 90)
+    depth = random.uniform(12, 50)
+    thickness = random.choice([0.2, 0.3, 0.365, 0.5])
+    floor = box(0, 0, width, depth)
+    if random.random() < 0.5:
+        floor -= box(width * random.uniform(0.5, 0.75), depth * random.uniform(0.55, 0.75), 99, 99)
+    masonry = walls(floor, thickness)
+    gate = random.uniform(1, min(width / 4, 8))
+    x = random.uniform(1, 0.15 * width)
+    masonry -= box(x, -1, x + gate, 0)
+    if random.random() < 0.5:
+        y = random.uniform(1, 0.4 * depth)
+        masonry -= box(-1, y, 0, y + random.uniform(1, 5))
+    if random.random() < 0.7:
+        x = 0.45 * width
+        partition = box(x, 0, x + random.choice([0.1, 0.115, 0.175, 0.24]), depth)
+        y = random.uniform(1, 0.4 * depth)
+        partition -= box(x - 1, y, x + 1, y + random.uniform(0.9, 4))
+        return floor - partition, masonry | partition
+    return floor, masonry
+
+
+@pytest.mark.parametrize("seed", [*range(20), 90, 119, 205, 367, 555])
+def test_lines_whose_ends_miss_each_other_are_joined(seed):
+    random = np.random.default_rng(seed)
+    expected, masonry = a_building(random)
+    slip = random.choice([0.001, 0.003, 0.005])
+    rings = shapely.get_rings(shapely.get_parts(masonry))
+    edges = [edge for ring in rings for edge in pairwise(ring.coords)]
+    floor, warnings = floor_of(lines=edges + random.uniform(-slip, slip, (len(edges), 2, 2)))
+    assert floor.symmetric_difference(expected).area < 0.012 * expected.length
+    assert warnings == ""
+
+
+def test_the_boundary_of_the_site_is_not_the_hall():
+    floor, warnings = floor_of(walls() - box(7, -1, 12, 1), box(-20, -20, 50, 40))
+    assert is_same(floor, INSIDE) and "is taken as a frame" in warnings
+
+
+def test_a_canopy_before_a_gate_lies_outdoors():
+    canopy = [[(5, -0.3), (5, -4), (14, -4), (14, -0.3)]]
+    floor, warnings = floor_of(walls() - box(7, -1, 11, 1), lines=canopy)
+    assert is_same(floor, INSIDE) and "is taken to lie outdoors" in warnings
+
+
+def test_one_side_may_be_much_thicker_than_the_others():
+    sides = walls() - box(-1, -1, 0, 19)
+    assert is_same(floor_of(sides, box(-0.8, -0.3, 0, 18.3))[0], INSIDE)
+
+
+def test_a_thin_panel_is_a_wall_and_a_closed_office_is_floor():
+    panel, office = box(20, 0, 20.05, 9), walls(box(3, 3, 8, 8), 0.1)
+    floor, warnings = floor_of(walls(), panel, office)
+    assert is_same(floor, INSIDE - panel - office) and "no doorway" in warnings
 
 
 def test_lines_that_do_not_close_are_blamed_on_the_outer_wall():
@@ -154,5 +215,8 @@ def test_an_architects_walls_give_the_whole_floor(layers):
 
     footprint, floor = shape({"outline": "A-FOOTPRINT"}), shape(layers)
     assert footprint.area == pytest.approx(210, abs=0.5)
-    assert footprint.buffer(1e-3).contains(floor) and floor.area > 0.92 * footprint.area
+    assert footprint.buffer(1e-3).contains(floor)
+    unread = (footprint - floor).buffer(-0.2)  # all but the walls, and doors that lie against them
+    (terrace,) = shapely.get_parts(unread)
+    assert terrace.bounds[0] > floor.bounds[2] and terrace.area < 11
     assert max(shapely.area(shapely.get_parts(floor))) > 0.99 * floor.area

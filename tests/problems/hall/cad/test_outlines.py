@@ -104,7 +104,9 @@ def test_a_courtyard_is_not_taken_for_the_hall_when_the_outer_wall_is_open():
     drawing(draw)
     problem = planned("unequal_area", tables())
     assert problem.job.hall.shape().equals(shapely.box(0, 0, 60, 40) - shapely.box(20, 10, 40, 30))
-    assert "is taken as a gate, from (10, -0.15)" in problem.files.ledger.warnings()[0]
+    courtyard, gate = problem.files.ledger.warnings()
+    assert "at (30, 20) is taken as a courtyard" in courtyard
+    assert "is taken as a gate, from (10, -0.15)" in gate
 
 
 def test_courtyards_columns_areas_and_doors_are_read_by_layer():
