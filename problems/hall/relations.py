@@ -1,13 +1,14 @@
 """The `relations` table: ratings from A to X, as rows, a matrix or a triangle."""
 
 from problems.errors import count, unknown
-from problems.hall.charts import legend, matrix, triangles
-from problems.hall.charts.cells import Cell, Chart
+from problems.hall.charts import legend, matrix, scales, triangles
+from problems.hall.charts.cells import Cell, Chart, thing_in
 from problems.hall.charts.ratings import (
     RATINGS,
     USUAL_NUMBERS,
     in_words,
     is_code,
+    is_numeric,
     is_reason,
     number_in,
     rating_in,
@@ -18,7 +19,7 @@ from problems.reading.instance_tables import InstanceTables
 from problems.reading.ledger import TableUse
 from problems.reading.names import Names
 from problems.reading.sheets import NOTHING, Row, Sheet
-from problems.reading.tables import Entry, entries
+from problems.reading.tables import Entry, entries, is_total
 
 _THING = "(?:department|dept|machine|activity)"
 COLUMNS = Columns(
@@ -39,7 +40,9 @@ def read_relations(tables: InstanceTables, names: Names) -> Relations:
     sheet = _sheet(tables, names)
     start = COLUMNS.header_in(sheet)
     chart = _charted(sheet, names) if start is None else _listed(sheet, start, names)
-    rated = _by_numbers(sheet, chart) if _is_numeric(chart) else _by_letters(sheet, chart)
+    around = _around(sheet, chart, names)
+    read = _by_numbers if is_numeric(cell.text for cell in chart.cells) else _by_letters
+    rated = read(sheet, chart, around)
     found: dict[tuple[int, int], tuple[Rating, Row]] = {}
     for (i, j, _, row, _), rating in rated:
         earlier, at = found.setdefault((min(i, j), max(i, j)), (rating, row))
@@ -105,9 +108,11 @@ def _is_legend(row: Entry, names: Names) -> bool:
     if names.find(first) is not None:  # it may be named A or 1
         is_explained = legend.is_explained(row.row, row.columns["a"])
         return is_explained and (in_words(second) == first or not row.has("rating"))
-    if rating_in(first) or rating_in(second):
+    rating = row.text("rating")
+    if not is_code(rating) or is_total(first):
         return True
-    return not (first and second and is_code(row.text("rating")))
+    names_a_rating = legend.rating_named(first) or legend.rating_named(second)
+    return bool(names_a_rating) and legend.is_entry([first, second, rating])
 
 
 def _without_legend_beside(sheet: Sheet, start: int) -> Sheet:
@@ -138,13 +143,7 @@ def _charted(sheet: Sheet, names: Names) -> Chart:
     return triangles.in_rows(sheet, names)
 
 
-def _is_numeric(chart: Chart) -> bool:
-    """X may stand among numbers, since not everybody writes it as -1."""
-    has_numbers = any(number_in(cell.text) is not None for cell in chart.cells)
-    return has_numbers and all(rating_in(cell.text) in (None, "X") for cell in chart.cells)
-
-
-def _by_letters(sheet: Sheet, chart: Chart) -> list[tuple[Cell, Rating]]:
+def _by_letters(sheet: Sheet, chart: Chart, around: list[Row]) -> list[tuple[Cell, Rating]]:
     """Other cells are reasons, if they fill the other half of the chart or rows of their own."""
     lettered = [cell for cell in chart.cells if rating_in(cell.text)]
     halves = set(map(chart.is_above, lettered))
@@ -168,14 +167,22 @@ def _by_letters(sheet: Sheet, chart: Chart) -> list[tuple[Cell, Rating]]:
             raise sheet.fault(unknown("rating", str(cell.text), RATINGS), cell.row)
     if any(cell.text.upper().startswith("XX") for cell in lettered):
         sheet.ledger.cautions.append(f"{sheet.place}: XX is taken as X, the lowest rating")
-    if _scale_of_legend(sheet, chart):
+    if scales.scale_in(around):
         _remark(sheet, "the numbers in its legend are not used, since problem.ratings gives them")
     return rated
 
 
-def _by_numbers(sheet: Sheet, chart: Chart) -> list[tuple[Cell, Rating]]:
+def _by_numbers(sheet: Sheet, chart: Chart, around: list[Row]) -> list[tuple[Cell, Rating]]:
     """A legend says which letter each number is. Without one, 4 to -1 are A to X."""
-    stated = _scale_of_legend(sheet, chart)
+    stated = scales.scale_in(around)
+    numbers = {n for cell in chart.cells if (n := number_in(cell.text)) is not None}
+    if not stated and (line := scales.line_about(numbers, around)):
+        raise sheet.fault(
+            "this legend explains the chart's numbers, but does not say plainly which of the "
+            "ratings A, E, I, O, U and X each one is. Write a row such as 'A = 1' for each. "
+            "If it lists reasons, head it 'Reason'",
+            line,
+        )
     scale = stated or USUAL_NUMBERS
     rated: list[tuple[Cell, Rating]] = []
     for cell in _without_half_of_zeros(chart):
@@ -214,12 +221,19 @@ def _without_half_of_zeros(chart: Chart) -> list[Cell]:
     return chart.cells
 
 
-def _scale_of_legend(sheet: Sheet, chart: Chart) -> dict[float, Rating]:
-    """The legend is in the rows that hold no rating, or to the right of all ratings."""
+def _around(sheet: Sheet, chart: Chart, names: Names) -> list[Row]:
+    """The rows without the chart. A legend is in those with no rating, or to the right of all."""
     rows = {cell.row.number for cell in chart.cells} | chart.named_rows
     end = max((cell.column for cell in chart.cells), default=0) + 1
-    lines = [row.cells[end:] if row.number in rows else row.cells for row in sheet.rows]
-    return legend.scale_in(lines)
+
+    def outside(row: Row, column: int) -> str:
+        cell = row.peek(column)
+        is_in_chart = row.number in rows and column < end
+        if is_in_chart or (legend.is_description(cell) and thing_in(cell, names) is not None):
+            return ""
+        return cell
+
+    return [Row(row.number, [outside(row, c) for c in range(len(row.cells))]) for row in sheet.rows]
 
 
 def _as_words(scale: dict[float, Rating]) -> str:

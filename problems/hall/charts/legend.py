@@ -2,20 +2,17 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from itertools import pairwise
 
-from problems.hall.charts.ratings import RATINGS, in_words, letter_in, number_in
+from problems.hall.charts.ratings import RATINGS, in_words, letter_in, number_in, rating_in
 from problems.hall.job import Rating
 from problems.reading.headings import key_of
 from problems.reading.sheets import NOTHING, Row
 
-_FEWEST_ENTRIES = 3
+FEWEST_ENTRIES = 3
 _TITLE = re.compile(
     "(?:(?:closeness|rating|reason|rel)_)?(?:legende?|key|codes?|ratings?|closeness|values?"
     "|weights?|scores?|scale|reasons?|meaning|letter|symbol)"
 )
-_NUMBER = r"[-−]?\d+(?:\.\d+)?"
-_RATING = r"[^\W\d]+(?: [^\W\d]+)*"
 
 
 def is_title(text: str) -> bool:
@@ -24,6 +21,21 @@ def is_title(text: str) -> bool:
 
 def is_description(text: str) -> bool:
     return bool(re.search(r"[^\W\d]{3}", text)) and not letter_in(text)
+
+
+def rating_named(text: str) -> Rating | None:
+    """The rating as a legend names it: `A`, its words, or both. `A5` may be a machine's name."""
+    is_bare = text.upper() in (*RATINGS, "XX")
+    has_words = re.search(r"[^\W\d]{3}|=", text)
+    return rating_in(text) if is_bare or has_words else None
+
+
+def is_entry(cells: Sequence[str]) -> bool:
+    """Whether these cells hold one rating, and otherwise only numbers and descriptions."""
+    ratings = set(map(rating_named, cells)) - {None}
+    others = [cell for cell in cells if cell not in NOTHING and not rating_named(cell)]
+    is_plain = all(is_description(cell) or number_in(cell) is not None for cell in others)
+    return len(ratings) == 1 and is_plain
 
 
 def is_explained(row: Row, column: int) -> bool:
@@ -54,43 +66,4 @@ def is_legend_column(rows: Sequence[Row], column: int) -> bool:
         return False
     if rated and not all(in_words(cell) for cell in letters):
         return len(explained) >= max(len(rated), 2) or lists_the_letters(letters)
-    return max(len(explained), len(rated)) >= _FEWEST_ENTRIES
-
-
-def scale_in(lines: Sequence[Sequence[str]]) -> dict[float, Rating]:
-    """The numbers that a legend gives the ratings. `lines` are the cells outside the chart."""
-    scale: dict[float, Rating] = {}
-    filled = [[cell for cell in line if cell not in NOTHING] for line in lines]
-    for cells in filled:
-        scale = _in_one_line(cells) | scale
-    for upper, lower in pairwise(filled):
-        scale = _one_above_other(upper, lower) | _one_above_other(lower, upper) | scale
-    return scale
-
-
-def _in_one_line(cells: Sequence[str]) -> dict[float, Rating]:
-    """`A = 4, E = 3` in a cell, or one rating and its number in a row."""
-    scale: dict[float, Rating] = {}
-    for cell in cells:
-        equal = re.findall(rf"({_RATING}) ?[=:] ?({_NUMBER})", cell)
-        turned = re.findall(rf"({_NUMBER}) ?(?:[=:]| [-–] ) ?({_RATING})", cell)
-        for text, digits in [*equal, *((text, digits) for digits, text in turned)]:
-            if (rating := _bare_rating(text)) and (number := number_in(digits)) is not None:
-                scale[number] = rating
-    ratings = {letter_in(cell) or in_words(cell) for cell in cells} - {None}
-    numbers = [number for cell in cells if (number := number_in(cell)) is not None]
-    if not scale and len(ratings) == 1 and numbers and (only := ratings.pop()):
-        scale[numbers[0]] = only
-    return scale
-
-
-def _one_above_other(letters: Sequence[str], numbers: Sequence[str]) -> dict[float, Rating]:
-    ratings = [rating for cell in letters if (rating := _bare_rating(cell))]
-    values = [value for cell in numbers if (value := number_in(cell)) is not None]
-    if len(set(ratings)) == len(ratings) == len(values) >= _FEWEST_ENTRIES:
-        return dict(zip(values, ratings, strict=True))
-    return {}
-
-
-def _bare_rating(text: str) -> Rating | None:
-    return letter_in(text) if len(text) == 1 else in_words(text)
+    return max(len(explained), len(rated)) >= FEWEST_ENTRIES

@@ -1,5 +1,6 @@
 """A chart with names down its side, and the names or their numbers along its top or its foot."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from problems.hall.charts import legend
@@ -13,8 +14,10 @@ from problems.hall.charts.cells import (
 )
 from problems.hall.charts.ratings import (
     RATINGS,
+    USUAL_NUMBERS,
     in_words,
     is_code,
+    is_numeric,
     is_reason,
     letter_in,
     number_in,
@@ -96,6 +99,14 @@ def _is_key(text: str) -> bool:
     return text.rstrip(".").isdecimal()
 
 
+def _counts_up(cells: list[str]) -> bool:
+    return cells == [str(number) for number in range(1, len(cells) + 1)]
+
+
+def _numbers_in(cells: Iterable[str]) -> list[float]:
+    return [number for cell in cells if (number := number_in(cell)) is not None]
+
+
 def _is_sum(heading: str) -> bool:
     """The total closeness rating often closes a chart."""
     return is_total(heading) or key_of(heading) in ("tcr", "total_closeness_rating")
@@ -111,12 +122,11 @@ class Matrix:
         self._top = sheet.rows[header.start]
 
     def read(self, use: TableUse) -> Chart:
-        rows = self._rows()
+        rows, unnamed = self._rows()
         note_rows(use, self._sheet, self._header.start, [row for _, row in rows])
         use.headings = list(map(str, self._top.cells))
         if self._header.keys is not None:
             use.remarks.append("its columns are headed by the numbers of its rows")
-        self._note_other_columns([row for _, row in rows], use)
         cells = []
         for first, row in rows:
             for column, second in self._header.things.items():
@@ -124,25 +134,31 @@ class Matrix:
                     self._check_diagonal(row, column)
                 elif (text := row.at(column)) not in NOTHING:
                     cells.append(Cell(first, second, text, row, column))
+        written = {cell.text for cell in cells}
+        for row in unnamed:
+            if self._holds_ratings(row, unnamed, written):
+                raise self._names.fault(row.peek(self._header.labels), self._sheet, row)
+        self._note_other_columns([row for _, row in rows], use, written)
         order = list(dict.fromkeys(first for first, _ in rows))
         return Chart(cells, order, {row.number for _, row in rows})
 
-    def _rows(self) -> list[tuple[int, Row]]:
-        """Each row of ratings, with the thing that it is about."""
+    def _rows(self) -> tuple[list[tuple[int, Row]], list[Row]]:
+        """Each row of ratings with the thing that it is about, and the rows with no known name."""
         sheet, header = self._sheet, self._header
         below = sheet.rows[header.start + 1 :]
         is_on_top = any(self._thing_of(row) is not None for row in below)
         rows: list[tuple[int, Row]] = []
+        unnamed = []
         for row in below if is_on_top else sheet.rows[: header.start]:
             if row.cells == self._top.cells or self._is_part_of_header(row):
                 continue
             thing = self._thing_of(row)
             if thing is None:
-                self._refuse_if_rated(row)
+                unnamed.append(row)
             elif not self._is_legend(row, is_repeat=any(thing == other for other, _ in rows)):
                 own = merged_rows.under_headings(sheet, self._top, row)
                 rows.append((thing, merged_rows.spread(sheet, own, header.things)))
-        return rows
+        return rows, unnamed
 
     def _thing_of(self, row: Row) -> int | None:
         return thing_in(row.at(self._header.labels), self._names)
@@ -170,28 +186,86 @@ class Matrix:
         things = self._header.things
         return any(sum(bool(in_words(row.peek(c))) for c in things) > 1 for row in self._sheet.rows)
 
-    def _refuse_if_rated(self, row: Row) -> None:
-        """A row that no name begins is a note or a legend, unless it holds ratings."""
+    def _holds_ratings(self, row: Row, unnamed: list[Row], written: set[str]) -> bool:
+        """Whether a row with no known name is more than a note, reasons or a line of the legend.
+
+        `written` holds the texts of the chart's own cells.
+        """
         label = row.peek(self._header.labels)
         if _is_sum(label) or self._sheet.ledger.is_silenced(label):
-            return
+            return False
+        lists_the_letters = legend.lists_the_letters(row.cells)
+        if label:  # a remark beside the chart does not make a rating an entry of the legend
+            row = Row(row.number, row.cells[: max(self._header.labels, *self._header.things) + 1])
         columns = [column for column in self._header.things if row.peek(column) not in NOTHING]
         cells = [row.peek(column) for column in columns if not legend.is_explained(row, column)]
-        has_letters = any(map(letter_in, cells))
+        letters = [cell for cell in cells if letter_in(cell)]
+        has_words = any(map(in_words, cells)) and any(map(in_words, written))
+        has_letters = bool(letters) or has_words
         has_numbers = bool(cells) and all(number_in(cell) is not None for cell in cells)
-        if not label:
-            is_rated = has_letters and not legend.lists_the_letters(row.cells)
-        elif legend.is_title(label) or rating_in(label) or number_in(label) is not None:
-            is_rated = sum(map(bool, map(letter_in, cells))) > 1
-            is_rated = is_rated and not legend.lists_the_letters(row.cells)
-        else:
-            is_rated = (
-                has_letters or has_numbers or bool(columns and is_mistyped(label, self._names))
-            )
-        if is_rated:
-            raise self._names.fault(label, self._sheet, row)
+        if legend.is_title(label):
+            return len(letters) > 1 and not lists_the_letters
+        if label and not is_code(label):
+            return has_letters or has_numbers or bool(columns and is_mistyped(label, self._names))
+        if lists_the_letters or self._is_entry_of_legend(row, unnamed):
+            return False
+        if label or not has_numbers:
+            return has_letters or has_numbers
+        return is_numeric(written) and not self._numbers_another_row(row)
 
-    def _note_other_columns(self, rows: list[Row], use: TableUse) -> None:
+    def _is_entry_of_legend(self, row: Row, unnamed: list[Row]) -> bool:
+        """A letter with its description. With just a number, it may be a thing and its rating."""
+        cells = [cell for cell in row.cells if cell not in NOTHING]
+        is_described = any(map(legend.is_description, cells))
+        if not any(map(rating_in, cells)):
+            return is_described
+        if not legend.is_entry(cells):
+            return False
+        named = [cell for cell in cells if legend.rating_named(cell)]
+        if any(legend.is_description(cell) and not in_words(cell) for cell in cells):
+            return True
+        if any(map(in_words, named)) and any(map(letter_in, named)):
+            return True
+        if len(named) > 1 or len(cells) != 2:
+            return False
+        labels = self._header.labels
+        if legend.rating_named(row.peek(labels)) and row.peek(labels + 1):
+            return True
+        column = row.cells.index(named[0])
+        listed = {legend.rating_named(other.peek(column)) for other in unnamed} - {None}
+        return len(listed) >= legend.FEWEST_ENTRIES
+
+    def _numbers_another_row(self, row: Row) -> bool:
+        """Whether these numbers count the columns of the header, or value a row of letters."""
+        rows = self._sheet.rows
+        index = rows.index(row)
+        neighbours = rows[max(index - 1, 0) : index + 2]
+        counts_columns = _counts_up([row.peek(column) for column in self._header.things])
+        if counts_columns and self._top in neighbours:
+            return True
+        return any(legend.lists_the_letters(other.cells) for other in neighbours)
+
+    def _is_column_of_ratings(self, column: int, cells: list[str], written: set[str]) -> bool:
+        """As opposed to one of reasons, of areas, or of the things' own numbers or codes."""
+        header = self._header
+        heading = self._top.peek(column)
+        if any(cell.upper() in RATINGS for cell in cells) or _is_key(heading):
+            return True
+        is_on_chart_side = (column > header.labels) == (max(header.things) > header.labels)
+        if not (cells and is_on_chart_side) or self._sheet.ledger.is_silenced(heading):
+            return False
+        if legend.is_title(heading) or not all(map(is_code, cells)):
+            return False
+        if any(map(rating_in, cells)):
+            return True
+        is_key = column == header.labels + 1 and len(cells) > 2 and _counts_up(cells)
+        is_under_name = not heading and self._sheet.merges.at(self._top.number, column)
+        if is_key or is_under_name or not is_numeric(written):
+            return False
+        scale = [*USUAL_NUMBERS, *_numbers_in(written)]
+        return all(min(scale) <= number <= max(scale) for number in _numbers_in(cells))
+
+    def _note_other_columns(self, rows: list[Row], use: TableUse, written: set[str]) -> None:
         """A column that no name heads is left unused, unless it holds ratings."""
         header = self._header
         in_legend = False
@@ -214,7 +288,7 @@ class Matrix:
                 del use.filled[column]
             elif in_legend or _is_sum(heading):
                 del use.filled[column]
-            elif any(cell.upper() in RATINGS for cell in cells) or _is_key(heading):
+            elif self._is_column_of_ratings(column, cells, written):
                 raise self._names.fault(heading, self._sheet, self._top)
             elif legend.is_title(heading) or (not heading and all(map(is_reason, cells))):
                 del use.filled[column]

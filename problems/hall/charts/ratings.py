@@ -1,6 +1,7 @@
 """How one rating is written: as a letter with its reasons, in words, or as a number."""
 
 import re
+from collections.abc import Iterable
 from typing import get_args
 
 from problems.hall.job import Rating
@@ -54,6 +55,13 @@ def number_in(text: str) -> float | None:
 def is_code(text: str) -> bool:
     """Whether a cell may be a rating, in any of its spellings."""
     return rating_in(text) is not None or number_in(text) is not None
+
+
+def is_numeric(cells: Iterable[str]) -> bool:
+    """Whether a chart rates by numbers. X may stand among them, as not all write it as -1."""
+    texts = set(cells)
+    has_numbers = any(number_in(text) is not None for text in texts)
+    return has_numbers and all(rating_in(text) in (None, "X") for text in texts)
 
 
 def is_reason(text: str) -> bool:

@@ -227,4 +227,5 @@ def _holds_ratings(row: Row, label: str, columns: list[int]) -> bool:
     if len(label) <= 1 and legend.lists_the_letters(row.cells):
         return False
     numbers = sum(number_in(cell) is not None for cell in cells)
-    return any(map(letter_in, cells)) or (numbers > 1 and legend.is_description(label))
+    is_name = legend.is_description(label) or (bool(label) and numbers == len(columns))
+    return any(map(letter_in, cells)) or (numbers > 1 and is_name)

@@ -112,11 +112,100 @@ def test_a_legend_is_no_part_of_the_chart(form, place, legend):
         "\n".join(f"{k} = {meaning}" for k, meaning in enumerate(MEANINGS, 1)),
         '"A=1, E=2, I=3, O=4, U=5"',
         "Rating,A,E,I,O,U\nValue,1,2,3,4,5",
+        ",A,E,I,O,U\n,1,2,3,4,5",
+        "1,A\n2,E\n3,I\n4,O\n5,U",
+        "A,,1\nE,,2\nI,,3\nO,,4\nU,,5",
     ],
 )
 def test_a_legend_gives_the_scale_of_the_numbers(legend):
     ratings, ledger = read(TOP + "Stores,,1,2,3\nSaw,,,4,5\nWeld,,,,1\n\n" + legend)
     assert ratings == RATED and "1 is A" in ledger.lines()[0] and ledger.warnings() == []
+
+
+def legend_of(header, line):
+    rows = zip("AEIOU", MEANINGS, strict=True)
+    lines = [line.format(no=k + 1, a=a, words=w, value=4 - k) for k, (a, w) in enumerate(rows)]
+    return "\n".join([header, *lines])
+
+
+@pytest.mark.parametrize(
+    ("header", "line"),
+    [
+        ("No,Code,Closeness,Value", "{no},{a},{words},{value}"),
+        ("Code,Rank,Closeness,Score", "{a},{no},{words},{value}"),
+        ("Code,Reason,,Rating,Closeness,Value", "{no},Noise,,{a},{words},{value}"),
+        ("Code,Reason,,Rating,Closeness", "{no},Noise,,{a},{words}"),
+        ("", "{no},Noise,,{a},{words},{value}"),
+        ("", "{a},{words},{value},,{no},Noise"),
+    ],
+)
+def test_other_numbers_in_a_legend_are_not_its_scale(header, line):
+    ratings, ledger = read(TOP + NUMBERS + legend_of(header, line))
+    assert ratings == RATED and ledger.warnings() == []
+
+
+@pytest.mark.parametrize(
+    "legend",
+    [
+        legend_of("", "{no},{a},{words},{value}"),
+        legend_of("No,Code,Closeness", "{no},{a},{words}"),
+        legend_of("", "{no},Noise,,{a},{words}"),
+        "Key\n1,Essential\n2,Very desirable\n4,Keep apart\n0,No relation",
+        "Key\n1 = must be adjacent\n2 = near\n4 = keep apart",
+        "1 - must be adjacent\n4 - keep apart",
+        "Scale from 1 (near) to 4 (far)",
+        "near = 1\nfar = 4",
+        "Code,Reason\n1,Noise\n2,Dust\nKey\n1,Essential\n4,Keep apart",
+    ],
+)
+@pytest.mark.parametrize("form", ["numbers", "lower triangle"])
+def test_a_legend_of_numbers_that_gives_no_scale_is_refused(form, legend):
+    with pytest.raises(InputError, match=r"row \d+: this legend explains the chart's numbers"):
+        read(FORMS[form] + legend)
+
+
+@pytest.mark.parametrize(
+    "chart",
+    [
+        "Hall 2 (draft)\nVersion,1\n" + TOP + NUMBERS,
+        TOP + ",1,2,3,4\n" + NUMBERS,
+        ",1. Stores,2. Saw,3. Weld,4. Paint\n" + NUMBERS,
+        TOP + NUMBERS + '"Reasons: 1 = noise, 2 = dust"',
+        TOP.replace("\n", ",Area\n") + "Stores,,4,3,2,120\nSaw,,,1,0,4\nWeld,,,,4,60",
+    ],
+)
+def test_other_numbers_may_stand_around_a_chart_of_numbers(chart):
+    assert read(chart)[0] == RATED
+
+
+@pytest.mark.parametrize(
+    ("names", "chart", "message"),
+    [
+        ("A1 A2", "a,b,rating\nA1,A2,A\nA5,A6,X", "row 3: .*'A5'"),
+        ("A1 A2", "a,b,rating\nA1,A2,A\nE10,Canteeen,X", "row 3: .*'E10'"),
+        ("A1 A2", "a,b,rating\nA1,A2,4\nE10,Canteeen,4", "row 3: .*'E10'"),
+        ("Saw Weld", "a,b,rating\nSaw,Weld,A\nWeldd,,X", "row 3: .*'Weldd'"),
+        ("Saw Weld", "a,b,rating\nSaw,Weld,A\n,,X", "row 3: .*blank"),
+        ("B C", "a,b,rating\nB,C,A\nE,F,X", "row 3: .*'E'"),
+        ("E1 E2 E3", ",E1,E2,E3\nE1,,A,E\nE22,,,X", "row 3: .*'E22'"),
+        ("E1 E2 E3", ",E1,E2,E3\nE1,,4,0\nE22,,,1", "row 3: .*'E22'"),
+        ("B C D", ",B,C,D\nB,,A,E\nE,,,X", "row 3: .*'E'"),
+        ("B C D", ",B,C,D\nB,,4,0\nE,,,4", "row 3: .*'E'"),
+        ("10 20 30", ",10,20,30\n10,,A,E\n200,,,X", "row 3: .*'200'"),
+        ("10 20 30", ",10,20,30\n10,,A,E\n200,X", "row 3: .*'200'"),
+        ("10 20 30", ",10,20,30\n10,,4,0\n21,,,-1", "row 3: .*'21'"),
+        ("10 20 30", "200,4,3,2\n10,1,0\n20,4\n30", "row 1: unknown department"),
+        ("Saw Weld", ",Saw,Weld,Note\nSaw,,A\nOffice,,X,noise", "row 3: .*'Office'"),
+        ("Saw Weld", ",Saw,Weld\nSaw,,Important\nOffice,,Undesirable", "row 3: .*'Office'"),
+        ("Saw Weld", ",Saw,Weld\nSaw,,4\n,1,0", "row 3: .*blank"),
+        ("Saw Weld", ",Saw,Weld,Office\nSaw,,4,2\nWeld,,,1", "row 1: .*'Office'"),
+        ("Saw Weld", ",Saw,Weld,Office\nSaw,,A/1,X/2\nWeld,,,E/3", "row 1: .*'Office'"),
+        ("Saw Weld", ",Saw,Weld\nSaw,,4,2\nWeld,,,1", "row 1: .*blank"),
+    ],
+)
+def test_ratings_under_an_unknown_name_are_refused(names, chart, message):
+    with pytest.raises(InputError, match=message):
+        read(chart, names.split())
 
 
 def test_numbers_that_may_be_ranks_get_a_warning():
