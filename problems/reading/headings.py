@@ -12,7 +12,7 @@ from problems.corrections import Correction
 from problems.errors import MisreadBeforeError, unknown
 from problems.reading.ledger import setting
 from problems.reading.merged_headers import goes_on_below, whole_header
-from problems.reading.merged_rows import title_in
+from problems.reading.merged_rows import own_cells, title_in
 from problems.reading.sheets import Row, Sheet, is_number
 
 HEADER_ROWS = 30  # how far down a header may stand
@@ -167,7 +167,10 @@ class Columns:
         """A row as a header, with what merged cells add to its headings."""
         if not sheet.merges:
             return sheet.rows[index]
-        return whole_header(sheet, index, partial(self._named_or_step, sheet=sheet))
+        row = sheet.rows[index]
+        own = Row(row.number, list(own_cells(sheet, row).values()))
+        named = partial(self._named_or_step, sheet=sheet)
+        return whole_header(sheet, index, named, stands_alone=not self.missing_in(own, sheet))
 
     def _named_or_step(self, heading: str, sheet: Sheet) -> str | None:
         is_step = any(re.fullmatch(pattern, key_of(heading)) for pattern in self.series)

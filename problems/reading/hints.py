@@ -7,15 +7,25 @@ words point to it, and otherwise leaves a gap for the user to fill.
 import re
 from collections.abc import Iterable
 
+_MONEY = r"(?:cost|kosten|co[uû]t|tarif|rate|€|eur|usd|\$|£)"
+_PER = r"(?: */ *| (?:per|pro|je|par|por) )"
+_DISTANCE_OR_TRIP = "(?:m|km|ft|met(?:re|er)|foot|distance|trip|move|fahrt|transport|trajet|viaje)"
+# Per unit, a cost may also be that of the goods, so it must have no other word before it.
+_HANDLING_COST = rf"(?:(?:handling|transport|move|forklift)s?[ -]?)?{_MONEY}s?"
+_UNIT = "(?:unit|load|pallet|einheit|palette)"
+_END = r"(?: *[(\[][^/]*|\W*)$"  # a currency in brackets may follow
+_UNIT_COSTS = (
+    rf"{_MONEY}.*{_PER}{_DISTANCE_OR_TRIP}{_END}",
+    rf"^{_HANDLING_COST}{_PER}{_UNIT}{_END}",
+    rf"^(?:(?:transport)?kostensatz|cost rate){_END}",
+)
 _COLUMN_WORDS = {
     "volume": r"menge|bedarf|st(?:ü|ue?)ck|anzahl|quantit|cantidad|aantal|qt[yé]|demand|forecast",
-    "unit_cost": r"cost|kosten|co[uû]t|tarif|(?:€|eur|usd|\$) *(?:/|per) *(?:m|km|ft)\b",
+    "unit_cost": "|".join(_UNIT_COSTS),
     "operation": r"seq|vorgang|vornr|\bavo\b|\bafo\b|arbeitsgang|folge|schritt|[ée]tape|\bfase\b",
 }
 _OTHER_THINGS = {
     "volume": r"scrap|ausschuss|stock|lager|hand|min|max|lot|los|batch|per|pro\b|/|kost|preis|zeit",
-    "unit_cost": r"total|gesamt|sum|annual|year|jahr|month|week|day|cent(?:re|er)|stelle|code"
-    r"|fix|setup|material|part|product|st(?:ü|ue?)ck|hour|art\b|type|\bid\b|\bno\b",
     "operation": r"time|zeit|dauer|cost|kost",
 }
 _SHEET_WORDS = {
@@ -39,7 +49,8 @@ def suggests_column(heading: str, column: str) -> bool:
         return False
     text = re.sub(r"(?:per|pro|/) *(?:year|jahr|annum|a)\b", "jahr", heading.casefold())
     points_to_it = re.search(_COLUMN_WORDS[column], text)
-    return bool(points_to_it) and not re.search(_OTHER_THINGS[column], text)
+    points_elsewhere = column in _OTHER_THINGS and re.search(_OTHER_THINGS[column], text)
+    return bool(points_to_it) and not points_elsewhere
 
 
 def suggests_table(name: str, cells: Iterable[str], table: str) -> bool:

@@ -6,6 +6,8 @@ from collections.abc import Hashable, Sequence
 
 from problems.errors import brief
 from problems.reading.headings import key_of
+from problems.reading.merged_rows import title_in
+from problems.reading.sheets import Sheet
 from problems.reading.tables import Entry
 
 _RIVALS = re.compile(
@@ -14,12 +16,14 @@ _RIVALS = re.compile(
 )
 _SHORTER = re.compile(r"(?:^|_)(?:period|quarter|month|monat|week|variant)e?(?:_|$)")
 _PER_PERIOD = re.compile(r"/|\b(?:per|pro|a|each)\b", re.IGNORECASE)
+_PER_YEAR = re.compile(r"(?:^|_)(?:per|pro|a|each)_(?:year|jahr|month|monat|week)")
 _YEAR = re.compile(r"(?:FY ?)?20[0-4]\d")
 _MOST_LISTED = 4
+_ADVICE = "To plan for one of them, keep only its rows"
 
 
 def warn_of_periods(rows: Sequence[Entry], subjects: Sequence[Hashable], outcome: str) -> None:
-    """Warn if rows of one subject differ in an unused column such as "Year".
+    """Warn if rows of one subject differ in an unused column such as "Year", or in their title.
 
     Months may well add up to a year, so `problem.ignore` silences those. Years never do.
     """
@@ -33,13 +37,43 @@ def warn_of_periods(rows: Sequence[Entry], subjects: Sequence[Hashable], outcome
         is_shorter = _SHORTER.search(key_of(heading)) and not ledger.is_silenced(heading)
         if not (is_rival or is_shorter) or _PER_PERIOD.search(heading):
             continue
-        periods: dict[Hashable, dict[str, None]] = defaultdict(dict)
-        for subject, cell in zip(subjects, cells, strict=True):
-            if cell:
-                periods[subject][str(cell)] = None
-        if mixed := next((list(each) for each in periods.values() if len(each) > 1), None):
-            listed = ", ".join(map(brief, mixed[:_MOST_LISTED]))
+        if listed := _mixed(subjects, [cell or None for cell in cells]):
             ledger.cautions.append(
-                f"{use.place}: {outcome}, though their '{heading}' differs ({listed}). "
-                "To plan for one of them, keep only its rows"
+                f"{use.place}: {outcome}, though their '{heading}' differs ({listed}). {_ADVICE}"
             )
+    if listed := _mixed(subjects, _sections(rows)):
+        ledger.cautions.append(
+            f"{use.place}: {outcome}, though they stand under different titles ({listed}). "
+            f"{_ADVICE}"
+        )
+
+
+def _mixed(subjects: Sequence[Hashable], periods: Sequence[str | None]) -> str:
+    """The periods of the first subject that has several, in words."""
+    found: dict[Hashable, dict[str, None]] = defaultdict(dict)
+    for subject, period in zip(subjects, periods, strict=True):
+        if period is not None:
+            found[subject][str(period)] = None
+    mixed = next((list(each) for each in found.values() if len(each) > 1), [])
+    return ", ".join(brief(period) if period else "none" for period in mixed[:_MOST_LISTED])
+
+
+def _sections(rows: Sequence[Entry]) -> list[str]:
+    """For each row, the year or the scenario that a merged title above it last named."""
+    sheet = rows[0].sheet
+    read = {entry.row.number for entry in rows}
+    sections = {}
+    period = ""
+    for row in sheet.rows:
+        if row.number not in read and (title := title_in(sheet, row)):
+            period = _period_in(title.text, sheet) or period
+        sections[row.number] = period
+    return [sections[entry.row.number] for entry in rows]
+
+
+def _period_in(title: str, sheet: Sheet) -> str:
+    key = key_of(title)
+    is_shorter = _SHORTER.search(key) and not sheet.ledger.is_silenced(title)
+    if (_RIVALS.search(key) or is_shorter) and not _PER_YEAR.search(key):
+        return title
+    return " ".join(re.findall(rf"(?<!\d){_YEAR.pattern}(?!\d)", title))

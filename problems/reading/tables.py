@@ -97,7 +97,9 @@ def entries(
             use.remarks.append(f"{name} from '{header.cells[index]}'")
         if claim in (Claim.USUAL, Claim.RUN_TOGETHER):
             sheet.ledger.corrections.add(Correction.headings)
-        if header.peek(index) != sheet.rows[start].peek(index):
+    for index, heading in enumerate(header.cells):
+        written = sheet.rows[start].peek(index)
+        if heading != written and (index in use.taken.values() or columns.named(written, sheet)):
             sheet.ledger.corrections.add(Correction.merged_cells)
     rows = [row for row in rows if not (skip and skip(Entry(sheet, row, use.taken, use)))]
     if sheet.merges:

@@ -44,11 +44,25 @@ def parts(text, **options):
 
 @pytest.mark.parametrize(
     "heading",
-    ["Year", "Part", "Distance (m)", "Cost centre", "Total cost", "Price", "Kostenstelle"],
+    [
+        *("Year", "Part", "Distance (m)", "Cost centre", "Total cost", "Price", "Kostenstelle"),
+        *("Cost 2024", "Transport cost p.a.", "Cost per shift", "Cost of goods", "Kosten"),
+        *("Cost per month", "Material cost per unit", "EUR/m²", "EUR/m/year"),
+    ],
 )
 def test_a_column_of_numbers_is_not_guessed_to_be_a_unit_cost(heading):
     _, (warning,) = plant(flows=f"from,to,amount,{heading}\nA,B,5,2027")
     assert hints_in(warning) == [{"ignore": [heading]}]
+
+
+@pytest.mark.parametrize(
+    "heading",
+    ["EUR/m", "Kosten je Fahrt", "Forklift cost per trip (EUR)", "Tarif (€/km)", "EUR per unit"],
+)
+def test_a_cost_per_distance_trip_or_unit_is_offered_as_the_unit_cost(heading):
+    flows = f"from,to,amount,{heading}\nA,B,5,3"
+    mapping, _ = hints_in(*plant(flows=flows)[1])
+    assert plant(mapping, flows=flows) == (15, [])
 
 
 @pytest.mark.parametrize("heading", ["Year", "Weight (kg)", "Setup time", "Scrap qty", "Losmenge"])

@@ -85,10 +85,72 @@ def test_headings_in_two_rows():
     assert not instance.fixed and ledger.unit == "m" and ledger.warnings() == []
 
 
-def test_x_and_y_under_an_unknown_heading_do_not_fix_a_machine():
-    text = "Machine,Width,Depth,Power socket\n,,,x,y\nA,4,2,0,1\nB,3,3"
-    instance, ledger = machines((text, "A1:A2", "B1:B2", "C1:C2", "D1:E1"))
-    assert not instance.fixed and "'Power socket x'" in ledger.warnings()[0]
+@pytest.mark.parametrize("upper", ["Power socket", "Centre", "Input position"])
+def test_x_and_y_of_another_point_do_not_fix_a_machine(upper):
+    instance, ledger = machines((f",,,{upper}\nname,width,height,x,y\nA,4,2,0,1\nB,3,3", "D1:E1"))
+    assert not instance.fixed and f"'{upper} x'" in ledger.warnings()[0]
+    assert Correction.merged_cells in ledger.corrections
+
+
+@pytest.mark.parametrize(
+    ("upper", "merged"),
+    [
+        (",,,Foundation", "D1:E1"),
+        (",,,Standort", "D1:E1"),
+        (",,,Position in hall", "D1:E1"),
+        (",Machine data", "B1:E1"),
+        (",Service centre", "B1:E1"),
+    ],
+)
+def test_x_and_y_under_any_other_heading_fix_a_machine(upper, merged):
+    text = "name,width,height,x,y\nA,4,2,5,6\nB,3,3"
+    instance, ledger = machines((f"{upper}\n{text}", merged))
+    assert instance.fixed and instance.fixed == machines(text)[0].fixed
+    assert ledger.warnings() == [] and not ledger.corrections
+
+
+def test_of_two_points_the_position_fixes_a_machine():
+    text = ",,,Drain,,Position\nname,width,height,x,y,x,y\nA,4,2,1,1,5,6\nB,3,3"
+    instance, ledger = machines((text, "D1:E1", "F1:G1"))
+    assert "'Drain x'" in ledger.warnings()[0]
+    assert instance.fixed == machines("name,width,height,x,y\nA,4,2,5,6\nB,3,3")[0].fixed
+
+
+@pytest.mark.parametrize(
+    ("header", "options"),
+    [
+        (",,Cost\nfrom,to,amount,total", {}),
+        (",,Flow\nfrom,to,amount,kg", {}),
+        (",,Trips\nfrom,to,amount,2028", {}),
+        (",,Trips\nfrom,to,2027,2028", {"columns": {"amount": "2027"}}),
+        (",,Cost\nfrom,to,amount,per trip", {"ignore": ["per trip"]}),
+    ],
+)
+def test_a_whole_header_keeps_its_meaning_under_a_merged_heading(header, options):
+    flows = f"{header}\nA,B,5,9\nA,C,3,9\nB,C,2,9", "C1:D1"
+    problem = loaded("unequal_area", workbook(**PLANT | {"flows": flows}), **options)
+    assert problem.instance.flows.tolist() == FLOWS
+    assert Correction.merged_cells not in problem.files.ledger.corrections
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "warns"),
+    [
+        ("Year 2024", "Year 2025", True),
+        ("2024", "2025", True),
+        ("Scenario A", "Scenario B", True),
+        ("Trips per year 2024", "Trips per year 2025", True),
+        ("Gears 2024", "Shafts 2024", False),
+        ("Gears", "Shafts", False),
+    ],
+)
+@pytest.mark.parametrize("is_above_header", [False, True])
+def test_sections_of_two_years_are_not_added_up_unnoticed(first, second, warns, is_above_header):
+    top = f"{first}\nfrom,to,amount" if is_above_header else f"from,to,amount\n{first}"
+    merged = "A1:C1" if is_above_header else "A2:C2"
+    instance, ledger = plant(flows=(f"{top}\nA,B,5\n{second}\nA,B,7", merged, "A4:C4"))
+    assert instance.flows[0, 1] == 12
+    assert any("under different titles" in warning for warning in ledger.warnings()) == warns
 
 
 def test_one_heading_over_two_years_must_be_chosen_from():
