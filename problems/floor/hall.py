@@ -71,6 +71,7 @@ class Hall:
     dock: int | None = None  # among the doors
     frame: Frame | None = None
     closed_rooms: tuple[tuple[Ring, ...], ...] = ()
+    door_widths: tuple[tuple[str, float], ...] = ()  # by name, where a drawing shows the opening
 
     @classmethod
     def rectangle(cls, width: float, height: float) -> "Hall":

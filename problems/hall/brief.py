@@ -115,7 +115,19 @@ class Brief:
         if width:
             self.tables.ledger.facts.append(f"ways are {hall.length(width)} wide")
         self._warn_if_slow(job)
+        self._warn_of_narrow_doors(job, width)
         return replace(job, vehicle_width=max(width, NARROWEST_WAY * hall.span), euclidean=False)
+
+    def _warn_of_narrow_doors(self, job: HallJob, vehicle_width: float) -> None:
+        """To a plan a door is a point, which any vehicle passes."""
+        hall = job.hall
+        for name, width in hall.door_widths:
+            point = job.names.index(name, len(job.items))
+            if job.is_in_use(point) and width < vehicle_width - job.tolerance:
+                self.tables.ledger.cautions.append(
+                    f"material passes the door {name}, whose opening of {hall.length(width)} is "
+                    f"too narrow for the vehicle of {hall.length(vehicle_width)}"
+                )
 
     def _warn_if_slow(self, job: HallJob) -> None:
         """Each flow's way is sought among the corners of all that stands in the hall."""

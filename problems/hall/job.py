@@ -135,11 +135,14 @@ class HallJob:
                 stations.append(2 * item + 1)
         return stations
 
+    def is_in_use(self, door: int) -> bool:
+        """`door` is its number among the points."""
+        is_dock = door - len(self.items) == self.hall.dock
+        return bool(is_dock or self.flows[door].any() or self.flows[:, door].any())
+
     def doorway(self, point: int) -> float:
         """The room that a vehicle needs before a door, if it uses that door."""
-        is_dock = point - len(self.items) == self.hall.dock
-        is_used = is_dock or self.flows[point].any() or self.flows[:, point].any()
-        return (self.vehicle_width or 0) if self.is_solid and is_used else 0
+        return (self.vehicle_width or 0) if self.is_solid and self.is_in_use(point) else 0
 
     def least_gap(self, a: int, b: int) -> float:
         """Between two items, or between an item and a door."""

@@ -10,10 +10,10 @@ from shapely import Geometry, Point
 from shapely.ops import nearest_points
 
 from problems.errors import count
-from problems.floor.geometry import Box
 from problems.floor.hall import Door
 from problems.hall.cad import linework
 from problems.hall.cad.named_layers import NamedLayers
+from problems.hall.cad.openings import Opening
 from problems.hall.cad.sizes import Sizes
 
 _UNNAMED = "Door"
@@ -21,18 +21,22 @@ _A_WIDTH = re.compile(r"\d{4}|\d+[.,]\d+ ?m?|\d+ ?[x×/] ?\d+")  # which names a
 
 
 def read_doors(
-    layers: NamedLayers, floor: Geometry, gates: Sequence[Geometry], sizes: Sizes
-) -> list[Door]:
-    """`gates` are the openings in the outer wall."""
-    symbols = linework.boxes_round(
-        [figure.shape for figure in layers.shapes("door")], sizes.door_parts
-    )
-    walls = floor.boundary
-    openings = shapely.STRtree(gates)
-    points, lost = [], []
+    layers: NamedLayers, floor: Geometry, openings: Sequence[Opening], sizes: Sizes
+) -> dict[Door, float | None]:
+    """Each with the width of the opening in which it stands, if it stands in one."""
+    shapes = [figure.shape for figure in layers.shapes("door")]
+    symbols = linework.boxes_round(shapes, sizes.door_parts)
+    tree = shapely.STRtree([opening.shape for opening in openings])
+    points, widths, lost = [], [], []
     for symbol in symbols:
-        if point := _in_the_wall(symbol, walls, openings, sizes):
+        middle = Point(symbol.middle(0), symbol.middle(1))
+        touched = tree.query(shapely.box(*symbol.corners()), "dwithin", sizes.gap)
+        candidates = (openings[index] for index in touched)
+        opening = min(candidates, key=lambda each: middle.distance(each.shape), default=None)
+        point = _threshold(middle, floor, opening, sizes)
+        if point.distance(middle) <= max(symbol.width, symbol.height) + sizes.thickest_wall:
             points.append(Point(np.round(point.coords[0], layers.digits)))
+            widths.append(opening.width if opening else None)
         else:
             lost.append(symbol)
     if lost:
@@ -40,22 +44,19 @@ def read_doors(
         others = f", nor are {count(len(lost) - 1, 'other')}" if len(lost) > 1 else ""
         layers.warn("door", f"the door at {where} is in no wall of the hall{others}")
     names = _numbered(_names(layers, points, sizes))
-    return [Door(name, point.x, point.y) for name, point in zip(names, points, strict=True)]
+    doors = (Door(name, point.x, point.y) for name, point in zip(names, points, strict=True))
+    return dict(zip(doors, widths, strict=True))
 
 
-def _in_the_wall(
-    symbol: Box, walls: Geometry, openings: shapely.STRtree, sizes: Sizes
-) -> Point | None:
-    """The nearest point to its middle: in the opening where it stands, or else in any wall."""
-    middle = Point(symbol.middle(0), symbol.middle(1))
-    touched = openings.query(shapely.box(*symbol.corners()), "dwithin", sizes.gap)
-    if len(touched):
-        opening = min(openings.geometries[touched], key=middle.distance)
-        threshold = walls.intersection(opening.buffer(sizes.gap))
-        walls = walls if threshold.is_empty else threshold
-    point = nearest_points(walls, middle)[0]
-    reach = max(symbol.width, symbol.height) + sizes.thickest_wall
-    return point if point.distance(middle) <= reach else None
+def _threshold(middle: Point, floor: Geometry, opening: Opening | None, sizes: Sizes) -> Point:
+    """The middle of a doorway, or the nearest point of a gate, or else that of any wall."""
+    walls = floor.boundary
+    if opening:
+        if floor.contains(opening.shape.centroid):
+            return opening.shape.centroid
+        across = walls.intersection(opening.shape.buffer(sizes.gap))
+        walls = walls if across.is_empty else across
+    return nearest_points(walls, middle)[0]
 
 
 def _names(layers: NamedLayers, doors: list[Point], sizes: Sizes) -> list[str]:

@@ -53,10 +53,12 @@ def read_hall(
     largest, *others = (polygons.rings_of(moved(room)) for room in floor.rooms)
     hall = Hall(largest, unit=unit, frame=layers.frame(drawn_in), closed_rooms=tuple(others))
     obstacles = read_obstacles(layers, hall, sizes, floor.wall, box_small_areas)
-    doors = read_doors(layers, hall.shape(), [moved(gate.shape) for gate in floor.gates], sizes)
+    openings = [each._replace(shape=moved(each.shape)) for each in (*floor.gates, *floor.doorways)]
+    doors = read_doors(layers, hall.shape(), openings, sizes)
+    widths = tuple((door.name, width) for door, width in doors.items() if width)
     _describe(floor, hall, ledger)
     layers.note_what_is_not_used()
-    return replace(hall, obstacles=tuple(obstacles), doors=tuple(doors))
+    return replace(hall, obstacles=tuple(obstacles), doors=tuple(doors), door_widths=widths)
 
 
 def _floor(layers: NamedLayers, sizes: Sizes, whole_site: bool) -> Floor:

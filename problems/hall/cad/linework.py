@@ -12,6 +12,7 @@ from shapely import Geometry, LineString, Polygon
 from operators.compiler.struct import Floats, FloatTable
 from problems.floor import polygons
 from problems.floor.geometry import Box
+from problems.hall.cad.sizes import Sizes
 
 IN_LINE = 0.999  # the least cosine between two directions that count as the same
 
@@ -76,14 +77,12 @@ class Obstructions:
         return len(self._tree.query(shapely.Point(end.middle), "dwithin", within))
 
 
-def network_of(lines: list[FloatTable], askew: float, gap: float) -> Geometry:
-    """The lines, split where they cross.
-
-    An edge that is less than `askew` out of true is straightened, and lines that miss each other
-    by less than `gap` are joined.
-    """
-    network = shapely.union_all([LineString(line) for line in _straightened(lines, askew)])
-    return with_lines(network, _gap_fillers(network, gap))
+def network_of(lines: list[FloatTable], sizes: Sizes) -> Geometry:
+    """The lines, straightened, split where they cross, and joined where they nearly meet."""
+    straight = _straightened(lines, sizes.askew)
+    network = without_whiskers(shapely.union_all(list(map(LineString, straight))), sizes.hairline)
+    joined = with_lines(network, _gap_fillers(network, sizes))
+    return without_whiskers(joined, 3 * sizes.hairline)
 
 
 def with_lines(network: Geometry, more: Iterable[Geometry]) -> Geometry:
@@ -134,15 +133,19 @@ def without_whiskers(network: Geometry, longest: float) -> Geometry:
         network = shapely.multilinestrings(lines[~is_whisker])
 
 
-def _gap_fillers(network: Geometry, gap: float) -> Iterator[LineString]:
+def _gap_fillers(network: Geometry, sizes: Sizes) -> Iterator[LineString]:
+    """An end that all but touches a line belongs to it, and not to an end that is further away."""
     ends = Ends(loose_ends(network))
     lines = Obstructions(network)
     anyone = np.ones(len(ends.all), bool)
     for end in ends.all:
-        if other := ends.nearest(end, anyone, gap):
+        is_at_a_line = lines.count_near(end, sizes.hairline) > 1  # its own line is one
+        reach = sizes.hairline if is_at_a_line else sizes.gap
+        other = ends.nearest(end, anyone, reach)
+        if other:
             yield joining(end, other)
-        elif lines.count_near(end, gap) > 1:  # its own line is one
-            yield LineString([end.middle, end.middle + 1.5 * gap * end.ahead])
+        elif is_at_a_line or lines.count_near(end, reach) > 1:
+            yield LineString([end.middle, end.middle + 2 * reach * end.ahead])
 
 
 def joining(end: End, other: End) -> LineString:
@@ -153,6 +156,26 @@ def joining(end: End, other: End) -> LineString:
     is_level = abs(end.ahead[0]) > abs(end.ahead[1])
     corner = (there[0], here[1]) if is_level else (here[0], there[1])
     return LineString([here, corner, there])
+
+
+def crossing_right_over(lines: list[FloatTable], network: Geometry, sizes: Sizes) -> list[int]:
+    """The indices of straight lines that begin and end in the open, as grid lines do."""
+    tips = shapely.points(np.reshape([end.middle for end in loose_ends(network)], (-1, 2)))
+    ends = shapely.points([(line[0], line[-1]) for line in lines])
+    is_loose = np.zeros(ends.size, bool)
+    is_loose[shapely.STRtree(tips).query(ends.ravel(), "dwithin", sizes.gap)[0]] = True
+    is_straight = np.array([len(line) == 2 for line in lines])
+    is_free = is_straight & is_loose[0::2] & is_loose[1::2]
+    if not is_free.any() or is_free.all():
+        return []
+    others = [line for line, free in zip(lines, is_free, strict=True) if not free]
+    building = shapely.multipoints(np.concatenate(others)).convex_hull
+    return [
+        index
+        for index in np.flatnonzero(is_free).tolist()
+        if LineString(lines[index]).crosses(building)
+        and not shapely.dwithin(building, ends[index], sizes.usual_wall).any()
+    ]
 
 
 def a_loose_end(lines: Geometry) -> Floats:

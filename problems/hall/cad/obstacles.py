@@ -105,7 +105,7 @@ def _area(layers: NamedLayers, kind: Kind, sizes: Sizes) -> Geometry:
     """What is filled, and what the outlines enclose."""
     figures = [_as_meant(figure, kind, sizes) for figure in layers.shapes(kind)]
     lines = lines_of([figure.shape for figure in figures])
-    network = linework.network_of(lines, sizes.askew, sizes.gap)
+    network = linework.network_of(lines, sizes)
     faces = np.array(linework.faces_of(network), dtype=object)
     _check_closed(layers, kind, network, faces, sizes)
     points = shapely.point_on_surface(faces)

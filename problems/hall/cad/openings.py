@@ -19,6 +19,7 @@ from problems.hall.cad.linework import (
 from problems.hall.cad.sizes import Sizes
 
 _SURELY_A_WALL = 0.8  # of the usual thickest; lines that are further apart may be two walls
+_ACROSS = 0.75  # the greatest cosine between two walls that make a corner
 _LONGER_THAN_A_NIB = 1.5  # times its thickness
 
 
@@ -86,8 +87,10 @@ def _missing_corners(network: Geometry, reach: float) -> Iterator[LineString]:
             yield joining(end, other)
 
 
-def in_line(ends: Sequence[End], sizes: Sizes, widest: float) -> list[Opening]:
-    """Where a wall stops, and goes on in line."""
+def in_line(
+    ends: Sequence[End], sizes: Sizes, widest: float, between_nibs: float | None = None
+) -> list[Opening]:
+    """Where a wall stops, and goes on in line. By default two nibs hold no more than a door."""
     others = Ends(ends)
 
     def partner(end: End) -> End | None:
@@ -96,7 +99,7 @@ def in_line(ends: Sequence[End], sizes: Sizes, widest: float) -> list[Opening]:
         faces_it = (alike < -IN_LINE) & (ahead > 0) & (np.abs(aside) <= leeway)
         other = others.nearest(end, faces_it, widest)
         if other and _is_nib(end) and _is_nib(other):  # as two pilasters across a hall are
-            return others.nearest(end, faces_it, min(sizes.door, widest))
+            return others.nearest(end, faces_it, min(between_nibs or sizes.door, widest))
         return other
 
     return _between_partners(ends, partner)
@@ -109,11 +112,60 @@ def in_sight(ends: Sequence[End], network: Geometry, sizes: Sizes) -> list[Openi
     def is_clear(opening: Opening) -> bool:
         return not lines.distance_ahead(opening.start, opening.width - sizes.gap, beyond=sizes.gap)
 
-    return list(filter(is_clear, in_line(ends, sizes, sizes.span)))
+    return list(filter(is_clear, in_line(ends, sizes, sizes.span, between_nibs=sizes.bay)))
 
 
 def _is_nib(end: End) -> bool:
     return end.length < _LONGER_THAN_A_NIB * end.thickness
+
+
+def without_sides_of_piers(ends: Sequence[End], closed: Sequence[Opening]) -> list[End]:
+    """A square pier has an end on each side. The openings beside it tell how its wall runs."""
+    shapes = shapely.STRtree([opening.shape for opening in closed])
+
+    def is_a_side(end: End) -> bool:
+        beside = shapes.query(shapely.Point(end.middle), "dwithin", end.thickness)
+        return any(abs(closed[index].start.ahead @ end.ahead) < _ACROSS for index in beside)
+
+    return [end for end in ends if not is_a_side(end)]
+
+
+def round_corners(ends: Sequence[End], network: Geometry, sizes: Sizes) -> list[Opening]:
+    """Where both walls stop short of their corner, as at a column that another layer holds."""
+    others = Ends(ends)
+    lines = Obstructions(network)
+
+    def partner(end: End) -> tuple[End, float, float] | None:
+        """With how far each of the two has to go."""
+        ahead, aside, alike = others.seen_from(end)
+        turns = others.headings @ end.leftward
+        is_across = np.abs(alike) < _ACROSS
+        theirs = -aside / np.where(is_across, turns, 1)
+        ours = ahead + theirs * alike
+        farthest = np.maximum(ours, theirs)
+        meets = is_across & (ours > 0) & (theirs > 0) & (farthest <= sizes.span / 2)
+        if not meets.any():
+            return None
+        best = int(np.argmin(np.where(meets, ours + theirs, np.inf)))
+        return ends[best], ours[best], theirs[best]
+
+    found = []
+    for end in ends:
+        if not (meeting := partner(end)):
+            continue
+        other, distance, _ = meeting
+        back = partner(other)
+        is_mutual = back is not None and back[0] is end
+        if is_mutual and not lines.distance_ahead(end, distance, beyond=sizes.gap):
+            found.append(_extension(end, distance + max(other.thickness / 2, sizes.askew)))
+    return found
+
+
+def _extension(end: End, distance: float) -> Opening:
+    """The wall drawn on, straight ahead."""
+    step = distance * end.ahead
+    corners = [end.left, end.right, end.right + step, end.left + step]
+    return Opening(shapely.multipoints(corners).convex_hull, end, distance)
 
 
 def at_corners(ends: Sequence[End], network: Geometry, sizes: Sizes) -> list[Opening]:
@@ -124,9 +176,7 @@ def at_corners(ends: Sequence[End], network: Geometry, sizes: Sizes) -> list[Ope
         if _is_nib(end):
             continue
         if distance := lines.distance_ahead(end, sizes.span / 2, beyond=sizes.gap):
-            beyond = 1.001 * distance * end.ahead
-            corners = [end.left, end.right, end.right + beyond, end.left + beyond]
-            found.append(Opening(shapely.multipoints(corners).convex_hull, end, distance))
+            found.append(_extension(end, 1.001 * distance))
     return found
 
 

@@ -1,12 +1,14 @@
 """What counts as near, thin or wide in a drawing.
 
 Where the drawing's unit is known and gives a building of a likely size, walls and doors are judged
-in metres. Otherwise they are judged against the outline's longer side, the span.
+in metres. Otherwise they are judged against the outer wall's thickness, or if that is a single
+line, against the outline's longer side, the span.
 """
 
 from dataclasses import dataclass
 
 _LIKELY_SPANS = (3.0, 3000.0)  # in metres
+_USUAL_OUTER_WALL = 0.3
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,12 @@ class Sizes:
             return cls(span, 1 / metres_per_unit)
         return cls(span, None)
 
+    def with_outer_wall(self, thickness: float) -> "Sizes":
+        """Where the unit is no guide, an outer wall of two lines is taken to be a usual one."""
+        if self.metre or not thickness:
+            return self
+        return Sizes(self.span, thickness / _USUAL_OUTER_WALL)
+
     def _either(self, metres: float, share: float) -> float:
         return metres * self.metre if self.metre else share * self.span
 
@@ -37,9 +45,14 @@ class Sizes:
         return 1e-3 * self.span
 
     @property
+    def hairline(self) -> float:
+        """Two lines that run no further apart are one that was drawn twice."""
+        return min(self.gap, max(self._either(0.012, 2e-4), 4 * self.askew))
+
+    @property
     def whisker(self) -> float:
         """A line that ends no further beyond a crossing has only overshot it."""
-        return 2.5 * self.gap
+        return 3 * self.gap
 
     @property
     def speck(self) -> float:
@@ -55,6 +68,16 @@ class Sizes:
     def outer_wall(self) -> float:
         """The thinnest that is likelier to be the outer wall of a building than a partition."""
         return self._either(0.2, 0.002)
+
+    @property
+    def wall_layer(self) -> float:
+        """The thickest layer of masonry behind a wall's outer skin."""
+        return self._either(0.5, 0.01)
+
+    @property
+    def cavity(self) -> float:
+        """Two walls that are no further apart are the leaves of one."""
+        return self._either(0.2, 0.005)
 
     @property
     def usual_wall(self) -> float:
@@ -75,6 +98,11 @@ class Sizes:
     def door(self) -> float:
         """The widest opening that may lie between two mere nibs of wall."""
         return self._either(3.0, 0.1)
+
+    @property
+    def bay(self) -> float:
+        """The widest window or gate between two piers of the outer wall."""
+        return self._either(8.0, 0.25)
 
     @property
     def door_parts(self) -> float:

@@ -10,9 +10,7 @@ from shapely import Geometry, Polygon
 from problems.hall.cad.linework import End
 from problems.hall.cad.sizes import Sizes
 
-_SLENDER = 4  # a strip is at least this many times as long as it is wide
 _ALLOWANCE = 1.25  # a wall may be this many times as thick as the outer one, for its piers
-_EXPOSED = 0.2  # the least share of an outer wall's perimeter that borders on the open air
 _MOST_TOUCHING = 0.25  # of a door leaf's perimeter, along walls
 _PARALLEL = 0.98  # the least cosine between the two sides of a wall
 
@@ -23,10 +21,6 @@ def width_of(face: Geometry) -> float:
     if discriminant <= 0:  # it is rounder than a square
         return math.sqrt(face.area)
     return (face.length - math.sqrt(discriminant)) / 4
-
-
-def _is_strip(face: Polygon) -> bool:
-    return face.area >= _SLENDER * width_of(face) ** 2
 
 
 def _is_swing(face: Polygon) -> bool:
@@ -69,37 +63,19 @@ class WallGauge:
         thickest: A face that is no wider is a wall.
     """
 
-    def __init__(
-        self, faces: list[Polygon], solid: Geometry, overlaps: Geometry, sizes: Sizes
-    ) -> None:
+    def __init__(self, outer: float, solid: Geometry, overlaps: Geometry, sizes: Sizes) -> None:
         """`solid` is what is drawn filled. `overlaps` is where the outlines of two rooms do."""
         self._sizes = sizes
         self._solid = solid
         self._overlaps = overlaps
         shapely.prepare([solid, overlaps])
-        self.outer = self._outer_thickness(faces)
-        if self.outer and not sizes.metre:
-            self.thickest = min(2 * self.outer, sizes.thickest_wall)
-        else:
-            self.thickest = max(sizes.usual_wall, _ALLOWANCE * self.outer)
+        self.outer = outer
+        self.thickest = max(sizes.usual_wall, _ALLOWANCE * outer)
 
     @property
     def untidiness(self) -> float:
         """Kinks of this size in a wall's outline come only from lines that missed each other."""
         return min(self._sizes.gap, (self.outer or self.thickest / 4) / 4)
-
-    def _outer_thickness(self, faces: list[Polygon]) -> float:
-        """The median, along their length, of the strips that border on the open air."""
-        most = self._sizes.thickest_wall
-        strips = [face for face in faces if width_of(face) <= most and _is_strip(face)]
-        exposure = shares_along(strips, outer_boundary(faces), self._sizes.askew)
-        outer = sorted(
-            (s for s, e in zip(strips, exposure, strict=True) if e >= _EXPOSED), key=width_of
-        )
-        if not outer or not _bends(shapely.union_all(outer)):
-            return 0.0
-        lengths = np.cumsum(shapely.length(outer))
-        return width_of(outer[np.searchsorted(lengths, lengths[-1] / 2)])
 
     def is_wall(self, face: Polygon) -> bool:
         width = width_of(face)
@@ -113,7 +89,7 @@ class WallGauge:
         if _is_swing(face) and width > _ALLOWANCE * self.outer:
             return False
         is_ring = Polygon(face.exterior).area > 2 * face.area
-        if self.outer or self._sizes.metre:
+        if self._sizes.metre:
             return width <= self.thickest or is_ring
         return is_ring or (width <= self.thickest and _bends(face))  # or it may be a corridor
 
@@ -129,6 +105,13 @@ class WallGauge:
                 shares_along(faces[is_leaf], others, self._sizes.askew) < _MOST_TOUCHING
             )
         return is_leaf
+
+
+def cavities(walls: Geometry, widest: float) -> list[Polygon]:
+    """The long, narrow gaps between the leaves of a wall, which may be open at its ends."""
+    joined = walls.buffer(widest / 2, join_style="mitre").buffer(-widest / 2, join_style="mitre")
+    gaps = shapely.get_parts(joined.difference(walls))
+    return [gap for gap in gaps if gap.length > 4 * widest and width_of(gap) > widest / 20]
 
 
 def jambs(walls: Geometry, thickest: float, tolerance: float) -> Iterator[End]:

@@ -220,3 +220,19 @@ def test_an_architects_walls_give_the_whole_floor(layers):
     (terrace,) = shapely.get_parts(unread)
     assert terrace.bounds[0] > floor.bounds[2] and terrace.area < 11
     assert max(shapely.area(shapely.get_parts(floor))) > 0.99 * floor.area
+
+
+@pytest.mark.parametrize(("vehicle", "warns"), [(1, False), (2.5, True)])
+def test_a_door_that_is_too_narrow_for_the_vehicle_gets_a_warning(vehicle, warns):
+    def draw(space, _):
+        outlined(space, walls() - box(7, -1, 8, 1))
+        space.add_line((7, 0), (8, 0), {"layer": "D"})
+
+    drawing(draw)
+    hall = {"unit": "m", "drawing": "hall.dxf", "layers": {"outline": "W", "door": "D"}}
+    tables = {"hall": hall, "departments": {"A": 20}, "flows": [["Door", "A", 1]]}
+    problem = planned(
+        "unequal_area", tables, "problem.distance=routed", f"problem.vehicle_width={vehicle}"
+    )
+    warnings = " ".join(problem.files.ledger.warnings())
+    assert ("the door Door, whose opening of 1 m is too narrow" in warnings) == warns
