@@ -22,4 +22,7 @@ class Correction(Enum):
     merged_cells = "a merged cell now counts for every row that it covers"
     cell_text = "a number with an exponent, or a character that Excel escapes, is now understood"
     fixed_overlap = "fixed machines that overlap no longer pass as feasible"
+    resizing = "a department that needs another area no longer stays as it is today"
     product_in_hall = "an objective in a hall is no longer a product, which scored 0 without a move"
+    penalty = "the search's penalty for a flow with no way no longer counts as cost or as saving"
+    checked_verdict = "a best layout that fails its final check no longer passes as feasible"

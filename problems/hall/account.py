@@ -37,6 +37,9 @@ def of(job: HallJob, measures: Mapping[str, int], spots: list[Spot], thing: str)
         lost = list(inspection.lost_ways(job, scorer)) if score.violation else []
         used = "" if job.reach_unused_stations else " that a flow uses"
         rules.append(other_rules(f"A way leads to every station{used}", lost))
+        if score.warnings:
+            text = "One vehicle can reach them all"
+            rules.append(Rule(text, False, score.warnings[0], is_wish=True))
     aisles = (obstacle for obstacle in job.hall.obstacles if obstacle.kind == "aisle")
     return Account(
         names=job.names,

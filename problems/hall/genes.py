@@ -61,7 +61,7 @@ def read(genes: Genes, genome: Ints) -> None:
         if plan.fixed[item]:
             stand_at(plan, item, plan.home[item])
         elif len(plan.today) and genome[3 * n + item]:
-            stand_at(plan, item, plan.today[item])
+            stand_at(plan, item, plan.staying[item])
         elif plan.distinct[item]:
             pose = plan.poses[pose_row(plan, item, shape)]
             stand(plan, item, x, y, pose[WIDTH], pose[HEIGHT], shape)

@@ -8,14 +8,12 @@ import numpy as np
 from problems.errors import count
 from problems.floor import polygons
 from problems.floor.geometry import Box, near_pairs
-from problems.hall import flows, scoring
+from problems.hall import flows, reach, scoring
 from problems.hall.job import HallJob, Spot
 from problems.hall.plan import Plan, gap_between, overhang
 from problems.hall.scoring import Scorer
 from problems.hall.ways import shortest, survey
 from problems.protocol import Score
-
-AREA_TOLERANCE = 1e-3  # for rectangles that people have typed
 
 
 def scored(job: HallJob, measures: Mapping[str, int], spots: list[Spot]) -> tuple[Scorer, Score]:
@@ -26,6 +24,8 @@ def scored(job: HallJob, measures: Mapping[str, int], spots: list[Spot]) -> tupl
     named = dict(zip(measures, terms.tolist(), strict=True))
     moved = tuple(job.items[i].name for i in np.flatnonzero(scorer.plan.away * scorer.plan.counted))
     score = Score(named, violation + len(faults), tuple(notes), moved=moved)
+    if job.vehicle_width and not violation:
+        score = replace(score, warnings=tuple(parted_floor(job, scorer)))
     if violation and job.vehicle_width:
         score = replace(score, notes=(*notes, *lost_ways(job, scorer)))
         routed = flows.by_term(job, measures, scorer)
@@ -46,7 +46,7 @@ def surveyed(job: HallJob, measures: Mapping[str, int], spots: list[Spot]) -> Sc
 def own_faults(job: HallJob, spots: list[Spot]) -> Iterator[str]:
     """Those that no encoding can make."""
     for i, (item, spot) in enumerate(zip(job.items, spots, strict=True)):
-        if abs(spot.box.area - item.area) > AREA_TOLERANCE * item.area:
+        if not job.has_its_area(i, spot):
             yield f"{item.name} has an area of {spot.box.area:.6g}, not {item.area:.6g}"
         fixed = job.fixed.get(i, spot)
         is_turned = item.poses and item.poses[fixed.pose] != item.poses[spot.pose]
@@ -83,6 +83,16 @@ def lost_ways(job: HallJob, scorer: Scorer) -> Iterator[str]:
         if not named & {a, b} and shortest(scorer.ways, scorer.plan, one, other) == np.inf:
             both = f"the two stations of {names[a]}" if a == b else f"{names[a]} and {names[b]}"
             yield f"{no_way} joins {both}, though the vehicle must reach both"
+
+
+def parted_floor(job: HallJob, scorer: Scorer) -> Iterator[str]:
+    """A warning if each flow has its way only because a machine is served from two sides."""
+    if beyond := reach.cut_off(job, scorer.ways):
+        names = ", ".join(job.names[point] for point in beyond)
+        yield (
+            "every flow has a way, but one vehicle cannot serve them all: a machine cuts off "
+            f"{names}, so material must go in at one of its sides and out at another"
+        )
 
 
 def misplaced(plan: Plan) -> set[int]:

@@ -13,6 +13,8 @@ from problems.floor.polygons import Point
 MAX_ITEMS, MAX_ROUTED = 1000, 400  # routing a plan takes cubic time, and cannot be interrupted
 NO_CELL = -1
 TOLERANCE = 1e-8  # a limit that is missed by less than this share of the hall's side is kept
+AREA_TOLERANCE = 1e-3  # for rectangles that people have typed
+SURVEY_TOLERANCE = 0.02  # for the area of a department that stands as it was measured today
 
 Rating = Literal["A", "E", "I", "O", "U", "X"]
 Relations = dict[tuple[int, int], Rating]  # the lower index comes first
@@ -124,6 +126,25 @@ class HallJob:
     def repelling_reach(self) -> float:
         """The distance beyond which a rating of X costs nothing."""
         return (self.hall.bounds.width + self.hall.bounds.height) / 2
+
+    def has_its_area(self, item: int, spot: Spot) -> bool:
+        is_as_today = self.today is not None and spot == self.today[item]
+        tolerance = SURVEY_TOLERANCE if is_as_today else AREA_TOLERANCE
+        wanted = self.items[item].area
+        return abs(spot.box.area - wanted) <= tolerance * wanted
+
+    def to_resize(self) -> list[int]:
+        """The departments that cannot stay as they are, since they need another area."""
+        return [i for i, spot in enumerate(self.today or ()) if not self.has_its_area(i, spot)]
+
+    def staying_spots(self) -> list[Spot]:
+        """Today's, with those that need another area grown or shrunk from their corner."""
+        spots = list(self.today or ())
+        for item in self.to_resize():
+            x, y, width, height = spots[item].box
+            factor = math.sqrt(self.items[item].area / (width * height))
+            spots[item] = Spot(Box(x, y, width * factor, height * factor))
+        return spots
 
     def stations_to_reach(self) -> list[int]:
         """Station `2 * item` is an item's inlet, and the next one its outlet."""

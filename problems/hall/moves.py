@@ -191,7 +191,7 @@ def force_in(mover: Rebuilder, rng: Rng) -> bool:
 def send_home(mover: Rebuilder, item: int) -> bool:
     """Put an item back where it is today, and take up whatever has come to stand there."""
     room = mover.finder.room
-    plan, spot = room.plan, room.plan.today[item]
+    plan, spot = room.plan, room.plan.staying[item]
     if not take_up(mover, item):
         return False
     _pop(mover, mover.queued - 1)
@@ -199,7 +199,7 @@ def send_home(mover: Rebuilder, item: int) -> bool:
     is_possible = _is_free_by_the_rules(mover, item, spot)
     fill(room.ghost, 0)
     stand_at(plan, item, spot)
-    mover.allowance += plan.counted[item]
+    mover.allowance += (1 - plan.away[item]) * plan.counted[item]
     leaves_ways, room.leaves_ways = room.leaves_ways, 0
     is_possible = is_possible and _evict(mover, item)
     room.leaves_ways = leaves_ways
@@ -277,8 +277,8 @@ def recreate(mover: Rebuilder, rng: Rng, order: int, homing: float, spare: float
     while mover.queued:
         item = _next(mover, rng, order)
         is_homing = len(plan.today) > 0 and uniform(rng) < homing
-        if is_homing and _is_free_by_the_rules(mover, item, plan.today[item]):
-            stand_at(plan, item, plan.today[item])
+        if is_homing and _is_free_by_the_rules(mover, item, plan.staying[item]):
+            stand_at(plan, item, plan.staying[item])
             continue
         is_found = find(finder, rng, item, mover.aims[item])
         for _ in range(0 if is_found or spare == 0 else 2 + len(plan.area) // 25):

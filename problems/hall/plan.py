@@ -37,6 +37,7 @@ class Plan(Struct):
     distinct: Ints  # its number of distinct poses; 0 if it takes any shape
     poses: FloatTable
     today: FloatTable  # spots; empty if they are not known
+    staying: FloatTable  # the same, but each with the area that it needs
     home: FloatTable  # the spot of a fixed item
     max_moves: int
     # What ties the points together.
@@ -96,6 +97,7 @@ class Plan(Struct):
             distinct=np.array([item.distinct_poses() if item.poses else 0 for item in items]),
             poses=np.array([(*p[:2], *p.inlet, *p.outlet) for p in poses]).reshape(-1, 6),
             today=_spots(list(job.today or ())),
+            staying=_spots(job.staying_spots()),
             home=_spots([job.fixed.get(i, Spot(Box(0, 0, 0, 0))) for i in range(n)]),
             max_moves=n if job.max_moves is None else job.max_moves,
             between=Traffic.of(job.flows * ~is_within, job.euclidean, is_directed),

@@ -9,6 +9,7 @@ from typing import Self
 import numpy as np
 
 from problems.account import Account
+from problems.corrections import Correction
 from problems.drawing.shapes import MOVED, MOVED_FILL, PLAIN_FILL, Area, Drawing, Shape
 from problems.errors import InputError
 from problems.floor.hall import Frame
@@ -77,6 +78,8 @@ class PlannedProblem(Problem):
         later = copy.copy(self)
         vars(later).pop("_segments", None)
         later.job = replace(self.job_for(layout), today=tuple(self.spots_of(layout)))
+        if any(item not in later.job.fixed for item in later.job.to_resize()):
+            self.files.ledger.corrections.add(Correction.resizing)
         return later
 
     def contradictions(self, encodings: Collection[str]) -> Iterator[str]:
