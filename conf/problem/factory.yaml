@@ -17,6 +17,7 @@ problem:
   reach_unused_stations: false  # with routed distance, whether a station with no flow needs a way
   tight_pairs: true             # whether a near pair may stand closer than the vehicle's width
   box_small_areas: true         # whether a drawing's many small round areas may be taken as boxes
+  place_buffers: true           # whether the buffers that a layout lacks are put on free floor
   stages:           # overrides for the runs of each stage
     cell_formation: [islands=1, budget.generations=300]
     cell_layout: [islands=1, budget.generations=20]

@@ -7,6 +7,7 @@ from pydantic import Field
 from problems.cellular.cell.model import MACHINES, WAYS_IN, WAYS_OUT
 from problems.drawing.shapes import FIXED, FIXED_FILL, Area, Shape, fill, rectangle
 from problems.drawing.stations import station_arrows
+from problems.factory.buffers import with_buffers_placed
 from problems.factory.encoding import cell_names
 from problems.factory.layouts import cell_area
 from problems.factory.shop import Works
@@ -103,8 +104,11 @@ def shapes_of(shop: Works, layout: Layout) -> Iterator[Shape]:
     yield from station_arrows([entry for _, entry in _machines_of(shop, layout)])
 
 
-def read_layout(shop: Works, file: File) -> Layout:
-    cells, given, locate = (_from_table if coordinates.is_table(file) else _from_document)(file)
+def read_layout(shop: Works, file: File, place_buffers: bool) -> Layout:
+    """Buffers that it lacks are put on free floor with `place_buffers`, and else on a machine."""
+    read = _from_table if coordinates.is_table(file) else _from_document
+    written, given, locate = read(file)
+    cells = [cell.upper() for cell in written]
     machines = Names("machine", shop.routings.machines)
     listed = [(machines.find(each.name), cell) for each, cell in zip(given, cells, strict=True)]
     homes = {index: cell for index, cell in listed if index is not None}
@@ -115,15 +119,26 @@ def read_layout(shop: Works, file: File) -> Layout:
         if listed[position][0] is None and start == cell and cell in numbered:
             given[position] = each.model_copy(update={"name": f"C{numbered[cell] + 1} {end}"})
     job = shop.job_for([numbered.get(homes.get(i, ""), 0) for i in range(len(machines))])
-    caution, named = file.ledger.cautions.append, {each.name.upper() for each in given}
-    if absent := [item for item in job.items[len(machines) :] if item.name.upper() not in named]:
+    spelt = dict(zip(cells, written, strict=True))
+    renamed = [f"{spelt[cell]} is C{k + 1}" for cell, k in numbered.items() if cell != f"C{k + 1}"]
+    if renamed:
+        file.ledger.facts.append(f"of the cells in {file.path.name}, {', '.join(renamed)}")
+
+    caution = file.ledger.cautions.append
+    named = {each.name.upper() for each in given}
+    buffers = range(len(machines), len(job.items))
+    missing = [buffer for buffer in buffers if job.items[buffer].name.upper() not in named]
+    for buffer in (job.items[index] for index in missing):
+        in_its_cell = (k for k, cell in enumerate(cells) if numbered.get(cell) == buffer.cell)
+        first = given[next(in_its_cell, 0)]
+        given.append(_Machine(name=buffer.name, x=first.x, y=first.y))
+    spots = placings.spots_for(job.items, "machine", given, locate, caution, {})
+    if missing and place_buffers:
+        spots = with_buffers_placed(job, spots, missing)
+        caution(f"{file.path}: missing buffers are put beside their cells' machines")
+    elif missing:
         caution(f"{file.path}: missing buffers are put on a machine, until a search moves them")
-    for buffer in absent:
-        first = next(
-            (k for k, (i, cell) in enumerate(listed) if numbered.get(cell) == buffer.cell), 0
-        )
-        given.append(_Machine(name=buffer.name, x=given[first].x, y=given[first].y))
-    return layout_of(job, placings.spots_for(job.items, "machine", given, locate, caution, {}))
+    return layout_of(job, spots)
 
 
 def _from_table(file: File) -> tuple[list[str], list[_Machine], Locate]:
@@ -133,7 +148,7 @@ def _from_table(file: File) -> tuple[list[str], list[_Machine], Locate]:
             raise row.fault("a row needs a cell, and any turn is 0, 90, 180 or 270 degrees")
         turn = int(row.number("turn")) if row.has("turn") else None
         given.append(_Machine.model_validate(placings.stated_in(row) | {"turn": turn}))
-    return [row.text("cell").upper() for row in rows], given, coordinates.places_of(rows)
+    return [row.text("cell") for row in rows], given, coordinates.places_of(rows)
 
 
 def _from_document(file: File) -> tuple[list[str], list[_Machine], Locate]:

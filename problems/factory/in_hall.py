@@ -117,7 +117,7 @@ class FactoryInHall(PlannedProblem):
         return with_aisle_ways(account, routed, self.measures, self.spots_of(layout))
 
     def read_layout(self, file: File) -> Layout:
-        return hall_layouts.read_layout(self.shop, file)
+        return hall_layouts.read_layout(self.shop, file, self.options.place_buffers)
 
 
 def _width_that_passes(job: HallJob) -> float:

@@ -39,6 +39,7 @@ class Options(RoutingOptions, HallOptions):
     }
     floor: FloorSettings = FloorSettings()
     distance: Literal["rectilinear", "routed"] = "rectilinear"  # in a hall
+    place_buffers: bool = False  # whether those that a layout in a hall lacks go on free floor
     first_plan: Literal["stages", "quick"] | None = None
     stages: dict[Literal["cell_formation", "cell_layout", "plant_layout"], list[str]] = {}
 

@@ -56,6 +56,14 @@ def moves(plan: Appraisal, today: Appraisal, config: ReportConfig) -> list[Move]
     return [Move(before[name], after[name], costs.get(name, config.move_cost)) for name in moved]
 
 
+def uncounted(plan: Appraisal, moved: list[Move]) -> list[str]:
+    """The things that change their place without making a move, as a factory's buffers do."""
+    counted = {move.after.name for move in moved}
+    things = _things(plan).items()
+    elsewhere = [name for name, area in things if area.details.get("moved") == "yes"]
+    return [name for name in elsewhere if name not in counted]
+
+
 def marked(drawing: Drawing, moved: list[Move]) -> Drawing:
     """With those that move picked out, unless that is all of them."""
     names = {move.after.name for move in moved}
@@ -178,7 +186,7 @@ def payback(years: float) -> str:
     if years == math.inf:
         return "never"
     if years == 0:
-        return "no time"
+        return "at once"
     value, word = (years, "year") if years >= 2 else (years * _MONTHS, "month")
     figure = wording.figure(value, 2)
     return f"{figure} {word}" if figure == "1" else f"{figure} {word}s"

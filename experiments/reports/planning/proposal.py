@@ -95,6 +95,9 @@ class Proposal:
             yield caution
         if changes.are_partly_priced(self.moves or []):
             yield changes.PARTLY_PRICED
+        if self.moves is not None and (others := changes.uncounted(self.plan, self.moves)):
+            names = ", ".join(wording.first_of(others, _LISTED_THINGS))
+            yield f"The saving also rests on new places for {names}, which count as no moves."
         if self.plan.solution.lacks_ways:
             where = "the proposal" if self.before else "this layout"
             yield f"In {where}, {_lost(self.plan)}. So its travel is not known, and has no price."
@@ -127,10 +130,13 @@ class Proposal:
         for k, shown, what in ((2, self._money, ""), (1, wording.figure, "hours ")):
             if new and (value := new[k]) is not None:
                 gain = (old[k] or 0) - value if old else value
-                verb = "" if not old else "saved " if gain >= 0 else "more "
+                verb = "for travel in " if not old else "saved " if gain >= 0 else "more "
                 yield shown(float(f"{abs(gain):.3g}")), f"{what}{verb}a year"
         if (years := self.years_to_pay_back) is not None:
-            yield changes.payback(years), "to pay the moves back"
+            if years == 0:
+                yield "nothing", "to pay back, as the moves are free"
+            else:
+                yield changes.payback(years), "to pay the moves back"
 
     def _money(self, value: float) -> str:
         return f"{wording.figure(value)} {self.config.currency}".rstrip()

@@ -181,3 +181,72 @@ def test_a_turn_that_is_edited_alone_is_followed_with_a_warning(family, data, ta
     assert any("taken from the turn" in text for text in file.ledger.warnings())
     with pytest.raises(InputError, match="Saw is 6 by 2 before it is turned"):
         problem.read_layout(File.read(write("wrong.csv", table.replace("6,2,", "7,2,"))))
+
+
+NARROW_HALL = {
+    "hall": {"unit": "m", "outline": [[0, 0], [30, 0], [30, 8], [0, 8]], "dock": "Gate"},
+    "doors": [["Gate", 0, 4]],
+    "machines": {"Oven": {"width": 4, "height": 6}, "Pack": {"width": 3, "height": 3}},
+    "flows": [["Gate", "Oven", 100], ["Oven", "Pack", 100]],
+}
+
+
+@pytest.mark.parametrize(("oven", "is_parted"), [("10,1,0", True), ("10,0,90", False)])
+def test_a_machine_that_parts_the_floor_gets_a_warning(oven, is_parted):
+    problem = planned("machine_layout", NARROW_HALL, *ROUTED)
+    score = scored(problem, f"name,x,y,turn\nOven,{oven}\nPack,20,2.5,0")
+    assert score.violation == 0
+    assert ("a machine cuts off Pack" in " ".join(score.warnings)) == is_parted
+
+
+def growing(area):
+    departments = {"Paint": {"area": area, "move_cost": 1000}, "Store": {"area": 60}}
+    write("today.csv", "name,x,y,width,height\nPaint,0,0,12,10\nStore,12,0,6,10")
+    tables = {"hall": HALL, "departments": departments, "flows": [["Paint", "Store", 1]]}
+    return ("run", "problem=unequal_area", instance(tables), "start=today.csv", *BRIEF, *LOCAL)
+
+
+@pytest.mark.parametrize("area", [80, 200])
+def test_a_department_that_needs_another_area_is_resized_and_so_moves(islands, area):
+    assert islands(*growing(area), "output=run")[0] == 0
+    best = result_in("run")["best"]
+    paint = next(each for each in best["layout"]["rectangles"] if each["name"] == "Paint")
+    assert paint["width"] * paint["height"] == pytest.approx(area)
+    assert best["terms"]["move_cost"] == 1000
+    assert islands(*growing(area), "problem.max_moves=0", "output=stuck")[0] == 3
+
+
+def test_a_department_that_was_measured_roughly_may_stay(islands):
+    assert islands(*growing(121), "problem.max_moves=0", "output=run")[0] == 0
+    result = result_in("run")
+    assert result["start"]["feasible"] and result["warnings"] == []
+
+
+CELLS = {
+    "hall": HALL | {"dock": "Dock"},
+    "doors": [["Dock", 0, 10]],
+    "floor": {"clearance": 1, "wall_clearance": 0.5},
+    "machines": {name: {"width": 4, "length": 2} for name in ("Saw", "Lathe", "Laser", "Weld")},
+    "parts": [["P", 10, "Saw Lathe Weld"], ["Q", 5, "Laser Weld"]],
+}
+TODAYS_CELLS = (
+    "name,x,y,turn,cell\nSaw,30,1,0,Turning\nLathe,20,1,0,Turning\n"
+    "Laser,20,15,0,Sheet\nWeld,30,17,0,Sheet\n"
+)
+
+
+@pytest.mark.parametrize("more", [(), ROUTED])
+def test_missing_buffers_are_put_on_free_floor(more):
+    problem = planned("factory", CELLS, *more)
+    assert scored(problem, TODAYS_CELLS).violation == 0
+    as_stored = planned("factory", CELLS, *more, "problem.place_buffers=false")
+    assert scored(as_stored, TODAYS_CELLS).violation > 0
+
+
+def test_a_report_names_the_buffers_that_change_their_place(islands):
+    write("today.csv", TODAYS_CELLS + "Sheet in,36,12,0,Sheet")
+    words = ("problem=factory", instance(CELLS), "start=today.csv", "problem.max_moves=0")
+    assert islands("run", *words, *BRIEF, *LOCAL, "output=run")[0] == 0
+    page = Path("run/report.html").read_text()
+    assert "No machine moves." in page and "also rests on new places for C1 in" in page
+    assert "Sheet is C1, Turning is C2" in page
