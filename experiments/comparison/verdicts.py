@@ -96,12 +96,14 @@ def verdicts(section: Section) -> list[str]:
         return ["With one run in each group nothing can be tested. Add 'seed=range(10)'."]
     found = [sentence for pair in section.pairs if (sentence := _verdict(pair, section))]
     level = f"significant at the {100 * section.alpha:g}% level"
-    if len(found) < len(section.pairs):
+    if not found and _differ_as_a_whole(section):
+        closing = [f"The groups differ as a whole, but no pair's difference is {level}."]
+    elif len(found) < len(section.pairs):
         closing = [f"No {'other ' if found else ''}difference is {level}."]
     else:
         closing = [f"Every difference is {level}, by at least one test."]
     if all(_is_too_small(pair, section.alpha) for pair in section.pairs):
-        closing.append("With so few runs none could be, however large. Run more seeds.")
+        closing.append("With so few runs no pair's could be, however large. Run more seeds.")
     if len(found) > _MOST_SENTENCES:
         found[_MOST_SENTENCES:] = [
             f"{len(found) - _MOST_SENTENCES} more pairs differ; see the table."
@@ -109,22 +111,47 @@ def verdicts(section: Section) -> list[str]:
     return found + closing
 
 
+def _differ_as_a_whole(section: Section) -> bool:
+    """With two groups, the test of all is that of their pair."""
+    if len(section.pairs) < 2:
+        return False
+    found = [section.kruskal_p]
+    if (anova := section.anova) and anova.within_deviation:
+        found.append(anova.p if anova.permutation_p is None else anova.permutation_p)
+    return any(p is not None and p < section.alpha for p in found)
+
+
 def _is_too_small(pair: GroupPair, alpha: float) -> bool:
     return p_values.least_possible(len(pair.a.present), len(pair.b.present)) >= alpha
 
 
 def winner(pair: GroupPair, section: Section) -> Group | None:
-    """None unless the difference is significant."""
+    """None unless the difference is significant, and the runs do not favour the other group."""
     if pair.ranks.holm_p < section.alpha:
         return pair.a if pair.ranks.superiority > 0.5 else pair.b
-    if pair.means_differ:
+    if pair.means_differ and _share_won_by_lower_mean(pair) >= 0.5:
         return pair.a if pair.difference < 0 else pair.b
     return None
 
 
+def _share_won_by_lower_mean(pair: GroupPair) -> float:
+    return pair.ranks.superiority if pair.difference < 0 else 1 - pair.ranks.superiority
+
+
+def _split_verdict(pair: GroupPair) -> str:
+    """Infeasible runs, which are in no mean, or a few outliers set the means against the ranks."""
+    lower = pair.a if pair.difference < 0 else pair.b
+    share = _share_won_by_lower_mean(pair)
+    return (
+        f"Neither {pair.a.name} nor {pair.b.name} can be called better: the feasible runs of "
+        f"{lower.name} have a significantly lower mean, but it wins only {share:.0%} of "
+        "run-against-run comparisons."
+    )
+
+
 def _verdict(pair: GroupPair, section: Section) -> str | None:
     if not (better := winner(pair, section)):
-        return None
+        return _split_verdict(pair) if pair.means_differ else None
     ranks, a_wins = pair.ranks, better is pair.a
     loser, by_ranks = pair.b if a_wins else pair.a, ranks.holm_p < section.alpha
     share = ranks.superiority if a_wins else 1 - ranks.superiority

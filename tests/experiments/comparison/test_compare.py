@@ -135,3 +135,20 @@ def test_huge_values_compare_as_small_ones_do():
 def test_a_name_with_a_line_break_stays_on_one_line(islands):
     out = islands("compare", results(**{'"two\nlines"': [1, 2], "b": [3, 4]}))[1]
     assert "two lines" in out and "two\n" not in out
+
+
+def test_a_group_that_loses_most_comparisons_is_not_better(islands):
+    rows = [f"A,{seed},{10 + seed / 10},{'yes' if seed < 4 else 'no'}" for seed in range(12)]
+    rows += [f"B,{seed},{20 + seed / 10},yes" for seed in range(12)]
+    table = write("results.csv", "\n".join(["method,seed,objective,feasible", *rows]))
+    out = islands("compare", table)[1]
+    assert "significantly better" not in out and "Neither A nor B can be called better" in out
+    assert "wins only 33%" in out
+    assert li.compare(table).pairs["winner"].to_pylist() == [None]
+
+
+def test_groups_that_differ_only_as_a_whole_are_said_to(islands):
+    groups = {f"g{k}": [100 * k, 100 * k + 1, 100 * k + 2] for k in range(4)}
+    out = islands("compare", results(**groups))[1]
+    assert "The groups differ as a whole, but no pair's difference is significant" in out
+    assert "No difference" not in out and "no pair's could be" in out
