@@ -65,7 +65,7 @@ class TuningRecords:
             s.key: s.value if type(s.value) in (int, float) else text_of([s]).partition("=")[2]
             for s in trial.settings
         }
-        excess = trial.score if trial.feasible else None
+        excess = trial.score if trial.is_share else None
         outcome = {"excess": excess, "error": trial.fault, "feasible_runs": trial.feasible}
         self._rows.append({"trial": trial.number, **values, **outcome})
         write_columns(self._folder / run_folder.TRIALS, self._rows)

@@ -1,10 +1,13 @@
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pyarrow.parquet as pq
 import pytest
 import yaml
 
+from experiments.results.destination import Destination
+from experiments.tuning.records import TuningRecords
 from experiments.tuning.trials import excess
 from experiments.tuning.tuner import Check, Trial, Tuner
 from tests.support import LOCAL, result_in, write
@@ -86,3 +89,11 @@ def test_the_penalty_of_an_infeasible_run_is_in_no_percentage():
     assert "10.00% lower" in check.verdict()
     check = Check.of(np.array([[1.0, 5, 9, 50, 70, 90]]), np.full((1, 6), np.inf))
     assert check.is_better and check.wins == 6 and "%" not in check.verdict()
+
+
+def test_a_score_that_is_no_share_is_stored_as_null():
+    space = SimpleNamespace(tuned={}, seeds=[1], instances=[])
+    records = TuningRecords(Destination(Path()), None, space)
+    records.add(Trial(0, [], -1 / 3, runs=3, feasible=1, is_share=False))
+    records.add(Trial(1, [], -0.1, runs=3, feasible=3))
+    assert pq.read_table("trials.parquet")["excess"].to_pylist() == [None, -0.1]
