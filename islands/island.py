@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from islands.errors import IslandError
+from islands.errors import IslandError, WrongAnswerError
 from islands.messages import (
     IMPROVEMENT,
     MIGRATION,
@@ -204,6 +204,8 @@ class Island:
         """Turn any exception into one that names this island and can cross processes."""
         try:
             yield
+        except WrongAnswerError as error:
+            raise IslandError(f"island '{self._spec.plan.name}' failed: {error}") from None
         except (Exception, SystemExit) as error:
             message = f"island '{self._spec.plan.name}' failed: {type(error).__name__}: {error}"
             raise IslandError(message, traceback.format_exc()) from None

@@ -66,7 +66,9 @@ def guarded(command: Callable[[], int], words: Sequence[str] = ()) -> int:
         print(f"error: {without_secrets(str(error), *uris)}", file=sys.stderr)
         return FAILED
     except IslandError as error:
-        print(without_secrets(f"{error.details}\nerror: {error}", *uris), file=sys.stderr)
+        if error.details:
+            print(without_secrets(error.details, *uris), file=sys.stderr)
+        print(f"error: {without_secrets(str(error), *uris)}", file=sys.stderr)
         return FAILED
     except BrokenPipeError:
         pipes.discard(sys.stdout.fileno())

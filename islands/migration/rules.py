@@ -7,6 +7,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
+from islands.errors import WrongAnswerError
 from islands.population import Migrant, Population
 from islands.study import Policy
 from operators.pool import Pool
@@ -61,7 +62,7 @@ class Rules:
         members = _LentPopulation(self._pool)
         answer = self._policy.emigrants(members, min(self._policy.count, len(members)), rng)
         if not isinstance(answer, Iterable) or getattr(answer, "ndim", 1) == 0:
-            raise TypeError(self._wrong_answer("emigrants", answer))
+            raise self._wrong_answer("emigrants", answer)
         ranks = [self._rank("emigrants", choice) for choice in answer]
         self._warn_if_changed("emigrants", members)
         return ranks
@@ -84,13 +85,15 @@ class Rules:
         try:
             rank = operator.index(choice)
         except TypeError:
-            raise TypeError(self._wrong_answer(rule, choice)) from None
+            raise self._wrong_answer(rule, choice) from None
         if not 0 <= rank < self._pool.size:
-            raise IndexError(f"{self._name(rule)} chose rank {rank} of {self._pool.size} members")
+            cause = f"chose rank {rank} of {self._pool.size} members"
+            raise WrongAnswerError(f"{self._name(rule)} {cause}")
         return int(rank)
 
-    def _wrong_answer(self, rule: str, answer: object) -> str:
-        return f"{self._name(rule)} must return {_ANSWERS[rule]}, but gave {reprlib.repr(answer)}"
+    def _wrong_answer(self, rule: str, answer: object) -> WrongAnswerError:
+        cause = f"must return {_ANSWERS[rule]}, but gave {reprlib.repr(answer)}"
+        return WrongAnswerError(f"{self._name(rule)} {cause}")
 
     def _warn_if_changed(self, rule: str, members: _LentPopulation) -> None:
         if members.was_changed():

@@ -14,10 +14,20 @@ from problems.custom.time_limit.limited import Limited
 from problems.errors import unknown
 from problems.reading.user_code import UserCode
 
+CHANGES_ARGUMENTS = (
+    "evaluate changes an array that it is given. That is a copy, so the change does not count: "
+    "the run keeps the genome as it was, with the value that evaluate returned. If evaluate "
+    "repairs or improves genomes, do the same to the best layout afterwards"
+)
+_CHANGES_PARAMETERS = (
+    "evaluate changes a value of problem.params. That is a copy, so the change does not last: "
+    "every call gets the parameters as they were given"
+)
+
 
 class Answer(NamedTuple):
     returned: Any
-    has_changed_arguments: bool
+    warnings: list[str]  # of what the call has changed in vain
 
 
 Caller = Callable[[list[Any], int], Answer]
@@ -74,11 +84,22 @@ class Evaluation:
     def __call__(self, arguments: list[Any], seed: int) -> Answer:
         """Each call gets its own copy of the arrays and the parameters, which it might change."""
         keywords = copy.deepcopy(dict(self.keywords)) if self.keywords else {}
-        keywords |= {"seed": seed} if self.is_noisy else {}
+        seeding = {"seed": seed} if self.is_noisy else {}
         lent = [argument.copy() for argument in arguments]
-        returned = self.code.attribute("evaluate")(*lent, **keywords)
+        returned = self.code.attribute("evaluate")(*lent, **keywords, **seeding)
+        warnings = []
         pairs = zip(lent, arguments, strict=True)
-        return Answer(returned, any(after.tobytes() != before.tobytes() for after, before in pairs))
+        if any(after.tobytes() != before.tobytes() for after, before in pairs):
+            warnings.append(CHANGES_ARGUMENTS)
+        if self._differs_from(keywords):
+            warnings.append(_CHANGES_PARAMETERS)
+        return Answer(returned, warnings)
+
+    def _differs_from(self, keywords: dict[str, Any]) -> bool:
+        try:
+            return keywords != self.keywords
+        except (TypeError, ValueError):  # an array has been put in, which has no single truth value
+            return True
 
     def caller(self, example: list[Any]) -> Caller:
         """One for each island. A numba function is compiled for `example` outside the limit."""

@@ -44,11 +44,6 @@ from problems.schema import Schema
 
 _PROBES = 20  # calls that may fail before one reveals the terms, with on_error=skip
 _CLAIMING = threading.Lock()
-_CHANGES_ARGUMENTS = (
-    "evaluate changes an array that it is given. That is a copy, so the change does not count: "
-    "the run keeps the genome as it was, with the value that evaluate returned. If evaluate "
-    "repairs or improves genomes, do the same to the best layout afterwards"
-)
 
 log = logging.getLogger("islands")
 
@@ -70,13 +65,13 @@ class CustomEncoding(Encoding):
     def __init__(self, problem: "CustomProblem") -> None:
         self.segments, self._problem, self._warned = problem.genome, problem, False
         self._calls: list[Call] = []
-        self._has_changed_arguments = False
+        self._noticed: set[str] = set()  # the warnings of its calls
         self._caller, self.evaluate = problem.caller(), self._bridge(0, Clock())
 
     def warnings(self) -> list[str]:
-        if self._has_changed_arguments or any(call.was_changed for call in self._calls):
-            return [_CHANGES_ARGUMENTS]
-        return []
+        if any(call.was_changed for call in self._calls):
+            self._noticed.add(calling.CHANGES_ARGUMENTS)
+        return sorted(self._noticed)
 
     def evaluate_on(self, rng: Rng, clock: Clock) -> Evaluate:
         return self._bridge(rng.below(SEED_MASK), clock) if self._problem.repeats else self.evaluate
@@ -105,7 +100,7 @@ class CustomEncoding(Encoding):
                 place = describe(error, self._problem.files.main.path)
                 log.warning("%s (given %s); such genomes count as invalid", place, given)
             return [math.nan] * len(self._problem.names)
-        self._has_changed_arguments |= answer.has_changed_arguments
+        self._noticed.update(answer.warnings)
         return values_in(answer.returned, self._problem.names)
 
     def decode(self, genome: Ints) -> Layout:
@@ -133,7 +128,7 @@ class CustomProblem(Problem):
         keywords = calling.taken_by(function, len(self.genome), options.params)
         self.evaluation = calling.Evaluation(code, keywords, options.noisy, options.timeout)
         self._caller: calling.Caller | None = None
-        self._has_changed_arguments = False
+        self._noticed: list[str] = []  # the warnings of its calls
         self.names = self._read_names()
         self.terms = tuple(name for name in self.names if name != VIOLATION)
         self._in_use = False
@@ -172,10 +167,7 @@ class CustomProblem(Problem):
 
     def _warnings(self) -> list[str]:
         """About what the module has done in this process, outside a search."""
-        warnings = list(self.code.not_stored())
-        if self._has_changed_arguments:
-            warnings.append(_CHANGES_ARGUMENTS)
-        return warnings
+        return [*self.code.not_stored(), *self._noticed]
 
     def gather_files(self) -> dict[str, Any]:
         self.code.gather()
@@ -251,9 +243,10 @@ class CustomProblem(Problem):
         self._caller = self._caller or self.caller()
         with self.code.watched():
             answer = self._caller(arguments, 2 * (number * SEED_STEP & SEED_MASK) + 1)
-        if answer.has_changed_arguments and not self._has_changed_arguments:
-            self._has_changed_arguments = True
-            self.files.ledger.cautions.append(_CHANGES_ARGUMENTS)
+        for warning in answer.warnings:
+            if warning not in self._noticed:
+                self._noticed.append(warning)
+                self.files.ledger.cautions.append(warning)
         returned = answer.returned
         if hasattr(returned, "iloc") and labelled(returned):
             self.files.ledger.corrections.add(Correction.labelled_terms)

@@ -71,7 +71,7 @@ def values_in(returned: Any, names: tuple[str, ...]) -> list[float]:
 def constraints(violation: Any, name: str = VIOLATION) -> Iterator[tuple[str, float]]:
     """Each number in a violation, with what a message calls it."""
     if isinstance(violation, float | int):
-        yield name, float(violation)
+        yield name, _as_float(violation)
     elif (by_label := labelled(violation)) is not None:
         for label, value in by_label.items():
             yield from constraints(value, f"{name} '{label}'")
@@ -91,7 +91,15 @@ def _total_violation(violation: Any) -> float:
 
 def _number(value: Any, name: str) -> float:
     if isinstance(value, float | int):
-        return float(value)
+        return _as_float(value)
     if value is None or isinstance(value, str | Mapping) or np.size(value) != 1:
         raise TypeError(f"evaluate must return numbers, one for each term, not {name}={value!r}")
-    return float(np.ravel(value)[0] if np.ndim(value) else value)
+    return _as_float(np.ravel(value)[0] if np.ndim(value) else value)
+
+
+def _as_float(number: Any) -> float:
+    """A whole number or a fraction may be too large for a float, and then counts as infinite."""
+    try:
+        return float(number)
+    except OverflowError:
+        return math.inf if number > 0 else -math.inf

@@ -136,3 +136,25 @@ def test_true_still_counts_as_a_rank_but_is_warned_of():
     truth = run(module("pass"), rule("replace", "answer", "True"))
     assert truth.fingerprint == number.fingerprint
     assert "must return a rank or None, not True or False" in truth.warnings[0]
+
+
+@pytest.mark.parametrize("answer", ["2.0", "99"])
+def test_a_wrong_answer_prints_only_its_error(islands, answer):
+    words = (*LOCAL, *TINY, *MIGRATING, module("pass"), rule("replace", "answer", answer))
+    status, _, err = islands("run", *words)
+    assert status == 1 and "Traceback" not in err and "\n\n" not in err
+    assert "failed: migration.replace (rules.py:answer)" in err.splitlines()[-1]
+
+
+def test_an_exception_in_a_rule_keeps_its_traceback(islands):
+    words = (*LOCAL, *TINY, *MIGRATING, module("pass"), rule("replace", "answer", "1 / 0"))
+    assert 'rules.py", line' in islands("run", *words)[2]
+
+
+@pytest.mark.parametrize(
+    ("statement", "times"), [("w[0] += 1", 1), ("w[0] = x", 1), ("w = [*w, 1]", 0)]
+)
+def test_a_change_to_a_parameter_is_warned_of_once(caplog, statement, times):
+    source = MODULE.format(statement=statement, decorator="").replace("(p, x)", "(p, x, w)")
+    found = run(f"problem.module={write('mine.py', source)}", "problem.params.w=[1,2]")
+    assert caplog.text.count("changes a value of problem.params") == len(found.warnings) == times
