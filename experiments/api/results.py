@@ -15,12 +15,13 @@ from experiments.config.planning import RunPlan
 from experiments.reports import cad, svg, wording
 from experiments.reports.listing import Listing
 from experiments.reports.templating import filled
-from experiments.results import run_folder, storage
+from experiments.results import amending, run_folder
 from experiments.results.destination import existing
 from experiments.results.record import RunRecord
 from experiments.results.remote import is_uri
 from experiments.results.tables import solution_in
 from experiments.runs import outputs
+from experiments.sweeps import stored_table
 from experiments.sweeps.table import RUNS
 from islands.result import Solution
 from problems.errors import InputError
@@ -204,7 +205,8 @@ def read_run(location: str) -> Run:
     ) as stored:
         if not (stored.path / "history.parquet").exists():
             raise InputError(f"{stored.name}: it holds no result of a search, and no sweep")
-        return Run.of(RunRecord.read(stored.path), location if stored.remote else stored.path)
+        amending.fetch_inputs(stored)
+        return Run.of(amending.read(stored.path), location if stored.remote else stored.path)
 
 
 def read(location: str) -> Run | SweepResult:
@@ -213,7 +215,7 @@ def read(location: str) -> Run | SweepResult:
             folder = location if stored.remote else Path(location_of(stored.path))
             if not (stored.path / RUNS).exists():
                 raise InputError(f"{stored.name}: this sweep has not ended; resume it")
-            return SweepResult(folder, storage.read_table(stored.path / RUNS))
+            return SweepResult(folder, stored_table.read(stored))
     return read_run(location)
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from experiments.benchmarks.common import print_table, run_parts, study_of
 from experiments.benchmarks.processes import measure
 from experiments.results.record import RunRecord
+from experiments.results.summary import share_saved
 from islands.runtimes.base import run_study
 from islands.runtimes.inline import InlineRuntime
 
@@ -92,7 +93,7 @@ def _factory(name: str, instance: dict[str, object] | None) -> None:
         f"{seconds:.0f} s",
         f"{peak / 1e6:,.0f} MB",
         *costs,
-        f"{summary.saving:.1%}",
+        f"{share_saved(summary.start, summary.best):.1%}",
     )
     print_table(("Factory", "Stage runs", "Time", "Memory", "Staged", "Together", "Gain"), [row])
 

@@ -13,7 +13,7 @@ from experiments.reports import charts, parts, svg
 from experiments.reports.listing import Listing
 from experiments.reports.pictures.canvas import PANEL_WIDTH, Canvas
 from experiments.reports.templating import filled
-from experiments.results import curves, run_folder
+from experiments.results import amending, curves, run_folder
 from experiments.results.destination import Destination
 from experiments.results.record import RunRecord
 from experiments.sweeps.table import RunFigures
@@ -88,7 +88,9 @@ class SectionRuns:
 
     def _record(self, name: str) -> RunRecord:
         files = {run_folder.RESULT, *(f"{table}.parquet" for table in _TABLES)}
-        return RunRecord.read(self._folder.fetch(name, files.__contains__), _TABLES)
+        folder = self._folder.fetch(name, files.__contains__)
+        amending.fetch_inputs(self._folder, name)
+        return amending.read(folder, _TABLES)
 
     def _records(self, group: Group) -> list[RunRecord]:
         return [self._read(run.folder) for run in group.runs[:_MOST_RUNS]]

@@ -9,7 +9,7 @@ from experiments.comparison.samples import Samples, Selection
 from experiments.results import run_folder
 from experiments.results.destination import Destination, existing
 from experiments.sweeps import table
-from experiments.sweeps.folder import is_outcome, read_manifest
+from experiments.sweeps.folder import fetch_outcomes, read_manifest
 from problems.errors import InputError
 
 
@@ -30,7 +30,7 @@ def opened(location: str, selection: Selection) -> Iterator[Source]:
             return
         if not (path / run_folder.SWEEP).exists():
             raise InputError(f"{path}: not a sweep's folder; it has no {run_folder.SWEEP}")
-        source.fetch("runs", is_outcome)
+        fetch_outcomes(source)
         rows = list(table.rows(path))
         found = samples.from_sweep(path, selection, rows)
         yield Source(read_manifest(path).name, found, source, moves.offers(rows, source))

@@ -77,10 +77,10 @@ def plan_run(
         raise layers.fault("a layout must be a local file; download it first", "start")
     if problem.counts_moves:
         ledger = ledger.continued()
-        today = problem.read_layout(_opened(config.start, ledger)) if config.start else None
+        today = problem.read_layout(opened_layout(config.start, ledger)) if config.start else None
         problem = problem.starting_from(today)
     study = StudyBuilder(config, layers, problem).study()
-    if refusal := _refusal_of_product(study, layers, is_stored):
+    if refusal := _refusal_of_product(study, layers):
         if not is_stored:
             raise refusal
         ledger = ledger.continued()
@@ -95,7 +95,7 @@ def plan_run(
         start = solution_of(study, today)
     elif path := layout or config.start:
         ledger = ledger.continued()
-        start = _read_solution(study, _opened(path, ledger))
+        start = _read_solution(study, opened_layout(path, ledger))
     if not (is_stored and config.start):  # a mapping may have been for the start's own file
         ledger.check_mappings()
     if not (layout or is_stored):  # a stored run must still reproduce
@@ -142,7 +142,7 @@ class _Draft:
             self.facts += dict.fromkeys(change.fact for change in changes if change.fact)
 
 
-def _opened(path: str | Path, ledger: Ledger) -> File:
+def opened_layout(path: str | Path, ledger: Ledger) -> File:
     path = Path(path).expanduser()
     if run := run_of_point(path):
         return File(
@@ -240,18 +240,29 @@ def without_penalty(
     return replace(again, violation=solution.violation) if again.lacks_ways else solution
 
 
-def _refusal_of_product(
-    study: Study, layers: ConfigLayers, is_stored: bool
-) -> MisreadBeforeError | None:
-    """A stored run's product stands if no term that may well be 0 is among its factors."""
+def as_checked(
+    study: Study, solution: Solution, weights: Mapping[str, float] | None = None
+) -> Solution:
+    """A solution of a search, which is feasible only if scoring its layout agrees."""
+    if not solution.feasible or study.problem.runs_user_code:
+        return solution
+    again = solution_of(study, solution.layout, weights)
+    return solution if again.feasible else again
+
+
+def _refusal_of_product(study: Study, layers: ConfigLayers) -> MisreadBeforeError | None:
+    """A product stands if no term that may well be 0 is among its factors."""
     if study.objective_kind != "product" or not study.problem.counts_moves:
         return None
     weights = [study.weights, *(island.weights for island in study.islands)]
-    if is_stored and not any(each.get(term) for each in weights for term in _MAY_BE_ZERO):
+    factors = [term for term in _MAY_BE_ZERO if any(each.get(term) for each in weights)]
+    if not factors:
         return None
+    named = " and ".join(factors)
     cause = (
-        "in a hall the objective must be a sum, because a product is 0 as soon as nothing moves "
-        "or no rating costs anything. Use objective.kind=sum"
+        f"in a hall the objective must be a sum if it weighs {named}, because a product is 0 as "
+        "soon as nothing moves or no rating costs anything. Use objective.kind=sum, or give "
+        f"{named} a weight of 0"
     )
     message = str(layers.fault(cause, "objective", "kind"))
     return MisreadBeforeError(message, Correction.product_in_hall)

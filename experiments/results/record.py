@@ -37,8 +37,7 @@ class RunRecord:
     @classmethod
     def read(cls, folder: Path, names: tuple[str, ...] = run_folder.TABLES) -> "RunRecord":
         summary = RunSummary.read(folder / run_folder.RESULT)
-        stored = {name: storage.read_table(folder / f"{name}.parquet") for name in names}
-        return cls(summary, {name: _with_work(table) for name, table in stored.items()})
+        return cls(summary, read_tables(folder, names))
 
     def without_penalties(self, study: Study) -> "RunRecord":
         """With a summary in which a flow that has no way adds no penalty, and gives no saving."""
@@ -50,16 +49,24 @@ class RunRecord:
 
         summary = self.summary
         start = plain(summary.start)
-        changes = {
+        changes: dict[str, object] = {
             "best": plain(summary.best),
             "start": start,
-            "saving": None if start and start.lacks_ways else summary.saving,
+            "is_free_of_penalties": True,
             "islands": [
                 island.model_copy(update={"best": plain(island.best, island.weights)})
                 for island in summary.islands
             ],
         }
+        if start and start.lacks_ways:
+            changes["saving"] = None
+            if not summary.is_free_of_penalties:
+                changes["stages"] = None  # their table holds the penalty, and no layout to score
         return replace(self, summary=summary.model_copy(update=changes))
+
+
+def read_tables(folder: Path, names: tuple[str, ...] = run_folder.TABLES) -> dict[str, pa.Table]:
+    return {name: _with_work(storage.read_table(folder / f"{name}.parquet")) for name in names}
 
 
 def _with_work(table: pa.Table) -> pa.Table:

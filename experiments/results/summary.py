@@ -22,7 +22,10 @@ from problems.protocol import Findings
 
 def _with_verdict(solution: Solution) -> dict[str, Any]:
     keys = ("objective", "feasible", "violation", "terms", "layout")
-    return {key: getattr(solution, key) for key in keys}
+    stored = {key: getattr(solution, key) for key in keys}
+    if solution.lacks_ways:
+        stored["lacks_ways"] = True
+    return stored
 
 
 def _nan_for_null(stored: Any) -> Any:
@@ -108,7 +111,7 @@ class RunSummary(Stored):
     objective: StudyObjective
     best: StoredSolution | None  # None if no evaluation was valid
     start: StoredSolution | None
-    saving: float | None  # as a share of the starting layout's objective
+    saving: float | None  # as a share of the objective of the user's own starting layout
     stages: Findings | None
     islands: list[IslandSummary]
     config_digest: str
@@ -123,6 +126,8 @@ class RunSummary(Stored):
     corrections: list[str] = []  # of earlier releases' wrong results, that applied to this run
     front_terms: dict[str, int] | None = None  # if they were chosen: 1 to lower one, -1 to raise it
     estimate: StoredEstimate | None = None  # of a noisy problem
+    # Release 0.2.0 did not write this, and left the search's penalty in a flow that has no way.
+    is_free_of_penalties: bool = False
 
     @classmethod
     def of(
@@ -144,7 +149,7 @@ class RunSummary(Stored):
             objective=StudyObjective(kind=study.objective_kind, weights=dict(study.weights)),
             best=result.best,
             start=plan.start,
-            saving=_saving(plan.start, result.best),
+            saving=share_saved(plan.start, best) if plan.config.start else None,
             stages=plan.findings,
             islands=[IslandSummary.of(island) for island in result.islands],
             config_digest=run_folder.config_digest(plan),
@@ -157,6 +162,7 @@ class RunSummary(Stored):
             moved=list(best.moved) if best else [],
             broken_rules=list(best.notes) if best and not best.feasible else [],
             corrections=sorted(correction.name for correction in plan.ledger.corrections),
+            is_free_of_penalties=True,  # `RunRecord.of` takes them out of the bests
         )
 
     @property
@@ -167,6 +173,11 @@ class RunSummary(Stored):
     @property
     def interrupted(self) -> bool:
         return self.stopped_by == "interrupt"
+
+    def solutions(self) -> list[Solution]:
+        """The best, the start and each island's best, as far as there are any."""
+        found = [self.best, self.start, *(island.best for island in self.islands)]
+        return [solution for solution in found if solution]
 
     def answers(self, plan: RunPlan) -> bool:
         """Whether this is the result of the plan's whole budget."""
@@ -183,9 +194,9 @@ class EvaluationSummary(Stored):
     warnings: list[str]
 
 
-def _saving(start: Solution | None, best: Solution | None) -> float | None:
+def share_saved(start: Solution | None, best: Solution | None) -> float | None:
     """The share of the starting layout's objective that the best saves."""
-    if not (start and start.objective and best and best.feasible):
+    if not (start and start.objective and best and best.feasible) or start.lacks_ways:
         return None
     saving = (start.objective - best.objective) / abs(start.objective)
     return saving if math.isfinite(saving) else None

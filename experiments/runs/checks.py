@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from experiments.reports import wording
+from experiments.results import amending
 from experiments.runs import leaders
 from islands.control.checkpoint import Checkpoint
 from islands.result import Result, Solution
@@ -88,7 +89,7 @@ def _disagreement(study: Study, best: Solution, again: Score) -> str:
 
     first, second = described(best.terms, best.violation), described(again.terms, again.violation)
     if not study.problem.runs_user_code:
-        return f"the search scored its best layout {first}, but checking it gives {second}"
+        return f"{amending.DISAGREEMENT} {first}, but checking it gives {second}"
     return (
         f"evaluate gave two values for one genome: {first} in the search, and {second} when the "
         "best was evaluated again. The reported best is then likely a lucky draw, and the seed "

@@ -75,10 +75,13 @@ def check_stage(plan: RunPlan, stage: RunPlan, folder: Path) -> None:
 def _differs(stored: Mapping[str, float], score: Callable[[], Score]) -> bool:
     """A user's function that never gives the same value twice proves nothing."""
     try:
-        now = score().terms
+        now = score()
     except (KeyError, ValueError, InputError):  # the layout is of other machines
         return True
-    return not same_terms(stored, now) and same_terms(now, score().terms)
+    # A result's terms are stored without the search's penalty, but for those of earlier releases.
+    if same_terms(stored, now.terms) or same_terms(stored, now.reported_terms):
+        return False
+    return same_terms(now.terms, score().terms)
 
 
 def _refusal(folder: Path, corrections: list[str]) -> InputError:

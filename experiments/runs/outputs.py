@@ -10,7 +10,7 @@ from pathlib import Path
 from experiments.config.planning import RunPlan
 from experiments.reports import files
 from experiments.results import run_folder, storage
-from experiments.results.record import RunRecord
+from experiments.results.record import RunRecord, read_tables
 from experiments.results.storage import DamagedFileError
 from experiments.results.summary import EvaluationSummary, RunSummary
 from experiments.runs import corrections
@@ -58,8 +58,12 @@ def stored_answer(folder: Path, plan: RunPlan) -> RunSummary | None:
         if _has_been_searched(folder):
             return None
         raise
+    return summary if _is_the_answer(summary, plan, folder) else None
+
+
+def _is_the_answer(summary: RunSummary, plan: RunPlan, folder: Path) -> bool:
     corrections.check_result(plan, summary, folder)
-    return summary if summary.answers(plan) else None
+    return summary.answers(plan)
 
 
 def stored_record(folder: Path, plan: RunPlan) -> RunRecord | None:
@@ -67,8 +71,10 @@ def stored_record(folder: Path, plan: RunPlan) -> RunRecord | None:
     if not (folder / run_folder.RESULT).exists():
         return None
     try:
-        RunSummary.read(folder / run_folder.RESULT)
-        return RunRecord.read(folder) if stored_answer(folder, plan) else None
+        summary = RunSummary.read(folder / run_folder.RESULT)
+        if not _is_the_answer(summary, plan, folder):
+            return None
+        return RunRecord(summary, read_tables(folder))
     except DamagedFileError as error:
         if not _has_been_searched(folder):
             raise

@@ -3,13 +3,13 @@
 import re
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from threading import Event
 
 from experiments.config.overrides import Setting
-from experiments.results import run_folder
+from experiments.results import amending, run_folder
 from experiments.results.destination import existing
 from experiments.results.record import RunRecord
 from experiments.runs import checks, corrections, reproduction
@@ -33,7 +33,8 @@ class Reproduction:
     Attributes:
         recorded: The stored run's fingerprint.
         fingerprint: That of the new run.
-        corrected: Wrong results of earlier releases, whose correction explains a mismatch.
+        corrected: Wrong results of earlier releases, whose correction explains a mismatch, or
+            changes the figures of a run that matches.
         differences: What is not as it was: the instance, the config, versions, or the result.
     """
 
@@ -86,7 +87,9 @@ def reproduce(run: str, settings: list[Setting], showing: Showing = _unseen) -> 
             changes += [f"perhaps, as the run warned: {text}" for text in record.summary.warnings]
         if not (changes or corrected):
             changes = ["nothing on record: the instance, config and versions are the same"]
-    changes += reproduction.mismatches(record, result)
+    with suppress(InputError, KeyError, ValueError):  # its layouts may be of other machines now
+        corrected += [each.value for each in amending.corrections_to(record, plan.study)]
+    changes += reproduction.mismatches(record, result, study)
     return Reproduction(recorded, result.fingerprint, tuple(corrected), tuple(changes))
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from experiments.config.planning import RunPlan
+from experiments.config.planning import RunPlan, without_penalty
 from experiments.results import provenance, run_folder
 from experiments.results.record import RunRecord
 from islands.result import Result
@@ -53,9 +53,11 @@ def differences(plan: RunPlan, record: RunRecord) -> Iterator[str]:
             yield f"{kind}: {name} was {summary.versions.get(name)} and is {version}"
 
 
-def mismatches(record: RunRecord, result: Result) -> Iterator[str]:
+def mismatches(record: RunRecord, result: Result, study: Study) -> Iterator[str]:
     before, after = record.summary.best, result.best
-    # A stored best that is infeasible is without the penalty that the search may have added.
+    if after and record.summary.is_free_of_penalties:
+        after = without_penalty(study, after)
+    # An infeasible best may have been scored again, after its search.
     is_comparable = result.fingerprint != record.summary.fingerprint or (before and before.feasible)
     if is_comparable and (before and before.objective) != (after and after.objective):
         yield f"best objective: was {before and before.objective}, is {after and after.objective}"

@@ -2,7 +2,7 @@
 
 import logging
 import traceback
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
@@ -10,15 +10,16 @@ from pathlib import Path
 from threading import Event
 
 from experiments.config.planning import RunPlan
-from experiments.results import run_folder, storage
+from experiments.results import amending, run_folder, storage
 from experiments.results.checkpoints import Checkpoints
 from experiments.results.delivery import DeliveryError
 from experiments.results.destination import Destination
 from experiments.results.record import RunRecord
 from experiments.results.redaction import without_secrets
-from experiments.runs import checks, corrections, outputs, showing
+from experiments.runs import checks, corrections, mending, outputs, showing
 from experiments.runs.interrupts import catching_interrupts
 from experiments.runs.runtimes import open_runtime
+from experiments.runs.warning import WarnOnce
 from experiments.runs.watching import Callback, Watcher
 from experiments.tracking import metrics
 from experiments.tracking.location import Target
@@ -30,6 +31,7 @@ from islands.runtimes.base import Hooks, Runtime, run_study
 from islands.runtimes.inline import InlineRuntime
 
 PATIENCE_WHEN_INTERRUPTED = 1.0  # seconds for MLflow; `islands resume` catches up the rest
+_REWRITING = "`islands report` writes the report and the workbook again"
 
 log = logging.getLogger("islands")
 
@@ -88,8 +90,7 @@ class Runner:
             target, destination, replace(identity, params=params, instance=instance)
         )
         self._checkpoints = Checkpoints(self.folder, plan)
-        self._warn = warn or self._log
-        self._warned = set(plan.ledger.cautions)
+        self._warn_once = WarnOnce(warn or self._log, plan.ledger.cautions)
 
     def complete(
         self,
@@ -120,12 +121,16 @@ class Runner:
 
     def finished(self) -> Outcome | None:
         """The stored result, if it is that of the whole budget. MLflow is caught up with it."""
-        record = outputs.stored_record(self.folder, self.plan)
-        if not record:
+        stored = outputs.stored_record(self.folder, self.plan)
+        if not stored:
             return None
-        record = record.without_penalties(self.plan.study)
-        if not outputs.is_whole(self.folder):
-            plan = outputs.as_searched(self.plan, record.summary)
+        record = amending.amended(stored, self.plan.study)
+        plan = outputs.as_searched(self.plan, record.summary)
+        if outputs.is_whole(self.folder):
+            mending.mend(self.folder, plan, record, brief=not self._is_alone)
+            for correction in amending.corrections_to(stored, self.plan.study):
+                self._log(f"the stored files have wrong figures: {correction.value}. {_REWRITING}")
+        else:
             outputs.write_results(self.folder, plan, record, brief=not self._is_alone)
         if not self.tracker.up_to_date:
             record = self.publish(record, self.folder)
@@ -170,11 +175,12 @@ class Runner:
         self._warn_once(of_the_code)
         result, of_the_result = checks.checked(study, result)
         for warning in of_the_result:
-            if warning not in self._warned:
+            if not self._warn_once.has_given(warning):
                 self._log(warning)
         distinct = dict.fromkeys([*of_the_code, *of_the_result])
         warnings = [warning for warning in distinct if warning not in plan.ledger.cautions]
         record = RunRecord.of(plan, result, self.tracker.run_id, warnings)
+        record = amending.with_verdict_of_check(record, study)
         self.tracker.fall_behind()
         folder = outputs.write_results(self.folder, plan, record, brief=not self._is_alone)
         with suppress(DeliveryError):  # whoever opened the destination keeps trying
@@ -184,12 +190,6 @@ class Runner:
 
     def _log(self, warning: str) -> None:
         log.warning("%s%s", self._label, warning)
-
-    def _warn_once(self, warnings: Iterable[str]) -> None:
-        for warning in warnings:
-            if warning not in self._warned:
-                self._warned.add(warning)
-                self._warn(warning)
 
     def search_in_own_folder(self, runtime: Runtime, interrupt: Event) -> Outcome:
         """Lock the folder, start, search, and note any failure. For one run among others."""

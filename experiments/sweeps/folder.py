@@ -19,7 +19,7 @@ from experiments.config.compose import ConfigLayers
 from experiments.config.files import GivenValues
 from experiments.config.overrides import Setting
 from experiments.config.planning import RunPlan, plan_run
-from experiments.results import run_folder, storage
+from experiments.results import amending, run_folder, storage
 from experiments.results.destination import Destination
 from experiments.results.storage import Stored
 from experiments.sweeps.members import Member, Sweep, Varied, member_folder
@@ -82,6 +82,13 @@ def is_outcome(name: str) -> bool:
     files = (run_folder.RESULT, run_folder.ERROR, run_folder.CONFIG, run_folder.TRACKING)
     tables = ("convergence.parquet", "front.parquet")
     return PurePosixPath(name).parts[1:] in [(file,) for file in (*files, *tables)]
+
+
+def fetch_outcomes(destination: Destination, seconds: float = 0) -> None:
+    """Fetch all that it takes to make the sweep's table."""
+    destination.fetch("runs", is_outcome, seconds)
+    for index, varied in enumerate(read_manifest(destination.path).runs):
+        amending.fetch_inputs(destination, member_folder(index, varied))
 
 
 def read_manifest(folder: Path) -> Manifest:

@@ -1,24 +1,26 @@
 """Carrying a sweep out."""
 
 import json
-import logging
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
+from pathlib import Path
 from threading import Event
 
 from experiments.results import heartbeat
 from experiments.results.delivery import DeliveryError
 from experiments.results.destination import Destination
-from experiments.runs import outputs
+from experiments.results.summary import RunSummary
+from experiments.runs import mending, outputs
 from experiments.runs.interrupts import catching_interrupts
 from experiments.runs.runner import target_of
 from experiments.runs.runtimes import open_runtime
 from experiments.runs.scheduler import Demand, Scheduler
+from experiments.runs.warning import WarnOnce
 from experiments.sweeps import table
 from experiments.sweeps.delegation import Delegation
-from experiments.sweeps.folder import is_outcome
+from experiments.sweeps.folder import fetch_outcomes
 from experiments.sweeps.members import Member, Sweep, group_of, member_folder
 from experiments.sweeps.table import Cells
 from experiments.sweeps.task import Ended, KnownParent, Task, verdict
@@ -31,8 +33,6 @@ from islands.runtimes.base import Cluster, Runtime
 _FEW_CPUS = 4  # the driver keeps up with so many, and saves each worker from loading MLflow
 _BRIEF_SECONDS = 3.0
 _COORDINATOR_MEMORY = 2  # islands' worth, if it also writes reports and logs to MLflow
-
-log = logging.getLogger("islands")
 
 
 class SweepRunner:
@@ -51,7 +51,7 @@ class SweepRunner:
         self.undelivered: DeliveryError | None = None
         self._is_resumed, self._begun, self._untracked = is_resumed, set[int](), set[int]()
         self._outcomes: dict[int, bytes] = {}  # compressed, as they hold the curves
-        self._warned: set[str] = set()
+        self._warn_once = WarnOnce()
 
     def rows(self) -> Iterator[Cells]:
         for index, member in enumerate(self._members):
@@ -113,15 +113,13 @@ class SweepRunner:
     def _note(self, ended: Ended) -> None:
         self._outcomes[ended.index] = zlib.compress(json.dumps(ended.cells).encode(), 1)
         (self._untracked.discard if ended.is_tracked else self._untracked.add)(ended.index)
-        for warning in ended.warnings:
-            if warning not in self._warned:
-                self._warned.add(warning)
-                log.warning("%s", warning)
+        self._warn_once(ended.warnings)
         if not ended.is_delivered:
             self.undelivered = DeliveryError(ended.cells["error"])
 
     def _unfinished(self, on_finished: Callable[[Ended], None]) -> Iterator[int]:
-        folder = self._destination.fetch("runs", is_outcome, self.seconds).parent
+        fetch_outcomes(self._destination, self.seconds)
+        folder = self._destination.path
         for index, member in enumerate(self._members):
             own = folder / (name := member_folder(index, member.varied))
             if not own.exists():
@@ -129,11 +127,8 @@ class SweepRunner:
                 continue
             self._begun.add(index)
             cells, answer = table.outcome_in(own, name), outputs.stored_answer(own, member.plan)
-            # At a storage URI, a result arrives only after the rest of its files.
-            is_whole = self._destination.remote is not None or (
-                outputs.is_whole(own) and outputs.has_sound_tables(own)
-            )
-            is_finished = answer is not None and is_whole and cells["status"] == "finished"
+            is_whole = answer is not None and self._has_all_files(own, answer)
+            is_finished = is_whole and cells["status"] == "finished"
             is_behind = self.parent.target and not TrackingNote.found_in(own).up_to_date
             why = "MLflow lacks it" if is_finished and is_behind else ""
             ended = Ended(index, member.name, cells, verdict(cells, own), why, searched=False)
@@ -142,6 +137,13 @@ class SweepRunner:
             else:
                 self._note(ended)
                 yield index
+
+    def _has_all_files(self, folder: Path, answer: RunSummary) -> bool:
+        if self._destination.remote:  # there, a result arrives only after the rest of its files
+            return True
+        if mending.damaged(folder, answer):
+            return False
+        return outputs.is_whole(folder) and outputs.has_sound_tables(folder)
 
     @contextmanager
     def _delegating(self, runtime: Runtime, interrupt: Event) -> Iterator[Delegation | None]:

@@ -8,9 +8,10 @@ from typing import Any
 
 import pyarrow as pa
 
-from experiments.results import run_folder, storage
+from experiments.results import amending, run_folder, storage
 from experiments.results.record import RunRecord
 from experiments.results.storage import Stored
+from experiments.results.summary import RunSummary
 from experiments.sweeps.folder import read_manifest
 from experiments.sweeps.members import Varied, member_folder
 from problems.errors import InputError
@@ -20,6 +21,7 @@ from problems.registry import family
 from problems.schema import parse
 
 RUNS = "runs.parquet"
+LACKS_WAYS = "lacks_ways"
 
 Cells = dict[str, Any]
 """One row, by column. Which columns there are depends on what varied, and on the terms."""
@@ -106,24 +108,37 @@ def outcome_in(folder: Path, name: str) -> Cells:
         cause = (folder / run_folder.ERROR).read_text(errors="replace").partition("\n")[0]
         return {"status": "failed", "error": cause}
     try:
-        record = RunRecord.read(folder, ("convergence",))
+        record = amending.read(folder, ("convergence",))
         front = _front(folder, record.summary.front_terms)
         options = _cost_options(folder, record.summary.problem)
     except InputError as error:
         started = (folder / run_folder.RESULT).exists()
         return {"status": "failed", "error": str(error)} if started else {"status": "missing"}
-    best, start = record.summary.best, record.summary.start
-    today = start.terms if start and "moves" in start.terms else {}
     return {
         "status": "interrupted" if record.summary.interrupted else "finished",
-        "best_objective": best and best.objective,
-        "feasible": bool(best and best.feasible),
-        **{f"terms.{name}": value for name, value in (best.terms if best else {}).items()},
-        **{f"start.{name}": value for name, value in today.items()},
-        **({"moved": ", ".join(record.summary.moved)} if today else {}),
+        **scores_of(record.summary),
         **RunFigures.of(name, record, options).model_dump(),
         **front,
     }
+
+
+def scores_of(summary: RunSummary) -> Cells:
+    """The cells of the best layout, and of today's if moves count from it."""
+    best = summary.best
+    cells: Cells = {
+        "best_objective": best and best.objective,
+        "feasible": bool(best and best.feasible),
+    }
+    if best:
+        cells |= {f"terms.{name}": value for name, value in best.terms.items()}
+    if summary.problem in amending.FAMILIES_WITH_WAYS:
+        cells[LACKS_WAYS] = bool(best and best.lacks_ways)
+    start = summary.start
+    if start and "moves" in start.terms:
+        cells |= {f"start.{name}": value for name, value in start.terms.items()}
+        cells[f"start.{LACKS_WAYS}"] = start.lacks_ways
+        cells["moved"] = ", ".join(summary.moved)
+    return cells
 
 
 def _front(folder: Path, terms: dict[str, int] | None) -> Cells:
@@ -149,9 +164,12 @@ def write_rows(folder: Path, found: list[Cells]) -> None:
 
 
 def write_columns(path: Path, found: list[Cells]) -> None:
+    storage.write(path, storage.table_bytes(as_table(found)))
+
+
+def as_table(found: list[Cells]) -> pa.Table:
     columns = {key: [row.get(key) for row in found] for key in {k: 0 for row in found for k in row}}
-    table = pa.table({key: _column(values) for key, values in columns.items()})
-    storage.write(path, storage.table_bytes(table))
+    return pa.table({key: _column(values) for key, values in columns.items()})
 
 
 def _column(values: list[Any]) -> pa.Array:

@@ -9,12 +9,10 @@ from typing import Any
 
 from experiments.config.planning import RunPlan
 from experiments.reports import wording
-from experiments.results import heartbeat, run_folder
+from experiments.results import amending, heartbeat, run_folder
 from experiments.results.delivery import DeliveryError
 from experiments.results.destination import Destination, Mirrored, is_content
-from experiments.results.record import RunRecord
 from experiments.results.remote import RemoteFolder
-from experiments.results.summary import RunSummary
 from experiments.runs.runner import Runner
 from experiments.runs.stages import after_stages
 from experiments.sweeps import table
@@ -113,7 +111,7 @@ class Task:
     def catch_up(self, problem: Problem) -> Ended:
         """Log the result that its folder holds."""
         return self._in_its_folder(
-            problem, lambda run: run.publish(RunRecord.read(run.folder), run.folder)
+            problem, lambda run: run.publish(amending.read(run.folder), run.folder)
         )
 
     def fail(self, problem: Problem, error: Exception) -> Ended:
@@ -192,7 +190,7 @@ def verdict(cells: Mapping[str, Any], folder: Path) -> str:
     """A run's outcome in a few words."""
     if cells["status"] in ("failed", "missing"):
         return f"FAILED: {cells['error']}" if "error" in cells else "not begun"
-    summary = RunSummary.read(folder / run_folder.RESULT)
+    summary = amending.read(folder, ()).summary
     if summary.best is None:
         return "no valid evaluation"
     return "; ".join([wording.objective(summary.best), *summary.broken_rules[:1]])

@@ -1,6 +1,5 @@
 """Running settings on every instance and seed, with equal work, and scoring them."""
 
-import logging
 import math
 import statistics
 import tempfile
@@ -17,10 +16,11 @@ from numpy.typing import NDArray
 from experiments.config.compose import ConfigLayers
 from experiments.config.kinds import kinds_of
 from experiments.config.overrides import Range, Setting
-from experiments.config.planning import RunPlan, plan_run
+from experiments.config.planning import RunPlan, as_checked, plan_run
 from experiments.runs import checks
 from experiments.runs.scheduler import Demand, Scheduler
 from experiments.runs.stages import after_stages
+from experiments.runs.warning import WarnOnce
 from experiments.tuning.space import Space
 from islands.runtimes.base import Hooks, Runtime, run_study
 from islands.settings import BudgetSettings
@@ -28,8 +28,6 @@ from problems.errors import InputError
 from problems.protocol import Problem
 
 _INFEASIBLE = 1.0  # what such a run counts as, beyond the worst of its instance's other runs
-
-log = logging.getLogger("islands")
 
 
 class Reached(NamedTuple):
@@ -47,7 +45,7 @@ class Bench:
     at_once: int | None
     work: list[float] = field(default_factory=list)  # for each instance
     _problems: dict[str, Problem] = field(default_factory=dict)
-    _warned: set[str] = field(default_factory=set)
+    _warn_once: WarnOnce = field(default_factory=WarnOnce)
 
     def plan(self, variant: list[Setting], instance: int, seed: int) -> RunPlan:
         settings = [
@@ -114,10 +112,8 @@ class Bench:
         Scheduler(runtime, interrupt.is_set, self.at_once, found.update).run(runs)
         if interrupt.is_set():
             raise KeyboardInterrupt
-        for warning in (warning for reached in found.values() for warning in reached.warnings):
-            if warning not in self._warned:
-                self._warned.add(warning)
-                log.warning("%s", warning)
+        for reached in found.values():
+            self._warn_once(reached.warnings)
         return [found[k] for k in range(len(plans))]
 
 
@@ -129,7 +125,7 @@ def _one(number: int, plan: RunPlan, runtime: Runtime, interrupt: Event) -> dict
         study, runtime, Hooks(interrupt=interrupt), None, plan.config.checkpoint.retries
     )
     best = (checks.checked(study, result)[0] if study.problem.repeats else result).best
-    objective = best.objective if best and best.feasible else math.inf
+    objective = best.objective if best and as_checked(study, best).feasible else math.inf
     warnings = [text for text in result.logbook.warnings if text not in plan.ledger.cautions]
     return {number: Reached(objective, result.work, warnings)}
 

@@ -66,6 +66,10 @@ def test_a_stored_config_gives_the_stored_result_and_both_runs_go_on_alike(
     old, new = result_in(folder), result_in("new")
     if "drawing" in name:  # every run that reads one notes it, whether or not it mattered
         new["corrections"].remove("drawing")
+    if old["start"] and "start.json" not in old["instance"]:  # a staged plan, which saves nothing
+        staged = new["start"]["objective"]
+        assert new["saving"] is None
+        assert old.pop("saving") == (staged - new["best"]["objective"]) / abs(staged)
     for key in old.keys() - {"seconds", "mlflow_run_id", "versions", "islands", *OF_THE_READING}:
         assert new[key] == old[key], key
     for table in ("population", "front", "migrations", "convergence"):

@@ -6,7 +6,7 @@ from pathlib import Path
 from experiments.cli import exit_status
 from experiments.config.overrides import parse_settings
 from experiments.reports import files
-from experiments.results import run_folder
+from experiments.results import amending, run_folder
 from experiments.results.destination import existing, is_content
 from experiments.results.record import RunRecord
 from experiments.runs import corrections, outputs
@@ -32,6 +32,7 @@ def main(arguments: Namespace) -> int:
         folder = Path(arguments.output or source.path)
         if arguments.output and (folder / run_folder.RESULT).exists():
             raise InputError(f"{folder}: it already holds a run, which is never overwritten")
+        record = amending.amended(record, plan.study)
         made = files.of_run(outputs.as_searched(plan, record.summary), record, False, False)
         try:
             outputs.write_files(folder, made)

@@ -20,7 +20,7 @@ from experiments.results import run_folder
 from experiments.results.delivery import DeliveryError, in_job
 from experiments.results.destination import Destination, claimed, existing
 from experiments.results.remote import is_uri
-from experiments.results.summary import RunSummary
+from experiments.results.summary import RunSummary, share_saved
 from experiments.runs.delivering import deliver, try_destinations
 from experiments.runs.reading import announce
 from experiments.runs.runner import Runner, target_of
@@ -129,10 +129,13 @@ def _print_result(plan: RunPlan, summary: RunSummary) -> None:
     if summary.best:
         printing.print_inventories(plan.study.problem.inventories(summary.best.layout))
     if start := summary.start:
-        print(f"{'Staged' if stages else 'Start':13}{wording.solution(start)}")
+        print(f"{'Start' if plan.config.start else 'Staged':13}{wording.solution(start)}")
         if plan.start and not start.feasible:
             printing.print_notes("It breaks", plan.start.notes)
-        print(f"Saving       {wording.saving(summary.saving, start)}")
+        if plan.config.start:
+            print(f"Saving       {wording.saving(summary.saving, start)}")
+        else:
+            _print_gain_over_stages(share_saved(start, summary.best))
     if summary.moved:
         print(f"Moves        {', '.join(wording.first_of(summary.moved))}")
     spent = f"{wording.effort(summary.evaluations, summary.work)} in {summary.seconds:.1f} s"
@@ -140,3 +143,11 @@ def _print_result(plan: RunPlan, summary: RunSummary) -> None:
     if invalid := summary.invalid_evaluations:
         print(f"Invalid      {count(invalid, 'evaluation')}: NaN, infinite, raised or too slow")
     print(f"Fingerprint  {summary.fingerprint}", flush=True)
+
+
+def _print_gain_over_stages(share: float | None) -> None:
+    """A staged plan was never built, so nothing is saved on it."""
+    if share is not None:
+        direction = "less" if share > -1e-9 else "more"
+        print(f"Objective    {abs(share):.1%} {direction} than as staged")
+    print("Saving       none can be given without today's layout, as start=FILE")

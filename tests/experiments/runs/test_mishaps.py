@@ -4,6 +4,7 @@ import errno
 import os
 import signal
 import subprocess
+from fractions import Fraction
 from pathlib import Path
 
 import layout_islands as li
@@ -11,6 +12,7 @@ import numpy as np
 import pytest
 
 from experiments.results import storage
+from problems.custom import terms
 from tests.support import COMMAND, LOCAL, result_in
 
 TINY = (*LOCAL, "islands=2", "search.population=10", "migration.interval=20")
@@ -131,3 +133,68 @@ def test_a_closed_pipe_is_no_fault(words):
     os.close(writing)
     assert done.returncode == 0 and "Broken" not in done.stderr
     assert Path("out/report.html").exists() == (words[0] == "sweep")
+
+
+@pytest.mark.parametrize(
+    "answer",
+    [
+        10**400,
+        -(10**400),
+        Fraction(10**400, 3),
+        np.array([10**400]),
+        {"cost": 0, "violation": [0, 10**400]},
+    ],
+    ids=["whole", "negative", "fraction", "array", "violation"],
+)
+def test_a_number_too_large_for_a_float_is_invalid(answer):
+    names = ("cost", "violation") if isinstance(answer, dict) else ("cost",)
+    assert not np.isfinite(terms.values_in(answer, names)).all()
+
+
+def sometimes_huge(x):
+    return 10**400 if x[0] > 0.7 else x[0]
+
+
+def test_a_huge_whole_number_does_not_end_the_run():
+    run = li.minimize(sometimes_huge, POINT, *SHORT)
+    assert run.invalid_evaluations > 0 and run.best.objective <= 0.7
+
+
+def contents(folder):
+    return {path: path.read_bytes() for path in Path(folder).rglob("[!.]*") if path.is_file()}
+
+
+@pytest.mark.parametrize(
+    "file", ["coordinates.csv", "layout.xlsx", "report.html", "layout.svg", "layout.dxf"]
+)
+def test_a_file_that_is_cut_short_is_made_again(islands, caplog, file):
+    islands("run", *SHORT, "output=out")
+    before = contents("out")
+    path = Path("out", file)
+    os.truncate(path, 100)
+    assert islands("resume", "out")[0] == 0
+    assert caplog.text.count("has been made again") == 1 and file in caplog.text
+    after = contents("out")
+    assert len(after.pop(path)) == pytest.approx(len(before.pop(path)), rel=0.01)
+    assert after == before
+
+
+def test_a_table_that_lacks_whole_lines_is_made_again_but_an_edited_one_stays(islands, caplog):
+    islands("run", *SHORT, "output=out")
+    path = Path("out/coordinates.csv")
+    whole = path.read_bytes()
+    path.write_bytes(b"".join(whole.splitlines(keepends=True)[:2]))
+    assert islands("resume", "out")[0] == 0 and path.read_bytes() == whole
+    path.write_bytes(b"name,x,y")
+    assert islands("resume", "out")[0] == 0 and path.read_bytes() == b"name,x,y"
+    assert "To make it again, delete it first" in caplog.text
+    path.unlink()
+    assert islands("resume", "out")[0] == 0 and path.read_bytes() == whole
+
+
+def test_a_sweep_makes_a_report_that_is_cut_short_again(islands):
+    islands("sweep", *SHORT, "seed=1,2", "output=out")
+    path = Path("out/runs/001-seed=2/report.html")
+    whole = path.read_bytes()
+    os.truncate(path, 300)
+    assert islands("resume", "out")[0] == 0 and path.read_bytes() == whole
