@@ -6,7 +6,7 @@ from pathlib import Path
 
 from experiments.config.compose import ConfigLayers
 from experiments.config.overrides import Setting
-from experiments.config.planning import problem_of
+from experiments.config.planning import opened_layout, problem_of
 from problems.errors import InputError
 from problems.floor import hall as building
 from problems.floor.hall import Hall
@@ -15,9 +15,11 @@ from problems.hall.cad.backdrop import Backdrop, backdrop_of
 from problems.hall.cad.document import Document, loading_once
 from problems.hall.planned import PlannedProblem
 from problems.hall.reading import Premises
+from problems.protocol import Problem
 from problems.reading.files import File, InstanceFiles
 from problems.reading.instance_tables import InstanceTables, is_tabular
 from problems.reading.ledger import Ledger
+from problems.system import shell_word
 
 _FAMILY_BY_TABLE = {  # the first that an instance has
     "aisle_widths": "plant_layout",
@@ -53,9 +55,14 @@ def survey(instance: str, settings: list[Setting]) -> Survey:
     """`instance` is an instance's file, the name of a built-in one, or a DXF file."""
     found = Survey(Path(instance))
     if found.path.suffix.lower() in (".dxf", ".dwg"):
+        if settings:
+            raise InputError(f"command line, {settings[0].key}: a drawing alone has no use for it")
         _read_drawing(found)
         return found
     found.family = next((each.value for each in settings if each.key == "problem"), None)
+    if found.family == "custom" or found.path.suffix == ".py":
+        command = f"islands run {shell_word(f'problem.module={instance}')} --dry-run"
+        raise InputError(f"{instance}: a problem of your own is checked by: {command}")
     for setting in settings:
         if setting.key == "problem.ignore":
             found.ledger.ignore = setting.value or []
@@ -80,13 +87,19 @@ def _read_drawing(found: Survey) -> None:
 
 def _tables(instance: str, found: Survey) -> InstanceTables | None:
     """Those of any family that plans in a hall. A family that is named finds its own faults."""
+    if not (found.family or found.path.expanduser().exists()):
+        hint = "" if found.path.suffix else ". For a built-in instance, add problem=NAME"
+        raise InputError(f"{instance}: there is no such file{hint}")
     try:
         file = File.read(instance, found.ledger)
         return InstanceTables(InstanceFiles(file), _TABLES) if is_tabular(file) else None
     except InputError as fault:
         if found.family:
             return None
-        raise InputError(f"{fault} If it is of another family, add problem=NAME") from None
+        cause = str(fault)
+        if not cause.endswith((".", "?")):
+            cause += "."
+        raise InputError(f"{cause} If it is of another family, add problem=NAME") from None
 
 
 def _read_hall(tables: InstanceTables, found: Survey) -> None:
@@ -115,8 +128,22 @@ def _read_problem(
     others = [each for each in settings if each.key != "problem"]
     problem = problem_of(ConfigLayers.open([*chosen, *others], None, None))
     found.ledger = problem.files.ledger
-    found.ledger.check_mappings()
     if isinstance(problem, PlannedProblem):
         found.hall = problem.job.hall
-        if cause := contradictions.lack_of_room(problem.job, problem.things):
-            raise InputError(f"{instance}: no layout can be feasible: {cause}")
+    starts = [each.value for each in settings if each.key == "start"]
+    if starts and starts[-1]:
+        _read_start(problem, starts[-1], found.ledger)
+    found.ledger.check_mappings()
+    if not isinstance(problem, PlannedProblem):
+        return
+    if cause := contradictions.lack_of_room(problem.job, problem.things):
+        raise InputError(f"{instance}: no layout can be feasible: {cause}")
+
+
+def _read_start(problem: Problem, path: str, ledger: Ledger) -> None:
+    """Outside a hall, some families need compiled code to read a layout."""
+    if not isinstance(problem, PlannedProblem):
+        cause = "a layout is checked here only in a hall. Use islands evaluate"
+        raise InputError(f"command line, start: {cause}")
+    problem.read_layout(opened_layout(path, ledger))
+    ledger.facts.append(f"today's layout is that of {path}")

@@ -12,6 +12,7 @@ from experiments.config import compiling
 from tests.problems.hall import support
 from tests.problems.hall.cad.support import drawing, outlined
 from tests.problems.hall.support import EXAMPLES, instance
+from tests.support import write
 
 HALL = {"unit": "m", "drawing": "hall.dxf", "layers": {"outline": "W", "door": "D"}}
 
@@ -107,3 +108,38 @@ def test_a_dry_run_says_when_it_compiles(islands, monkeypatch):
     monkeypatch.setattr("problems.qap.problem.QapProblem.first_layout", compile_something)
     status, _, err = islands("run", "problem=qap", "--dry-run")
     assert status == 0 and err.count(compiling.NOTICE) == 1
+
+
+def test_a_missing_file_is_only_called_missing(refused):
+    assert refused("check", "plant.yaml") == "error: plant.yaml: there is no such file\n"
+
+
+@pytest.mark.parametrize("words", [(), ("problem=custom",)])
+def test_a_module_is_sent_to_a_dry_run(refused, words):
+    write("model.py", "")
+    assert "islands run problem.module=model.py --dry-run" in refused("check", "model.py", *words)
+
+
+def test_todays_layout_is_read_without_compiling(islands, monkeypatch):
+    def refuse(*_):
+        raise AssertionError("a kernel was called")
+
+    monkeypatch.setattr(Dispatcher, "compile", refuse)
+    machines = {name: {"width": 2, "height": 2} for name in "AB"}
+    hall = {"unit": "m", "outline": [[0, 0], [40, 0], [40, 20], [0, 20]]}
+    shop = written({"hall": hall, "machines": machines, "flows": [["A", "B", 1]]})
+    status, _, err = islands("check", shop, "start=today.csv")
+    assert status == 2 and "today.csv: cannot be read" in err
+    write("today.csv", "name,x,y\nA,1,1\nZ,5,5")
+    status, _, err = islands("check", shop, "start=today.csv")
+    assert status == 2 and "'Z'" in err
+    write("today.csv", "name,x,y\nA,1,1\nB,5,5")
+    status, out, _ = islands("check", shop, "start=today.csv")
+    assert status == 0 and "2 rows from today.csv" in out
+
+
+def test_a_layout_that_would_not_be_read_is_refused(islands, refused):
+    status, _, err = islands("check", "workshop", "problem=qap", "start=today.csv")
+    assert status == 2 and "Use islands evaluate" in err
+    drawing(a_hall)
+    assert "start: a drawing alone has no use" in refused("check", "hall.dxf", "start=today.csv")
