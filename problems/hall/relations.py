@@ -1,8 +1,8 @@
-"""The `relations` table: ratings from A to X, as rows, a matrix or a triangle."""
+"""The `relations` table: ratings from A to X, as rows, a matrix, a triangle or a worksheet."""
 
 from problems.errors import count, unknown
-from problems.hall.charts import legend, matrix, scales, triangles
-from problems.hall.charts.cells import Cell, Chart, thing_in
+from problems.hall.charts import legend, lists, matrix, scales, triangles, worksheets
+from problems.hall.charts.cells import Cell, Chart
 from problems.hall.charts.ratings import (
     RATINGS,
     USUAL_NUMBERS,
@@ -18,6 +18,7 @@ from problems.reading.headings import Columns
 from problems.reading.instance_tables import InstanceTables
 from problems.reading.ledger import TableUse
 from problems.reading.names import Names
+from problems.reading.numbered_charts import thing_in
 from problems.reading.sheets import NOTHING, Row, Sheet
 from problems.reading.tables import Entry, entries, is_total
 
@@ -38,8 +39,7 @@ def read_relations(tables: InstanceTables, names: Names) -> Relations:
     if not tables.is_filled("relations", COLUMNS):
         return {}
     sheet = _sheet(tables, names)
-    start = COLUMNS.header_in(sheet)
-    chart = _charted(sheet, names) if start is None else _listed(sheet, start, names)
+    chart = _chart_in(sheet, names)
     around = _around(sheet, chart, names)
     read = _by_numbers if is_numeric(cell.text for cell in chart.cells) else _by_letters
     rated = read(sheet, chart, around)
@@ -84,11 +84,31 @@ def _is_list(rows: list[list[object]], names: Names) -> bool:
     return bool(rows[0][0]) and not holds_ratings
 
 
-def _listed(sheet: Sheet, start: int, names: Names) -> Chart:
+def _chart_in(sheet: Sheet, names: Names) -> Chart:
+    start = COLUMNS.header_in(sheet)
+    if start is not None and not _heads_a_matrix(sheet.rows[start], names):
+        return _listed(sheet, names)
+    if header := worksheets.find_header(sheet, names):
+        use = sheet.note(TableUse(sheet.key, sheet.place, len(sheet.rows)))
+        use.remarks.append("a worksheet, which lists what is related under each rating")
+        return worksheets.Worksheet(sheet, header, names).read(use)
+    if headed := lists.headed_a_and_b(sheet, COLUMNS, names):
+        chart = _listed(headed, names)
+        _remark(sheet, "a and b from its two columns of names")
+        return chart
+    return _charted(sheet, names)
+
+
+def _heads_a_matrix(header: Row, names: Names) -> bool:
+    """Things named A, B and C, after a corner such as "Closeness", look like a list's headings."""
+    headings = [cell for cell in header.cells if cell]
+    are_names = all(names.find(cell) is not None for cell in headings[1:])
+    return len(headings) > COLUMNS.required and are_names
+
+
+def _listed(sheet: Sheet, names: Names) -> Chart:
     cells = []
-    for row in entries(
-        _without_legend_beside(sheet, start), COLUMNS, lambda row: _is_legend(row, names)
-    ):
+    for row in entries(_without_legend_beside(sheet), COLUMNS, lambda row: _is_legend(row, names)):
         a = names.named_in(row, "a")
         b = names.named_in(row, "b")
         row.text("reason")  # which is for people
@@ -115,7 +135,10 @@ def _is_legend(row: Entry, names: Names) -> bool:
     return bool(names_a_rating) and legend.is_entry([first, second, rating])
 
 
-def _without_legend_beside(sheet: Sheet, start: int) -> Sheet:
+def _without_legend_beside(sheet: Sheet) -> Sheet:
+    start = COLUMNS.header_in(sheet)
+    if start is None:
+        return sheet
     header = sheet.rows[start]
     for column in range(COLUMNS.required, max(len(row.cells) for row in sheet.rows)):
         is_complete = not COLUMNS.missing_in(Row(0, header.cells[:column]), sheet)

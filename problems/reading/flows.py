@@ -14,9 +14,10 @@ from problems.reading.instance_tables import InstanceTables
 from problems.reading.ledger import TableUse, setting
 from problems.reading.merges import Merge
 from problems.reading.names import Names
+from problems.reading.numbered_flows import headed_by_names
 from problems.reading.periods import warn_of_periods
 from problems.reading.sheets import NOTHING, Row, Sheet, is_number, numbers_in
-from problems.reading.tables import Entry, body, entries, is_total, note_rows
+from problems.reading.tables import Entry, body, entries, is_subtotal, is_total, note_rows
 
 _ENDS = {"from": ("source", "origin"), "to": ("target", "destination")}
 _THING = "(?:dept|department|machine|work_cent(?:re|er)|station|facility|location|place|area)"
@@ -153,7 +154,7 @@ def _values(sheet: Sheet, names: Names, columns: Columns) -> Iterator[_Value]:
     if columns.header_in(sheet) is None and not _lacks_one_heading(sheet, names, columns):
         yield from _from_matrix(sheet, names, adds_up=bool(columns.totals))
         return
-    for entry in entries(sheet, columns, lambda row: _is_sum(row.text("from"), names)):
+    for entry in entries(sheet, columns, lambda row: _sums_up(row, names)):
         origin, target = names.named_in(entry, "from"), names.named_in(entry, "to")
         if entry.has("amount"):
             yield origin, target, entry.number("amount", least=0), entry
@@ -187,6 +188,10 @@ def _from_matrix(sheet: Sheet, names: Names, adds_up: bool) -> Iterator[_Value]:
         for i, row in enumerate(_with_merged_values(sheet, sheet.rows, range(n), adds_up)):
             yield from _from_row(i, sheet, row, dict(enumerate(range(n))), names)
         return
+    most_names = max(_likeness(row, names) for row in sheet.rows[:HEADER_ROWS])
+    if most_names < len(names) and (headed := headed_by_names(sheet, names, most_names)):
+        use.remarks.append("its columns are headed by the numbers of its rows")
+        sheet = headed
     top = range(min(len(sheet.rows), HEADER_ROWS))
     start = max(top, key=lambda i: _likeness(sheet.rows[i], names))
     header = merged_rows.widened(sheet, sheet.rows[start])
@@ -283,7 +288,18 @@ def _likeness(row: Row, names: Names) -> int:
 
 
 def _is_sum(name: str, names: Names) -> bool:
-    return is_total(name) and names.find(name) is None
+    return (is_total(name) or is_subtotal(name)) and names.find(name) is None
+
+
+def _sums_up(entry: Entry, names: Names) -> bool:
+    """Whether a row of a list is a total. Excel calls that of the rows from Saw "Saw Total"."""
+    origin = entry.text("from")
+    if _is_sum(origin, names) or _is_sum(entry.text("to"), names):
+        return True
+    if entry.has("to") or names.find(origin) is not None:
+        return False
+    words = origin.split() or [""]
+    return is_total(words[0]) or is_total(words[-1])
 
 
 def _from_row(

@@ -12,19 +12,21 @@ from problems.errors import InputError, MisreadBeforeError, unknown
 from problems.reading.documents import Document
 from problems.reading.files import File, InstanceFiles
 from problems.reading.headings import HEADER_ROWS, Columns, key_of
-from problems.reading.hints import suggests_table
+from problems.reading.hints import mentions_ratings, suggests_ratings, suggests_table
 from problems.reading.inline import InlineSheet, as_cell, flatten
 from problems.reading.ledger import TableUse, length_unit, setting
 from problems.reading.merged_rows import title_in
 from problems.reading.options import TableOptions
 from problems.reading.sheets import Row, Sheet, Typed, is_number
 from problems.reading.spreadsheets import is_workbook, read_sheets
-from problems.reading.tables import Entry, entries, is_total
+from problems.reading.tables import Entry, entries, is_subtotal, is_total
+from problems.reading.titles import title_text
 from problems.schema import Place, parse
 
 YAML_SUFFIXES = (".yaml", ".yml", ".json")
 
 _CHOICES = ("columns", "ignore")
+_FROM_TO = ("flows", "distances", "unit_costs")
 _MAPPING = Columns({"column": (), "heading": ()}, 2)
 _USUAL_SHEETS = {  # for tables that an instance cannot do without
     "flows": "flow|from_to(_chart|_matrix|_table)?|(material_)?flows?(_chart|_matrix)?|trips",
@@ -54,6 +56,7 @@ class InstanceTables:
         newer: Sequence[str] = (),
     ) -> None:
         keys, self._newer = (*keys, *newer), newer
+        self._keys = keys
         self.path, self.ledger, self._files = files.main.path, files.ledger, files
         self._sheets_of = functools.cache(lambda name: read_sheets(files.beside(name)))
         self._document: Document | None = None
@@ -144,22 +147,37 @@ class InstanceTables:
 
     def missing(self, key: str, purpose: str = "") -> InputError:
         kind = "sheet" if is_workbook(self._files.main) else "table"
-        cause = f"the {key} {kind} is missing" + f": {purpose}" * bool(purpose)
-        if self.spare:
-            names = ", ".join(f"'{sheet.name}'" for sheet in self.spare)
-            likely = [sheet.name for sheet in self.spare if suggests_table(sheet.name, (), key)]
+        cause = f"the {key} {kind} is missing"
+        if purpose:
+            cause += f": {purpose}"
+        charts = [sheet for sheet in self.spare if key in _FROM_TO and _holds_ratings(sheet)]
+        others = [sheet for sheet in self.spare if sheet not in charts]
+        if others:
+            names = ", ".join(f"'{sheet.name}'" for sheet in others)
+            likely = [sheet.name for sheet in others if _is_named_like(sheet, key)]
             hint = setting(f"sheets.{key}", likely[0] if len(likely) == 1 else "SHEET")
             cause += f"; if it is one of {names}, say so, as in {hint}"
+        if key in _FROM_TO:
+            cause += "".join(map(self._advice_on_ratings, self.spare))
         return self.fault(cause, key)
+
+    def _advice_on_ratings(self, sheet: Sheet) -> str:
+        """The end of a message, for a sheet whose ratings must not be taken for flows."""
+        is_chart = _holds_ratings(sheet)
+        looks = f"; '{sheet.name}' looks like a relationship chart"
+        if "relations" not in self._keys:
+            return f"{looks}, which this problem does not read" if is_chart else ""
+        if is_chart:
+            return f"{looks}, so to use its ratings, add {setting('sheets.relations', sheet.name)}"
+        if mentions_ratings(sheet.name, _top_of(sheet)):
+            return f"; but if '{sheet.name}' holds ratings, it is the relations table"
+        return ""
 
     def offer_spare(self, key: str, columns: Columns) -> None:
         """If an unused sheet looks like this absent table, the warning says so."""
         for sheet in self.spare:
-            if sheet.use and columns.required and (start := columns.header_in(sheet)) is not None:
-                rows = sheet.rows[start + 1 : start + HEADER_ROWS]
-                cells = (cell for row in rows for cell in row.cells[2:])
-                if suggests_table(sheet.name, cells, key):
-                    sheet.use.resembles = key
+            if sheet.use and _resembles(sheet, key, columns):
+                sheet.use.resembles = key
 
     def _note(self, key: str, rows: list[list[str]]) -> None:
         if self.ledger.built_in:
@@ -209,8 +227,8 @@ class InstanceTables:
             self.offer_spare(key, columns)
             return []
         sheet = self.sheet(key, columns)
-        last = None if sheet.inline else sheet.rows[-1]
-        rows = entries(sheet, columns, lambda row: row.row is last and is_total(row.text("name")))
+        last = next((row for row in reversed(sheet.rows) if not title_text(sheet, row)), None)
+        rows = entries(sheet, columns, lambda row: not sheet.inline and _sums_up(row, last))
         if not least <= len(rows) <= most:
             raise sheet.fault(f"{key} must have from {least} to {most:,} rows, not {len(rows):,}")
         return rows
@@ -229,6 +247,7 @@ class InstanceTables:
         is_bare = 2 * len(set(map(columns.named, cells)) - {None}) > len(cells)
         if table.use and is_bare:
             table.use.used = True
+            self.offer_spare(key, columns)
         return bool(table.rows) and not is_bare
 
     def file(self, name: str, key: str) -> File:
@@ -259,6 +278,44 @@ class InstanceTables:
         first = sheet.rows[start].number
         below = [row for row in listed if row.number >= first or _is_pair(row)]
         return _one_entry(sheet, below, columns)
+
+
+def _top_of(sheet: Sheet) -> list[list[str]]:
+    return [row.cells for row in sheet.rows[:HEADER_ROWS]]
+
+
+def _holds_ratings(sheet: Sheet) -> bool:
+    return suggests_ratings(sheet.name, _top_of(sheet))
+
+
+def _is_named_like(sheet: Sheet, key: str) -> bool:
+    """A name such as "Flow relationships" leaves it open whether its numbers are ratings."""
+    if key in _FROM_TO and mentions_ratings(sheet.name, _top_of(sheet)):
+        return False
+    return suggests_table(sheet.name, (), key)
+
+
+def _resembles(sheet: Sheet, key: str, columns: Columns) -> bool:
+    if key in ("relations", *_FROM_TO) and _holds_ratings(sheet):
+        return key == "relations"
+    start = columns.header_in(sheet) if columns.required else None
+    if start is None:
+        return False
+    if key in _FROM_TO:
+        return _is_named_like(sheet, key)
+    rows = sheet.rows[start + 1 : start + HEADER_ROWS]
+    cells = (cell for row in rows for cell in row.cells[2:])
+    return suggests_table(sheet.name, cells, key)
+
+
+def _sums_up(entry: Entry, last: Row | None) -> bool:
+    """Whether a row is a subtotal, or a total in the `last` row that is no note."""
+    name = entry.row.peek(entry.columns.get("name"))
+    is_sum = is_subtotal(name) or (entry.row is last and is_total(name))
+    is_closing_total = is_total(name) and entry.row is entry.sheet.rows[-1]
+    if is_sum and not is_closing_total:
+        entry.sheet.ledger.corrections.add(Correction.subtotals)
+    return is_sum
 
 
 def _is_title(sheet: Sheet, row: Row, columns: Columns) -> bool:

@@ -27,7 +27,11 @@ _UNITS = {
     "ft": "ft|feet|foot|sqft|sf",
     "yd": "yd|yards?",
 }
-_PERIODS = r"\b(?:hour|hourly|hr|shift|day|daily|week|weekly|wk|month|monthly|quarter)\b"
+_PERIODS = (
+    r"\b(?:hour|hr|shift|day|week|wk|month|quarter|stunde|schicht|tag|woche|monat)\b"
+    r"|(?:per ?|/ ?)(?:hour|hr|h|shift|day|week|wk|month|mo)\b"
+    r"|hourly|daily|weekly|monthly|quarterly|\b(?:tages|wochen|monats)"
+)
 
 
 @dataclass
@@ -39,6 +43,7 @@ class TableUse:
     rows: int
     headings: list[str] = field(default_factory=list)
     filled: dict[int, float | None] = field(default_factory=dict)  # with their typical number
+    years: set[int] = field(default_factory=set)  # the columns that seem to hold only years
     taken: dict[str, int] = field(default_factory=dict)
     needless: set[str] = field(default_factory=set)  # ours, but not this family's concern
     consulted: set[str] = field(default_factory=set)
@@ -235,7 +240,8 @@ def _plain(text: str) -> str:
 
 def _mapping_hint(use: TableUse, unused: list[int]) -> str:
     """It names our column only if that is absent, and one column of numbers is headed like it."""
-    numeric = [use.heading(index) for index in unused if use.filled[index] is not None]
+    possible = [index for index in unused if index not in use.years]
+    numeric = [use.heading(index) for index in possible if use.filled[index] is not None]
     for column in (column for column in use.defaults if column not in use.taken):
         likely = [heading for heading in numeric if suggests_column(heading, column)]
         if len(likely) == 1:

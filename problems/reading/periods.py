@@ -6,9 +6,9 @@ from collections.abc import Hashable, Sequence
 
 from problems.errors import brief
 from problems.reading.headings import key_of
-from problems.reading.merged_rows import title_in
 from problems.reading.sheets import Sheet
 from problems.reading.tables import Entry
+from problems.reading.titles import title_text, titles_over
 
 _RIVALS = re.compile(
     r"(?:^|_)(?:(?:fiscal|plan)?year|yr|fy|jahr|annee|ano|scenario|szenario|version|revision|rev"
@@ -25,7 +25,7 @@ _ADVICE = "To plan for one of them, keep only its rows"
 def warn_of_periods(rows: Sequence[Entry], subjects: Sequence[Hashable], outcome: str) -> None:
     """Warn if rows of one subject differ in an unused column such as "Year", or in their title.
 
-    Months may well add up to a year, so `problem.ignore` silences those. Years never do.
+    Months or products may well add up, so `problem.ignore` silences those. Years never do.
     """
     if not rows or not (use := rows[0].use):
         return
@@ -46,6 +46,21 @@ def warn_of_periods(rows: Sequence[Entry], subjects: Sequence[Hashable], outcome
             f"{use.place}: {outcome}, though they stand under different titles ({listed}). "
             f"{_ADVICE}"
         )
+    else:
+        _warn_of_other_titles(rows, subjects, f"{use.place}: {outcome}")
+
+
+def _warn_of_other_titles(rows: Sequence[Entry], subjects: Sequence[Hashable], fact: str) -> None:
+    """Any words may name a scenario, such as "Current" and "Future"."""
+    sheet = rows[0].sheet
+    sections = []
+    for titles in titles_over(sheet, [entry.row for entry in rows]):
+        sections.append([title for title in titles if not sheet.ledger.is_silenced(title)])
+    if listed := _mixed(subjects, [" / ".join(titles) for titles in sections]):
+        silencing = sheet.ledger.silencing([title for titles in sections for title in titles])
+        sheet.ledger.cautions.append(
+            f"{fact}, though they stand under different titles ({listed}). {_ADVICE}. {silencing}"
+        )
 
 
 def _mixed(subjects: Sequence[Hashable], periods: Sequence[str | None]) -> str:
@@ -59,14 +74,14 @@ def _mixed(subjects: Sequence[Hashable], periods: Sequence[str | None]) -> str:
 
 
 def _sections(rows: Sequence[Entry]) -> list[str]:
-    """For each row, the year or the scenario that a merged title above it last named."""
+    """For each row, the year or the scenario that a title above it last named."""
     sheet = rows[0].sheet
     read = {entry.row.number for entry in rows}
     sections = {}
     period = ""
     for row in sheet.rows:
-        if row.number not in read and (title := title_in(sheet, row)):
-            period = _period_in(title.text, sheet) or period
+        if row.number not in read and (title := title_text(sheet, row)):
+            period = _period_in(title, sheet) or period
         sections[row.number] = period
     return [sections[entry.row.number] for entry in rows]
 

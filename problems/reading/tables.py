@@ -1,6 +1,7 @@
 """Reading the rows of a table by column name."""
 
 import math
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -8,15 +9,22 @@ from problems.corrections import Correction
 from problems.errors import InputError, brief
 from problems.reading import merged_rows
 from problems.reading.headings import HEADER_ROWS, Claim, Columns, key_of
+from problems.reading.hints import are_years
 from problems.reading.ledger import TableUse, setting
 from problems.reading.sheets import NOTHING, Row, Sheet
+from problems.reading.titles import is_comment, title_text, titles_like_names
 
 _TOTALS = frozenset({"total", "totals", "sum", "grand_total", "summe", "gesamt", "totale"})
+_SUBTOTAL = re.compile("(?:.+_)?(?:sub_?totals?|zwischensumme|sous_total)(?:_.+)?")
 _MOST_LISTED = 5
 
 
 def is_total(name: str) -> bool:
     return key_of(name) in _TOTALS
+
+
+def is_subtotal(name: str) -> bool:
+    return bool(_SUBTOTAL.fullmatch(key_of(name)))
 
 
 @dataclass(frozen=True)
@@ -104,6 +112,8 @@ def entries(
     rows = [row for row in rows if not (skip and skip(Entry(sheet, row, use.taken, use)))]
     if sheet.merges:
         rows = _with_merged_cells(sheet, rows, use.taken, columns)
+        if "name" in use.taken:
+            _warn_of_titles(sheet, header, rows, use.taken["name"])
     note_rows(use, sheet, start, rows)
     return [Entry(sheet, row, use.taken, use) for row in rows]
 
@@ -134,9 +144,29 @@ def _with_merged_cells(
     return rows
 
 
+def _warn_of_titles(sheet: Sheet, header: Row, rows: list[Row], column: int) -> None:
+    """A name that is merged over the blank cells beside it looks just like a title."""
+    texts = {}
+    for row in titles_like_names(sheet, header, rows, column):
+        text = title_text(sheet, row)
+        if not (is_total(text) or is_subtotal(text) or sheet.ledger.is_silenced(text)):
+            texts[row.number] = text
+    if texts:
+        listed = ", ".join(f"'{text}' in row {number}" for number, text in texts.items())
+        silencing = sheet.ledger.silencing(list(texts.values()))
+        sheet.ledger.cautions.append(
+            f"{sheet.place}: merged across the table, and so skipped as a title: {listed}. If it "
+            f"is a name, unmerge it and fill in its row. {silencing}"
+        )
+
+
 def note_rows(use: TableUse, sheet: Sheet, start: int, rows: Sequence[Row]) -> None:
     """Enter in the ledger which of a sheet's rows, apart from its header at `start`, were read."""
-    use.rows, use.filled = len(rows), sheet.filled(rows)
+    use.rows = len(rows)
+    use.filled = sheet.filled(rows)
+    for column in use.filled:
+        if are_years(cell for row in rows if (cell := row.peek(column)) not in NOTHING):
+            use.years.add(column)
     read = {row.number for row in rows}
     header = sheet.rows[start]
     skipped = [row for row in sheet.rows if row.number not in read and row.cells != header.cells]
@@ -149,8 +179,9 @@ def note_rows(use: TableUse, sheet: Sheet, start: int, rows: Sequence[Row]) -> N
 def body(sheet: Sheet, start: int, header: Row) -> Iterator[Row]:
     """The rows under the header at `start`, without comments, titles or repeats of the header."""
     for row in sheet.rows[start + 1 :]:
-        is_comment = len(row.cells) == 1 and row.at(0).startswith("#")
-        if is_comment or row.cells == sheet.rows[start].cells:
+        if len(row.cells) == 1:
+            row.at(0)  # refuses an error value, which may have been anything
+        if is_comment(row) or row.cells == sheet.rows[start].cells:
             continue
         if merged_rows.is_subtitle(sheet, header, row):
             sheet.ledger.corrections.add(Correction.merged_cells)

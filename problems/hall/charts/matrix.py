@@ -1,17 +1,9 @@
 """A chart with names down its side, and the names or their numbers along its top or its foot."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
 
 from problems.hall.charts import legend
-from problems.hall.charts.cells import (
-    Cell,
-    Chart,
-    column_of_names,
-    is_mistyped,
-    number_before,
-    thing_in,
-)
+from problems.hall.charts.cells import Cell, Chart, is_mistyped
 from problems.hall.charts.ratings import (
     RATINGS,
     USUAL_NUMBERS,
@@ -27,21 +19,22 @@ from problems.reading import merged_rows
 from problems.reading.headings import HEADER_ROWS, key_of
 from problems.reading.ledger import TableUse
 from problems.reading.names import Names
+from problems.reading.numbered_charts import (
+    Header,
+    column_of_names,
+    is_key,
+    numbered_header,
+    thing_in,
+)
 from problems.reading.sheets import NOTHING, Row, Sheet
 from problems.reading.tables import is_total, note_rows
-
-
-class Header(NamedTuple):
-    start: int  # the index of its row
-    labels: int  # the column of the names down the side
-    things: dict[int, int]  # by the column that each heads
-    keys: int | None = None  # the column of the numbers, if numbers head the chart
 
 
 def find_header(sheet: Sheet, names: Names) -> Header | None:
     last = len(sheet.rows) - 1
     places = dict.fromkeys([*range(min(last, HEADER_ROWS)), last])
-    found = [*(_of_names(sheet, start, names) for start in places), _of_numbers(sheet, names)]
+    found = [_of_names(sheet, start, names) for start in places]
+    found.append(numbered_header(sheet, names))
     return max(filter(None, found), key=lambda h: len(set(h.things.values())), default=None)
 
 
@@ -60,43 +53,6 @@ def _of_names(sheet: Sheet, start: int, names: Names) -> Header | None:
     are_codes = all(is_code(cell) for cell in row.cells if cell not in NOTHING)
     is_row_of_ratings = min(things) < labels and (len(things) == 1 or are_codes)
     return Header(start, labels, things) if listed and not is_row_of_ratings else None
-
-
-def _of_numbers(sheet: Sheet, names: Names) -> Header | None:
-    """The numbers are those beside the names, or else they count the rows."""
-    width = max(len(row.cells) for row in sheet.rows)
-    labels = column_of_names(sheet.rows, list(range(width)), names)
-    named: dict[int, Row] = {}
-    places = []
-    for place, row in enumerate(sheet.rows):
-        if (thing := thing_in(row.peek(labels), names)) is not None:
-            named.setdefault(thing, row)
-            places.append(place)
-    if len(named) < 2:
-        return None
-    numberings = [
-        *((k, {row.peek(k): i for i, row in named.items()}) for k in (labels - 1, labels + 1)),
-        (labels, {number_before(row.peek(labels), names): i for i, row in named.items()}),
-    ]
-    is_numbered = any(all(map(_is_key, keys)) for k, keys in numberings if 0 <= k <= labels)
-    if not is_numbered:
-        numberings.append((labels, {str(k): thing for k, thing in enumerate(named, 1)}))
-    for start in (places[0] - 1, places[0] - 2, places[-1] + 1):
-        for column, keys in numberings:
-            if not 0 <= start < len(sheet.rows) or column < 0 or len(keys) < len(named):
-                continue
-            by_key = {key.rstrip("."): thing for key, thing in keys.items() if key}
-            cells = enumerate(cell.rstrip(".") for cell in sheet.rows[start].cells)
-            things = {
-                c: by_key[key] for c, key in cells if key in by_key and c > max(labels, column)
-            }
-            if len(things) == len(set(things.values())) >= max(len(named) - 1, 2):
-                return Header(start, labels, things, column)
-    return None
-
-
-def _is_key(text: str) -> bool:
-    return text.rstrip(".").isdecimal()
 
 
 def _counts_up(cells: list[str]) -> bool:
@@ -249,7 +205,7 @@ class Matrix:
         """As opposed to one of reasons, of areas, or of the things' own numbers or codes."""
         header = self._header
         heading = self._top.peek(column)
-        if any(cell.upper() in RATINGS for cell in cells) or _is_key(heading):
+        if any(cell.upper() in RATINGS for cell in cells) or is_key(heading):
             return True
         is_on_chart_side = (column > header.labels) == (max(header.things) > header.labels)
         if not (cells and is_on_chart_side) or self._sheet.ledger.is_silenced(heading):
@@ -258,9 +214,9 @@ class Matrix:
             return False
         if any(map(rating_in, cells)):
             return True
-        is_key = column == header.labels + 1 and len(cells) > 2 and _counts_up(cells)
+        counts_rows = column == header.labels + 1 and len(cells) > 2 and _counts_up(cells)
         is_under_name = not heading and self._sheet.merges.at(self._top.number, column)
-        if is_key or is_under_name or not is_numeric(written):
+        if counts_rows or is_under_name or not is_numeric(written):
             return False
         scale = [*USUAL_NUMBERS, *_numbers_in(written)]
         return all(min(scale) <= number <= max(scale) for number in _numbers_in(cells))
@@ -281,7 +237,7 @@ class Matrix:
             is_beside = not min(header.things) < column < max(header.things)
             if (
                 is_beside
-                and not _is_key(heading)
+                and not is_key(heading)
                 and legend.is_legend_column(self._sheet.rows, column)
             ):
                 in_legend = column > max(header.things)

@@ -4,11 +4,12 @@ from itertools import pairwise, product
 from typing import NamedTuple
 
 from problems.hall.charts import legend
-from problems.hall.charts.cells import Cell, Chart, column_of_names, is_mistyped, thing_in
+from problems.hall.charts.cells import Cell, Chart, is_mistyped
 from problems.hall.charts.ratings import in_words, is_code, is_reason, letter_in, number_in
 from problems.reading import merged_rows
 from problems.reading.headings import HEADER_ROWS
 from problems.reading.names import Names
+from problems.reading.numbered_charts import column_of_names, thing_in
 from problems.reading.sheets import NOTHING, Row, Sheet
 
 _FEWEST_THINGS = 3  # from which a shape can be told

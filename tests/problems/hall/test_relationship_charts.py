@@ -18,12 +18,16 @@ NUMBERS = "Stores,,4,3,2\nSaw,,,1,0\nWeld,,,,4\nPaint\n"
 NUMBERED = "1,Stores,-,A,E,I\n2,Saw,,-,O,U\n3,Weld,,,-,A\n4,Paint,,,,-\n"
 LIST = "a,b,rating\n" + "".join(f"{NAMES[i]},{NAMES[j]},{r}\n" for (i, j), r in RATED.items())
 MUTHER = "Stores\n,A\nSaw,,E\n,O,,I\nWeld,,U\n,A\nPaint\n"
+WORKSHEET = (
+    "Activity,A,E,I,O,U,X\n1. Stores,2,3,4\n2. Saw,1,,,3,4\n3. Weld,4,1,,2\n4. Paint,3,,1,,2,-\n"
+)
 FORMS = {
     "matrix": TOP + UPPER,
     "lower case": (TOP + UPPER).lower(),
     "numbers": TOP + NUMBERS,
     "numbers over zeros": TOP + "Stores,0,4,3,2\nSaw,0,0,1,0\nWeld,0,0,0,4.0\nPaint,0,0,0,0\n",
     "numbered": "No,Department,1,2,3,4\n" + NUMBERED,
+    "numbered with points": "No,Department,1.0,2.0,3.0,4.0\n" + NUMBERED,
     "numbered backwards": ",,4,3,2\n1,Stores,I,E,A\n2,Saw,U,O\n3,Weld,A\n4,Paint\n",
     "numbered out of order": ",,1,2,3,4\n4,Paint,I,U,A\n2,Saw,A\n3,Weld,E,O\n1,Stores\n",
     "numbered in the cell": ",1,2,3,4\n1. Stores,,A,E,I\n2. Saw,,,O,U\n3. Weld,,,,A\n4. Paint\n",
@@ -52,7 +56,16 @@ FORMS = {
     "Muther": MUTHER,
     "Muther, numbered": "1,Stores\n,,A/1\n2,Saw,,E/2\n,,O,,I\n3,Weld,,U\n,,A\n4,Paint\n",
     "Muther with reasons": "Stores\n,A\nSaw,1,E\n,O,2,I\nWeld,3,U,1\n,A\nPaint,2\n",
+    "worksheet": WORKSHEET,
+    "worksheet of names": "Dept,A,E,I,O,U\nStores,Saw,Weld,Paint\nSaw,,,,Weld,Paint\nWeld,Paint\n",
+    "worksheet, counted": "Dept,A,E,I,O,U\nStores,2,3,4\nSaw,,,,3,4\nWeld,4\nPaint\n",
+    "worksheet, numbered": "Worksheet\nNo,Dept,U,O,I,E,A (Absolutely necessary),Reason\n"
+    "7,Weld,,5,,9,2,noise\n9,Stores,,,2,,5\n5,Saw,2\n2,Paint\n",
+    "letters across the foot": ",Stores,Saw,Weld,Paint\n" + UPPER + "\nRating,A,E,I,O,U,X\n",
+    "legend on top": "Rating,A,E,I,O,U,X\nValue,4,3,2,1,0,-1\n" + TOP + NUMBERS,
     "list": LIST,
+    "list of related departments": LIST.replace("a,b,", "Department,Related department,"),
+    "list with one heading twice": "Chart\n" + LIST.replace("a,b,", "Bereich,Bereich,"),
     "list of numbers": "a,b,rating\nStores,Saw,4\nStores,Weld,3\nStores,Paint,2\nSaw,Weld,1\n"
     "Saw,Paint,0\nWeld,Paint,4\n",
 }
@@ -93,7 +106,9 @@ def test_each_form_gives_the_same_ratings(form):
 
 @pytest.mark.parametrize("legend", LEGENDS)
 @pytest.mark.parametrize("place", ["below", "indented", "beside"])
-@pytest.mark.parametrize("form", ["matrix", "numbers", "numbered", "triangle", "Muther", "list"])
+@pytest.mark.parametrize(
+    "form", ["matrix", "numbers", "numbered", "triangle", "Muther", "list", "worksheet"]
+)
 def test_a_legend_is_no_part_of_the_chart(form, place, legend):
     lines = LEGENDS[legend]
     if place == "beside":
@@ -224,6 +239,9 @@ def test_x_may_stand_among_numbers_and_xx_counts_as_x():
     ("names", "chart"),
     [
         ("AEIO", ",A,E,I,O\nA,,A,E,I\nE,,,O,U\nI,,,,A\n\n" + "\n".join(LEGENDS["two columns"])),
+        ("ABCD", "Dept,A,E,I,O,U,X\nA,B,C,D\nB,A,,,C,D\nC,D,A,,B\nD,C,,A,,B"),
+        ("1234", "Dept,A,E,I,O,U,X\n3,4,1,,2\n1,2,3,4\n2,,,,,4"),
+        ("ABCD", "Dept,Related dept,Rating\nA,B,A\nA,C,E\nA,D,I\nB,C,O\nB,D,U\nC,D,A"),
         ("ABCD", "A,A,E,I\n,B,O,U\n,,C,A\n,,,D"),
         ("ABCD", "A\n,A\nB,,E\n,O,,I\nC,,U\n,A\nD"),
         ("1234", ",1,2,3,4\n1,,4,3,2\n2,,,1,0\n3,,,,4"),
@@ -246,12 +264,31 @@ def test_names_may_look_like_ratings_or_reasons(names, chart):
             "F1:G1",
         ),
         (MUTHER, "A1:A2", "A3:A4", "A5:A6", "A7:A8", "B2:B3", "B4:B5", "B6:B7", "C3:C4", "C5:C6"),
+        (
+            "Dept,Related dept,Closeness\nStores,Saw,A\n,Weld,E\n,Paint,I\nSaw,Weld,O\n,Paint,U\n"
+            "Weld,Paint,A",
+            "A2:A4",
+            "A5:A6",
+        ),
+        ("Activity,Closeness\n" + WORKSHEET.removeprefix("Activity"), "A1:A2", "B1:G1"),
         (LIST.replace("\nStores,Weld", "\n,Weld").replace("\nStores,Paint", "\n,Paint"), "A2:A4"),
     ],
 )
 def test_charts_with_merged_cells(chart):
     ratings, ledger = read(chart)
     assert ratings == RATED and ledger.warnings() == []
+
+
+@pytest.mark.parametrize("listed", ['"2, 3"', "2 3", "2.0;3.", '"Saw 2, Paint, wet"', "Saw 2 / 3"])
+def test_a_cell_of_a_worksheet_lists_several(listed):
+    chart = f'No,Dept,A,E,X\n1,Saw,,,{listed}\n2,Saw 2\n3,"Paint, wet"\n'
+    assert read(chart, ["Saw", "Saw 2", "Paint, wet"])[0] == {(0, 1): "X", (0, 2): "X"}
+
+
+def test_counts_of_each_rating_beside_a_matrix_are_no_worksheet():
+    chart = ",Stores,Saw,Weld,Paint,A,E,I\nStores,,4,3,2,1,1,1\nSaw,,,1,0,1,0,0\nWeld,,,,4,1,1,0"
+    with pytest.raises(InputError, match="row 1: unknown department 'A'"):
+        read(chart)
 
 
 def test_a_merged_rating_holds_for_each_pair():
@@ -286,6 +323,17 @@ def test_a_merged_rating_holds_for_each_pair():
         ("Stores,A,E\nSaw,O,U\nWeld,A\nPaint", "needs a header"),
         (MUTHER.replace("Weld", "Office"), "do not fit Muther's triangle"),
         (MUTHER.replace("Paint", "Office"), "do not fit Muther's triangle"),
+        (WORKSHEET.replace("Stores,2", "Stores,9"), "row 2: no row has the number '9'"),
+        (WORKSHEET.replace("Stores,2", "Stores,2-3"), "row 2: no row has the number '2-3'"),
+        (WORKSHEET.replace("Stores,2", "Stores,Sw"), "row 2: unknown department 'Sw'"),
+        (WORKSHEET.replace("Stores,2", "Stores,1"), "row 2: '1. Stores' is rated against itself"),
+        (WORKSHEET.replace("Saw,1,", "Saw,,1"), "row 3: Saw and Stores are rated E, but A"),
+        (WORKSHEET.replace("Stores", "Office"), "row 2: unknown department '1. Office'"),
+        (WORKSHEET + "Office,,Canteen", "row 6: unknown department 'Office'"),
+        (WORKSHEET + ",1,2", "row 6: a department's name is blank"),
+        (WORKSHEET + "2. Saw,,,,,,1", "row 6: department 2. Saw is listed twice"),
+        ("Dept,A,E,I\nSaw,2\nStores,,3\nWeld", "row 2: no row has the number '2'"),
+        (LIST.replace("a,b,rating", "Dept,Partner,Wunsch"), "row 1: .* the column rating"),
         (LIST + "Office,Canteen,A", "row 8: unknown department 'Office'"),
         (LIST + "Office,Canteen,4", "row 8: unknown department 'Office'"),
         (LIST + "Saw,Office,A", "row 8: unknown department 'Office'"),

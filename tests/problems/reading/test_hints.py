@@ -48,10 +48,11 @@ def parts(text, **options):
         *("Year", "Part", "Distance (m)", "Cost centre", "Total cost", "Price", "Kostenstelle"),
         *("Cost 2024", "Transport cost p.a.", "Cost per shift", "Cost of goods", "Kosten"),
         *("Cost per month", "Material cost per unit", "EUR/m²", "EUR/m/year"),
+        *("Damage rate per trip", "Flow rate per trip", "Total cost per trip", "Rate % per trip"),
     ],
 )
 def test_a_column_of_numbers_is_not_guessed_to_be_a_unit_cost(heading):
-    _, (warning,) = plant(flows=f"from,to,amount,{heading}\nA,B,5,2027")
+    _, (warning,) = plant(flows=f"from,to,amount,{heading}\nA,B,5,27")
     assert hints_in(warning) == [{"ignore": [heading]}]
 
 
@@ -65,10 +66,34 @@ def test_a_cost_per_distance_trip_or_unit_is_offered_as_the_unit_cost(heading):
     assert plant(mapping, flows=flows) == (15, [])
 
 
-@pytest.mark.parametrize("heading", ["Year", "Weight (kg)", "Setup time", "Scrap qty", "Losmenge"])
+@pytest.mark.parametrize(
+    "heading",
+    [
+        *("Year", "Weight (kg)", "Setup time", "Scrap qty", "Losmenge", "Bedarfsjahr", "Fehlmenge"),
+        *("Stückgewicht", "Stückliste", "Platzbedarf", "Anzahl Bediener", "Rejected Qty"),
+        *("Qty in WIP", "Forecast error %", "Forecast %", "Menge (kg)", "Menge pro Palette"),
+    ],
+)
 def test_a_column_of_numbers_is_not_guessed_to_be_a_volume(heading):
-    (warning,) = parts(f"part,routing,{heading}\nP,Saw > Mill,2027")[2]
+    (warning,) = parts(f"part,routing,{heading}\nP,Saw > Mill,27")[2]
     assert hints_in(warning) == [{"ignore": [heading]}]
+
+
+@pytest.mark.parametrize(
+    "heading",
+    ["Menge", "Stückzahl pro Jahr", "Bedarf (Stk/a)", "Quantité annuelle", "Sales forecast 2027"],
+)
+def test_a_plain_heading_is_offered_as_the_volume_unless_it_holds_years(heading):
+    text = f"part,routing,{heading}\nP,Saw > Mill,2026\nQ,Mill > Saw,"
+    mapping, _ = hints_in(*parts(text + "90")[2])
+    assert parts(text + "90", **mapping)[0] == 2026
+    assert hints_in(*parts(text + "2027")[2]) == [{"ignore": [heading]}]
+
+
+@pytest.mark.parametrize("heading", ["Nachfolger", "Vorgangsmenge", "Consequence"])
+def test_a_column_is_not_guessed_to_number_the_operations(heading):
+    text = f"part,{heading},machine\nP,12,Saw\nP,47,Paint\nP,31,Mill"
+    assert hints_in(*parts(text)[2]) == [{"ignore": [heading]}]
 
 
 def test_the_volume_is_told_by_its_heading_and_not_by_its_size():
@@ -176,6 +201,47 @@ def test_distances_are_not_offered_as_the_missing_flows():
     with pytest.raises(InputError) as caught:
         plant(Distances=",A,B\nA,0,40", Materialfluss=FLOWS)
     assert hints_in(caught.value) == [{"sheets": {"flows": "Materialfluss"}}]
+
+
+THREE = "name,area\nA,20\nB,10\nC,10"
+LETTERS = ",A,B,C\nA,,A,E\nB,,,U"
+NUMBERS = ",A,B,C\nA,,4,3\nB,,,0"
+
+
+@pytest.mark.parametrize(
+    ("name", "chart"),
+    [
+        ("REL Chart", LETTERS),
+        ("REL Chart", NUMBERS),
+        ("Activity_relationships", NUMBERS),
+        ("Sheet3", f"Closeness rating{NUMBERS}"),
+        ("Sheet3", LETTERS.replace(",A,E", ",I,E")),
+        ("Flow importance", LETTERS),
+    ],
+)
+def test_a_relationship_chart_is_offered_as_the_relations_and_never_as_flows(name, chart):
+    sheets = {"departments": THREE, name: chart}
+    with pytest.raises(InputError, match="looks like a relationship chart") as caught:
+        plant(**sheets)
+    assert "sheets.flows" not in str(caught.value)
+    (mapping,) = hints_in(caught.value)
+    assert mapping == {"sheets": {"relations": name}}
+    assert "3 ratings" in loaded("unequal_area", "book.xlsx", **mapping).files.ledger.facts
+    assert hints_in(*plant(flows=FLOWS, **sheets)[1])[0] == mapping
+
+
+@pytest.mark.parametrize(
+    ("name", "chart"),
+    [
+        ("Flow relationships", NUMBERS),
+        ("Relationships", "from,to,trips\nA,B,4"),
+        ("Sheet3", "Chart\n,A,B,C,D,E,F,G,H,I\nA,x,4\nB,,x\nC,,,x"),
+    ],
+)
+def test_a_sheet_that_may_be_flows_is_not_guessed_to_be_ratings(name, chart):
+    with pytest.raises(InputError, match="the flows sheet is missing") as caught:
+        plant(departments=THREE, **{name: chart})
+    assert hints_in(caught.value) == []
 
 
 def test_length_and_depth_are_the_two_sides():

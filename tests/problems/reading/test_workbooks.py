@@ -134,9 +134,10 @@ def test_a_whole_header_keeps_its_meaning_under_a_merged_heading(header, options
 
 
 @pytest.mark.parametrize(
-    ("first", "second", "warns"),
+    ("first", "second", "stays"),
     [
         ("Year 2024", "Year 2025", True),
+        ("Current", "Future", False),
         ("2024", "2025", True),
         ("Scenario A", "Scenario B", True),
         ("Trips per year 2024", "Trips per year 2025", True),
@@ -145,12 +146,64 @@ def test_a_whole_header_keeps_its_meaning_under_a_merged_heading(header, options
     ],
 )
 @pytest.mark.parametrize("is_above_header", [False, True])
-def test_sections_of_two_years_are_not_added_up_unnoticed(first, second, warns, is_above_header):
+def test_sections_are_not_added_up_unnoticed(first, second, stays, is_above_header):
     top = f"{first}\nfrom,to,amount" if is_above_header else f"from,to,amount\n{first}"
     merged = "A1:C1" if is_above_header else "A2:C2"
     instance, ledger = plant(flows=(f"{top}\nA,B,5\n{second}\nA,B,7", merged, "A4:C4"))
+    (warning,) = ledger.warnings()
     assert instance.flows[0, 1] == 12
-    assert any("under different titles" in warning for warning in ledger.warnings()) == warns
+    assert "under different titles" in warning and ("problem.ignore" in warning) != stays
+    ignoring = loaded("unequal_area", "book.xlsx", ignore=[first, second])
+    assert bool(ignoring.files.ledger.warnings()) == stays
+
+
+@pytest.mark.parametrize(
+    ("lines", "warns"),
+    [
+        ("Gears|A,B,5|Shafts|A,C,3", False),
+        ("Gears|A,B,5|A,B,1|Shafts|A,C,3|Gears|A,B,2", False),
+        ("A,B,5|Extra|A,B,3", True),
+        ("Now|Gears|A,C,1|Shafts|A,B,5|Later|Gears|B,C,1|Shafts|A,B,7", True),
+    ],
+)
+def test_only_a_pair_under_two_titles_gets_a_warning(lines, warns):
+    rows = ["from,to,amount", *lines.split("|")]
+    merged = [f"A{k}:C{k}" for k, row in enumerate(rows, 1) if "," not in row]
+    _, ledger = plant(flows=("\n".join(rows), *merged))
+    assert bool(ledger.warnings()) == warns
+
+
+def test_comments_part_a_list_as_titles_do():
+    _, ledger = plant(flows="from,to,amount\n# Current\nA,B,5\n# Future\nA,B,9")
+    assert "('# Current', '# Future')" in ledger.warnings()[0]
+
+
+def test_the_operations_of_a_part_under_two_titles_are_not_joined_unnoticed():
+    sheet = "part,machine\nOld\nP,Saw\nP,Mill\nNew\nP,Saw\nP,Drill", "A2:B2", "A5:B5"
+    (warning,) = loaded("cell_formation", workbook(parts=sheet)).files.ledger.warnings()
+    assert "joined into one routing, though they stand under different titles" in warning
+
+
+@pytest.mark.parametrize(
+    ("lines", "doubtful"),
+    [
+        ("A,20|B,10|C,10|D", "'D' in row 5"),
+        ("A,20|D|B,10|C,10", "'D' in row 3"),
+        ("D|A,20|B,10|C,10", "'D' in row 2"),
+        ("Hall 1|A,20|D|Hall 2|B,10|C,10", "'D' in row 4"),
+        ("Hall 1|A,20|Hall 2|B,10|C,10|D", "'D' in row 7"),
+        ("Hall 1|A,20|Hall 2|B,10|C,10", None),
+        ("A,20|B,10|C,10|Total", None),
+        ("A,20|B,10|C,10|All of these areas were measured in May", None),
+    ],
+)
+def test_a_title_that_may_be_a_name_is_quoted(lines, doubtful):
+    rows = ["name,area", *lines.split("|")]
+    merged = [f"A{k}:B{k}" for k, row in enumerate(rows, 1) if "," not in row]
+    instance, ledger = plant(departments=("\n".join(rows), *merged))
+    assert instance.names == ["A", "B", "C"]
+    assert [f"title: {doubtful}." in w for w in ledger.warnings()] == ([True] if doubtful else [])
+    assert loaded("unequal_area", "book.xlsx", ignore=["D"]).files.ledger.warnings() == []
 
 
 def test_one_heading_over_two_years_must_be_chosen_from():
