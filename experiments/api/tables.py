@@ -37,10 +37,33 @@ def _with_headings(series: Any, key: str) -> Any:
             raise InputError(f"{key}: a series needs an index of two levels, from and to")
         if not any(series.index.names) and series.index.nlevels == 2:
             series = series.rename_axis(["from", "to"])
-        return series.rename("rating" if key == "relations" else "amount")
+        return series.rename(_own_heading(series, key) or _values_column(key))
     if series.name is None and series.dtype.kind in "iuf" and key in _SIZES:
         return series.rename(_SIZES[key])
     return series
+
+
+def _values_column(key: str) -> str:
+    return "rating" if key == "relations" else "amount"
+
+
+def _own_heading(table: Any, key: str) -> str | None:
+    """The name of a series of amounts or ratings. It is kept, as it may give a period or a unit."""
+    is_series = hasattr(table, "iloc") and table.ndim == 1
+    if not is_series or key not in (*_CHARTS, "relations") or not isinstance(table.name, str):
+        return None
+    is_free = table.name.strip() and table.name not in (*table.index.names, "from", "to")
+    return table.name if is_free else None
+
+
+def _say_what_series_hold(document: dict[str, Any]) -> None:
+    """Add to the instance's `columns` that each named series is its table's column of values."""
+    for key, table in list(document.items()):
+        columns = document.get("columns") or {}
+        heading = _own_heading(table, key)
+        if heading and isinstance(columns, Mapping) and isinstance(columns.get(key, {}), Mapping):
+            chosen = {_values_column(key): heading, **columns.get(key, {})}
+            document["columns"] = {**columns, key: chosen}
 
 
 def _rows(table: Any, is_matrix: bool = False) -> Iterator[list[Any]]:
@@ -157,6 +180,7 @@ def write_instance(instance: Any, folder: Path) -> Path:
         document["facilities"] = _labels(document.get("flows"))
     if "places" not in document and _is_table(document.get("distances")):
         document["places"] = _labels(document["distances"])
+    _say_what_series_hold(document)
     at_hand = [key for key, value in document.items() if not isinstance(value, str | Path)]
     things = next((_names_in(document[key]) for key in _THINGS if key in at_hand), None)
     places = _names_in(document["places"]) if "places" in at_hand else None

@@ -31,3 +31,30 @@ def test_amounts_by_pair_are_a_from_to_chart(flows, tmp_path):
 def test_one_column_is_no_chart(flows, tmp_path):
     with pytest.raises(InputError, match=r"two levels|named columns"):
         write_instance(PLANT | {"flows": flows}, tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("name", "has_period"),
+    [
+        ("Trips per day", True),
+        ("TripsPerDay", True),
+        ("pallets/h", True),
+        ("Fahrten pro Woche", True),
+        ("Trips per year", False),
+        ("from", False),
+        (0, False),
+    ],
+)
+def test_a_series_keeps_the_period_in_its_name(name, has_period, tmp_path):
+    flows = TRIPS.groupby(["from", "to"]).n.sum().rename(name)
+    problem = loaded("unequal_area", write_instance(PLANT | {"flows": flows}, tmp_path))
+    assert problem.instance.flows.tolist() == [[0, 1], [2, 0]]
+    assert bool(problem.files.ledger.period()) == has_period
+    assert problem.files.ledger.warnings() == []
+
+
+def test_the_name_of_a_series_may_be_given_as_a_heading(tmp_path):
+    flows = TRIPS.groupby(["from", "to"]).n.sum()
+    path = write_instance(PLANT | {"flows": flows}, tmp_path)
+    problem = loaded("unequal_area", path, columns={"amount": "n"})
+    assert problem.instance.flows.tolist() == [[0, 1], [2, 0]]
