@@ -102,15 +102,17 @@ class Enclosure:
     def _close_gates(self) -> list[Polygon]:
         """Close the wide and the awkward openings, but only where a room lacks nothing else."""
         tried: list[Opening] = []  # a building may have gates of several kinds
+
+        def lengthwise(ends: list[End]) -> list[End]:
+            return openings.without_sides_of_piers(ends, [*self.openings, *tried])
+
+        sizes = self.sizes
         ways: list[Callable[[list[End]], list[Opening]]] = [
-            lambda ends: openings.in_sight(ends, self.network, self.sizes),
-            lambda ends: openings.round_corners(
-                openings.without_sides_of_piers(ends, [*self.openings, *tried]),
-                self.network,
-                self.sizes,
-            ),
-            lambda ends: openings.at_corners(ends, self.network, self.sizes),
-            partial(openings.out_of_line, widest=self.sizes.opening),
+            lambda ends: openings.in_sight(ends, self.network, sizes, between_nibs=sizes.bay),
+            lambda ends: openings.in_sight(lengthwise(ends), self.network, sizes, sizes.span),
+            lambda ends: openings.round_corners(lengthwise(ends), self.network, sizes),
+            lambda ends: openings.at_corners(lengthwise(ends), self.network, sizes),
+            partial(openings.out_of_line, widest=sizes.opening),
         ]
         faces = faces_of(self.network)
         for way in ways:
@@ -141,16 +143,23 @@ class Enclosure:
         behind_walls = rooms.buffer(self.gauge.thickest, join_style="mitre")
         added = shapely.union_all([opening.shape for opening in tried])
         enclosed = shapely.union_all(faces_of(with_lines(self.network, (o.lines for o in tried))))
+        wide = [each.shape for each in tried if not self._is_a_window(each)]
+        missing = shapely.union_all(wide).buffer(self.sizes.askew)
         gained = []
         for room in shapely.get_parts(enclosed.difference(known).difference(added)):
             if not room.area:
                 continue
             drawn = room.exterior.difference(added.buffer(self.sizes.askew))
-            is_drawn = drawn.length >= _LEAST_DRAWN * room.exterior.length
-            if is_drawn and drawn.difference(behind_walls).length >= _LEAST_BARE * drawn.length:
+            is_bare = drawn.difference(behind_walls).length >= _LEAST_BARE * drawn.length
+            walled = room.exterior.difference(missing)
+            if is_bare and walled.length >= _LEAST_DRAWN * room.exterior.length:
                 gained.append(room)
         new = shapely.union_all(gained)
         return [opening for opening in tried if opening.shape.dwithin(new, self.sizes.askew)]
+
+    def _is_a_window(self, opening: Opening) -> bool:
+        """Windows may take most of a room's outer walls, but lie in walls of two lines."""
+        return bool(opening.start.thickness) and opening.width <= self.sizes.bay
 
     def was_wall(self, face: Polygon) -> bool:
         return self.walls.contains(face.representative_point())

@@ -105,14 +105,16 @@ def in_line(
     return _between_partners(ends, partner)
 
 
-def in_sight(ends: Sequence[End], network: Geometry, sizes: Sizes) -> list[Opening]:
+def in_sight(
+    ends: Sequence[End], network: Geometry, sizes: Sizes, between_nibs: float
+) -> list[Opening]:
     """Where a wall goes on in line after any distance, with no other wall in between."""
     lines = Obstructions(network)
 
     def is_clear(opening: Opening) -> bool:
         return not lines.distance_ahead(opening.start, opening.width - sizes.gap, beyond=sizes.gap)
 
-    return list(filter(is_clear, in_line(ends, sizes, sizes.span, between_nibs=sizes.bay)))
+    return list(filter(is_clear, in_line(ends, sizes, sizes.span, between_nibs)))
 
 
 def _is_nib(end: End) -> bool:

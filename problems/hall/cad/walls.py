@@ -12,6 +12,7 @@ from problems.hall.cad.sizes import Sizes
 
 _ALLOWANCE = 1.25  # a wall may be this many times as thick as the outer one, for its piers
 _MOST_TOUCHING = 0.25  # of a door leaf's perimeter, along walls
+_ON_THE_ARC = 0.7  # the least share of a swing's corners
 _PARALLEL = 0.98  # the least cosine between the two sides of a wall
 
 
@@ -28,6 +29,16 @@ def _is_swing(face: Polygon) -> bool:
     roundness = 4 * math.pi * face.area / face.length**2
     corners = shapely.get_num_coordinates(face.simplify(0))
     return corners > 12 and 0.3 < roundness < 0.9
+
+
+def _has_a_hinge(face: Polygon) -> bool:
+    """Whether most of its corners are equally far from one of them, unlike a curved wall's."""
+    corners = shapely.get_coordinates(face.exterior)
+    for corner in corners:
+        distances = np.hypot(*(corners - corner).T)
+        if np.mean(distances > 0.9 * distances.max()) > _ON_THE_ARC:
+            return True
+    return False
 
 
 def _bends(shape: Geometry) -> bool:
@@ -86,7 +97,7 @@ class WallGauge:
             return False
         if self._solid.contains(inside):
             return True
-        if _is_swing(face) and width > _ALLOWANCE * self.outer:
+        if _is_swing(face) and (width > _ALLOWANCE * self.outer or _has_a_hinge(face)):
             return False
         is_ring = Polygon(face.exterior).area > 2 * face.area
         if self._sizes.metre:
