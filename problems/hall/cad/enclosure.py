@@ -22,6 +22,8 @@ from problems.hall.cad.walls import (
     width_of,
 )
 
+AS_THICK = 0.9  # of the outer wall's thickness
+
 _LEAST_DRAWN = 0.6  # of the perimeter of a room that a wide gate closes
 _LEAST_BARE = 0.1  # of that perimeter, in walls that had no room on either side before
 _MOST_MADE_UP = 0.3  # of a wall's perimeter, in lines that closed an opening
@@ -123,6 +125,11 @@ class Enclosure:
                 tried = [each for each in tried if not any(each is other for other in needed)]
         return faces
 
+    def gaps_left_open(self) -> list[Opening]:
+        """Where a wall of two lines goes on in line, but what lies behind was taken as a yard."""
+        ends = [end for end in self.ends_outdoors(self.faces, []) if end.thickness]
+        return openings.in_sight(ends, self.network, self.sizes, between_nibs=self.sizes.door)
+
     def ends_outdoors(self, faces: list[Polygon], tried: list[Opening]) -> list[End]:
         enclosed = shapely.STRtree([*faces, *(opening.shape for opening in tried)])
         step = max(self.sizes.askew, self.gauge.untidiness)
@@ -135,7 +142,7 @@ class Enclosure:
         return [e for k, e in enumerate(self.ends) if k not in indoors and not is_closed[k]]
 
     def _needed(self, tried: list[Opening], before: list[Polygon]) -> list[Opening]:
-        """Those that make a room of walls which stood in the open, and not of a yard."""
+        """Those that close a room, and not a yard, which has only outer walls round it."""
         if not tried:
             return []
         known = shapely.union_all(before)
@@ -145,14 +152,17 @@ class Enclosure:
         enclosed = shapely.union_all(faces_of(with_lines(self.network, (o.lines for o in tried))))
         wide = [each.shape for each in tried if not self._is_a_window(each)]
         missing = shapely.union_all(wide).buffer(self.sizes.askew)
+        are_in_line = all(each.is_in_line for each in tried)  # or glass could pass for a partition
         gained = []
         for room in shapely.get_parts(enclosed.difference(known).difference(added)):
             if not room.area:
                 continue
             drawn = room.exterior.difference(added.buffer(self.sizes.askew))
             is_bare = drawn.difference(behind_walls).length >= _LEAST_BARE * drawn.length
+            thinnest = room.distance(rooms)
+            has_partition = are_in_line and thinnest < AS_THICK * self.gauge.outer
             walled = room.exterior.difference(missing)
-            if is_bare and walled.length >= _LEAST_DRAWN * room.exterior.length:
+            if (is_bare or has_partition) and walled.length >= _LEAST_DRAWN * room.exterior.length:
                 gained.append(room)
         new = shapely.union_all(gained)
         return [opening for opening in tried if opening.shape.dwithin(new, self.sizes.askew)]

@@ -14,7 +14,7 @@ from shapely import Geometry, LineString, Polygon
 from operators.compiler.struct import Floats, FloatTable
 from problems.errors import count
 from problems.hall.cad import linework
-from problems.hall.cad.enclosure import Enclosure
+from problems.hall.cad.enclosure import AS_THICK, Enclosure
 from problems.hall.cad.openings import Opening
 from problems.hall.cad.recesses import without_recesses
 from problems.hall.cad.sizes import Sizes
@@ -24,8 +24,7 @@ _LEAST_COURT = 0.05  # of the room round it, for a court that has a doorway
 _LEAST_BUILDING = 0.1  # of what lies within a frame
 _EXPOSED = 0.2  # of a room's perimeter, where one line parts it from the open air: a porch
 _OUTDOORS = 0.4  # the same, for a terrace
-_AS_THICK = 0.9  # of the outer wall's thickness
-_MUCH_THINNER = 0.6
+_MUCH_THINNER = 0.6  # than the outer wall
 _MOST_GLAZED = 0.4  # of a courtyard's perimeter
 
 
@@ -118,6 +117,7 @@ class _Rooms:
         parts = parts if whole_site else self._largest_building(parts)
         self._doubt_inner_lines(parts)
         self._doubt_inner_courts(rooms)
+        self._doubt_yards(parts)
         gates = self._gates(doorways, parts)
         return Floor(parts, gates, doorways, courtyards, self.gauge.thickest, self.doubts)
 
@@ -202,7 +202,7 @@ class _Rooms:
                 raise _FramedError(hole)
         if not has_doorway:
             return thickness > _MUCH_THINNER * self.gauge.outer
-        if thickness < _AS_THICK * self.gauge.outer:
+        if thickness < AS_THICK * self.gauge.outer:
             return False
         if hole.area >= _LEAST_COURT * room.area:
             return True
@@ -289,7 +289,7 @@ class _Rooms:
         if not self.gauge.outer:
             return
         least_area = _LEAST_COURT * shapely.area(rooms).sum()
-        reach = _AS_THICK * self.gauge.outer
+        reach = AS_THICK * self.gauge.outer
         for room in rooms:
             is_large = room.area >= least_area and width_of(room) > self.sizes.door
             if not is_large or self.open_air.dwithin(room, 2 * self.gauge.thickest):
@@ -301,6 +301,16 @@ class _Rooms:
                     "room. If it is a courtyard, enter it as a blocked area"
                 )
                 self._doubt(cause, room)
+
+    def _doubt_yards(self, parts: list[Polygon]) -> None:
+        building = shapely.multipolygons(parts).convex_hull
+        for gap in self.enclosure.gaps_left_open():
+            if building.dwithin(gap.shape.centroid, self.gauge.thickest):
+                cause = (
+                    "what lies behind the gap in the wall at {} is taken as a yard. If it is a "
+                    "room, draw a line across the gap"
+                )
+                self._doubt(cause, gap.shape)
 
     def _gates(self, doorways: list[Opening], parts: list[Polygon]) -> list[Opening]:
         floor = shapely.multipolygons(parts)

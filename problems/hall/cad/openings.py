@@ -29,6 +29,7 @@ class Opening(NamedTuple):
     shape: Geometry
     start: End
     width: float
+    is_in_line: bool = False  # whether the wall goes straight on beyond it
 
     @property
     def lines(self) -> Geometry:
@@ -102,7 +103,7 @@ def in_line(
             return others.nearest(end, faces_it, min(between_nibs or sizes.door, widest))
         return other
 
-    return _between_partners(ends, partner)
+    return [each._replace(is_in_line=True) for each in _between_partners(ends, partner)]
 
 
 def in_sight(

@@ -180,6 +180,16 @@ def test_a_courtyard_that_partitions_hold_gets_a_warning():
     assert "If it is a courtyard, enter it as a blocked area" in warnings
 
 
+@pytest.mark.parametrize(("thickness", "is_room"), [(0.115, True), (THICKNESS, False)])
+def test_partitions_tell_a_room_behind_a_wide_window_from_a_yard(thickness, is_room):
+    room = box(5, 6, 11, 10)
+    partitions = box(5 - thickness, 6 - thickness, 11 + thickness, 10) - room
+    building = Building(box(0, 0, 16, 10), partitions - box(6, 5, 7, 7), [box(5.4, 10, 10.6, 11)])
+    floor, warnings = read_as_lines([building.masonry])
+    assert floor.contains(room.centroid) == is_room
+    assert ("is taken as a yard" in warnings) != is_room
+
+
 def test_walls_that_enclose_nothing_get_a_warning():
     wing = box(72.36, 0, 90, 0.3) | box(89.7, 0, 90, 8)
     _, warnings = read_as_lines([shop().masonry, wing])
