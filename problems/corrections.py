@@ -14,7 +14,7 @@ class Correction(Enum):
     csv_separator = "a CSV file is no longer split at a mark that only its cells hold"
     distances = "a distance written as 0 is no longer mirrored, and repeated ones no longer add up"
     unusable_cells = "an uncalculated formula, an error value or a date no longer passes as data"
-    subtotals = "a row of subtotals no longer passes as an operation"
+    subtotals = "a row of subtotals no longer passes as an operation or a thing"
     aisle_levels = "aisle widths now follow their level column"
     labelled_terms = "what evaluate returns is now read by its labels"
     own_helpers = "a run no longer uses the copy of a helper module that an earlier run loaded"

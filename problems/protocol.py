@@ -15,6 +15,7 @@ from operators.judge import Evaluate
 from operators.rng import Rng
 from problems.account import Account, Inventory, drawn_neighbours
 from problems.drawing.shapes import Drawing
+from problems.errors import InputError
 from problems.reading.files import File, InstanceFiles
 
 Layout = dict[str, Any]
@@ -165,6 +166,7 @@ class Problem(ABC):
         repeats: If it is noisy, how many evaluations make a layout's mean; otherwise 0.
         is_timed: Whether an evaluation that takes too long is given up, and counts as invalid.
         impossible: Why no layout can be feasible, if that is proved.
+        refusal: Why the instance is refused, if an earlier release ran it. Its runs still open.
         needs_search: False if `first_layout` is the whole answer.
         has_stages: Whether `run_stages` comes before the search.
         runs_user_code: Whether scoring a layout calls a function of the user's.
@@ -188,6 +190,7 @@ class Problem(ABC):
     repeats = 0
     is_timed = False
     impossible: str | None = None
+    refusal: InputError | None = None
     needs_search = True
     has_stages = False
     runs_user_code = False

@@ -80,7 +80,7 @@ def plan_run(
         today = problem.read_layout(opened_layout(config.start, ledger)) if config.start else None
         problem = problem.starting_from(today)
     study = StudyBuilder(config, layers, problem).study()
-    if refusal := _refusal_of_product(study, layers):
+    if refusal := problem.refusal or _refusal_of_product(study, layers):
         if not is_stored:
             raise refusal
         ledger = ledger.continued()
@@ -106,7 +106,10 @@ def plan_run(
             raise InputError(f"{path}: no layout can be feasible: {causes}")
     if config.report.prices_travel and not config.report.periods_per_year and ledger.period():
         cause = f"the flows are {ledger.period()}, so say how many of those a year has"
-        raise InputError(f"report.periods_per_year: {cause}")
+        if not is_stored:
+            raise InputError(f"report.periods_per_year: {cause}")
+        ledger = ledger.continued()
+        ledger.cautions.append(f"report.periods_per_year: {cause}")
     first = start.layout if start else study.problem.first_layout(study.weights, study.seed)
     study = replace(study, start=first)
     return RunPlan(values, config, study, start, ledger, today=today, refusal=refusal)
@@ -116,6 +119,8 @@ def problem_of(layers: ConfigLayers) -> Problem:
     """The problem alone, as a new run would load it."""
     draft = _Draft(layers, {})
     draft.apply([*option_fittings(draft.config, layers, draft.problem)])
+    if draft.problem.refusal:
+        raise draft.problem.refusal
     return draft.problem
 
 

@@ -16,7 +16,7 @@ from problems.errors import count
 from problems.floor import hall
 from problems.reading import headings
 from problems.reading.files import InstanceFiles
-from problems.reading.headings import Columns, counted, identified, key_of
+from problems.reading.headings import Columns, counted, identified
 from problems.reading.hints import suggests_column
 from problems.reading.instance_tables import InstanceTables
 from problems.reading.ledger import Ledger, setting
@@ -24,7 +24,7 @@ from problems.reading.names import Names
 from problems.reading.options import PlanningOptions, TableOptions
 from problems.reading.periods import warn_of_periods
 from problems.reading.sheets import numbers_in
-from problems.reading.tables import Entry, is_total
+from problems.reading.tables import Entry, is_subtotal, is_total
 
 MAX_MACHINES, MAX_ROWS = 2000, 500_000
 
@@ -172,9 +172,7 @@ def _visits(rows: list[Entry], known: Names, separator: str | None) -> list[list
 def _without_subtotals(rows: list[Entry], known: Names) -> list[Entry]:
     """An export may close each part with a row that has "Total" for its work centre."""
     machines = {row.text("machine") for row in rows}
-    sums = {
-        m for m in machines if (is_total(m) or key_of(m) == "subtotal") and known.find(m) is None
-    }
+    sums = {m for m in machines if (is_total(m) or is_subtotal(m)) and known.find(m) is None}
     if not sums:
         return rows
     kept = [row for row in rows if row.text("machine") not in sums]

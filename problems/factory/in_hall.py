@@ -156,7 +156,7 @@ def load(premises: Premises, floor: Entry, options: Options, files: InstanceFile
         wall_clearance=floor.number("wall_clearance", 0, least=0),
         cell_gap=max(options.floor.minor_aisle_width, gap),
     )
-    _check_fixed_places(job, rows, floor)
+    refusal = _fault_of_fixed_places(job, rows, floor)
     side, ledger = options.cell.buffer_width, files.ledger
     usual_floor = FloorSettings(max_floor_ratio=options.floor.max_floor_ratio)
     warn_of_idle_keys(ledger, options.floor, usual_floor, "problem.floor.", SLICING_KEYS)
@@ -164,10 +164,14 @@ def load(premises: Premises, floor: Entry, options: Options, files: InstanceFile
     warn_of_idle_keys(ledger, options.cell, CellSettings(), "problem.cell.", rows_keys)
     warn_of_idle_keys(ledger, options, Options(), "problem.", ("cell_weights",))
     buffer = machines.as_item("", Pose.centred(side, side), gap, 0.0)._replace(is_counted=False)
-    return FactoryInHall(Works(job, routings, buffer), options, files)
+    problem = FactoryInHall(Works(job, routings, buffer), options, files)
+    problem.refusal = refusal
+    return problem
 
 
-def _check_fixed_places(job: HallJob, rows: list[Entry], floor: Entry) -> None:
+def _fault_of_fixed_places(
+    job: HallJob, rows: list[Entry], floor: Entry
+) -> MisreadBeforeError | None:
     """Two fixed machines may lack only a gap that the instance itself does not ask for."""
     usual = floor.number("clearance", least=0) if floor.has("clearance") else 0.0
     stated = [
@@ -183,13 +187,14 @@ def _check_fixed_places(job: HallJob, rows: list[Entry], floor: Entry) -> None:
         gap = gap_between(np.array(boxes[first].corners()), np.array(boxes[second].corners()))
         if gap < max(stated[i], stated[j]) - job.tolerance:
             fault = rows[j].fault(f"this fixed machine overlaps {one.name} or its clearance")
-            raise MisreadBeforeError(str(fault), Correction.fixed_overlap)
+            return MisreadBeforeError(str(fault), Correction.fixed_overlap)
         if gap < max(one.clearance, other.clearance) - job.tolerance:
             crowded.append(f"{one.name} and {other.name}")
     if crowded:
         sheet = rows[0].sheet
         cause = "these are fixed nearer each other than the gap that is kept between other machines"
         sheet.ledger.cautions.append(f"{sheet.place}: {cause}: {'; '.join(crowded)}")
+    return None
 
 
 def _clearance(row: Entry, usual: float) -> float:

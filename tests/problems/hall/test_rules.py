@@ -8,6 +8,7 @@ import pytest
 
 from experiments.config import planning
 from problems import InputError
+from problems.factory import in_hall
 from problems.hall import inspection, ways
 from problems.hall.job import Spot
 from problems.reading.files import File
@@ -59,6 +60,16 @@ def test_a_factorys_fixed_machines_may_lack_only_a_clearance_that_it_does_not_st
     with pytest.raises(InputError, match="overlaps A or its clearance") as refusal:
         planned("factory", data | {"floor": {"clearance": 0.5}})
     assert refusal.value.correction.name == "fixed_overlap"
+
+
+def test_a_stored_factory_whose_fixed_machines_overlap_still_opens(islands, monkeypatch):
+    job = ("problem=factory", instance({"hall": HALL} | with_fixed("factory", (2, 2), (3, 3))))
+    with monkeypatch.context() as as_released:
+        as_released.setattr(in_hall, "_fault_of_fixed_places", lambda *_: None)
+        islands("run", *job, "problem.first_plan=quick", *BRIEF, *LOCAL, "output=old")
+    assert islands("report", "old")[0] == 0 and li.load("old").positions().num_rows
+    status, out, _ = islands("reproduce", "old")
+    assert status == 1 and "fixed machines that overlap no longer pass" in out
 
 
 def test_a_product_is_refused_in_a_hall_but_a_stored_one_opens(islands, refused, monkeypatch):
