@@ -6,9 +6,11 @@ import statistics
 import tempfile
 import time
 from collections.abc import Callable
+from itertools import pairwise
 from pathlib import Path
 
 import ezdxf
+import numpy as np
 import shapely
 from ezdxf.layouts import Modelspace
 
@@ -19,7 +21,8 @@ from problems.reading.files import File
 from problems.reading.ledger import Ledger
 
 _ENTITIES = 100_000
-_REPEATS = 3
+_REPEATS = 5
+_CONTENTS = ((60, 0), (600, 0), (60, 8000))  # offices and posts
 _WIDTH, _DEPTH = 300, 180
 _LAYERS = {"outline": ["wall"], "column": ["column"], "door": ["door"], "blocked": ["pit"]}
 
@@ -38,7 +41,7 @@ def _building(space: Modelspace, offices: int) -> None:
         openings.append(shapely.box(x + 1, y - 1, x + 2, y + 1))
     masonry = shapely.union_all(walls) - shapely.union_all(openings)
     for ring in shapely.get_rings(shapely.get_parts(masonry.simplify(0))):
-        for start, end in zip(ring.coords, ring.coords[1:], strict=False):
+        for start, end in pairwise(ring.coords):
             space.add_line(start, end, {"layer": "wall"})
     space.doc.blocks.new("Post").add_lwpolyline(
         [(0, 0), (0.5, 0), (0.5, 0.5), (0, 0.5)], close=True
@@ -47,6 +50,15 @@ def _building(space: Modelspace, offices: int) -> None:
         for y in range(6, _DEPTH, 12):
             space.add_blockref("Post", (x, y), {"layer": "column"})
         space.add_circle((x + 5, 20), 1.5, {"layer": "pit"})
+
+
+def _posts(space: Modelspace, number: int) -> None:
+    """More columns, such as those of racks, each drawn as four lines."""
+    for post in range(number):
+        row, place = divmod(post, 140)
+        corners = shapely.box(0, 0, 0.3, 0.3).exterior.coords + np.array([2.1 * place, 1.7 * row])
+        for start, end in pairwise(corners + 2):
+            space.add_line(start, end, {"layer": "column"})
 
 
 def _furnish(space: Modelspace) -> None:
@@ -73,9 +85,10 @@ def _seconds(work: Callable[[], object]) -> float:
     return time.process_time() - start
 
 
-def _row(offices: int, path: Path) -> tuple[str, ...]:
+def _row(offices: int, posts: int, path: Path) -> tuple[str, ...]:
     drawing = ezdxf.new(units=6)
     _building(drawing.modelspace(), offices)
+    _posts(drawing.modelspace(), posts)
     named = len(drawing.modelspace())
     _furnish(drawing.modelspace())
     drawing.saveas(path)
@@ -88,14 +101,15 @@ def _row(offices: int, path: Path) -> tuple[str, ...]:
     pairs = [(_seconds(lambda: ezdxf.readfile(path)), _seconds(read)) for _ in range(_REPEATS)]
     loading, reading = (statistics.median(times) for times in zip(*pairs, strict=True))
     figures = f"{loading:.1f} s", f"{reading:.1f} s", f"{reading / loading:.2f}"
-    return f"{offices:,}", f"{named:,}", *figures
+    return f"{offices:,}", f"{posts:,}", f"{named:,}", *figures
 
 
 def main() -> None:
     print(machine())
-    header = ("Offices", "Entities on the named layers", "ezdxf loads", "We read", "Ratio")
+    header = ("Offices", "Posts", "Entities on the named layers", "ezdxf loads", "We read", "Ratio")
     with tempfile.TemporaryDirectory() as scratch:
-        print_table(header, (_row(offices, Path(scratch, "hall.dxf")) for offices in (60, 600)))
+        path = Path(scratch, "hall.dxf")
+        print_table(header, (_row(offices, posts, path) for offices, posts in _CONTENTS))
 
 
 if __name__ == "__main__":

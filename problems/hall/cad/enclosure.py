@@ -131,15 +131,14 @@ class Enclosure:
         return openings.in_sight(ends, self.network, self.sizes, between_nibs=self.sizes.door)
 
     def ends_outdoors(self, faces: list[Polygon], tried: list[Opening]) -> list[End]:
-        enclosed = shapely.STRtree([*faces, *(opening.shape for opening in tried)])
         step = max(self.sizes.askew, self.gauge.untidiness)
-        probes = [end.middle + step * end.ahead for end in self.ends]
-        points = shapely.points(np.reshape(probes, (-1, 2)))
-        indoors = set(enclosed.query(points, "dwithin", self.sizes.askew / 2)[0])
-        closed = shapely.union_all([opening.shape for opening in (*self.openings, *tried)])
-        shapely.prepare(closed)
-        is_closed = shapely.dwithin(closed, points, 2 * self.sizes.askew)
-        return [e for k, e in enumerate(self.ends) if k not in indoors and not is_closed[k]]
+        ahead = [end.middle + step * end.ahead for end in self.ends]
+        probes = shapely.STRtree(shapely.points(np.reshape(ahead, (-1, 2))))
+        shapes = np.array([opening.shape for opening in (*self.openings, *tried)], dtype=object)
+        indoors = set(probes.query(np.array(faces, object), "dwithin", self.sizes.askew / 2)[1])
+        closed = set(probes.query(shapes, "dwithin", 2 * self.sizes.askew)[1])
+        settled = indoors | closed
+        return [end for index, end in enumerate(self.ends) if index not in settled]
 
     def _needed(self, tried: list[Opening], before: list[Polygon]) -> list[Opening]:
         """Those that close a room, and not a yard, which has only outer walls round it."""

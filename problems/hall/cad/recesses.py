@@ -8,6 +8,7 @@ from shapely import Geometry, Polygon
 
 from operators.compiler.struct import Floats, FloatTable
 
+_MOST_CORNERS = 64  # of one recess, with its frames and mullions
 _PARALLEL = 0.9  # the least cosine between a recess's back and the wall
 
 
@@ -39,10 +40,11 @@ def _pockets(
 
     `side` is 1 if the floor lies to the left of the ring, and -1 if it lies to the right.
     """
+    twice = np.concatenate([ring, ring])
     for start in range(len(ring)):
         ahead = ring[start] - ring[start - 1]
         outward = side * np.array([ahead[1], -ahead[0]]) / np.hypot(*ahead)
-        onward = np.roll(ring, -start, axis=0)
+        onward = twice[start : start + _MOST_CORNERS]
         depths = (onward - ring[start]) @ outward
         end = 1 + np.argmax(depths[1:] <= tolerance)
         if end == 1 or depths[:end].max() > deepest + tolerance:
