@@ -231,6 +231,8 @@ class InstanceTables:
         rows = entries(sheet, columns, lambda row: not sheet.inline and _sums_up(row, last))
         if not least <= len(rows) <= most:
             raise sheet.fault(f"{key} must have from {least} to {most:,} rows, not {len(rows):,}")
+        if not sheet.inline:
+            _warn_of_sums(rows)
         return rows
 
     def filled_entries(self, key: str, columns: Columns, most: int = 10**6) -> list[Entry]:
@@ -316,6 +318,18 @@ def _sums_up(entry: Entry, last: Row | None) -> bool:
     if is_sum and not is_closing_total:
         entry.sheet.ledger.corrections.add(Correction.subtotals)
     return is_sum
+
+
+def _warn_of_sums(rows: list[Entry]) -> None:
+    """A name such as "Hall 1 Total" may be a thing's, but more likely heads a sum."""
+    for entry in rows:
+        name = entry.row.peek(entry.columns.get("name"))
+        ledger = entry.sheet.ledger
+        if any(map(is_total, name.split())) and not ledger.is_silenced(name):
+            ledger.cautions.append(
+                f"{entry.sheet.locate(entry.row)}: '{name}' is read as a name. If its row is a "
+                f"sum, delete it. {ledger.silencing([name])}"
+            )
 
 
 def _is_title(sheet: Sheet, row: Row, columns: Columns) -> bool:

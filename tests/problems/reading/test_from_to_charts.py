@@ -83,6 +83,12 @@ def test_a_sum_of_areas_is_no_department(rows):
     assert Correction.subtotals in problem.files.ledger.corrections
 
 
+def test_a_name_that_may_head_a_sum_gets_a_warning():
+    rows = "name,area\nSaw,20\nMill,10\nHall 1 Total,30\nWeld,10"
+    (warning,) = plant(departments=rows, flows="from,to,trips\nSaw,Mill,5").files.ledger.warnings()
+    assert "row 4: 'Hall 1 Total' is read as a name" in warning
+
+
 def first_flow(first, second):
     write("flows.csv", f"from,to,trips\nA,B,{first}\nB,A,{second}")
     text = "site: {width: 9, height: 9}\ndepartments: {A: 4, B: 4}\nflows: flows.csv"
