@@ -12,11 +12,11 @@ import ray
 
 from islands.control.coordinator import Coordinator, Epoch, Event
 from islands.messages import Order, Parcel, Position, Report, State
+from islands.runtimes.leases import LeasedIsland
 from islands.runtimes.ray_embedded import set_environment
 from islands.schedule import Schedule
 
 if TYPE_CHECKING:
-    from islands.island import Island
     from islands.study import IslandSpec
 
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
@@ -50,27 +50,23 @@ class IslandActor:
     """Each call names its lease, so one that a lost coordinator left behind can do no harm."""
 
     def __init__(self, surroundings: Surroundings | None) -> None:
-        self._islands: dict[int, Island] = {}
+        self._island = LeasedIsland()
         gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)  # collecting slows numba's import
         _settle_in(surroundings)
 
     def load(self, lease: int, spec: "IslandSpec", state: State | None) -> None:
         from islands.island import Island  # here, so that coordinators never import numba
 
-        for island in self._islands.values():
-            island.halt()
-        self._islands = {}
-        self._islands = {lease: Island(spec, state)}
+        self._island.load(lease, lambda: Island(spec, state))
 
     @ray.method(num_returns=3)
     def advance(
         self, lease: int, order: Order, *parcels: Parcel
     ) -> tuple[Report, Parcel | None, State]:
-        return self._islands[lease].advance(order, parcels)
+        return self._island.of(lease).advance(order, parcels)
 
     def halt(self, lease: int) -> None:
-        if island := self._islands.get(lease):
-            island.halt()
+        self._island.halt(lease)
 
     def whereabouts(self) -> Whereabouts:
         return _whereabouts()
