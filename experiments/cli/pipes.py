@@ -4,21 +4,34 @@ import errno
 import io
 import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, TextIO
+from typing import TextIO
 
 _CLOSED = (errno.EPIPE, errno.EINVAL)  # Windows gives the second
 
 
-class _Pipe(io.FileIO):
-    def write(self, data: Any, /) -> int:
+class _Pipe(io.TextIOWrapper):
+    """The layers below stay Python's own. Were one ours, Ctrl-C could make it write twice."""
+
+    def write(self, text: str, /) -> int:
+        with self._until_closed():
+            super().write(text)
+        return len(text)
+
+    def flush(self) -> None:
+        with self._until_closed():
+            super().flush()
+
+    @contextmanager
+    def _until_closed(self) -> Iterator[None]:
         try:
-            return super().write(data)
+            yield
         except OSError as error:
             if error.errno not in _CLOSED:
                 raise
-        discard(self.fileno())
-        return super().write(data)
+            discard(self.fileno())
 
 
 def discard(descriptor: int) -> None:
@@ -36,9 +49,8 @@ def outlast_readers() -> None:
 def _outlasting(stream: TextIO) -> TextIO:
     if not isinstance(stream, io.TextIOWrapper) or stream.isatty():
         return stream
-    pipe = _Pipe(stream.fileno(), "w", closefd=False)
-    return io.TextIOWrapper(
-        io.BufferedWriter(pipe),
+    return _Pipe(
+        io.BufferedWriter(io.FileIO(stream.fileno(), "w", closefd=False)),
         encoding=stream.encoding,
         errors=stream.errors,
         line_buffering=stream.line_buffering or stream.write_through,

@@ -4,6 +4,7 @@ import errno
 import os
 import signal
 import subprocess
+import sys
 from fractions import Fraction
 from pathlib import Path
 
@@ -133,6 +134,30 @@ def test_a_closed_pipe_is_no_fault(words):
     os.close(writing)
     assert done.returncode == 0 and "Broken" not in done.stderr
     assert Path("out/report.html").exists() == (words[0] == "sweep")
+
+
+PRINTING_UNDER_CTRL_C = """
+import fcntl, os, signal, sys
+from experiments.cli import pipes
+
+reading, writing = os.pipe()
+os.dup2(writing, 1)
+pipes.outlast_readers()
+signal.signal(signal.SIGIO, signal.default_int_handler)  # so each write brings its own Ctrl-C
+fcntl.fcntl(reading, fcntl.F_SETOWN, os.getpid())
+fcntl.fcntl(reading, fcntl.F_SETFL, os.O_ASYNC)
+try:
+    print("once", flush=True)
+except KeyboardInterrupt:
+    signal.signal(signal.SIGIO, signal.SIG_IGN)
+    print("interrupted", flush=True)
+sys.stderr.write(os.read(reading, 99).decode())
+"""
+
+
+def test_ctrl_c_during_a_write_repeats_no_output():
+    done = subprocess.run([sys.executable, "-c", PRINTING_UNDER_CTRL_C], capture_output=True)
+    assert done.stderr == b"once\ninterrupted\n"
 
 
 @pytest.mark.parametrize(
