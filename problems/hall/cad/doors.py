@@ -27,7 +27,9 @@ def read_doors(
     shapes = [figure.shape for figure in layers.shapes("door")]
     symbols = linework.boxes_round(shapes, sizes.door_parts)
     tree = shapely.STRtree([opening.shape for opening in openings])
-    points, widths, lost = [], [], []
+    points = []
+    widths = []
+    lost = []
     for symbol in symbols:
         middle = Point(symbol.middle(0), symbol.middle(1))
         touched = tree.query(shapely.box(*symbol.corners()), "dwithin", sizes.gap)

@@ -152,11 +152,12 @@ class Enclosure:
         wide = [each.shape for each in tried if not self._is_a_window(each)]
         missing = shapely.union_all(wide).buffer(self.sizes.askew)
         are_in_line = all(each.is_in_line for each in tried)  # or glass could pass for a partition
+        beside_added = added.buffer(self.sizes.askew)
         gained = []
         for room in shapely.get_parts(enclosed.difference(known).difference(added)):
             if not room.area:
                 continue
-            drawn = room.exterior.difference(added.buffer(self.sizes.askew))
+            drawn = room.exterior.difference(beside_added)
             is_bare = drawn.difference(behind_walls).length >= _LEAST_BARE * drawn.length
             thinnest = room.distance(rooms)
             has_partition = are_in_line and thinnest < AS_THICK * self.gauge.outer
