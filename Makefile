@@ -18,7 +18,7 @@ test-slow: install
 	$(PYTEST) -m slow $(ARGS)
 
 test-bounds: install
-	NUMBA_BOUNDSCHECK=1 $(PYTEST) --dist worksteal tests/problems/test_contract.py $(ARGS)
+	NUMBA_BOUNDSCHECK=1 $(PYTEST) --dist worksteal tests/problems/contract/test_contract.py $(ARGS)
 
 test-installed: test-newest test-lowest
 

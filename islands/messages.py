@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 if TYPE_CHECKING:  # the coordinator imports this module, and needs no numba
-    from problems.protocol import Layout
+    from problems.contract.problem import Layout
 
 State = dict[str, NDArray[Any]]
 """All that an island needs to go on exactly where it was."""

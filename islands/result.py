@@ -10,11 +10,11 @@ import numpy as np
 
 from islands.control.logbook import Logbook
 from islands.messages import Finished, State, StopReason
-from islands.study import IslandPlan, Study
+from islands.study import IslandSetup, Study
 from operators.archive import offer
 from operators.candidate import Candidate
 from operators.objective import Objective, fold
-from problems.protocol import Layout
+from problems.contract.problem import Layout
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Estimate:
 
 @dataclass(frozen=True)
 class IslandResult:
-    plan: IslandPlan
+    plan: IslandSetup
     best: Solution | None  # under the island's own weights
     generations: int = 0
     evaluations: int = 0
@@ -96,7 +96,7 @@ def summarise(
     def decoded(name: str, genome: bytes) -> Layout:
         return encoding(name).decode(np.frombuffer(genome, np.int64).copy())
 
-    def solution(plan: IslandPlan, state: State, incumbent: str) -> Solution | None:
+    def solution(plan: IslandSetup, state: State, incumbent: str) -> Solution | None:
         if math.isinf(state[f"{incumbent}.violation"]):
             return None
         return Solution(
@@ -106,7 +106,7 @@ def summarise(
             layout=decoded(plan.encoding, state[f"{incumbent}.genome"].tobytes()),
         )
 
-    def island(plan: IslandPlan, state: State | None) -> IslandResult:
+    def island(plan: IslandSetup, state: State | None) -> IslandResult:
         if state is None:
             return IslandResult(plan, None)
         return IslandResult(

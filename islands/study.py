@@ -11,7 +11,7 @@ from islands.settings import SearchSettings
 from operators.archive import Archive
 from operators.objective import ObjectiveKind
 from operators.rng import Rng
-from problems.protocol import Layout, Problem
+from problems.contract.problem import Layout, Problem
 
 Emigrants = Callable[[Population, int, Rng], Iterable[int]]
 """Given a count, no larger than the population, the ranks of the members to send."""
@@ -30,7 +30,7 @@ class Policy:
 
 
 @dataclass(frozen=True)
-class FrontPlan:
+class FrontSetup:
     """Which non-dominated layouts a run keeps, and whether its islands aim at them.
 
     Attributes:
@@ -50,7 +50,7 @@ class FrontPlan:
 
 
 @dataclass(frozen=True)
-class IslandPlan:
+class IslandSetup:
     """What sets one island of a study apart from the others."""
 
     name: str
@@ -64,7 +64,7 @@ class IslandSpec:
     """All that one island is sent: its own plan, and what it needs of the whole study."""
 
     index: int
-    plan: IslandPlan
+    plan: IslandSetup
     problem: Problem
     seed: int
     study_weights: Mapping[str, float]
@@ -74,7 +74,7 @@ class IslandSpec:
     tick_limit: int | None
     allowance: Allowance
     start: Layout | None
-    front: FrontPlan
+    front: FrontSetup
     islands: int
 
 
@@ -84,12 +84,12 @@ class Study:
     seed: int
     weights: Mapping[str, float]
     objective_kind: ObjectiveKind
-    islands: tuple[IslandPlan, ...]
+    islands: tuple[IslandSetup, ...]
     policy: Policy
     schedule: Schedule
     start: Layout | None = None  # each island's first member
     tick_limits: tuple[int, ...] | None = None  # where a clock stopped the run being replayed
-    front: FrontPlan = FrontPlan()
+    front: FrontSetup = FrontSetup()
 
     def specs(self) -> list[IslandSpec]:
         encodings = [plan.encoding for plan in self.islands]

@@ -20,8 +20,8 @@ from experiments.config.groups import GROUPS
 from experiments.config.overrides import Setting, parse_choices, parse_settings
 from islands.result import Solution
 from operators.genome import Binary, Integer, Permutation, Real
-from problems.custom.live import LiveFunction
 from problems.errors import InputError
+from problems.families.custom.live import LiveFunction
 from problems.reading.ledger import GIVEN, without_scratch
 
 ORIGIN = "arguments"

@@ -23,7 +23,7 @@ from experiments.config.schema import RuntimeConfig
 from experiments.runs.runtimes import open_runtime
 from islands.result import Result
 from islands.runtimes.base import Runtime, run_study
-from problems.protocol import Layout
+from problems.contract.problem import Layout
 
 SECONDS, LONG_SECONDS = 10, 60
 _HALF_A_DIGIT = 5e-5  # of the published efficacies

@@ -15,8 +15,8 @@ import shapely
 from ezdxf.layouts import Modelspace
 
 from experiments.benchmarks.common import machine, print_table
-from problems.hall.cad.document import Document
-from problems.hall.cad.hall import read_hall
+from problems.building.reading.cad.document import Document
+from problems.building.reading.cad.hall import read_hall
 from problems.reading.files import File
 from problems.reading.ledger import Ledger
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from operators.compiler.jit import kernel, prepare
 from operators.compiler.struct import Floats, Ints, IntTable
-from problems.qap.cost import Costs, Matrix, evaluate
+from problems.families.qap.cost import Costs, Matrix, evaluate
 
 POPULATION = 100
 CROSSOVER_RATE, MUTATION_RATE = 0.9, 0.3

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from problems.protocol import Layout
+from problems.contract.problem import Layout
 
 _PLAY = 1e-6  # as a share of the site's width
 

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 from experiments.benchmarks import recomputing
 from experiments.benchmarks.common import study_of
 from islands.runtimes.base import Runtime, run_study
-from problems.protocol import Layout
+from problems.contract.problem import Layout
 
 BEST_FOUND = Path(__file__).with_name("best_found.json")
 _ROUNDING = 0.005  # of the published values, some of which have two decimals

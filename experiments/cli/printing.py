@@ -4,7 +4,7 @@ import sys
 from collections.abc import Sequence
 
 from experiments.reports import wording
-from problems.account import Inventory
+from problems.contract.account import Inventory
 
 
 def to_output(line: str) -> None:

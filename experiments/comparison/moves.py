@@ -17,8 +17,8 @@ from experiments.results import run_folder
 from experiments.results.destination import Destination
 from experiments.results.summary import RunSummary
 from experiments.sweeps.table import Cells
+from problems.contract.problem import Problem
 from problems.errors import InputError
-from problems.protocol import Problem
 
 TITLE = "The best moves"
 _LIMIT = "problem.max_moves"

@@ -17,8 +17,8 @@ from experiments.results import amending, curves, run_folder
 from experiments.results.destination import Destination
 from experiments.results.record import RunRecord
 from experiments.sweeps.table import RunFigures
+from problems.contract.problem import Problem
 from problems.errors import InputError
-from problems.protocol import Problem
 
 _POINTS = 120
 _NOT_YET = 1e300  # stands for a run that has no feasible layout yet

@@ -8,7 +8,8 @@ from numba.core import event
 
 NOTICE = "Compiling the code for this problem. That may take a minute, and is kept for next time."
 _OWN = ("islands.", "problems.")
-_NEVER_KEPT = "problems.custom."  # the bridge to a user's function, which takes only seconds
+# The bridge to a user's function, which takes only seconds.
+_NEVER_KEPT = "problems.families.custom."
 
 
 class _Notice(event.Listener):

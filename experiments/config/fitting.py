@@ -12,8 +12,8 @@ from experiments.config.compose import ConfigLayers, compose
 from experiments.config.overrides import Setting
 from experiments.config.schema import Config
 from islands.settings import MAX_ISLANDS
+from problems.contract.problem import Problem
 from problems.errors import count
-from problems.protocol import Problem
 
 AUTO = "auto"
 _FEWEST = 2  # islands

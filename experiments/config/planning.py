@@ -18,9 +18,9 @@ from experiments.config.studies import StudyBuilder
 from islands.result import Solution
 from islands.study import Study
 from operators.objective import Objective, fold
+from problems.contract.problem import Findings, Layout, Problem
 from problems.corrections import Correction
 from problems.errors import InputError, MisreadBeforeError
-from problems.protocol import Findings, Layout, Problem
 from problems.reading.files import File
 from problems.reading.ledger import Ledger
 from problems.registry import family

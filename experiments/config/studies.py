@@ -13,10 +13,10 @@ from experiments.config.schema import Config, IslandEntry
 from islands.migration import policies, topology
 from islands.schedule import Edge, Schedule
 from islands.settings import MAX_ISLANDS, BudgetSettings, SearchSettings
-from islands.study import FrontPlan, IslandPlan, Policy, Study
+from islands.study import FrontSetup, IslandSetup, Policy, Study
 from operators.variation import suits
+from problems.contract.problem import Problem
 from problems.errors import unknown
-from problems.protocol import Problem
 from problems.reading.user_code import UserFunction
 from problems.schema import Place, Schema, parse
 
@@ -92,7 +92,7 @@ class StudyBuilder:
             ),
         )
 
-    def _front(self) -> FrontPlan:
+    def _front(self) -> FrontSetup:
         settings, problem, fault = self.config.pareto, self.problem, self.layers.fault
         aims, terms = self.config.model.name == "pareto", settings.terms
         if aims and not terms:
@@ -114,8 +114,8 @@ class StudyBuilder:
             )
         rises = {t: self.weights.get(t) or -(t in problem.maximised) for t in terms or ()}
         turn = settings.turn or max(self.config.migration.interval // _TURNS_A_MIGRATION, 1)
-        return FrontPlan(
-            size=settings.size or (_AIMED_FRONT if terms else FrontPlan.size),
+        return FrontSetup(
+            size=settings.size or (_AIMED_FRONT if terms else FrontSetup.size),
             sense={term: -1 if weight < 0 else 1 for term, weight in rises.items()} or None,
             turn=turn if aims else None,
         )
@@ -154,7 +154,7 @@ class StudyBuilder:
             raise self.layers.fault(f"{times} islands are named '{repeated}'", "islands")
         return [(names[i], entry, ("islands", i)) for i, entry in enumerate(entries)]
 
-    def _island(self, name: str, entry: IslandEntry, place: Place) -> IslandPlan:
+    def _island(self, name: str, entry: IslandEntry, place: Place) -> IslandSetup:
         def origin(key: str | int) -> Place:
             return (*place, key) if key in entry.search else ("search", key)
 
@@ -175,7 +175,7 @@ class StudyBuilder:
         if search.population * genes > MAX_GENES_PER_ISLAND:
             cause = f"members of {genes:,} genes are limited to {MAX_GENES_PER_ISLAND // genes:,}"
             raise self.layers.fault(cause, *origin("population"))
-        return IslandPlan(
+        return IslandSetup(
             name, encoding, self._weights(self.weights, entry.weights, *place), search
         )
 

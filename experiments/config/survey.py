@@ -7,17 +7,16 @@ from pathlib import Path
 from experiments.config.compose import ConfigLayers
 from experiments.config.overrides import Setting
 from experiments.config.planning import opened_layout, problem_of
+from problems.building.model.hall import Hall
+from problems.building.problem import BuildingProblem
+from problems.building.reading.cad.backdrop import Backdrop, backdrop_of
+from problems.building.reading.cad.document import Document, loading_once
+from problems.building.reading.hall import HallTables
+from problems.building.scoring import contradictions
+from problems.contract.problem import Problem
 from problems.errors import InputError
-from problems.floor import hall as building
-from problems.floor.hall import Hall
-from problems.hall import contradictions
-from problems.hall.cad.backdrop import Backdrop, backdrop_of
-from problems.hall.cad.document import Document, loading_once
-from problems.hall.planned import PlannedProblem
-from problems.hall.reading import Premises
-from problems.protocol import Problem
 from problems.reading.files import File, InstanceFiles
-from problems.reading.instance_tables import InstanceTables, is_tabular
+from problems.reading.instance_tables import BUILDING_TABLES, InstanceTables, is_tabular
 from problems.reading.ledger import Ledger
 from problems.system import shell_word
 
@@ -27,7 +26,7 @@ _FAMILY_BY_TABLE = {  # the first that an instance has
     "machines": "machine_layout",
     "parts": "cell_formation",
 }
-_TABLES = (*_FAMILY_BY_TABLE, "flows", "unit_costs", "site", "floor", "pairs", *building.TABLES)
+_TABLES = (*_FAMILY_BY_TABLE, "flows", "unit_costs", "site", "floor", "pairs", *BUILDING_TABLES)
 
 
 @dataclass
@@ -104,7 +103,7 @@ def _tables(instance: str, found: Survey) -> InstanceTables | None:
 
 def _read_hall(tables: InstanceTables, found: Survey) -> None:
     """By itself, so that it can be shown whatever is wrong with the other tables."""
-    premises = Premises(tables, box_small_areas=True)
+    premises = HallTables(tables, box_small_areas=True)
     if drawing := premises.drawing():
         found.backdrop = backdrop_of(Document(drawing))
     if premises.has_outline:
@@ -128,13 +127,13 @@ def _read_problem(
     others = [each for each in settings if each.key != "problem"]
     problem = problem_of(ConfigLayers.open([*chosen, *others], None, None))
     found.ledger = problem.files.ledger
-    if isinstance(problem, PlannedProblem):
+    if isinstance(problem, BuildingProblem):
         found.hall = problem.job.hall
     starts = [each.value for each in settings if each.key == "start"]
     if starts and starts[-1]:
         _read_start(problem, starts[-1], found.ledger)
     found.ledger.check_mappings()
-    if not isinstance(problem, PlannedProblem):
+    if not isinstance(problem, BuildingProblem):
         return
     if cause := contradictions.lack_of_room(problem.job, problem.things):
         raise InputError(f"{instance}: no layout can be feasible: {cause}")
@@ -142,7 +141,7 @@ def _read_problem(
 
 def _read_start(problem: Problem, path: str, ledger: Ledger) -> None:
     """Outside a hall, some families need compiled code to read a layout."""
-    if not isinstance(problem, PlannedProblem):
+    if not isinstance(problem, BuildingProblem):
         cause = "a layout is checked here only in a hall. Use islands evaluate"
         raise InputError(f"command line, start: {cause}")
     problem.read_layout(opened_layout(path, ledger))

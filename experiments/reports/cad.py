@@ -7,8 +7,8 @@ import math
 import re
 from typing import Any
 
+from problems.building.model.hall import UNIT_CODES
 from problems.drawing.shapes import Area, Arrow, Drawing, Line, Marker, Point
-from problems.floor.hall import UNIT_CODES
 
 _GLYPH = 0.9  # a character's width as a share of its height, with room to spare
 _DARK = 100

@@ -11,12 +11,12 @@ from experiments.reports.pictures import raster
 from experiments.reports.pictures.canvas import Canvas
 from experiments.reports.svg import picture
 from experiments.results import storage
+from problems.building import picture as halls
+from problems.building.model.hall import Frame, Hall
+from problems.building.reading.cad.backdrop import Backdrop
+from problems.building.reading.cad.named_layers import DrawingError
 from problems.drawing.shapes import SITE, Area, Drawing, Line, Marker, Shape, Style
 from problems.errors import count
-from problems.floor.hall import Frame, Hall
-from problems.hall import picture as halls
-from problems.hall.cad.backdrop import Backdrop
-from problems.hall.cad.named_layers import DrawingError
 
 FORMATS = (".svg", ".png")
 

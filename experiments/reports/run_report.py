@@ -19,7 +19,7 @@ from experiments.reports.wording import Percentage
 from experiments.results.record import RunRecord
 from experiments.results.summary import EvaluationSummary, IslandSummary
 from islands.result import Solution
-from problems.protocol import Problem
+from problems.contract.problem import Problem
 
 _MOST_ISLANDS = 8
 _MOST_BROKEN_RULES = 100

@@ -8,8 +8,8 @@ from experiments.reports import wording
 from experiments.reports.pictures.canvas import FULL_WIDTH, Canvas
 from experiments.reports.templating import filled
 from islands.result import Solution
+from problems.contract.problem import Layout, Problem
 from problems.drawing.shapes import Drawing
-from problems.protocol import Layout, Problem
 
 
 def drawing_of(problem: Problem, layout: Layout) -> Drawing:

@@ -21,8 +21,8 @@ from experiments.config.overrides import Setting
 from experiments.config.planning import RunPlan, plan_run
 from experiments.results import provenance, storage
 from experiments.results.redaction import redacted
+from problems.contract.problem import Layout, Problem
 from problems.errors import InputError
-from problems.protocol import Layout, Problem
 from problems.reading.user_code import UserFunction
 
 CONFIG, INSTANCE, CHECKPOINTS, STAGES = "config.yaml", "instance", "checkpoints", "stages"

@@ -14,8 +14,8 @@ from islands.control.checkpoint import Checkpoint
 from islands.result import Result, Solution
 from islands.schedule import Schedule
 from islands.study import Study
+from problems.contract.problem import Score
 from problems.errors import InputError
-from problems.protocol import Score
 
 _LEAST_PATIENCE = 5.0  # seconds, for one more call of a user's function
 _PATIENCE_FACTOR = 5  # times the mean evaluation

@@ -14,8 +14,8 @@ from experiments.results.summary import RunSummary
 from experiments.runs.checks import same_terms
 from islands.control.checkpoint import Checkpoint
 from operators.compiler.struct import Ints
+from problems.contract.problem import Score
 from problems.errors import InputError
-from problems.protocol import Score
 from problems.system import shell_word
 
 _MEMBERS_CHECKED = 4

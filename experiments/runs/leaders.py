@@ -15,7 +15,7 @@ import numpy as np
 from islands.result import Estimate, Result, Solution
 from islands.study import Study
 from operators.objective import Objective, fold
-from problems.protocol import Layout
+from problems.contract.problem import Layout
 
 _LEADERS, _CONFIDENCE = 16, 0.95
 _FIRST_ROUND = 8  # each leader gets the final's evaluations over this, and twice as many each round

@@ -7,7 +7,7 @@ from experiments.reports.pictures.canvas import Canvas
 from experiments.tracking import views
 from experiments.tracking.tracker import Tracker
 from islands.result import Solution
-from problems.protocol import Problem
+from problems.contract.problem import Problem
 
 if TYPE_CHECKING:
     from experiments.tracking.client import OpenRun, Store

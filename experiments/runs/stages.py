@@ -20,8 +20,8 @@ from experiments.runs import corrections, runner
 from experiments.runs.scheduler import Demand, Scheduler
 from experiments.tracking.tracker import Identity, Tracker
 from islands.runtimes.base import Runtime
+from problems.contract.problem import Layout, Stage
 from problems.errors import InputError
-from problems.protocol import Layout, Stage
 
 
 def after_stages(

@@ -23,8 +23,8 @@ from experiments.results import amending, run_folder, storage
 from experiments.results.destination import Destination
 from experiments.results.storage import Stored
 from experiments.sweeps.members import Member, Sweep, Varied, member_folder
+from problems.contract.problem import Problem
 from problems.errors import InputError
-from problems.protocol import Problem
 from problems.schema import Schema, parse
 
 INPUTS = "inputs"

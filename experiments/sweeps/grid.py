@@ -11,8 +11,8 @@ from experiments.config.groups import GROUPS
 from experiments.config.overrides import Setting, parse_choices, parse_settings
 from experiments.config.planning import plan_run
 from experiments.sweeps.members import Member, Sweep, label
+from problems.contract.problem import Problem
 from problems.errors import InputError, unknown
-from problems.protocol import Problem
 
 MAX_RUNS = 100_000
 

@@ -11,7 +11,7 @@ from experiments.config.planning import RunPlan
 from experiments.results import run_folder
 from experiments.runs.scheduler import Demand
 from experiments.tracking import views
-from problems.protocol import Problem
+from problems.contract.problem import Problem
 
 _LONGEST_GROUP = 250
 

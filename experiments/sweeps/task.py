@@ -23,7 +23,7 @@ from experiments.tracking.stores import connection_to
 from experiments.tracking.tracker import Identity
 from islands.errors import LentIslandLostError
 from islands.runtimes.base import Runtime
-from problems.protocol import Problem
+from problems.contract.problem import Problem
 
 _SEEN = set[bytes]()  # the tokens of the sweeps whose folders this process has found
 

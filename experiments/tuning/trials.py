@@ -24,8 +24,8 @@ from experiments.runs.warning import WarnOnce
 from experiments.tuning.space import Space
 from islands.runtimes.base import Hooks, Runtime, run_study
 from islands.settings import BudgetSettings
+from problems.contract.problem import Problem
 from problems.errors import InputError
-from problems.protocol import Problem
 
 _INFEASIBLE = 1.0  # what such a run counts as, beyond the worst of its instance's other runs
 

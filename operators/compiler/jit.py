@@ -26,11 +26,11 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 # No kernel uses a function or a constant of these, so an edit to them need not compile anything.
 NEVER_COMPILED = (
-    "problems.account",
+    "problems.building.reading",
+    "problems.contract",
     "problems.corrections",
     "problems.drawing",
     "problems.errors",
-    "problems.protocol",
     "problems.reading",
     "problems.schema",
     "problems.system",

@@ -13,12 +13,11 @@ from problems.cellular.routings import Part, Routings, Size
 from problems.cellular.separators import split_routings
 from problems.corrections import Correction
 from problems.errors import count
-from problems.floor import hall
 from problems.reading import headings
 from problems.reading.files import InstanceFiles
 from problems.reading.headings import Columns, counted, identified
 from problems.reading.hints import suggests_column
-from problems.reading.instance_tables import InstanceTables
+from problems.reading.instance_tables import BUILDING_TABLES, InstanceTables
 from problems.reading.ledger import Ledger, setting
 from problems.reading.names import Names
 from problems.reading.options import PlanningOptions, TableOptions
@@ -92,7 +91,7 @@ class _Visit(NamedTuple):
 
 def open_tables(files: InstanceFiles, options: RoutingOptions, *own: str) -> InstanceTables:
     """The instance may also be the parts table alone; X_parts.csv then finds X_machines.csv."""
-    newer = (*hall.TABLES, "floor", "pairs", *own) * options.planning
+    newer = (*BUILDING_TABLES, "floor", "pairs", *own) * options.planning
     return InstanceTables(files, ("parts", "machines"), _lone_tables(files), newer)
 
 

@@ -24,6 +24,7 @@ from problems.reading.titles import title_text
 from problems.schema import Place, parse
 
 YAML_SUFFIXES = (".yaml", ".yml", ".json")
+BUILDING_TABLES = ("hall", "outline", "obstacles", "doors", "relations", "outside")
 
 _CHOICES = ("columns", "ignore")
 _FROM_TO = ("flows", "distances", "unit_costs")

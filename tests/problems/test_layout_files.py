@@ -11,7 +11,7 @@ import pytest
 from experiments.reports import cad
 from problems import InputError
 from problems.reading.files import File
-from tests.problems.test_contract import CASES, SETTINGS
+from tests.problems.contract.test_contract import CASES, SETTINGS
 from tests.support import LOCAL, problem_of, result_in, solve, write
 
 QUICK = {

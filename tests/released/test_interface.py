@@ -19,7 +19,7 @@ from tests.support import LOCAL, ROOT, write
 HERE = Path(__file__).parent
 LISTS = [yaml.safe_load(path.read_text()) for path in sorted(HERE.glob("interface*.yaml"))]
 FIRST, SECOND = LISTS
-OWN = f"problem.module={ROOT / 'tests/problems/custom/every_segment.py'}"
+OWN = f"problem.module={ROOT / 'tests/problems/families/custom/every_segment.py'}"
 PLANT = ROOT / "docs/examples/plant"
 NEEDED = {
     "migration.topology=edges": ["migration.edges=[[0,1]]"],

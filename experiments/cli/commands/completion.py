@@ -105,8 +105,7 @@ def _values(key: str, start: str, chosen: dict[str, str]) -> Iterator[str]:
         for found in glob.iglob(f"{glob.escape(start)}*"):  # noqa: PTH207
             yield found + "/" * Path(found).is_dir()
     if key == "problem.instance":
-        family = BUILT_IN.parent / "problems" / chosen.get("problem", "atm")
-        shared = (
-            family.parent / "cellular" if family.name.startswith(("cell_", "factory")) else family
-        )
-        yield from (path.stem for path in shared.glob("instances/*.yaml"))
+        family = chosen.get("problem", "atm")
+        package = "cellular" if family.startswith(("cell_", "factory")) else f"families/{family}"
+        instances = BUILT_IN.parent / "problems" / package / "instances"
+        yield from (path.stem for path in instances.glob("*.yaml"))

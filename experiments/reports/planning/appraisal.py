@@ -9,9 +9,9 @@ import numpy as np
 
 from experiments.reports import svg
 from islands.result import Solution
-from problems.account import Account, Flows, Inventory
+from problems.contract.account import Account, Flows, Inventory
+from problems.contract.problem import Problem
 from problems.drawing.shapes import Drawing, Point
-from problems.protocol import Problem
 
 MOST_FLOWS = 20_000  # that are looked at one by one
 

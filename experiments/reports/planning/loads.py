@@ -11,7 +11,7 @@ from experiments.reports.planning.appraisal import Appraisal
 from experiments.reports.planning.stretches import Stretch, Ways, stretches
 from problems.drawing.shapes import FLOWS, Area, Drawing, Line, Marker, Point, Style
 from problems.errors import count
-from problems.floor.geometry import Box
+from problems.geometry.boxes import Box
 
 _LOADS = Style("loads", "#7c3aedaa", 12.0, legend="load, wider for more")
 _LANES = Style("loads", "#c4b5fd", 0.6)

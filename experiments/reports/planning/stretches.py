@@ -15,9 +15,9 @@ from typing import NamedTuple
 import numpy as np
 
 from operators.compiler.struct import Floats, FloatTable, Ints
-from problems.account import Passages
+from problems.contract.account import Passages
 from problems.drawing.shapes import Point
-from problems.floor.geometry import Box
+from problems.geometry.boxes import Box
 
 _DIGITS = 9
 _ROUNDING = 1e-9  # as a share of the largest amount, or of the largest coordinate

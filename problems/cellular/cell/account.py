@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from operators.compiler.struct import Floats, FloatTable, Ints
-from problems.account import Aisle, Way
 from problems.cellular.cell.transport import FLOW_TERMS, KINDS, Transport, carry
-from problems.floor.geometry import Box
-from problems.protocol import Layout
+from problems.contract.account import Aisle, Way
+from problems.contract.problem import Layout
+from problems.geometry.boxes import Box
 
 
 class Carried(NamedTuple):

@@ -17,9 +17,9 @@ from problems.cellular.cell.folding import (
 )
 from problems.cellular.cell.transport import Transport
 from problems.cellular.routings import Size
+from problems.contract.problem import Layout
 from problems.drawing.shapes import AISLE_FILL, AISLES, BLOCKS, Area, Arrow, Shape, Style, rectangle
-from problems.floor.geometry import Box
-from problems.protocol import Layout
+from problems.geometry.boxes import Box
 from problems.schema import Fault, Schema
 
 MACHINES = Style("machines", BLOCKS.colour, BLOCKS.width)

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from problems.cellular.cell.folding import ROWS, SHAPES
 from problems.cellular.cell.model import Arrangement
+from problems.contract.problem import Layout
 from problems.drawing.shapes import Details
-from problems.protocol import Layout
 from problems.reading import coordinates
 from problems.reading.tables import Entry
 

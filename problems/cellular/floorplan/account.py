@@ -7,10 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from operators.compiler.struct import Floats, FloatTable, Ints
-from problems.account import Flows, Rule, other_rules
 from problems.cellular.floorplan.floor import TOP
 from problems.cellular.floorplan.model import broken_rules
 from problems.cellular.floorplan.paths import NONE, Plant, measure_from
+from problems.contract.account import Flows, Rule, other_rules
 from problems.drawing.shapes import Point
 
 

@@ -12,6 +12,7 @@ from operators.genome import Integer, Permutation, Segment
 from problems.cellular.floorplan.aisles import fewest_aisles
 from problems.cellular.floorplan.floor import FRONTS, OPPOSITE, RIGHT, TOP, Floor
 from problems.cellular.floorplan.paths import ROUNDING, Plant
+from problems.contract.problem import Layout
 from problems.drawing.shapes import (
     AISLE_FILL,
     AISLES,
@@ -27,8 +28,7 @@ from problems.drawing.shapes import (
     rectangle,
 )
 from problems.errors import brief
-from problems.floor.geometry import Box
-from problems.protocol import Layout
+from problems.geometry.boxes import Box
 from problems.reading import coordinates
 from problems.reading.files import File
 from problems.reading.names import Locate, Names

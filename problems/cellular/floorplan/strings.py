@@ -2,7 +2,7 @@
 
 Between each two departments of the first string lies one cut. Those of level 1 are vertical and
 span the floor, those of level 2 are horizontal within the strips between, and so on. A string is
-legal if no level is skipped. It is the slicing tree of `problems.floor.slicing`, with
+legal if no level is skipped. It is the slicing tree of `problems.geometry.slicing`, with
 depth for axis.
 """
 
@@ -15,7 +15,7 @@ from operators.compiler.arrays import fill
 from operators.compiler.jit import inlined, kernel
 from operators.compiler.struct import Ints, Struct
 from operators.rng import Rng, below, shuffle, uniform
-from problems.floor import slicing
+from problems.geometry import slicing
 
 _NEARBY = 6  # tokens
 _MOST_STRIPS = 30

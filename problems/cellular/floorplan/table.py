@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from problems.cellular.floorplan.model import GivenStrings
+from problems.contract.problem import Layout
 from problems.drawing.shapes import Details
-from problems.protocol import Layout
 from problems.reading import coordinates
 from problems.reading.tables import Entry
 

@@ -9,9 +9,9 @@ from numba.core.dispatcher import Dispatcher
 from shapely import box
 
 from experiments.config import compiling
-from tests.problems.hall import support
-from tests.problems.hall.cad.support import drawing, outlined
-from tests.problems.hall.support import EXAMPLES, instance
+from tests.problems.building import support
+from tests.problems.building.reading.cad.support import drawing, outlined
+from tests.problems.building.support import EXAMPLES, instance
 from tests.support import write
 
 HALL = {"unit": "m", "drawing": "hall.dxf", "layers": {"outline": "W", "door": "D"}}
@@ -52,7 +52,7 @@ def test_a_hall_is_listed_and_drawn_over_its_drawing(islands):
     ],
 )
 def test_nothing_is_compiled_or_loaded_from_the_cache(islands, monkeypatch, family, tables):
-    from problems.hall import scoring
+    from problems.building.scoring import scorer as scoring
 
     def refuse(*_):
         raise AssertionError("a kernel was called")
@@ -105,7 +105,7 @@ def test_a_dry_run_says_when_it_compiles(islands, monkeypatch):
         numba.njit(twice)(1)
 
     monkeypatch.setattr(compiling._Notice, "is_given", False)
-    monkeypatch.setattr("problems.qap.problem.QapProblem.first_layout", compile_something)
+    monkeypatch.setattr("problems.families.qap.problem.QapProblem.first_layout", compile_something)
     status, _, err = islands("run", "problem=qap", "--dry-run")
     assert status == 0 and err.count(compiling.NOTICE) == 1
 

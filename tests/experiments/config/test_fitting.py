@@ -14,7 +14,7 @@ from experiments.config.fitting import islands_for
 from experiments.config.overrides import parse_settings
 from experiments.config.planning import plan_run
 from experiments.sweeps.grid import plan_sweep
-from tests.problems.qap.test_qap import instance
+from tests.problems.families.qap.test_qap import instance
 from tests.support import LOCAL, ROOT, shared, write
 
 MINE = "problem.instance=mine.yaml"
@@ -22,7 +22,7 @@ MINE = "problem.instance=mine.yaml"
 
 @pytest.fixture(autouse=True)
 def _mine(_own_directory):
-    shutil.copy(ROOT / "problems/atm/instances/atm.yaml", "mine.yaml")
+    shutil.copy(ROOT / "problems/families/atm/instances/atm.yaml", "mine.yaml")
 
 
 def encodings(plan):

@@ -20,7 +20,9 @@ BUILT_IN = [
     (family, path.stem)
     for family in families()
     for folder in (
-        "cellular" if family in ("cell_formation", "cell_layout", "factory") else family,
+        "cellular"
+        if family in ("cell_formation", "cell_layout", "factory")
+        else f"families/{family}",
     )
     for path in sorted(ROOT.glob(f"problems/{folder}/instances/*.yaml"))
     if family == "cell_formation" or folder != "cellular" or path.stem == "seifoddini30"

@@ -12,10 +12,10 @@ from experiments.reports.planning import loads
 from experiments.reports.planning.appraisal import Appraisal
 from experiments.reports.planning.stretches import Stretch, stretches
 from islands.result import Solution
-from problems.account import Passages
-from problems.floor.geometry import Box
-from tests.problems.hall.plain import grown, rectangle
-from tests.problems.hall.support import DEPARTMENTS, FACTORY, MACHINES, PLANT, planned
+from problems.contract.account import Passages
+from problems.geometry.boxes import Box
+from tests.problems.building.plain import grown, rectangle
+from tests.problems.building.support import DEPARTMENTS, FACTORY, MACHINES, PLANT, planned
 from tests.support import problem_of, random_genome
 
 SEEDS = st.integers(0, 10**6)

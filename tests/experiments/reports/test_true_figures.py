@@ -10,7 +10,7 @@ import pytest
 
 from experiments.reports.planning import changes
 from tests.experiments.reports.test_planning import sheets
-from tests.problems.hall.support import instance, planned, scored
+from tests.problems.building.support import instance, planned, scored
 from tests.support import LOCAL, problem_of, random_genome, result_in, write
 
 HALL = {"unit": "m", "outline": [[0, 0], [40, 0], [40, 20], [0, 20]]}

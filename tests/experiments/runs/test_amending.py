@@ -12,7 +12,7 @@ from experiments.results import amending
 from experiments.runs import corrections
 from experiments.sweeps import table
 from problems.corrections import Correction
-from problems.qap.problem import QapProblem
+from problems.families.qap.problem import QapProblem
 from tests.experiments.reports.test_true_figures import (
     APART,
     BRIEF,
@@ -25,7 +25,7 @@ from tests.experiments.reports.test_true_figures import (
     all_that_is_shown,
     job,
 )
-from tests.problems.hall.support import instance
+from tests.problems.building.support import instance
 from tests.support import LOCAL, result_in, write
 
 SMALL_QAP = ("problem=qap", "budget.generations=3", "islands=2", *LOCAL)

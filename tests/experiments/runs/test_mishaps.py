@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 from experiments.results import storage
-from problems.custom import terms
+from problems.families.custom import terms
 from tests.support import COMMAND, LOCAL, result_in
 
 TINY = (*LOCAL, "islands=2", "search.population=10", "migration.interval=20")

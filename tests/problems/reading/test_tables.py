@@ -7,8 +7,8 @@ import openpyxl
 import pytest
 
 from problems import InputError
+from problems.families.unequal_area import Options, load
 from problems.registry import built_in_instances, families, family
-from problems.unequal_area import Options, load
 from tests.support import LOCAL, random_genome, write
 
 SITE = "site: {width: 100, height: 100}\n"

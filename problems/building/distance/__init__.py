@@ -1,0 +1,1 @@
+"""How far material travels between two stations."""

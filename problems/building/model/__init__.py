@@ -1,0 +1,1 @@
+"""The building, its items, their flows and rules, and a placement, as plain data."""

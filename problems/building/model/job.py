@@ -1,0 +1,173 @@
+"""A planning job: rectangles to place in a hall, and all that ties them together."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from operators.compiler.struct import FloatTable
+from problems.building.model.hall import Hall
+from problems.geometry.boxes import Box
+from problems.geometry.polygons import Point
+
+MAX_ITEMS, MAX_ROUTED = 1000, 400  # routing a plan takes cubic time, and cannot be interrupted
+NO_CELL = -1
+TOLERANCE = 1e-8  # a limit that is missed by less than this share of the hall's side is kept
+AREA_TOLERANCE = 1e-3  # for rectangles that people have typed
+SURVEY_TOLERANCE = 0.02  # for the area of a department that stands as it was measured today
+
+Rating = Literal["A", "E", "I", "O", "U", "X"]
+Relations = dict[tuple[int, int], Rating]  # the lower index comes first
+
+
+class Pair(NamedTuple):
+    """The gap between two things is at most `distance` if `near`, or else at least."""
+
+    a: int
+    b: int
+    near: bool
+    distance: float
+
+
+class Pose(NamedTuple):
+    """A footprint, with its stations as offsets from its corner of least x and y."""
+
+    width: float
+    height: float
+    inlet: Point
+    outlet: Point
+
+    @classmethod
+    def centred(cls, width: float, height: float) -> "Pose":
+        return cls(width, height, (width / 2, height / 2), (width / 2, height / 2))
+
+    def turned(self, quarters: int) -> "Pose":
+        """Counter-clockwise, with y running up."""
+        if quarters == 0:
+            return self
+        inlet, outlet = ((self.height - y, x) for x, y in (self.inlet, self.outlet))
+        return Pose(self.height, self.width, inlet, outlet).turned(quarters - 1)
+
+
+class Item(NamedTuple):
+    """A thing to place. With no poses it has only an area, and may take any shape."""
+
+    name: str
+    area: float
+    poses: tuple[Pose, ...] = ()
+    least_side: float = 0.0
+    clearance: float = 0.0  # two items keep the larger of their two apart
+    move_cost: float | None = None  # None if the instance gives none
+    cell: int = NO_CELL
+    is_counted: bool = True  # among the moves
+
+    def distinct_poses(self) -> int:
+        """The poses repeat after this many, as those of a symmetric machine do."""
+        sizes = (k for k in (1, 2, 4) if self.poses[k:] == self.poses[:-k])
+        return next(sizes, len(self.poses))
+
+
+class Spot(NamedTuple):
+    """Where an item stands."""
+
+    box: Box
+    pose: int = 0
+
+
+@dataclass(frozen=True)
+class HallJob:
+    """Flows, pairs and relations number the items, and after them the hall's doors.
+
+    Attributes:
+        holds_columns: Whether a column may stand inside an item.
+        cell_gap: The least gap between the rectangles round two cells.
+        vehicle_width: That of the ways along which material travels; None for straight distance.
+        today: Where the items stand now, if the user has said.
+        reach_unused_stations: Whether a way must also lead to a station that no flow uses.
+        tight_pairs: Whether the search leaves no way between two that must be nearer than that.
+    """
+
+    hall: Hall
+    items: tuple[Item, ...]
+    flows: FloatTable
+    pairs: tuple[Pair, ...] = ()
+    relations: Relations = field(default_factory=dict)
+    ratings: Mapping[Rating, float] = field(default_factory=dict)
+    fixed: Mapping[int, Spot] = field(default_factory=dict)
+    holds_columns: bool = False
+    wall_clearance: float = 0.0
+    cell_gap: float = 0.0
+    euclidean: bool = False
+    vehicle_width: float | None = None
+    today: tuple[Spot, ...] | None = None
+    max_moves: int | None = None
+    reach_unused_stations: bool = True
+    tight_pairs: bool = False
+
+    @property
+    def names(self) -> list[str]:
+        return [*(item.name for item in self.items), *(door.name for door in self.hall.doors)]
+
+    @property
+    def tolerance(self) -> float:
+        return TOLERANCE * self.hall.span
+
+    @property
+    def scale(self) -> float:
+        """The side of an item of the mean area."""
+        return math.sqrt(math.fsum(item.area for item in self.items) / len(self.items))
+
+    @property
+    def is_solid(self) -> bool:
+        """Whether material must go round the items. It crosses departments that have no aisles."""
+        return not self.holds_columns or any(item.clearance for item in self.items)
+
+    @property
+    def repelling_reach(self) -> float:
+        """The distance beyond which a rating of X costs nothing."""
+        return (self.hall.bounds.width + self.hall.bounds.height) / 2
+
+    def has_its_area(self, item: int, spot: Spot) -> bool:
+        is_as_today = self.today is not None and spot == self.today[item]
+        tolerance = SURVEY_TOLERANCE if is_as_today else AREA_TOLERANCE
+        wanted = self.items[item].area
+        return abs(spot.box.area - wanted) <= tolerance * wanted
+
+    def to_resize(self) -> list[int]:
+        """The departments that cannot stay as they are, since they need another area."""
+        return [i for i, spot in enumerate(self.today or ()) if not self.has_its_area(i, spot)]
+
+    def staying_spots(self) -> list[Spot]:
+        """Today's, with those that need another area grown or shrunk from their corner."""
+        spots = list(self.today or ())
+        for item in self.to_resize():
+            x, y, width, height = spots[item].box
+            factor = math.sqrt(self.items[item].area / (width * height))
+            spots[item] = Spot(Box(x, y, width * factor, height * factor))
+        return spots
+
+    def stations_to_reach(self) -> list[int]:
+        """Station `2 * item` is an item's inlet, and the next one its outlet."""
+        stations = []
+        for item in range(len(self.items)):
+            if self.reach_unused_stations or self.flows[:, item].any():
+                stations.append(2 * item)
+            if self.reach_unused_stations or self.flows[item].any():
+                stations.append(2 * item + 1)
+        return stations
+
+    def is_in_use(self, door: int) -> bool:
+        """`door` is its number among the points."""
+        is_dock = door - len(self.items) == self.hall.dock
+        return bool(is_dock or self.flows[door].any() or self.flows[:, door].any())
+
+    def doorway(self, point: int) -> float:
+        """The room that a vehicle needs before a door, if it uses that door."""
+        return (self.vehicle_width or 0) if self.is_solid and self.is_in_use(point) else 0
+
+    def least_gap(self, a: int, b: int) -> float:
+        """Between two items, or between an item and a door."""
+        if max(a, b) >= len(self.items):
+            return max(self.wall_clearance, self.doorway(max(a, b)))
+        one, other = self.items[a], self.items[b]
+        return max(one.clearance, other.clearance, self.cell_gap * (one.cell != other.cell))

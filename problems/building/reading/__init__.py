@@ -1,0 +1,1 @@
+"""From a user's tables and drawings to the model of a building."""

@@ -1,0 +1,1 @@
+"""The terms and the rules of a layout in a building."""

@@ -1,0 +1,1 @@
+"""The encodings in which items may stand anywhere, and their moves."""

@@ -1,6 +1,0 @@
-"""Grouping machines into manufacturing cells, and parts into their families."""
-
-from problems.cell_formation.options import Options
-from problems.cell_formation.problem import load
-
-__all__ = ["Options", "load"]

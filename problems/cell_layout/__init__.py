@@ -1,5 +1,0 @@
-"""Machines along the one aisle of a cell."""
-
-from problems.cell_layout.problem import Options, load
-
-__all__ = ["Options", "load"]

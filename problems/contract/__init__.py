@@ -1,0 +1,1 @@
+"""What the engine needs from a problem, and the further abilities that a problem may have."""

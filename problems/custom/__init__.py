@@ -1,5 +1,0 @@
-"""Users' own problems: a module with a `genome` and an `evaluate` function."""
-
-from problems.custom.problem import Options, load
-
-__all__ = ["Options", "load"]

@@ -1,5 +1,0 @@
-"""From part routings to a plan with machines, cells and aisles."""
-
-from problems.factory.problem import Options, load
-
-__all__ = ["Options", "load"]

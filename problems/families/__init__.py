@@ -1,0 +1,1 @@
+"""One package for each family of problems. No family imports another."""

@@ -1,0 +1,58 @@
+"""The factory's options."""
+
+import math
+from typing import Annotated, ClassVar, Literal
+
+from pydantic import Field, field_validator
+
+from problems.building.reading.options import HallOptions
+from problems.cellular.cell import model as cell_model
+from problems.cellular.cell.model import CellSettings
+from problems.cellular.cell.transport import FLOW_TERMS
+from problems.cellular.floorplan import model as plant_model
+from problems.cellular.floorplan.model import FloorSettings
+from problems.cellular.reading import RoutingOptions
+from problems.errors import unknown
+from problems.schema import Fault
+
+_SIZES, _SIZES_FOR = (3, 4, 6, 9), 30  # the default sizes, and the machines that they suit
+
+
+class Options(RoutingOptions, HallOptions):
+    COST_KEYS: ClassVar[tuple[str, ...]] = (
+        *RoutingOptions.COST_KEYS,
+        *HallOptions.COST_KEYS,
+        "distance",
+        "cell_weights",
+        *(f"cell.{key}" for key in cell_model.COST_KEYS),
+        *(f"floor.{key}" for key in plant_model.COST_KEYS),
+    )
+
+    gamma: float = Field(1, ge=0, le=1e12)
+    cell_sizes: list[Annotated[int, Field(ge=1)]] | None = Field(None, min_length=1, max_length=50)
+    cell: CellSettings = CellSettings()
+    cell_weights: dict[str, float] = {
+        "in_sequence": 0.5,
+        "skipping": 1,
+        "backtracking": 1,
+        "crossing": 1,
+    }
+    floor: FloorSettings = FloorSettings()
+    distance: Literal["rectilinear", "routed"] = "rectilinear"  # in a hall
+    place_buffers: bool = False  # whether those that a layout in a hall lacks go on free floor
+    first_plan: Literal["stages", "quick"] | None = None
+    stages: dict[Literal["cell_formation", "cell_layout", "plant_layout"], list[str]] = {}
+
+    @field_validator("cell_weights")
+    @classmethod
+    def _terms_are_known(cls, weights: dict[str, float]) -> dict[str, float]:
+        for term in weights.keys() - set(FLOW_TERMS):
+            raise Fault(unknown("term", term, FLOW_TERMS), term)
+        return weights
+
+    def sizes_for(self, machines: int) -> list[int]:
+        """The largest cell of each configuration. By default they grow with the plant's side."""
+        scale = math.sqrt(max(machines / _SIZES_FOR, 1))
+        return sorted(
+            {min(size, machines) for size in self.cell_sizes or [round(s * scale) for s in _SIZES]}
+        )

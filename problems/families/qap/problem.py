@@ -1,0 +1,127 @@
+"""The QAP and its options."""
+
+from collections.abc import Hashable
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from operators.compiler.struct import Ints
+from operators.genome import Permutation
+from operators.interfaces import Improve, Operators
+from operators.judge import Evaluate
+from problems.contract.account import Account
+from problems.contract.problem import Encoding, Layout, Problem, Score
+from problems.drawing.shapes import Drawing
+from problems.families.qap import layouts, picture, pins, structure, tabu
+from problems.families.qap.cost import Costs, evaluate
+from problems.families.qap.instance import Instance, read_instance
+from problems.families.qap.moves import Moves
+from problems.reading import coordinates
+from problems.reading.files import File, InstanceFiles
+from problems.reading.options import TableOptions
+from problems.reading.permutations import read_permutation, stated_cost_notes
+
+
+class Options(TableOptions):
+    instance: str = "workshop"
+
+
+class Assignment(Encoding):
+    """A permutation that gives each facility that is not fixed one of the free places.
+
+    The tables of its kernels take seconds at the largest sizes, so they are made only for a search.
+    """
+
+    def __init__(self, instance: Instance) -> None:
+        self._instance, self.pins = instance, pins.Pins.of(len(instance.a), instance.pins)
+        n = len(self.pins.facilities)
+        self.segments = (Permutation("permutation", n, crossover="uniform", mutation="swap"),)
+
+    @cached_property
+    def evaluate(self) -> Evaluate:  # type: ignore[override]
+        costs = Costs.of(self._instance.a, self._instance.b)
+        if self._instance.pins:
+            return Evaluate(pins.evaluate, pins.PinnedCosts(costs=costs, pins=self.pins))
+        return Evaluate(evaluate, costs)
+
+    @cached_property
+    def improve(self) -> Improve | None:  # type: ignore[override]
+        if not len(self.pins.facilities):
+            return None
+        return Improve(tabu.search, self._tabu)
+
+    @cached_property
+    def _tabu(self) -> tabu.Tabu:
+        return tabu.Tabu.on(Moves.of(self._instance.a, self._instance.b, self._instance.pins))
+
+    def structured_operators(self) -> Operators:
+        if not len(self.pins.facilities):
+            return self.plain_operators()
+        return structure.operators_for(self._tabu)
+
+    def decode(self, genome: Ints) -> Layout:
+        pins.assign(self.pins, genome)
+        return {"permutation": self.pins.assignment.tolist()}
+
+    def encode(self, layout: Layout) -> Ints:
+        return self.pins.genome_for(np.array(layout["permutation"], np.int64))
+
+
+class QapProblem(Problem):
+    title = "Quadratic assignment"
+    terms = ("cost",)
+    encodings = ("permutation",)
+    minimised = ("cost",)
+    goes_by_position = True
+
+    def __init__(self, instance: Instance, files: InstanceFiles) -> None:
+        self.instance, self.a, self.b, self.files = instance, instance.a, instance.b, files
+        self.needs_search = len(instance.pins) < len(instance.a)
+
+    def encoding(self, name: str) -> Encoding:
+        return Assignment(self.instance)
+
+    def defaults_for_size(self) -> dict[str, int]:
+        """A generation takes about cubic time, so large instances have few of them."""
+        n = len(self.a)
+        interval = min(max(40_000_000 // n**3, 2), 6000)
+        return {
+            "search.population": min(max(1500 // n, 6), 20),
+            "migration.first": min(interval, 250),
+            "migration.interval": interval,
+        }
+
+    def read_layout(self, file: File) -> Layout:
+        if coordinates.is_table(file):
+            return layouts.read_table(self.instance, file)
+        return read_permutation(file, "permutation", len(self.a))
+
+    def score(self, layout: Layout) -> Score:
+        costs = Costs.of(self.a, self.b)
+        p = np.array(layout["permutation"])
+        found = np.zeros((2, 1))
+        evaluate(costs, p, found[0])
+        evaluate(costs, np.argsort(p), found[1])
+        cost, inverse = found.ravel().tolist()
+        names, places = self.instance.facilities, self.instance.places
+        broken = tuple(
+            f"{names[facility]} is at {places[p[facility]]}, but is fixed at {places[place]}"
+            for facility, place in self.instance.pins.items()
+            if p[facility] != place
+        )
+        return Score({"cost": cost}, len(broken), broken + stated_cost_notes(layout, cost, inverse))
+
+    def draw(self, layout: Layout) -> Drawing:
+        return picture.draw(self.instance, np.array(layout["permutation"]))
+
+    def account(self, layout: Layout) -> Account:
+        return picture.account(self.instance, np.array(layout["permutation"]))
+
+    def traits(self, layout: Layout) -> set[Hashable]:
+        return picture.traits(self.instance, np.array(layout["permutation"]))
+
+
+def load(options: Options) -> QapProblem:
+    files = InstanceFiles.find(options.instance, Path(__file__).parent / "instances", options)
+    return QapProblem(read_instance(files), files)

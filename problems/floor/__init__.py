@@ -1,1 +1,0 @@
-"""What layouts on a floor share: rectangles, the cost of flows, and slicing trees."""

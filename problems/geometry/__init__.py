@@ -1,0 +1,1 @@
+"""Rectangles, polygons, slicing trees, sequence pairs, and the cost of flows between points."""

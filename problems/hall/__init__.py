@@ -1,1 +1,0 @@
-"""Planning in a real building, which the families of departments and of machines share."""

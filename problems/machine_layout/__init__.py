@@ -1,5 +1,0 @@
-"""Machine layout with pick-up and drop-off points, after Tavakkoli-Moghaddam."""
-
-from problems.machine_layout.problem import Options, load
-
-__all__ = ["Options", "load"]

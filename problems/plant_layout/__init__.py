@@ -1,5 +1,0 @@
-"""Departments and aisles between two warehouses."""
-
-from problems.plant_layout.problem import Options, load
-
-__all__ = ["Options", "load"]

@@ -1,5 +1,0 @@
-"""The quadratic assignment problem, in QAPLIB's format."""
-
-from problems.qap.problem import Options, load
-
-__all__ = ["Options", "load"]

@@ -1,5 +1,0 @@
-"""Transfer lines in obstructed plants, after Abu Qudeiri, Yamamoto and Ramli."""
-
-from problems.transfer_line.problem import Options, load
-
-__all__ = ["Options", "load"]
