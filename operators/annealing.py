@@ -1,8 +1,6 @@
-"""Simulated annealing (Kirkpatrick, Gelatt and Vecchi 1983), with a penalty that adapts.
+"""Simulated annealing of any genome by its mutations, with a penalty that adapts.
 
-Good layouts lie at the edge of feasibility, and the way between two often leads outside it. So
-the penalty grows while the walk is infeasible and shrinks while it is feasible, which keeps it
-crossing the edge. What it returns is the best genome, feasible ones first.
+What it returns is the best genome, feasible ones first.
 """
 
 import math
@@ -12,17 +10,26 @@ from operators.clock import charge, tick
 from operators.compiler.arrays import copy
 from operators.compiler.jit import inlined, kernel
 from operators.compiler.struct import Ints, Struct
+from operators.cooling import (
+    Cooling,
+    Penalty,
+    adapt_penalty,
+    allowed_rise,
+    cool,
+    draw_start,
+    quench,
+    start_cooling,
+    start_penalty,
+)
 from operators.interfaces import LocalSearchContext, Mutate
 from operators.judge import Evaluate
-from operators.objective import fold, power
-from operators.rng import Rng, uniform
+from operators.objective import fold
 
 _STAGES = 50
-_QUENCH_STAGES, _QUENCH_PENALTY = 3, 1000.0  # the last ones descend from the best, feasibly
+_QUENCH_STAGES = 3  # the last ones descend from the best, feasibly
 _PROBES = 50
 _STEPS_PER_TICK = 32
 _PENALTY_FACTOR = 1.15
-_FIRST_PENALTY = 4.0  # a unit of violation starts out as bad as this many temperatures
 
 
 class Annealer(Struct):
@@ -32,6 +39,8 @@ class Annealer(Struct):
     current: Candidate
     trial: Candidate
     best: Candidate
+    cooling: Cooling
+    penalty: Penalty
     coolest_start: float
     hottest_start: float
     end: float
@@ -49,12 +58,13 @@ class Annealer(Struct):
         share: float = 1.0,
         work: float = 1.0,
     ) -> "Annealer":
-        current, trial, best = (Candidate.blank(genes, terms) for _ in range(3))
         return cls(
             evaluate=evaluate,
-            current=current,
-            trial=trial,
-            best=best,
+            current=Candidate.blank(genes, terms),
+            trial=Candidate.blank(genes, terms),
+            best=Candidate.blank(genes, terms),
+            cooling=Cooling(),
+            penalty=Penalty(factor=_PENALTY_FACTOR),
             coolest_start=starts[0],
             hottest_start=starts[1],
             end=end,
@@ -70,16 +80,11 @@ def _measure(annealer: Annealer, context: LocalSearchContext, candidate: Candida
     charge(context.clock, annealer.work)
 
 
-@inlined
-def exponential(rng: Rng) -> float:
-    """Close to -log(u), from square roots, which every machine rounds alike."""
-    root = math.sqrt(math.sqrt(1 - uniform(rng)))
-    return 8 * (1 - root) / (1 + root)
-
-
 @kernel
 def _usual_change(annealer: Annealer, context: LocalSearchContext, mutate: Mutate) -> float:
-    current, trial, total = annealer.current, annealer.trial, 0.0
+    current = annealer.current
+    trial = annealer.trial
+    total = 0.0
     for _ in range(_PROBES):
         copy(current.genome, trial.genome)
         mutate(context.rng, trial.genome)
@@ -98,21 +103,27 @@ def anneal_by(
     annealer: Annealer, context: LocalSearchContext, mutate: Mutate, genome: Ints
 ) -> None:
     """Try `effort` mutations for each gene, cooling all the while."""
-    rng, current, trial, best = context.rng, annealer.current, annealer.trial, annealer.best
+    rng = context.rng
+    cooling = annealer.cooling
+    penalty = annealer.penalty
+    current = annealer.current
+    trial = annealer.trial
+    best = annealer.best
+
     copy(genome, current.genome)
     _measure(annealer, context, current)
     assign(current, best)
-    start = annealer.coolest_start * power(
-        annealer.hottest_start / annealer.coolest_start, uniform(rng)
-    )
+
+    start = draw_start(rng, annealer.coolest_start, annealer.hottest_start)
     temperature = start * _usual_change(annealer, context, mutate)
-    cooling = power(annealer.end / start, 1 / (_STAGES - _QUENCH_STAGES))
-    penalty = _FIRST_PENALTY * temperature
+    start_cooling(cooling, temperature, annealer.end / start, _STAGES - _QUENCH_STAGES)
+    start_penalty(penalty, temperature)
     steps = math.ceil(annealer.share * context.effort * len(genome) / _STAGES)
+
     for stage in range(_STAGES):
         if stage == _STAGES - _QUENCH_STAGES:
             assign(best, current)
-            temperature, penalty = 0.0, penalty * _QUENCH_PENALTY
+            quench(cooling, penalty)
         feasible_steps = 0
         for step in range(steps):
             if step % _STEPS_PER_TICK == 0 and not tick(context.clock):
@@ -124,11 +135,11 @@ def anneal_by(
             if beats(trial, best):
                 assign(trial, best)
             rise = trial.fitness - current.fitness
-            if rise + penalty * (
-                trial.infeasibility - current.infeasibility
-            ) <= temperature * exponential(rng):
+            rise += penalty.weight * (trial.infeasibility - current.infeasibility)
+            if rise <= allowed_rise(rng, cooling.temperature):
                 current, trial = trial, current
-            feasible_steps += current.infeasibility == 0
-        penalty *= 1 / _PENALTY_FACTOR if 2 * feasible_steps > steps else _PENALTY_FACTOR
-        temperature *= cooling
+            if current.infeasibility == 0:
+                feasible_steps += 1
+        adapt_penalty(penalty, feasible_steps, steps)
+        cool(cooling)
     copy(best.genome, genome)

@@ -9,12 +9,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from operators.annealing import exponential
 from operators.candidate import precedes
 from operators.clock import Clock, charge, tick
 from operators.compiler.arrays import copy, fill
 from operators.compiler.jit import inlined, kernel
 from operators.compiler.struct import Floats, Ints, Struct
+from operators.cooling import allowed_rise
 from operators.interfaces import LocalSearchContext
 from operators.objective import Objective, fold, power
 from operators.rng import Rng, below, uniform
@@ -232,7 +232,7 @@ def _anneal(
             feasible_steps += violation == 0
             if routes:
                 room.leaves_ways, room.leaves_walls = below(rng, 4) > 0, below(rng, 2)
-            allowed = temperature * exponential(rng) + penalty * violation
+            allowed = allowed_rise(rng, temperature) + penalty * violation
             if not propose(mover, rng, loose):
                 undo(mover)
                 continue

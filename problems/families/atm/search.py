@@ -9,12 +9,12 @@ import math
 
 import numpy as np
 
-from operators.annealing import exponential
 from operators.candidate import precedes
 from operators.clock import charge, tick
 from operators.compiler.arrays import copy, fill, signed, unsigned
 from operators.compiler.jit import inlined, kernel
 from operators.compiler.struct import Bytes, Floats, Ints, Struct
+from operators.cooling import allowed_rise
 from operators.interfaces import LocalSearchContext
 from operators.objective import Objective, fold, power
 from operators.rng import Rng, below, uniform
@@ -184,7 +184,7 @@ def _sketch(search: DeviceSearch, context: LocalSearchContext, steps: int) -> No
             if step % _STEPS_PER_TICK == 0 and not tick(context.clock):
                 return
             charge(context.clock, _MOVE_WORK)
-            allowed = temperature * exponential(rng)
+            allowed = allowed_rise(rng, temperature)
             if _try_move(search, rng, True, allowed + 3 * search.unit):
                 new = _guess(search, trial)
                 if _growth(search) + new - guess <= allowed:
@@ -218,7 +218,7 @@ def _anneal(
             if step % _STEPS_PER_TICK == 0 and not tick(context.clock):
                 return
             charge(context.clock, _MOVE_WORK)
-            allowed = temperature * exponential(rng)
+            allowed = allowed_rise(rng, temperature)
             is_recut = uniform(rng) < _RECUT_SHARE and len(search.broken) > 0
             if is_recut:
                 copy(search.now.state, search.trial.state)

@@ -6,11 +6,11 @@ several that belong together. It is made, priced, and taken back if it is refuse
 
 import numpy as np
 
-from operators.annealing import exponential
 from operators.clock import charge, tick
 from operators.compiler.arrays import copy, unsigned
 from operators.compiler.jit import inlined, kernel
 from operators.compiler.struct import Floats, Ints, Struct
+from operators.cooling import allowed_rise
 from operators.interfaces import LocalSearchContext
 from operators.objective import fold, power
 from operators.rng import Rng, below, shuffle, uniform
@@ -261,7 +261,7 @@ def improve(search: FamilySearch, context: LocalSearchContext, genome: Ints) -> 
         for step in range(steps):
             if step % _STEPS_PER_TICK == 0 and not tick(context.clock):
                 return
-            is_kept, after = _try(search, context, fitness, temperature * exponential(rng))
+            is_kept, after = _try(search, context, fitness, allowed_rise(rng, temperature))
             fitness = after if is_kept else fitness
             if is_kept and (violation(cells), fitness) < best and _has_one_residue(cells):
                 best = violation(cells), fitness

@@ -5,11 +5,11 @@ Its genome gives each machine a cell, and its operators work on whole cells.
 
 import numpy as np
 
-from operators.annealing import exponential
 from operators.clock import charge, tick
 from operators.compiler.arrays import copy, fill, unsigned
 from operators.compiler.jit import inlined, kernel
 from operators.compiler.struct import Floats, FloatTable, Ints, Struct
+from operators.cooling import allowed_rise
 from operators.interfaces import LocalSearchContext
 from operators.rng import Rng, below, shuffle, two_below
 from problems.cellular.natural import Limits
@@ -227,7 +227,7 @@ def improve(groups: Groups, context: LocalSearchContext, genome: Ints) -> None:
             harm -= _misfit(groups, sizes[home]) + _misfit(groups, sizes[cell])
         if cell == home or harm > 0 or (other == _NONE and groups.cells and sizes[home] == 1):
             continue
-        if harm < 0 or rise <= hottest * (1 - step / steps) * exponential(rng):
+        if harm < 0 or rise <= allowed_rise(rng, hottest * (1 - step / steps)):
             _move(groups, genome, machine, cell)
             if other != _NONE:
                 _move(groups, genome, other, home)

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from operators.annealing import exponential
 from operators.clock import charge, tick
 from operators.compiler.arrays import copy, fill, move, reverse, unsigned
 from operators.compiler.jit import inlined, kernel
 from operators.compiler.struct import Floats, Ints, Struct
+from operators.cooling import allowed_rise
 from operators.interfaces import LocalSearchContext
 from operators.objective import power
 from operators.rng import Rng, below, shuffle, uniform
@@ -207,7 +207,7 @@ def improve(search: RowSearch, context: LocalSearchContext, genome: Ints) -> Non
                 return
             rows.steps = _STEPS_OF_A_MOVE
             a, b = _propose(rows, rng, search.tails)
-            limit = temperature * exponential(rng)
+            limit = allowed_rise(rng, temperature)
             rise = price(rows, a, b, limit)
             if rise <= limit:
                 exchange(rows, a, b)

@@ -7,11 +7,11 @@ import math
 
 import numpy as np
 
-from operators.annealing import exponential
 from operators.clock import charge, tick
 from operators.compiler.arrays import copy, unsigned
 from operators.compiler.jit import inlined, kernel
 from operators.compiler.struct import Floats, FloatTable, Ints, Struct
+from operators.cooling import allowed_rise
 from operators.interfaces import LocalSearchContext
 from operators.objective import power
 from operators.rng import Rng, uniform
@@ -108,7 +108,7 @@ def _sweep(row: LongRow, rng: Rng, order: Ints, temperature: float) -> int:
     facilities, steps, far = row.facilities, 0, _BARRIER * temperature
     for f in range(len(order)):
         start, weights = facilities.position[f], facilities.weights[f]
-        best, lowest = start, -temperature * exponential(rng)
+        best, lowest = start, -allowed_rise(rng, temperature)
         for way, stop in ((1, len(order)), (-1, -1)):
             change, ahead = 0.0, way * facilities.balance[f]
             for position in range(start + way, stop, way):
@@ -117,7 +117,7 @@ def _sweep(row: LongRow, rng: Rng, order: Ints, temperature: float) -> int:
                 ahead, steps = ahead + 2 * weights[h], steps + 1
                 if change > lowest + far:
                     break
-                noisy = change - temperature * exponential(rng)
+                noisy = change - allowed_rise(rng, temperature)
                 if noisy < lowest:
                     best, lowest = position, noisy
         if best != start:

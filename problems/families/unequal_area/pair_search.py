@@ -10,12 +10,12 @@ import statistics
 
 import numpy as np
 
-from operators.annealing import exponential
 from operators.candidate import precedes
 from operators.clock import charge, tick
 from operators.compiler.arrays import copy
 from operators.compiler.jit import inlined, kernel
 from operators.compiler.struct import Floats, FloatTable, Ints, Struct
+from operators.cooling import allowed_rise
 from operators.interfaces import LocalSearchContext
 from operators.objective import fold, power
 from operators.rng import uniform
@@ -109,7 +109,7 @@ def improve(search: PairSearch, context: LocalSearchContext, genome: Ints) -> No
         sizing.springs, sizing.steps = always, 0
         springs.hang_limits(floor, search.trial, _FIRMNESS)
         solver.start(sizing, _SOFTNESS * max(cost, 1e-3) / n, _SLACK)
-        if _is_below(sizing, cost + temperature * exponential(rng), temperature):
+        if _is_below(sizing, cost + allowed_rise(rng, temperature), temperature):
             if sizing.bound < record - 0.1 * temperature:
                 springs.settle(sizing)
                 violation = springs.score(floor, terms)
