@@ -1,10 +1,11 @@
-"""Rectangles, and the cells of a grid."""
+"""Points, rectangles, and the cells of a grid."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+Point = tuple[float, float]
 GridCell = tuple[int, int]  # x and y, with y running down
 
 
@@ -32,7 +33,8 @@ class Box(NamedTuple):
     def between(self, axis: int, low: float, high: float) -> "Box":
         """The same box, but from `low` to `high` along one axis."""
         values = list(self)
-        values[axis], values[axis + 2] = low, high - low
+        values[axis] = low
+        values[axis + 2] = high - low
         return Box(*values)
 
     def grown(self, margin: float) -> "Box":
@@ -48,16 +50,18 @@ class Box(NamedTuple):
         return Box(self.y, self.x, self.height, self.width)
 
     def overlap(self, other: "Box") -> float:
-        width, height = (
-            min(self.high(a), other.high(a)) - max(self.low(a), other.low(a)) for a in (0, 1)
-        )
+        """The area that the two boxes share."""
+        width = min(self.high(0), other.high(0)) - max(self.x, other.x)
+        height = min(self.high(1), other.high(1)) - max(self.y, other.y)
         return max(width, 0) * max(height, 0)
 
 
 def near_pairs(boxes: Sequence[Box], distance: float) -> Iterator[tuple[int, int]]:
     """The indices of each two boxes with less than `distance` between them along both axes."""
-    low = np.array(boxes, float).reshape(-1, 4)[:, :2]
-    high = low + np.array(boxes, float).reshape(-1, 4)[:, 2:]
+    table = np.array(boxes, float).reshape(-1, 4)
+    low = table[:, :2]
+    high = low + table[:, 2:]
     for i in range(len(boxes)):
         gaps = np.maximum(low[i + 1 :] - high[i], low[i] - high[i + 1 :]).max(axis=1)
-        yield from ((i, i + 1 + j) for j in np.flatnonzero(gaps < distance).tolist())
+        for later in np.flatnonzero(gaps < distance).tolist():
+            yield i, i + 1 + later

@@ -1,13 +1,12 @@
 """Covering polygons with rectangles in one sweep upwards, however many corners they have."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from problems.geometry.boxes import Box
+from problems.geometry.boxes import Box, Point
 
-Point = tuple[float, float]
 _Run = tuple[float, float]  # from left to right
 
 
@@ -16,10 +15,9 @@ def covering(pieces: Iterable[tuple[Point, Point]]) -> list[Box]:
 
     Each rectangle is as wide as it can be, and then as high.
     """
-    upwards = (sorted(piece, key=lambda point: point[1]) for piece in pieces)
-    edges = [_Edge(low[1], high[1], low[0], high[0]) for low, high in upwards if low[1] < high[1]]
-    edges.sort(reverse=True)
+    edges = sorted(_rising_edges(pieces), reverse=True)
     levels = sorted({level for edge in edges for level in (edge.bottom, edge.top)})
+
     boxes = []
     crossing: list[_Edge] = []
     bottoms: dict[_Run, float] = {}  # of the rectangles that are still growing
@@ -27,6 +25,7 @@ def covering(pieces: Iterable[tuple[Point, Point]]) -> list[Box]:
         crossing = [edge for edge in crossing if edge.top > level]
         while edges and edges[-1].bottom == level:
             crossing.append(edges.pop())
+
         runs = _runs(crossing, (level + next_level) / 2)
         growing = {run: bottoms.pop(run, level) for run in runs}
         for (left, right), bottom in bottoms.items():
@@ -46,6 +45,15 @@ class _Edge(NamedTuple):
         return self.bottom_x + share * (self.top_x - self.bottom_x)
 
 
+def _rising_edges(pieces: Iterable[tuple[Point, Point]]) -> Iterator[_Edge]:
+    """The pieces that are not horizontal, each from its lower end."""
+    for (x, y), (other_x, other_y) in pieces:
+        if y < other_y:
+            yield _Edge(bottom=y, top=other_y, bottom_x=x, top_x=other_x)
+        elif other_y < y:
+            yield _Edge(bottom=other_y, top=y, bottom_x=other_x, top_x=x)
+
+
 def _runs(crossing: list[_Edge], y: float) -> list[_Run]:
     """The stretches at one height that lie inside, or beside a slanted edge within its step."""
     in_order = sorted(crossing, key=lambda edge: edge.x_at(y))
@@ -53,6 +61,7 @@ def _runs(crossing: list[_Edge], y: float) -> list[_Run]:
     for entry, leaving in zip(in_order[::2], in_order[1::2], strict=True):
         xs = (entry.bottom_x, entry.top_x, leaving.bottom_x, leaving.top_x)
         stretches.append((min(xs), max(xs)))
+
     runs: list[_Run] = []
     for left, right in sorted(stretches):
         if runs and left <= runs[-1][1]:

@@ -8,7 +8,7 @@ from operators.compiler.arrays import unsigned
 from operators.compiler.jit import inlined, kernel
 from operators.compiler.struct import Floats, FloatTable, Int32s, Struct
 
-_WAYS = 4  # partial sums, so that additions overlap. Their fixed order keeps results the same.
+_PARTIAL_SUMS = 4  # so that additions overlap. Their fixed order keeps results the same.
 
 
 class Traffic(Struct):
@@ -21,9 +21,11 @@ class Traffic(Struct):
 
     @classmethod
     def of(cls, flows: FloatTable, euclidean: bool, directed: bool = False) -> "Traffic":
-        flows = flows if directed else np.triu(flows + flows.T, 1)
+        """Unless it is `directed`, the two flows between a pair become one."""
+        if not directed:
+            flows = np.triu(flows + flows.T, 1)
         source, target = np.nonzero(flows)
-        padding = (0, -len(source) % _WAYS)
+        padding = (0, -len(source) % _PARTIAL_SUMS)
         amount = np.pad(flows[source, target], padding)
         return cls(
             source=np.pad(source, padding),
@@ -40,28 +42,32 @@ def distance(dx: float, dy: float, euclidean: int) -> float:
 
 @inlined
 def _cost(traffic: Traffic, k: int, starts: Floats, ends: Floats, euclidean: int) -> float:
-    k = unsigned(k)
-    i, j = unsigned(2 * traffic.source[k]), unsigned(2 * traffic.target[k])
-    one = unsigned(1)
-    return traffic.amount[k] * distance(
-        starts[i] - ends[j], starts[i + one] - ends[j + one], euclidean
-    )
+    flow = unsigned(k)
+    start = unsigned(2 * traffic.source[flow])
+    end = unsigned(2 * traffic.target[flow])
+    dx = starts[start] - ends[end]
+    dy = starts[start + unsigned(1)] - ends[end + unsigned(1)]
+    return traffic.amount[flow] * distance(dx, dy, euclidean)
 
 
 @inlined
 def _total(traffic: Traffic, starts: Floats, ends: Floats, euclidean: int) -> float:
-    a = b = c = d = 0.0
-    for k in range(0, len(traffic.amount), _WAYS):
-        a += _cost(traffic, k, starts, ends, euclidean)
-        b += _cost(traffic, k + 1, starts, ends, euclidean)
-        c += _cost(traffic, k + 2, starts, ends, euclidean)
-        d += _cost(traffic, k + 3, starts, ends, euclidean)
-    return (a + b) + (c + d)
+    first = 0.0
+    second = 0.0
+    third = 0.0
+    fourth = 0.0
+    for k in range(0, len(traffic.amount), _PARTIAL_SUMS):
+        first += _cost(traffic, k, starts, ends, euclidean)
+        second += _cost(traffic, k + 1, starts, ends, euclidean)
+        third += _cost(traffic, k + 2, starts, ends, euclidean)
+        fourth += _cost(traffic, k + 3, starts, ends, euclidean)
+    return (first + second) + (third + fourth)
 
 
 @kernel
 def flow_cost(traffic: Traffic, starts: Floats, ends: Floats) -> float:
     """`starts` and `ends` hold x and y, in turn, of where each thing sends and receives."""
-    return (
-        _total(traffic, starts, ends, 1) if traffic.euclidean else _total(traffic, starts, ends, 0)
-    )
+    # A constant metric gives each its own loop, with no branch in it.
+    if traffic.euclidean:
+        return _total(traffic, starts, ends, 1)
+    return _total(traffic, starts, ends, 0)
