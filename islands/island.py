@@ -77,7 +77,7 @@ class Island:
         self._reported_best = (math.inf, math.inf)  # its violation and its objective
         self._reported_warnings: set[str] = set()
         watchdog = Watchdog(spec.plan.name, self.search.clock)
-        self._watching = watchdog.watching if spec.problem.runs_user_code else nullcontext
+        self._watching = watchdog.watching if encoding.calls_user_code else nullcontext
 
     def halt(self) -> None:
         """Stop as soon as possible. It may be called while another thread is in `advance`."""

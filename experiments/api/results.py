@@ -24,6 +24,7 @@ from experiments.runs import outputs
 from experiments.sweeps import stored_table
 from experiments.sweeps.table import RUNS
 from islands.result import Solution
+from problems.contract.drawing import draw
 from problems.errors import InputError
 
 
@@ -108,7 +109,7 @@ class Run:
         """The rows of `coordinates.csv`, for the best or for another solution of this run."""
         with self._plan() as plan:
             chosen = self._chosen(solution)
-            header, *rows = cad.positions(plan.study.problem.draw(chosen.layout), chosen.feasible)
+            header, *rows = cad.positions(draw(plan.study.problem, chosen.layout), chosen.feasible)
         columns = ([None if row[k] == "" else row[k] for row in rows] for k in range(len(header)))
         return pa.table(dict(zip(map(str, header), columns, strict=True)))
 

@@ -12,7 +12,10 @@ from experiments.config.compose import ConfigLayers, compose
 from experiments.config.overrides import Setting
 from experiments.config.schema import Config
 from islands.settings import MAX_ISLANDS
+from problems.contract.checks import checks_of
+from problems.contract.defaults import defaults_of
 from problems.contract.problem import Problem
+from problems.contract.terms import term_facts
 from problems.errors import count
 
 AUTO = "auto"
@@ -38,14 +41,14 @@ def option_fittings(config: Config, layers: ConfigLayers, problem: Problem) -> I
         config.objective.weights,
         *(e.get("weights") for e in entries if isinstance(e, dict)),
     ]
-    for term, option in problem.optional_terms.items():
+    for term, option in term_facts(problem).optional_terms.items():
         if term in (config.pareto.terms or ()) or any(
             isinstance(each, dict) and term in each for each in weights
         ):
             yield Fitting([Setting(f"problem.{option}", True)])
-    if problem.fitted_options:
+    if defaults_of(problem).fitted_options:
         stock, free = _stock(config)["problem"], {}
-        for key, value in problem.fitted_options.items():
+        for key, value in defaults_of(problem).fitted_options.items():
             now, usual = (reduce(dict.get, key.split("."), at) for at in (config.problem, stock))
             if now == usual and not layers.touches(f"problem.{key}"):
                 free[f"problem.{key}"] = value
@@ -63,7 +66,7 @@ def fittings(
 ) -> Iterator[Fitting]:
     """A config that `is_settled`, as a stored one is, keeps its search settings."""
     is_dealt = config.model.name == "heterogeneous"
-    if not is_settled or problem.rules_out(problem.encodings[0]):
+    if not is_settled or checks_of(problem).rules_out(problem.encodings[0]):
         for fitting in _own_instance(config, layers, problem):
             is_dealt &= layers.touches("model")
             yield fitting
@@ -72,7 +75,12 @@ def fittings(
     kept = 0
     for name, entry in config.profiles.items():
         is_default = config.encoding is None and not layers.touches(f"profiles.{name}")
-        if entry and entry.encoding and is_default and (cause := problem.rules_out(entry.encoding)):
+        if (
+            entry
+            and entry.encoding
+            and is_default
+            and (cause := checks_of(problem).rules_out(entry.encoding))
+        ):
             fact = f"there is no {entry.encoding} island, as {cause}"
             yield Fitting([Setting(f"profiles.{name}", None)], fact)
         else:
@@ -93,12 +101,12 @@ def islands_for(cores: int, profiles: int) -> int:
 
 
 def _own_instance(config: Config, layers: ConfigLayers, problem: Problem) -> Iterator[Fitting]:
-    encoding = problem.own_instance_encoding()
+    encoding = defaults_of(problem).own_instance_encoding()
     is_own_study = isinstance(config.islands, list) or not config.problem_defaults
-    keys = ("encoding",) if problem.rules_out(problem.encodings[0]) else _PAPERS_KEYS
+    keys = ("encoding",) if checks_of(problem).rules_out(problem.encodings[0]) else _PAPERS_KEYS
     if is_own_study or any(map(layers.touches, keys)):
         return
-    if encoding and not problem.rules_out(encoding):
+    if encoding and not checks_of(problem).rules_out(encoding):
         model = [] if layers.touches("model") else [Setting("model", "homogeneous")]
         fact = f"encoding is {encoding}, the default for your own instance"
         yield Fitting([Setting("encoding", encoding), *model], fact)
@@ -106,8 +114,8 @@ def _own_instance(config: Config, layers: ConfigLayers, problem: Problem) -> Ite
 
 def _for_size(config: Config, layers: ConfigLayers, problem: Problem) -> Iterator[Fitting]:
     """A section's keys go together, and all stay if a preset or the user has set one."""
-    fitted = problem.defaults_for_size() if config.problem_defaults else {}
-    stock = _stock(config, problem.tuning) if fitted else {}
+    fitted = defaults_of(problem).defaults_for_size() if config.problem_defaults else {}
+    stock = _stock(config, defaults_of(problem).tuning) if fitted else {}
     taken = set()
     for key in fitted:
         section, name = key.split(".")

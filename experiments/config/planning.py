@@ -13,12 +13,21 @@ import numpy as np
 from experiments.config.compiling import saying_when_compiling
 from experiments.config.compose import ConfigLayers, compose
 from experiments.config.fitting import Fitting, fittings, option_fittings
+from experiments.config.genomes import segments_of
 from experiments.config.schema import Config
 from experiments.config.studies import StudyBuilder
 from islands.result import Solution
 from islands.study import Study
 from operators.objective import Objective, fold
-from problems.contract.problem import Findings, Layout, Problem
+from problems.contract.building import InBuilding
+from problems.contract.checks import checks_of
+from problems.contract.defaults import defaults_of
+from problems.contract.heuristic import first_layout
+from problems.contract.problem import Layout, Problem
+from problems.contract.reading import goes_by_position, read_layout
+from problems.contract.stages import Findings
+from problems.contract.terms import term_facts
+from problems.contract.user_code import RunsUserCode
 from problems.corrections import Correction
 from problems.errors import InputError, MisreadBeforeError
 from problems.reading.files import File
@@ -66,26 +75,26 @@ def plan_run(
     draft = _Draft(layers, {} if problems is None else problems)
     is_stored = "format" in draft.values
     options = [] if is_stored else [*option_fittings(draft.config, layers, draft.problem)]
-    draft.apply(options, draft.problem.tuning)
+    draft.apply(options, defaults_of(draft.problem).tuning)
     draft.apply([*fittings(draft.config, draft.layers, draft.problem, is_stored or bool(layout))])
     layers, values, config, problem = draft.layers, draft.values, draft.config, draft.problem
     ledger, start, today = problem.files.ledger, None, None
     if draft.facts:
         ledger = ledger.continued()
         ledger.facts += draft.facts
-    if config.start and "://" in config.start and (problem.counts_moves or not layout):
+    if config.start and "://" in config.start and (isinstance(problem, InBuilding) or not layout):
         raise layers.fault("a layout must be a local file; download it first", "start")
-    if problem.counts_moves:
+    if isinstance(problem, InBuilding):
         ledger = ledger.continued()
-        today = problem.read_layout(opened_layout(config.start, ledger)) if config.start else None
+        today = read_layout(problem, opened_layout(config.start, ledger)) if config.start else None
         problem = problem.starting_from(today)
     study = StudyBuilder(config, layers, problem).study()
-    if refusal := problem.refusal or _refusal_of_product(study, layers):
+    if refusal := checks_of(problem).refusal or _refusal_of_product(study, layers):
         if not is_stored:
             raise refusal
         ledger = ledger.continued()
         ledger.cautions.append(str(refusal))
-    if not is_stored:
+    if not is_stored and isinstance(study.problem, RunsUserCode):
         values["problem"] |= study.problem.gather_files()
     if not (is_stored or layout) and (fitted := _fitted(values, layers, study, ledger)):
         problem, ledger = fitted
@@ -99,7 +108,9 @@ def plan_run(
     if not (is_stored and config.start):  # a mapping may have been for the start's own file
         ledger.check_mappings()
     if not (layout or is_stored):  # a stored run must still reproduce
-        for cause in study.problem.contradictions({island.encoding for island in study.islands}):
+        for cause in checks_of(study.problem).contradictions(
+            {island.encoding for island in study.islands}
+        ):
             # A warning may well explain it, such as of a part of the hall that was left out.
             causes = ". Note that ".join([cause, *ledger.cautions])
             path = study.problem.files.main.path
@@ -110,7 +121,7 @@ def plan_run(
             raise InputError(f"report.periods_per_year: {cause}")
         ledger = ledger.continued()
         ledger.cautions.append(f"report.periods_per_year: {cause}")
-    first = start.layout if start else study.problem.first_layout(study.weights, study.seed)
+    first = start.layout if start else first_layout(study.problem, study.weights, study.seed)
     study = replace(study, start=first)
     return RunPlan(values, config, study, start, ledger, today=today, refusal=refusal)
 
@@ -119,8 +130,8 @@ def problem_of(layers: ConfigLayers) -> Problem:
     """The problem alone, as a new run would load it."""
     draft = _Draft(layers, {})
     draft.apply([*option_fittings(draft.config, layers, draft.problem)])
-    if draft.problem.refusal:
-        raise draft.problem.refusal
+    if refusal := checks_of(draft.problem).refusal:
+        raise refusal
     return draft.problem
 
 
@@ -181,13 +192,19 @@ def _fitted(
 ) -> tuple[Problem, Ledger] | None:
     """Scale down, in `values`, any default that a large instance cannot afford, and say so."""
     problem, island = study.problem, study.islands[0]
-    seconds = study.schedule.seconds if problem.needs_search else values["budget"]["seconds"]
+    seconds = (
+        study.schedule.seconds if checks_of(problem).needs_search else values["budget"]["seconds"]
+    )
     ledger = ledger.continued()
-    if seconds is not None and not values["start"] and (shortened := problem.shortened(seconds)):
+    if (
+        seconds is not None
+        and not values["start"]
+        and (shortened := defaults_of(problem).shortened(seconds))
+    ):
         values["problem"] |= shortened.options
         ledger.cautions.append(shortened.warning)
         return shortened.problem, ledger
-    genes = sum(segment.length for segment in problem.segments(island.encoding))
+    genes = sum(segment.length for segment in segments_of(problem, island.encoding))
     if genes > _MANY_GENES and not layers.gives("search", "population"):
         members = max(values["search"]["population"] * _MANY_GENES // genes, 2)
         values["search"]["population"] = members
@@ -202,10 +219,10 @@ def layout_file(path: Path) -> Path:
 
 
 def _read_solution(study: Study, file: File) -> Solution:
-    solution = solution_of(study, study.problem.read_layout(file))
+    solution = solution_of(study, read_layout(study.problem, file))
     if not math.isfinite(solution.objective + solution.violation):
         raise InputError(f"{file.path}: its score is not a finite number: {solution.terms}")
-    if study.problem.goes_by_position and file.path.name == RESULT:
+    if goes_by_position(study.problem) and file.path.name == RESULT:
         _warn_if_reordered(study, file, solution)
     return solution
 
@@ -214,7 +231,7 @@ def _warn_if_reordered(study: Study, result: File, solution: Solution) -> None:
     """The table beside a run's result has the names that its numbers stood for."""
     table = result.path.with_name(COORDINATES)
     with suppress(InputError):
-        by_name = solution_of(study, study.problem.read_layout(File.read(table)))
+        by_name = solution_of(study, read_layout(study.problem, File.read(table)))
         if not math.isclose(by_name.objective, solution.objective):
             result.ledger.cautions.append(
                 f"{result.path} goes by the order of the instance's rows, which seems to have "
@@ -239,7 +256,7 @@ def without_penalty(
     study: Study, solution: Solution, weights: Mapping[str, float] | None = None
 ) -> Solution:
     """A solution of a search, or a stored one, without the penalty for flows that have no way."""
-    if solution.feasible or not study.problem.may_lack_ways:
+    if solution.feasible or not term_facts(study.problem).may_lack_ways:
         return solution
     again = solution_of(study, solution.layout, weights)
     return replace(again, violation=solution.violation) if again.lacks_ways else solution
@@ -249,7 +266,7 @@ def as_checked(
     study: Study, solution: Solution, weights: Mapping[str, float] | None = None
 ) -> Solution:
     """A solution of a search, which is feasible only if scoring its layout agrees."""
-    if not solution.feasible or study.problem.runs_user_code:
+    if not solution.feasible or isinstance(study.problem, RunsUserCode):
         return solution
     again = solution_of(study, solution.layout, weights)
     return solution if again.feasible else again
@@ -257,7 +274,7 @@ def as_checked(
 
 def _refusal_of_product(study: Study, layers: ConfigLayers) -> MisreadBeforeError | None:
     """A product stands if no term that may well be 0 is among its factors."""
-    if study.objective_kind != "product" or not study.problem.counts_moves:
+    if study.objective_kind != "product" or not isinstance(study.problem, InBuilding):
         return None
     weights = [study.weights, *(island.weights for island in study.islands)]
     factors = [term for term in _MAY_BE_ZERO if any(each.get(term) for each in weights)]

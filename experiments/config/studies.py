@@ -9,13 +9,17 @@ from typing import Any
 from pydantic import Field
 
 from experiments.config.compose import ConfigLayers
+from experiments.config.genomes import segments_of
 from experiments.config.schema import Config, IslandEntry
 from islands.migration import policies, topology
 from islands.schedule import Edge, Schedule
 from islands.settings import MAX_ISLANDS, BudgetSettings, SearchSettings
 from islands.study import FrontSetup, IslandSetup, Policy, Study
 from operators.variation import suits
+from problems.contract.checks import checks_of
 from problems.contract.problem import Problem
+from problems.contract.terms import term_facts
+from problems.contract.user_code import is_noisy
 from problems.errors import unknown
 from problems.reading.user_code import UserFunction
 from problems.schema import Place, Schema, parse
@@ -37,6 +41,8 @@ class _Entries(Schema):
 class StudyBuilder:
     def __init__(self, config: Config, layers: ConfigLayers, problem: Problem) -> None:
         self.config, self.layers, self.problem = config, layers, problem
+        self._checks = checks_of(problem)
+        self._term_facts = term_facts(problem)
         self.weights = self._weights(
             problem.default_weights(), config.objective.weights, "objective"
         )
@@ -51,18 +57,18 @@ class StudyBuilder:
             raise self.layers.fault(
                 "give generations, evaluations, work, seconds, patience or a target", "budget"
             )
-        if self.problem.impossible:  # the first members are enough to show how far it gets
+        if self._checks.impossible:  # the first members are enough to show how far it gets
             log.warning(
                 "%s: %s. So there is no search",
                 self.problem.files.main.path,
-                self.problem.impossible,
+                self._checks.impossible,
             )
             budget = BudgetSettings(generations=0)
         if budget.evaluations and budget.evaluations < len(islands):
             cause = f"{len(islands)} islands share them, and each needs at least one"
             raise self.layers.fault(cause, "budget" if given else "default_budget", "evaluations")
         edges = self._edges([island.name for island in islands])
-        if not self.problem.needs_search:
+        if not self._checks.needs_search:
             alone = replace(
                 islands[0], search=islands[0].search.model_copy(update={"population": 1})
             )
@@ -108,11 +114,11 @@ class StudyBuilder:
                 raise fault(unknown("term", term, problem.terms), "pareto", "terms", index)
             if term in (terms or [])[:index]:
                 raise fault(f"'{term}' is given twice", "pareto", "terms", index)
-        if terms and problem.repeats:
+        if terms and is_noisy(problem):
             raise fault(
                 "a noisy problem has no front, as each point would be a lucky draw", "pareto"
             )
-        rises = {t: self.weights.get(t) or -(t in problem.maximised) for t in terms or ()}
+        rises = {t: self.weights.get(t) or -(t in self._term_facts.maximised) for t in terms or ()}
         turn = settings.turn or max(self.config.migration.interval // _TURNS_A_MIGRATION, 1)
         return FrontSetup(
             size=settings.size or (_AIMED_FRONT if terms else FrontSetup.size),
@@ -160,12 +166,12 @@ class StudyBuilder:
 
         self._check_encoding(entry.encoding, place)
         encoding = entry.encoding or self.config.encoding or self.problem.encodings[0]
-        if cause := self.problem.rules_out(encoding):
+        if cause := self._checks.rules_out(encoding):
             where = () if self.config.encoding == encoding else place
             raise self.layers.fault(f"{encoding} cannot be used, as {cause}", *where, "encoding")
         values = self.config.search.model_dump() | entry.search
         search = parse(SearchSettings, values, lambda at: self.layers.locate(origin(at[0])))
-        segments = self.problem.segments(encoding)
+        segments = segments_of(self.problem, encoding)
         for key in ("crossover", "mutation"):
             operator = getattr(search, key)
             if operator and not any(suits(operator, segment) for segment in segments):
@@ -187,15 +193,15 @@ class StudyBuilder:
     def _weights(
         self, base: Mapping[str, float], given: Mapping[str, float] | None, *place: str | int
     ) -> dict[str, float]:
-        given = {self.problem.former_terms.get(t, t): w for t, w in (given or {}).items()}
+        given = {self._term_facts.former_terms.get(t, t): w for t, w in (given or {}).items()}
         for term in given:
             if term not in self.problem.terms:
                 cause = unknown("term", term, self.problem.terms)
                 raise self.layers.fault(cause, *place, "weights", term)
-            if term in self.problem.minimised and given[term] < 0:
+            if term in self._term_facts.minimised and given[term] < 0:
                 cause = "this problem can only minimise the term, so its weight cannot be negative"
                 raise self.layers.fault(cause, *place, "weights", term)
-            if term in self.problem.only_maximised and given[term] > 0:
+            if term in self._term_facts.only_maximised and given[term] > 0:
                 cause = f"a term is maximised by a negative weight, so write {-given[term]:g}"
                 raise self.layers.fault(cause, *place, "weights", term)
         weights = {**base, **given}

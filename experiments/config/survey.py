@@ -14,6 +14,7 @@ from problems.building.reading.cad.document import Document, loading_once
 from problems.building.reading.hall import HallTables
 from problems.building.scoring import contradictions
 from problems.contract.problem import Problem
+from problems.contract.reading import read_layout
 from problems.errors import InputError
 from problems.reading.files import File, InstanceFiles
 from problems.reading.instance_tables import BUILDING_TABLES, InstanceTables, is_tabular
@@ -144,5 +145,5 @@ def _read_start(problem: Problem, path: str, ledger: Ledger) -> None:
     if not isinstance(problem, BuildingProblem):
         cause = "a layout is checked here only in a hall. Use islands evaluate"
         raise InputError(f"command line, start: {cause}")
-    problem.read_layout(opened_layout(path, ledger))
+    read_layout(problem, opened_layout(path, ledger))
     ledger.facts.append(f"today's layout is that of {path}")

@@ -13,6 +13,7 @@ from experiments.reports.workbook import workbook
 from experiments.results import run_folder, storage
 from experiments.results.record import RunRecord
 from experiments.results.summary import EvaluationSummary
+from problems.contract.user_code import is_noisy
 
 Files = Iterator[tuple[str, bytes]]
 
@@ -50,7 +51,7 @@ def of_run(plan: RunPlan, record: RunRecord, brief: bool, drawings: bool = True)
         yield from _drawings(proposal)
     if best and proposal and not brief:
         yield run_folder.WORKBOOK, _workbook(proposal)
-        if best.feasible and not plan.study.problem.repeats and has_room_for_more(proposal):
+        if best.feasible and not is_noisy(plan.study.problem) and has_room_for_more(proposal):
             front = TradeOffs.of(record.tables["front"].to_pylist(), record.summary)
             others = alternatives.among(
                 plan.study, best, record.tables["population"], front.solutions

@@ -8,18 +8,19 @@ from experiments.reports import wording
 from experiments.reports.pictures.canvas import FULL_WIDTH, Canvas
 from experiments.reports.templating import filled
 from islands.result import Solution
+from problems.contract.drawing import draw, heading_of
 from problems.contract.problem import Layout, Problem
 from problems.drawing.shapes import Drawing
 
 
 def drawing_of(problem: Problem, layout: Layout) -> Drawing:
     """With the unit of length that the instance's files name, if the family knows none."""
-    drawing = problem.draw(layout)
+    drawing = draw(problem, layout)
     return replace(drawing, unit=drawing.unit or problem.files.ledger.unit)
 
 
 def title_of(problem: Problem) -> str:
-    return f"{problem.title}: {problem.files.main.path.stem}"
+    return f"{heading_of(problem)}: {problem.files.main.path.stem}"
 
 
 def canvas_for(

@@ -22,6 +22,7 @@ from experiments.config.planning import RunPlan, plan_run
 from experiments.results import provenance, storage
 from experiments.results.redaction import redacted
 from problems.contract.problem import Layout, Problem
+from problems.contract.user_code import source_key
 from problems.errors import InputError
 from problems.reading.user_code import UserFunction
 
@@ -98,7 +99,7 @@ def stored_config(plan: RunPlan) -> dict[str, Any]:
     values: dict[str, Any] = {"format": CONFIG_FORMAT} | copy.deepcopy(plan.values)
     values |= {"output": None, "sweep": {}, "start": START if plan.config.start else None}
     problem = plan.study.problem
-    values["problem"][problem.source_key] = f"{INSTANCE}/{problem.files.main.path.name}"
+    values["problem"][source_key(problem)] = f"{INSTANCE}/{problem.files.main.path.name}"
     for key, policy in _own_policies(plan).items():
         values["migration"][key] = f"{key}/{policy.code.files.main.path.name}:{policy.name}"
     return without_credentials(values)

@@ -17,7 +17,7 @@ from experiments.results.storage import Stored
 from islands.messages import StopReason
 from islands.result import Estimate, IslandResult, Result, Solution
 from operators.objective import ObjectiveKind
-from problems.contract.problem import Findings
+from problems.contract.stages import Findings
 
 
 def _with_verdict(solution: Solution) -> dict[str, Any]:

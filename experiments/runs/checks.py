@@ -15,6 +15,7 @@ from islands.result import Result, Solution
 from islands.schedule import Schedule
 from islands.study import Study
 from problems.contract.problem import Score
+from problems.contract.user_code import RunsUserCode, is_noisy
 from problems.errors import InputError
 
 _LEAST_PATIENCE = 5.0  # seconds, for one more call of a user's function
@@ -39,16 +40,18 @@ def checked(study: Study, result: Result) -> tuple[Result, list[str]]:
     """The result, with the rules that its best layout breaks, and the warnings that it needs."""
     best, warnings = result.best, list(_about_the_target(study, result))
     warnings += _about_the_scales(study, result)
-    if result.invalid and study.problem.is_timed:
+    if result.invalid and isinstance(study.problem, RunsUserCode) and study.problem.is_timed:
         warnings.append(
             "evaluations that ran out of time depend on the machine, so this run may not reproduce"
         )
-    if best and study.problem.repeats:
+    if best and is_noisy(study.problem):
         if result.stopped_by == "interrupt":
             return result, [*warnings, "the best is one lucky draw, as the run was interrupted"]
         result, more = leaders.settled(study, result)
         return result, warnings + more
-    if best is None or (study.problem.runs_user_code and result.stopped_by == "interrupt"):
+    if best is None or (
+        isinstance(study.problem, RunsUserCode) and result.stopped_by == "interrupt"
+    ):
         return result, warnings
     try:
         again = _score_again(study, result, best)
@@ -68,7 +71,7 @@ def same_terms(a: Mapping[str, float], b: Mapping[str, float]) -> bool:
 
 
 def _score_again(study: Study, result: Result, best: Solution) -> Score:
-    if not study.problem.runs_user_code:
+    if not isinstance(study.problem, RunsUserCode):
         return study.problem.score(best.layout)
     score: Future[Score] = Future()
 
@@ -88,7 +91,7 @@ def _disagreement(study: Study, best: Solution, again: Score) -> str:
         return wording.terms({**terms, **({"violation": violation} if violation else {})})
 
     first, second = described(best.terms, best.violation), described(again.terms, again.violation)
-    if not study.problem.runs_user_code:
+    if not isinstance(study.problem, RunsUserCode):
         return f"{amending.DISAGREEMENT} {first}, but checking it gives {second}"
     return (
         f"evaluate gave two values for one genome: {first} in the search, and {second} when the "

@@ -15,6 +15,8 @@ from experiments.runs.checks import same_terms
 from islands.control.checkpoint import Checkpoint
 from operators.compiler.struct import Ints
 from problems.contract.problem import Score
+from problems.contract.stages import HasStages
+from problems.contract.user_code import RunsUserCode, is_noisy
 from problems.errors import InputError
 from problems.system import shell_word
 
@@ -29,9 +31,11 @@ def since(plan: RunPlan, recorded: Collection[str] = ()) -> list[str]:
 
 def check_result(plan: RunPlan, summary: RunSummary, folder: Path) -> None:
     problem, best = plan.study.problem, summary.best
-    if problem.repeats:  # a noisy problem never gives its stored scores again
+    if is_noisy(problem):  # a noisy problem never gives its stored scores again
         return
-    unknown = problem.runs_user_code and not summary.was_read  # only a call shows what applies
+    unknown = (
+        isinstance(problem, RunsUserCode) and not summary.was_read
+    )  # only a call shows what applies
     if best and (unknown or since(plan, summary.corrections)):
         differs = _differs(best.terms, partial(problem.score, best.layout))
         if differs and (newer := since(plan, summary.corrections)):
@@ -44,21 +48,26 @@ def check_checkpoint(plan: RunPlan, checkpoint: Checkpoint, folder: Path) -> Non
         zip(plan.study.islands, checkpoint.position.states, strict=True),
     )
     island, state = next((pair for pair in pairs if pair[1]), (None, None))
-    if not island or not state or problem.has_stages or not (since(plan) or problem.runs_user_code):
+    if (
+        not island
+        or not state
+        or isinstance(problem, HasStages)
+        or not (since(plan) or isinstance(problem, RunsUserCode))
+    ):
         return
-    if problem.repeats:  # its members hold single draws, and `score` gives a mean
+    if is_noisy(problem):  # its members hold single draws, and `score` gives a mean
         return
     encoding = problem.encoding(island.encoding)
 
     def score(genome: Ints) -> Score:
         if len(genome) != sum(segment.length for segment in encoding.segments):
             raise ValueError("the genome is of another instance")
-        if problem.runs_user_code:
+        if isinstance(problem, RunsUserCode):
             return problem.score(encoding.decode(genome))
         return problem.score_genome(encoding, genome.copy())
 
     members = list(zip(state["members.genomes"], state["members.terms"], strict=True))
-    for genome, terms in members[-(1 if problem.runs_user_code else _MEMBERS_CHECKED) :]:
+    for genome, terms in members[-(1 if isinstance(problem, RunsUserCode) else _MEMBERS_CHECKED) :]:
         stored = {str(index): term for index, term in enumerate(terms)}
         if _differs(stored, partial(score, genome)) and since(plan):
             raise _refusal(folder, since(plan))

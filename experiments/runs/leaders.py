@@ -16,6 +16,7 @@ from islands.result import Estimate, Result, Solution
 from islands.study import Study
 from operators.objective import Objective, fold
 from problems.contract.problem import Layout
+from problems.contract.user_code import RunsUserCode
 
 _LEADERS, _CONFIDENCE = 16, 0.95
 _FIRST_ROUND = 8  # each leader gets the final's evaluations over this, and twice as many each round
@@ -25,12 +26,13 @@ class _Trials:
     """One layout's valid evaluations."""
 
     def __init__(self, study: Study, layout: Layout) -> None:
-        self._study, self.layout, self.invalid = study, layout, 0
+        assert isinstance(study.problem, RunsUserCode)
+        self._problem, self.layout, self.invalid = study.problem, layout, 0
         self._objective = Objective.of(study.problem.terms, study.weights, study.objective_kind)
         self.rows: list[tuple[float, ...]] = []  # violation, objective and terms
 
     def evaluate(self, numbers: Iterable[int]) -> None:
-        for score in (self._study.problem.sample(self.layout, number) for number in numbers):
+        for score in (self._problem.sample(self.layout, number) for number in numbers):
             terms = np.array(list(score.terms.values()))
             row = (score.violation, fold(self._objective, terms), *terms)
             if np.isfinite(row).all():
@@ -60,7 +62,7 @@ def settled(study: Study, result: Result) -> tuple[Result, list[str]]:
     """The result with a mean as its best, and any warning."""
     from scipy.special import stdtrit  # here, as SciPy is slow to load
 
-    assert result.best
+    assert result.best and isinstance(study.problem, RunsUserCode)
     repeats, numbers = study.problem.repeats, itertools.count(study.seed << 12)
     racing = [_Trials(study, layout) for layout in _leaders(study, result)]
     each = math.ceil(repeats / _FIRST_ROUND)

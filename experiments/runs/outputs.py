@@ -15,6 +15,7 @@ from experiments.results.storage import DamagedFileError
 from experiments.results.summary import EvaluationSummary, RunSummary
 from experiments.runs import corrections
 from islands.result import Solution
+from problems.contract.stages import HasStages
 from problems.errors import InputError
 
 log = logging.getLogger("islands")
@@ -31,7 +32,7 @@ def _files(plan: RunPlan, record: RunRecord, brief: bool) -> files.Files:
 def as_searched(plan: RunPlan, summary: RunSummary) -> RunPlan:
     """A stored run's plan, with the problem that its stages led to."""
     study = plan.study
-    if not (study.problem.has_stages and summary.start):
+    if not (isinstance(study.problem, HasStages) and summary.start):
         return plan
     problem = study.problem.after_stages(summary.start.layout)
     return replace(plan, study=replace(study, problem=problem))

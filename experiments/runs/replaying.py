@@ -21,6 +21,7 @@ from experiments.tracking.tracker import FILES_TAG
 from islands.messages import Report
 from islands.runtimes.base import Hooks, run_study
 from islands.study import Study
+from problems.contract.user_code import RunsUserCode
 from problems.errors import InputError
 
 Showing = Callable[[Study, str], AbstractContextManager[Callable[[Report], None]]]
@@ -83,7 +84,7 @@ def reproduce(run: str, settings: list[Setting], showing: Showing = _unseen) -> 
     changes, corrected = list(reproduction.differences(plan, record)), []
     if result.fingerprint != recorded:
         corrected = corrections.since(plan, record.summary.corrections)
-        if study.problem.runs_user_code:
+        if isinstance(study.problem, RunsUserCode):
             changes += [f"perhaps, as the run warned: {text}" for text in record.summary.warnings]
         if not (changes or corrected):
             changes = ["nothing on record: the instance, config and versions are the same"]

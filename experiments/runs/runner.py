@@ -29,6 +29,7 @@ from islands.errors import IslandError, LentIslandLostError
 from islands.messages import Report
 from islands.runtimes.base import Hooks, Runtime, run_study
 from islands.runtimes.inline import InlineRuntime
+from problems.contract.user_code import for_run
 
 PATIENCE_WHEN_INTERRUPTED = 1.0  # seconds for MLflow; `islands resume` catches up the rest
 _REWRITING = "`islands report` writes the report and the workbook again"
@@ -158,7 +159,7 @@ class Runner:
     ) -> Outcome:
         """The results are written, and sent to their folder, before anything waits for MLflow."""
         plan = self._after_stages(self.plan, self.folder, runtime, interrupt, self.tracker)
-        study = replace(plan.study, problem=plan.study.problem.for_run())
+        study = replace(plan.study, problem=for_run(plan.study.problem))
         watcher = Watcher(callback, study, start, interrupt) if callback else None
 
         def take(report: Report) -> None:

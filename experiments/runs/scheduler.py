@@ -10,6 +10,7 @@ from typing import Generic, NamedTuple, TypeVar
 
 from experiments.config.planning import RunPlan
 from islands.runtimes.base import Runtime
+from problems.contract.stages import HasStages
 
 T = TypeVar("T")
 
@@ -31,7 +32,11 @@ class Demand(NamedTuple):
     @classmethod
     def of(cls, plan: RunPlan) -> "Demand":
         study = plan.study
-        return cls(len(study.islands), study.schedule.seconds is not None, study.problem.has_stages)
+        return cls(
+            len(study.islands),
+            study.schedule.seconds is not None,
+            isinstance(study.problem, HasStages),
+        )
 
     def load(self, cpus: int) -> int:
         """Its part of the `_DEPTH * cpus` that may be under way at once."""

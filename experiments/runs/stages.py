@@ -20,7 +20,8 @@ from experiments.runs import corrections, runner
 from experiments.runs.scheduler import Demand, Scheduler
 from experiments.tracking.tracker import Identity, Tracker
 from islands.runtimes.base import Runtime
-from problems.contract.problem import Layout, Stage
+from problems.contract.problem import Layout
+from problems.contract.stages import HasStages, Stage
 from problems.errors import InputError
 
 
@@ -31,7 +32,7 @@ def after_stages(
     if plan.refusal:
         raise plan.refusal
     study = plan.study
-    if not study.problem.has_stages:
+    if not isinstance(study.problem, HasStages):
         return plan
     stages = _Stages(plan, folder / run_folder.STAGES, runtime, interrupt, parent)
     staged = study.problem.run_stages(stages.run, study.weights, study.start)

@@ -24,7 +24,9 @@ from experiments.runs.warning import WarnOnce
 from experiments.tuning.space import Space
 from islands.runtimes.base import Hooks, Runtime, run_study
 from islands.settings import BudgetSettings
+from problems.contract.checks import checks_of
 from problems.contract.problem import Problem
+from problems.contract.user_code import for_run, is_noisy
 from problems.errors import InputError
 
 _INFEASIBLE = 1.0  # what such a run counts as, beyond the worst of its instance's other runs
@@ -60,7 +62,7 @@ class Bench:
                 "model=pareto: tuning goes by the objective, which is not what a front is for"
             )
         schedule = replace(plan.study.schedule, checkpoint_seconds=None)
-        if self.work and plan.study.problem.needs_search:
+        if self.work and checks_of(plan.study.problem).needs_search:
             schedule = replace(schedule, **BudgetSettings(work=self.work[instance]).model_dump())
         return replace(plan, study=replace(plan.study, schedule=schedule))
 
@@ -120,11 +122,11 @@ class Bench:
 def _one(number: int, plan: RunPlan, runtime: Runtime, interrupt: Event) -> dict[int, Reached]:
     with tempfile.TemporaryDirectory(prefix="islands-") as scratch:
         study = after_stages(plan, Path(scratch), runtime, interrupt, None).study
-    study = replace(study, problem=study.problem.for_run())
+    study = replace(study, problem=for_run(study.problem))
     result = run_study(
         study, runtime, Hooks(interrupt=interrupt), None, plan.config.checkpoint.retries
     )
-    best = (checks.checked(study, result)[0] if study.problem.repeats else result).best
+    best = (checks.checked(study, result)[0] if is_noisy(study.problem) else result).best
     objective = best.objective if best and as_checked(study, best).feasible else math.inf
     warnings = [text for text in result.logbook.warnings if text not in plan.ledger.cautions]
     return {number: Reached(objective, result.work, warnings)}

@@ -18,7 +18,7 @@ from operators.objective import fold
 from operators.pool import NOBODY, rank_of
 from operators.replacement import ACCEPTED, DUPLICATE, INVALID, WORSE, displace, is_duplicate
 from operators.rng import Rng
-from problems.contract.problem import Encoding
+from problems.contract.encoding import Encoding
 
 _SAMPLED_ONE_IN = 10
 

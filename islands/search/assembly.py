@@ -21,7 +21,7 @@ from operators.pool import Pool
 from operators.replacement import DuplicatesName, Replacement
 from operators.rng import Rng
 from operators.selection import SelectionName
-from problems.contract.problem import Encoding
+from problems.contract.encoding import Encoding
 
 _TRACE_ROWS = 1024
 

@@ -15,7 +15,14 @@ from problems.building.scoring import account, contradictions, inspection
 from problems.building.scoring.scorer import BETWEEN, CLOSENESS, MOVE_COST, MOVES, WITHIN
 from problems.building.search.encoding import Anywhere
 from problems.contract.account import Account
+from problems.contract.building import InBuilding
+from problems.contract.checks import ChecksInstance
+from problems.contract.defaults import FitsDefaults
+from problems.contract.drawing import Drawable
 from problems.contract.problem import Encoding, Layout, Problem, Score
+from problems.contract.reading import ReadsLayouts
+from problems.contract.reports import Reportable
+from problems.contract.terms import DescribesTerms
 from problems.corrections import Correction
 from problems.drawing.shapes import MOVED, MOVED_FILL, PLAIN_FILL, Area, Drawing, Shape
 from problems.errors import InputError
@@ -24,10 +31,18 @@ from problems.reading.files import InstanceFiles
 COMMON_TERMS = {"closeness": CLOSENESS, "move_cost": MOVE_COST, "moves": MOVES}
 
 
-class BuildingProblem(Problem):
+class BuildingProblem(
+    Problem,
+    Drawable,
+    ReadsLayouts,
+    Reportable,
+    InBuilding,
+    DescribesTerms,
+    ChecksInstance,
+    FitsDefaults,
+):
     """`measures` gives the measure of each term, and `things` is what the items are called."""
 
-    counts_moves = True
     measures: Mapping[str, int]
     things: str
 
@@ -77,7 +92,6 @@ class BuildingProblem(Problem):
                 raise InputError("problem.max_moves: it needs today's layout, as start=FILE")
             return self
         later = copy.copy(self)
-        vars(later).pop("_segments", None)
         later.job = replace(self.job_for(layout), today=tuple(self.spots_of(layout)))
         if any(item not in later.job.fixed for item in later.job.to_resize()):
             self.files.ledger.corrections.add(Correction.resizing)

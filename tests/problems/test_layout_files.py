@@ -10,6 +10,7 @@ import pytest
 
 from experiments.reports import cad
 from problems import InputError
+from problems.contract.stages import HasStages
 from problems.reading.files import File
 from tests.problems.contract.test_contract import CASES, SETTINGS
 from tests.support import LOCAL, problem_of, result_in, solve, write
@@ -39,7 +40,7 @@ def solved(family, encoding, *more):
     words += ("budget.generations=2", "search.population=3", *QUICK.get(family, ()))
     words += (*QUICK.get(encoding, ()), *more)
     problem = problem_of(*words)
-    if problem.has_stages:
+    if isinstance(problem, HasStages):
         return problem, problem.run_stages(None, problem.default_weights(), None).start
     best = solve(*words).best
     assert best.feasible

@@ -12,6 +12,7 @@ from experiments.results import run_folder
 from experiments.results.destination import claimed, existing
 from experiments.runs import outputs
 from experiments.runs.reading import announce
+from problems.contract.reports import inventories_of
 
 
 def main(arguments: Namespace) -> int:
@@ -47,7 +48,7 @@ def _evaluate(path: Path, arguments: Namespace) -> int:
         announce([plan], printing.to_output)
         print(f"Score        {wording.solution(solution)}")
         printing.print_notes("Note", solution.notes)
-        printing.print_inventories(plan.study.problem.inventories(solution.layout))
+        printing.print_inventories(inventories_of(plan.study.problem, solution.layout))
         outputs.write_evaluation(destination.path, plan, solution)
     print(f"Files        {destination.name}")
     return exit_status.DONE if solution.feasible else exit_status.INFEASIBLE

@@ -26,6 +26,7 @@ from experiments.runs.reading import announce
 from experiments.runs.runner import Runner, target_of
 from experiments.runs.stages import after_stages
 from islands.errors import ClusterError
+from problems.contract.reports import inventories_of
 from problems.errors import InputError, count
 
 _STOPS = {
@@ -127,7 +128,7 @@ def _print_result(plan: RunPlan, summary: RunSummary) -> None:
         print(f"Noise        {wording.estimate(estimate)}")
     printing.print_notes("Breaks", summary.broken_rules)
     if summary.best:
-        printing.print_inventories(plan.study.problem.inventories(summary.best.layout))
+        printing.print_inventories(inventories_of(plan.study.problem, summary.best.layout))
     if start := summary.start:
         print(f"{'Start' if plan.config.start else 'Staged':13}{wording.solution(start)}")
         if plan.start and not start.feasible:

@@ -7,6 +7,7 @@ from typing import Any
 
 from experiments.cli import exit_status
 from experiments.cluster import slurm
+from problems.contract.templates import template_tables, template_text
 from problems.errors import InputError
 from problems.registry import built_in_instances, family
 from problems.system import shell_word
@@ -27,9 +28,9 @@ def main(arguments: Namespace) -> int:
         raise InputError(f"{path}: a template's name ends in .yaml or .xlsx")
     problem = package.load(package.Options())
     data = (
-        _workbook(problem.template_tables())
+        _workbook(template_tables(problem))
         if path.suffix.lower() == ".xlsx"
-        else problem.template_text()
+        else template_text(problem)
     )
     _create(path, data)
     instance = shell_word(f"problem.instance={path}")

@@ -10,6 +10,7 @@ import pyarrow as pa
 from islands.result import Solution
 from islands.study import Study
 from operators.objective import Objective, fold
+from problems.contract.reports import traits_of
 
 MOST, LEAST_DIFFERENCE, MOST_EXCESS = 3, 0.2, 0.25
 _MOST_DECODED, _MOST_COMPARED = 16, 400
@@ -34,9 +35,9 @@ def among(
     others = [solution for solution in front if solution.objective <= limit]
     candidates = [*_members(study, limit, population), *others[:: len(others) // 8 + 1]]
     problem, chosen = study.problem, list[Alternative]()
-    known = [problem.traits(best.layout)]
+    known = [traits_of(problem, best.layout)]
     for candidate in sorted(candidates, key=lambda solution: solution.objective):
-        traits = problem.traits(candidate.layout)
+        traits = traits_of(problem, candidate.layout)
         if min(differences := [_difference(traits, other) for other in known]) >= LEAST_DIFFERENCE:
             chosen.append(Alternative(candidate, differences[0]))
             known.append(traits)

@@ -11,6 +11,7 @@ from experiments.reports import svg
 from islands.result import Solution
 from problems.contract.account import Account, Flows, Inventory
 from problems.contract.problem import Problem
+from problems.contract.reports import account_of, inventories_of
 from problems.drawing.shapes import Drawing, Point
 
 MOST_FLOWS = 20_000  # that are looked at one by one
@@ -48,7 +49,7 @@ class Appraisal:
     @cached_property
     def account(self) -> Account:
         """Its amounts are trips, without their unit costs."""
-        account = self.problem.account(self.solution.layout)
+        account = account_of(self.problem, self.solution.layout)
         if not (plain := self.problem.files.ledger.trips):
             return account
         number, chart = {name: i for i, name in enumerate(plain[0])}, np.pad(plain[1], (0, 1))
@@ -63,7 +64,7 @@ class Appraisal:
 
     @cached_property
     def inventories(self) -> list[Inventory]:
-        return self.problem.inventories(self.solution.layout)
+        return inventories_of(self.problem, self.solution.layout)
 
     @cached_property
     def rates(self) -> dict[str, float]:

@@ -10,6 +10,7 @@ from experiments.config.schema import ReportConfig
 from experiments.reports import wording
 from experiments.reports.listing import Listing, Value
 from experiments.reports.planning.appraisal import Appraisal
+from problems.contract.building import InBuilding
 from problems.drawing.shapes import MOVED, MOVED_FILL, PLAIN_FILL, Area, Drawing, Shape
 
 _SAME_PLACE = 1e-7  # of the drawing's size
@@ -48,7 +49,7 @@ def moves(plan: Appraisal, today: Appraisal, config: ReportConfig) -> list[Move]
         return None
     if not plan.drawing.to_scale:  # a name may hold its place, as in QAPLIB
         before = dict(zip(after, before.values(), strict=True))
-    if plan.problem.counts_moves:
+    if isinstance(plan.problem, InBuilding):
         moved = list(plan.problem.score(plan.solution.layout).moved)
     else:
         moved = [name for name in after if name in before and has_moved(before[name], after[name])]

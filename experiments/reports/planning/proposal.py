@@ -18,6 +18,7 @@ from experiments.reports.planning.changes import Move, Year
 from experiments.reports.planning.stretches import Stretch
 from experiments.reports.wording import Percentage
 from islands.result import Solution
+from problems.contract.terms import term_facts
 from problems.errors import count
 
 _LISTED_FLOWS, _LISTED_THINGS = 15, 30
@@ -107,7 +108,7 @@ class Proposal:
     def headlines(self) -> Iterator[tuple[str, str]]:
         """Each figure with what it is."""
         objective, (new, old) = self.plan.solution.objective, self.years
-        for term in self.plan.problem.only_maximised:
+        for term in term_facts(self.plan.problem).only_maximised:
             yield wording.figure(self.plan.solution.terms[term]), term.replace("_", " ")
         if self.before:
             was = self.before.solution.objective

@@ -6,7 +6,14 @@ from typing import Any
 from pydantic import Field
 
 from problems.contract.account import Account
+from problems.contract.checks import ChecksInstance
+from problems.contract.defaults import FitsDefaults
+from problems.contract.drawing import Drawable
 from problems.contract.problem import Encoding, Layout, Problem, Score
+from problems.contract.reading import ReadsLayouts
+from problems.contract.reports import Reportable
+from problems.contract.templates import HasTemplate
+from problems.contract.terms import DescribesTerms
 from problems.drawing.shapes import BLOCKS, Drawing
 from problems.families.atm import layouts, module_table, picture
 from problems.families.atm.encodings import BottomLeft, Rdop
@@ -46,7 +53,16 @@ class Options(PlanningOptions):
     travel: bool = False  # whether it is a term; a weight for it turns this on
 
 
-class AtmProblem(Problem):
+class AtmProblem(
+    Problem,
+    Drawable,
+    ReadsLayouts,
+    Reportable,
+    DescribesTerms,
+    ChecksInstance,
+    FitsDefaults,
+    HasTemplate,
+):
     title = "Module layout and routes"
     optional_terms = {"travel": "travel"}
     encodings = ("bottom_left", "rdop", "free")

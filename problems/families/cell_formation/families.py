@@ -12,7 +12,12 @@ from operators.judge import Evaluate
 from problems.cellular.natural import renumbered
 from problems.cellular.routings import Routings
 from problems.contract.account import Account, Inventory, other_rules
+from problems.contract.defaults import FitsDefaults
+from problems.contract.drawing import Drawable
 from problems.contract.problem import Encoding, Layout, Problem, Score
+from problems.contract.reading import ReadsLayouts
+from problems.contract.reports import HasTraits, Reportable
+from problems.contract.terms import DescribesTerms
 from problems.drawing.shapes import Drawing
 from problems.families.cell_formation import block_search, blocks, bottlenecks, layouts, picture
 from problems.families.cell_formation.grouping import TERMS
@@ -43,7 +48,9 @@ class BlockGrouping(Encoding):
         return self._problem.grouping_of(layout)
 
 
-class FamilyProblem(Problem):
+class FamilyProblem(
+    Problem, Drawable, ReadsLayouts, Reportable, HasTraits, DescribesTerms, FitsDefaults
+):
     """It has the flows' terms too if its matrix comes from routings."""
 
     title = "Machine cells and part families"

@@ -13,7 +13,14 @@ from problems.cellular.natural import natural_cells, renumbered
 from problems.cellular.reading import open_tables, read_routings
 from problems.cellular.routings import BUILT_IN, Routings
 from problems.contract.account import Account
-from problems.contract.problem import Encoding, Layout, Problem, Score, Shortened
+from problems.contract.checks import ChecksInstance
+from problems.contract.defaults import FitsDefaults, Shortened
+from problems.contract.drawing import Drawable
+from problems.contract.heuristic import HasHeuristic
+from problems.contract.problem import Encoding, Layout, Problem, Score
+from problems.contract.reading import ReadsLayouts
+from problems.contract.reports import HasTraits, Reportable
+from problems.contract.terms import DescribesTerms
 from problems.drawing.shapes import Drawing
 from problems.errors import InputError
 from problems.families.cell_formation import grouping, layouts, matrices, picture
@@ -45,7 +52,17 @@ class Grouping(Encoding):
         return self.problem.grouping_of(layout)
 
 
-class CellFormationProblem(Problem):
+class CellFormationProblem(
+    Problem,
+    Drawable,
+    ReadsLayouts,
+    Reportable,
+    HasTraits,
+    DescribesTerms,
+    ChecksInstance,
+    FitsDefaults,
+    HasHeuristic,
+):
     title = "Machine cells"
     terms = minimised = grouping.TERMS
     encodings = ("grouping",)

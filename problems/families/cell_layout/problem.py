@@ -18,7 +18,10 @@ from problems.cellular.cell.transport import KINDS
 from problems.cellular.reading import RoutingOptions, open_tables, read_routings
 from problems.cellular.routings import BUILT_IN, Routings
 from problems.contract.account import Account, Flows
+from problems.contract.drawing import Drawable
 from problems.contract.problem import Encoding, Layout, Problem, Score
+from problems.contract.reading import ReadsLayouts
+from problems.contract.reports import Reportable
 from problems.drawing.shapes import PLAIN_FILL, Drawing
 from problems.errors import InputError
 from problems.families.cell_layout import kernels
@@ -84,7 +87,7 @@ class String(Encoding):
         return Score(dict(zip(kernels.TERMS, terms.tolist(), strict=True)))
 
 
-class CellLayoutProblem(Problem):
+class CellLayoutProblem(Problem, Drawable, ReadsLayouts, Reportable):
     title = "Cell layout"
     terms = kernels.TERMS
     encodings = ("folded", "restarted")

@@ -19,7 +19,12 @@ from operators.compiler.struct import Ints
 from operators.genome import MAX_GENES, Integer, Real, Segment, split
 from operators.judge import Evaluate
 from operators.rng import Rng
+from problems.contract.drawing import Drawable
 from problems.contract.problem import Encoding, Layout, Problem, Score
+from problems.contract.reading import ReadsLayouts
+from problems.contract.reports import HasTraits
+from problems.contract.terms import DescribesTerms
+from problems.contract.user_code import RunsUserCode
 from problems.corrections import Correction
 from problems.drawing.shapes import Drawing
 from problems.errors import InputError, brief, count
@@ -62,6 +67,8 @@ class Options(ProblemOptions):
 
 
 class CustomEncoding(Encoding):
+    calls_user_code = True
+
     def __init__(self, problem: "CustomProblem") -> None:
         self.segments, self._problem, self._warned = problem.genome, problem, False
         self._calls: list[Call] = []
@@ -111,11 +118,9 @@ class CustomEncoding(Encoding):
         return np.concatenate([segment.genes(layout[segment.name]) for segment in self.segments])
 
 
-class CustomProblem(Problem):
+class CustomProblem(Problem, Drawable, ReadsLayouts, HasTraits, DescribesTerms, RunsUserCode):
     title = "Best genome"
     encodings = ("genome",)
-    source_key = "module"
-    runs_user_code = True
 
     def __init__(self, code: UserCode, options: Options) -> None:
         self.code, self.files, self._options = code, code.files, options

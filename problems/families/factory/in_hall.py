@@ -23,7 +23,8 @@ from problems.cellular.floorplan.model import SLICING_KEYS, FloorSettings
 from problems.cellular.reading import read_parts
 from problems.cellular.routings import Size
 from problems.contract.account import Account
-from problems.contract.problem import Layout, RunStages, Staged
+from problems.contract.problem import Layout
+from problems.contract.stages import HasStages, RunStages, Staged
 from problems.corrections import Correction
 from problems.drawing.shapes import Shape
 from problems.errors import MisreadBeforeError
@@ -39,13 +40,12 @@ _SAFE = ("safe_distance", "safe_before", "safe_after")
 _SKETCH_MOVES, _MOST_SKETCH_MOVES = 600, 30_000  # for each item, and in all, to rank a grouping
 
 
-class FactoryInHall(BuildingProblem):
+class FactoryInHall(BuildingProblem, HasStages):
     """Its job has one cell until the stages, or today's layout, have settled the cells."""
 
     title = "Factory plan"
     things = "machines and buffers"
     measures = {"intracell": WITHIN, "intercell": BETWEEN, **COMMON_TERMS}
-    has_stages = True
 
     def __init__(self, shop: Shop, options: Options, files: InstanceFiles) -> None:
         self.shop, self.options = shop, options
@@ -66,7 +66,6 @@ class FactoryInHall(BuildingProblem):
 
     def _with_cells(self, homes: Sequence[int]) -> "FactoryInHall":
         settled = copy.copy(self)
-        vars(settled).pop("_segments", None)
         settled.job = self.shop.job_for(homes)
         return settled
 

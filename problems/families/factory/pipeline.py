@@ -12,7 +12,8 @@ from problems.cellular.cell.transport import FLOW_TERMS
 from problems.cellular.floorplan import model as plant_model
 from problems.cellular.floorplan.model import PRODUCT, RAW
 from problems.cellular.routings import Part, Routings
-from problems.contract.problem import Findings, Layout, RunStages, Score, Stage
+from problems.contract.problem import Layout, Score
+from problems.contract.stages import Findings, RunStages, Stage
 from problems.families.factory.encoding import WholeFactory, cell_names
 from problems.families.factory.options import Options
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from problems.building.reading import pairs, relations, template
 from problems.building.reading.hall import HallTables
@@ -12,7 +12,14 @@ from problems.cellular.floorplan import model as plant_model
 from problems.cellular.reading import open_tables, read_routings
 from problems.cellular.routings import BUILT_IN, Routings
 from problems.contract.account import Account
-from problems.contract.problem import Encoding, Layout, Problem, RunStages, Score, Shortened, Staged
+from problems.contract.defaults import FitsDefaults, Shortened
+from problems.contract.drawing import Drawable
+from problems.contract.problem import Encoding, Layout, Problem, Score
+from problems.contract.reading import ReadsLayouts
+from problems.contract.reports import Reportable
+from problems.contract.stages import HasStages, RunStages, Staged
+from problems.contract.templates import HasTemplate
+from problems.contract.terms import DescribesTerms
 from problems.drawing.shapes import Drawing, fill
 from problems.families.factory import account, layouts, pipeline, quick, sizes
 from problems.families.factory.encoding import WholeFactory
@@ -20,17 +27,28 @@ from problems.families.factory.kernels import TERMS
 from problems.families.factory.options import Options
 from problems.reading.files import File, InstanceFiles
 
+if TYPE_CHECKING:
+    from problems.building.problem import BuildingProblem
+
 _STAGE_SECONDS_PER_MACHINE = 0.5  # on two cores
 _LEAST_STAGE_SECONDS = 15  # the stages may take this long under any budget
 
 
-class FactoryProblem(Problem):
+class FactoryProblem(
+    Problem,
+    Drawable,
+    ReadsLayouts,
+    Reportable,
+    DescribesTerms,
+    FitsDefaults,
+    HasStages,
+    HasTemplate,
+):
     """Its genome has a fixed number of cells, which the stages settle."""
 
     title = "Factory plan"
     terms = minimised = TERMS
     encodings = ("whole",)
-    has_stages = True
     may_lack_ways = True
 
     def __init__(
@@ -119,7 +137,7 @@ def load(options: Options) -> Problem:
             tables.is_filled("pairs", pairs.COLUMNS),
         ),
     )
-    problem: Problem
+    problem: BuildingProblem | FactoryProblem
     if any(asked):
         from problems.families.factory import in_hall
 

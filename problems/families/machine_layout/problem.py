@@ -11,7 +11,12 @@ from problems.building.reading.job import JobTables, with_move_cost
 from problems.building.reading.machines import FLOOR
 from problems.building.reading.options import HallOptions
 from problems.contract.account import Account
+from problems.contract.drawing import Drawable
 from problems.contract.problem import Encoding, Layout, Problem, Score
+from problems.contract.reading import ReadsLayouts
+from problems.contract.reports import Reportable
+from problems.contract.templates import HasTemplate
+from problems.contract.terms import DescribesTerms
 from problems.drawing.shapes import Drawing
 from problems.families.machine_layout import layouts
 from problems.families.machine_layout.encodings import Scan, SequencePair
@@ -38,7 +43,9 @@ class Options(HallOptions):
     separator: str | None = Field(None, min_length=1)
 
 
-class MachineLayoutProblem(Problem):
+class MachineLayoutProblem(
+    Problem, Drawable, ReadsLayouts, Reportable, DescribesTerms, HasTemplate
+):
     title = "Machine layout"
     terms = TERMS
     encodings = ("sequence_pair", "scan")

@@ -4,7 +4,7 @@ import copy
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, ClassVar, Literal
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 import numpy as np
 
@@ -21,7 +21,14 @@ from problems.cellular.floorplan.floor import DROP, PICK, WIDTH
 from problems.cellular.floorplan.model import PRODUCT, RAW, FloorSettings, GivenStrings
 from problems.cellular.reading import read_parts
 from problems.contract.account import Account
-from problems.contract.problem import Encoding, Layout, Problem, Score, Shortened
+from problems.contract.defaults import FitsDefaults, Shortened
+from problems.contract.drawing import Drawable
+from problems.contract.heuristic import HasHeuristic
+from problems.contract.problem import Encoding, Layout, Problem, Score
+from problems.contract.reading import ReadsLayouts
+from problems.contract.reports import Reportable
+from problems.contract.templates import HasTemplate
+from problems.contract.terms import DescribesTerms
 from problems.corrections import Correction
 from problems.drawing.shapes import DEPARTMENTS, PLAIN_FILL, Area, Drawing, rectangle
 from problems.errors import MisreadBeforeError, unknown
@@ -35,6 +42,9 @@ from problems.reading.names import Names
 from problems.reading.sheets import is_number
 from problems.reading.tables import Entry
 from problems.schema import Fault
+
+if TYPE_CHECKING:
+    from problems.building.problem import BuildingProblem
 
 TERMS = ("flow_cost", "floor_area")
 MAX_DEPARTMENTS = 500
@@ -91,7 +101,16 @@ class Floorplan(Encoding):
         return genome
 
 
-class PlantLayoutProblem(Problem):
+class PlantLayoutProblem(
+    Problem,
+    Drawable,
+    ReadsLayouts,
+    Reportable,
+    DescribesTerms,
+    FitsDefaults,
+    HasHeuristic,
+    HasTemplate,
+):
     title = "Plant layout"
     may_lack_ways = True
     terms = TERMS
@@ -246,7 +265,7 @@ def load(options: Options) -> Problem:
         usual = {"aisle_widths": [main], "minor_aisle_width": minor}
     if options.aisle_widths is None:
         options = options.model_copy(update={"aisle_widths": widths})
-    problem: Problem
+    problem: BuildingProblem | PlantLayoutProblem
     if flows is None:
         from problems.families.plant_layout.in_hall import PlantInHall
 

@@ -11,7 +11,13 @@ from operators.genome import Permutation
 from operators.interfaces import Improve, Operators
 from operators.judge import Evaluate
 from problems.contract.account import Account
+from problems.contract.checks import ChecksInstance
+from problems.contract.defaults import FitsDefaults
+from problems.contract.drawing import Drawable
 from problems.contract.problem import Encoding, Layout, Problem, Score
+from problems.contract.reading import ReadsLayouts
+from problems.contract.reports import HasTraits, Reportable
+from problems.contract.terms import DescribesTerms
 from problems.drawing.shapes import Drawing
 from problems.families.qap import layouts, picture, pins, structure, tabu
 from problems.families.qap.cost import Costs, evaluate
@@ -68,7 +74,16 @@ class Assignment(Encoding):
         return self.pins.genome_for(np.array(layout["permutation"], np.int64))
 
 
-class QapProblem(Problem):
+class QapProblem(
+    Problem,
+    Drawable,
+    ReadsLayouts,
+    Reportable,
+    HasTraits,
+    DescribesTerms,
+    ChecksInstance,
+    FitsDefaults,
+):
     title = "Quadratic assignment"
     terms = ("cost",)
     encodings = ("permutation",)

@@ -12,7 +12,12 @@ from operators.genome import Integer, Permutation
 from operators.interfaces import Improve, Initialise, Mutate, Operators, Recombine
 from operators.judge import Evaluate
 from problems.contract.account import Account, Flows, neighbours
+from problems.contract.defaults import FitsDefaults
+from problems.contract.drawing import Drawable
 from problems.contract.problem import Encoding, Layout, Problem, Score
+from problems.contract.reading import ReadsLayouts
+from problems.contract.reports import HasTraits, Reportable
+from problems.contract.terms import DescribesTerms
 from problems.drawing.shapes import Drawing
 from problems.errors import InputError, count
 from problems.families.row import annealing, long_rows, reading, several
@@ -85,7 +90,9 @@ def _rows_in(layout: Layout) -> list[list[int]]:
     return layout["rows"] if "rows" in layout else [layout["order"]]
 
 
-class RowProblem(Problem):
+class RowProblem(
+    Problem, Drawable, ReadsLayouts, Reportable, HasTraits, DescribesTerms, FitsDefaults
+):
     """A layout has `rows` if their number was stated, and otherwise the `order` of a single row."""
 
     title = "Single-row layout"

@@ -11,7 +11,11 @@ from operators.genome import Integer
 from operators.interfaces import Mutate, Recombine
 from operators.judge import Evaluate
 from problems.contract.account import Account, other_rules
+from problems.contract.checks import ChecksInstance
+from problems.contract.drawing import Drawable
 from problems.contract.problem import Encoding, Layout, Problem, Score
+from problems.contract.reading import ReadsLayouts
+from problems.contract.reports import Reportable
 from problems.drawing.shapes import Drawing
 from problems.families.transfer_line import layouts, walk
 from problems.families.transfer_line.instance import TURNS, Instance, read_instance
@@ -43,7 +47,7 @@ class Directions(Encoding):
         return np.array([*layouts.directions_of(layout), *[0] * genes][:genes], np.int64)
 
 
-class TransferLineProblem(Problem):
+class TransferLineProblem(Problem, Drawable, ReadsLayouts, Reportable, ChecksInstance):
     title = "Transfer line"
     terms = walk.TERMS
     encodings = ("directions",)

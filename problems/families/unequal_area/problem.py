@@ -13,7 +13,13 @@ from problems.building.reading.hall import HallTables
 from problems.building.reading.job import JobTables, with_move_cost
 from problems.building.reading.options import HallOptions
 from problems.contract.account import Account
+from problems.contract.checks import ChecksInstance
+from problems.contract.drawing import Drawable
 from problems.contract.problem import Encoding, Layout, Problem, Score
+from problems.contract.reading import ReadsLayouts
+from problems.contract.reports import Reportable
+from problems.contract.templates import HasTemplate
+from problems.contract.terms import DescribesTerms
 from problems.drawing.shapes import Drawing
 from problems.errors import InputError
 from problems.families.unequal_area import contradictions, inspection, layouts, picture
@@ -56,7 +62,9 @@ class Options(HallOptions):
     sites: list[tuple[Length, Length]] | None = Field(None, min_length=1, max_length=1000)
 
 
-class UnequalAreaProblem(Problem):
+class UnequalAreaProblem(
+    Problem, Drawable, ReadsLayouts, Reportable, DescribesTerms, ChecksInstance, HasTemplate
+):
     title = "Facility layout"
     terms = TERMS
     maximised = ("area_use",)

@@ -105,7 +105,7 @@ def test_a_dry_run_says_when_it_compiles(islands, monkeypatch):
         numba.njit(twice)(1)
 
     monkeypatch.setattr(compiling._Notice, "is_given", False)
-    monkeypatch.setattr("problems.families.qap.problem.QapProblem.first_layout", compile_something)
+    monkeypatch.setattr("experiments.config.planning.first_layout", compile_something)
     status, _, err = islands("run", "problem=qap", "--dry-run")
     assert status == 0 and err.count(compiling.NOTICE) == 1
 

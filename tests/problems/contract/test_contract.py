@@ -16,6 +16,7 @@ from islands.messages import Order
 from operators.genome import split
 from operators.judge import assess
 from operators.rng import Rng
+from problems.contract.reports import account_of
 from problems.reading.files import File
 from problems.registry import families
 from tests.problems.building import support as hall
@@ -237,7 +238,7 @@ def test_a_layout_draws(case):
 def test_the_account_of_a_layout_adds_up_to_its_terms(case):
     for genome in case.genomes:
         layout = case.encoding.decode(genome)
-        account, score = case.problem.account(layout), case.problem.score(layout)
+        account, score = account_of(case.problem, layout), case.problem.score(layout)
         for term, shares in account.by_name().items():
             assert shares.sum() == pytest.approx(score.reported_terms[term], rel=1e-9), term
         assert score.violation or score.reported_terms == score.terms

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from experiments.benchmarks.common import plan_of
 from problems import InputError
+from problems.contract.templates import template_tables
 from problems.registry import built_in_instances, families, family
 from tests.support import random_genome
 
@@ -35,7 +36,7 @@ def read(name, tables):
 
 def template(name):
     package = family(name)
-    tables = package.load(package.Options()).template_tables()
+    tables = template_tables(package.load(package.Options()))
     return {
         title: [[*row, *[""] * (max(map(len, rows)) - len(row))] for row in rows]
         for title, rows in tables.items()

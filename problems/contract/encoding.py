@@ -1,0 +1,72 @@
+"""A problem's layouts as genomes, with the compiled operators that work on them."""
+
+from abc import ABC, abstractmethod
+
+from operators.clock import Clock
+from operators.compiler.struct import Ints
+from operators.genome import Segment
+from operators.interfaces import Improve, Initialise, Mutate, Operators, Recombine
+from operators.judge import Evaluate
+from operators.rng import Rng
+from problems.contract.layout import Layout
+
+
+class Encoding(ABC):
+    """A way to write layouts as genomes. It owns scratch memory, so each island has its own.
+
+    Attributes:
+        segments: The parts of the genome, in order.
+        evaluate: The compiled scorer. Its result depends on the genome alone.
+        initialise, recombine, mutate: Compiled operators. One that is left as None is the generic
+            operator for the segments.
+        improve: The compiled local search. If it is None, a hill climber serves.
+        evaluation_work: What an evaluation counts as, if it is far dearer than one in the
+            problem's first encoding.
+        calls_user_code: Whether `evaluate` calls a function of the user's, which may never return.
+    """
+
+    segments: tuple[Segment, ...]
+    evaluate: Evaluate
+    initialise: Initialise | None = None
+    recombine: Recombine | None = None
+    mutate: Mutate | None = None
+    improve: Improve | None = None
+    evaluation_work = 1.0
+    calls_user_code = False
+
+    def evaluate_on(self, rng: Rng, clock: Clock) -> Evaluate:
+        """The scorer for one island. That of a noisy problem draws a seed for each evaluation.
+
+        Args:
+            rng: A stream of the island's own, which is not saved with its state.
+            clock: The island's, whose count of evaluations is.
+        """
+        return self.evaluate
+
+    def warnings(self) -> list[str]:
+        """What its scorers have noticed of a user's code so far."""
+        return []
+
+    def plain_operators(self) -> Operators:
+        """Those of `search.operators=plain`, which are the attributes above."""
+        return Operators(self.initialise, self.recombine, self.mutate, self.improve)
+
+    def structured_operators(self) -> Operators:
+        """Those of `search.operators=structured`, which move and inherit whole parts of layouts."""
+        return self.plain_operators()
+
+    @abstractmethod
+    def decode(self, genome: Ints) -> Layout:
+        """The layout that a genome stands for.
+
+        Args:
+            genome: A valid genome of this encoding.
+        """
+
+    @abstractmethod
+    def encode(self, layout: Layout) -> Ints:
+        """The genome whose layout is nearest to a given one.
+
+        Args:
+            layout: A layout of this problem, from any of its encodings or from the user.
+        """

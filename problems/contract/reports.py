@@ -1,0 +1,57 @@
+"""The abilities that a run's report asks for: what a layout costs, and which layouts are alike."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable
+
+from problems.contract.account import Account, Inventory, drawn_neighbours
+from problems.contract.drawing import draw
+from problems.contract.problem import Layout, Problem
+
+
+class Reportable(ABC):
+    """A problem that says where a layout's cost comes from."""
+
+    @abstractmethod
+    def account(self, layout: Layout) -> Account:
+        """A layout's terms, flow by flow and thing by thing, and its rules one by one.
+
+        Args:
+            layout: As for `Problem.score`. It may be infeasible.
+        """
+
+    def inventories(self, layout: Layout) -> list[Inventory]:
+        """Further tables for a layout's report and workbook, which also become CSV files.
+
+        Args:
+            layout: As for `account`.
+        """
+        return []
+
+
+class HasTraits(ABC):
+    """A problem that says what makes two layouts alike, so that a report can offer unlike ones."""
+
+    @abstractmethod
+    def traits(self, layout: Layout) -> set[Hashable]:
+        """What a layout shares with its mirror images. Two differ by the traits not in common.
+
+        Args:
+            layout: As for `Problem.score`.
+        """
+
+
+def account_of(problem: Problem, layout: Layout) -> Account:
+    """A layout's account, which is empty if the problem is not `Reportable`."""
+    return problem.account(layout) if isinstance(problem, Reportable) else Account()
+
+
+def inventories_of(problem: Problem, layout: Layout) -> list[Inventory]:
+    """The family's own tables about a layout, if it has any."""
+    return problem.inventories(layout) if isinstance(problem, Reportable) else []
+
+
+def traits_of(problem: Problem, layout: Layout) -> set[Hashable]:
+    """A layout's traits. Unless the family has its own, they are its drawing's neighbours."""
+    if isinstance(problem, HasTraits):
+        return problem.traits(layout)
+    return drawn_neighbours(draw(problem, layout))
