@@ -1,1 +1,1 @@
-"""Comparing groups of runs."""
+"""Comparing groups of runs, and the statistics that it takes."""

@@ -2,62 +2,76 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from experiments.comparison import statistics
-from experiments.comparison.samples import Sample, Samples
+from experiments.comparison.p_values import Values
+from experiments.comparison.samples import OBJECTIVE, Sample, Samples
 from experiments.comparison.statistics import Anova, RankTest
 from experiments.sweeps.members import on_one_line
-from experiments.sweeps.p_values import Values
 from experiments.sweeps.table import RunFigures
 
 _SAME = 1e-9  # values this close, relative to their size, are one value summed in two orders
-_EQUAL_BUDGETS = 1.02
-_COUNTED = ("generations", "evaluations", "work")
+_EQUAL_BUDGETS = 1.02  # budgets count as equal up to this ratio
+_COUNTED = ("generations", "evaluations", "work")  # the budgets that need no clock
+_BUDGETS: dict[str, Callable[[RunFigures], float | None]] = {
+    "seconds": lambda run: run.budget_seconds,
+    "islands that run for the same time": lambda run: run.island_count,
+    "work allowed": lambda run: run.budget_work,
+    "evaluations allowed": lambda run: run.budget_evaluations,
+    "work": lambda run: run.work,
+    "evaluations": lambda run: run.evaluations,
+}
 
 
 @dataclass(frozen=True)
 class Group:
+    """The runs that share their settings, and differ only in their seeds."""
+
     name: str
     samples: list[Sample]
 
     @cached_property
     def present(self) -> list[Sample]:
+        """The samples that have a value."""
         return [sample for sample in self.samples if sample.value is not None]
 
     @cached_property
     def runs(self) -> list[RunFigures]:
-        """Empty if the values come from a plain table."""
+        """The figures of those runs. There are none if the values come from a plain table."""
         return [sample.run for sample in self.present if sample.run]
 
     @cached_property
     def values(self) -> Values:
-        """Of the feasible runs."""
+        """The values of the feasible runs."""
         return np.array([sample.value for sample in self.present if sample.feasible], float)
 
     @property
     def ranked(self) -> Values:
-        """With each infeasible run counted as worse than any feasible one."""
+        """The values to rank, with each infeasible run counted as worse than any feasible one."""
         rounded = [float(f"{value:.12g}") for value in self.values]
         return np.array(rounded + [math.inf] * (len(self.present) - len(self.values)))
 
     def hits(self, target: float) -> int:
+        """How many runs reach the target."""
         return int(np.sum(self.values <= _just_above(target)))
 
     def work_to(self, target: float) -> float:
-        """The median over all runs; infinite unless more than half reach the target."""
-        spent = []
-        for run in self.runs:
-            points = zip(run.curve_steps, run.curve_objective, strict=True)
-            spent.append(
-                next((at for at, value in points if value <= _just_above(target)), math.inf)
-            )
-        return float(np.median(spent)) if spent else math.inf
+        """The median work to reach the target. It is infinite unless most runs reach it."""
+        if not self.runs:
+            return math.inf
+        return float(np.median([_work_to(run, target) for run in self.runs]))
+
+
+def _work_to(run: RunFigures, target: float) -> float:
+    for work, objective in zip(run.curve_steps, run.curve_objective, strict=True):
+        if objective <= _just_above(target):
+            return work
+    return math.inf
 
 
 def _just_above(target: float) -> float:
@@ -91,72 +105,113 @@ class Section:
 
 
 def analyse(data: Samples, target: float | None, alpha: float) -> list[Section]:
-    def key(sample: Sample, names: tuple[str, ...]) -> tuple[Any, ...]:
-        return tuple(sample.factors[name] for name in names)
+    """Compare the groups of runs, in a section for each set of runs that can be compared.
 
-    # A run with no result has no scoring of its own, and joins those with its settings.
-    scorings = {
-        key(s, data.by + data.within): s.scoring for s in data.samples if s.value is not None
-    }
-    sections: dict[tuple[Any, ...], list[Sample]] = defaultdict(list)
-    for sample in data.samples:
-        scoring = sample.scoring
-        if sample.value is None:
-            usual = next(iter(scorings.values()), "") if len(set(scorings.values())) == 1 else ""
-            scoring = scorings.get(key(sample, data.by + data.within), usual)
-        sections[scoring, *key(sample, data.within)].append(sample)
-    found = []
-    for (scoring, *_), samples in sections.items():
+    Args:
+        data: The runs.
+        target: The value whose reaching is counted. By default it is that of the runs' budget, or
+            else the best that any has found.
+        alpha: The level of significance.
+    """
+    sections = []
+    for scoring, samples in _comparable_sets(data):
         varying = [name for name in data.by if len({s.factors[name] for s in samples}) > 1]
         fixed = [name for name in data.within + data.by if name not in varying]
         title = on_one_line("; ".join(filter(None, [_label(samples[0], fixed), scoring])))
-        members = defaultdict(list)
-        for sample in samples:
-            members[_label(sample, varying, bare=len(varying) == 1) or "all runs"].append(sample)
-        groups = [Group(on_one_line(name), own) for name, own in members.items()]
-        found.append(_section(title, data.value_name, groups, target, alpha))
-    return found
+        sections.append(_section(title, data.value_name, _groups(samples, varying), target, alpha))
+    return sections
 
 
-def _label(sample: Sample, names: list[str], bare: bool = False) -> str:
-    if bare and isinstance(value := sample.factors[names[0]], str) and not value[:1].isdigit():
-        return value
+def _comparable_sets(data: Samples) -> list[tuple[str, list[Sample]]]:
+    """The samples that share a scoring and their values of `within`, each set with its scoring.
+
+    A run with no result has no scoring of its own. It takes that of the runs with its settings, or
+    else the one that all runs share.
+    """
+    settings = data.by + data.within
+    scorings = {_factors(s, settings): s.scoring for s in data.samples if s.value is not None}
+    distinct = set(scorings.values())
+    shared = distinct.pop() if len(distinct) == 1 else ""
+
+    sets = defaultdict(list)
+    for sample in data.samples:
+        scoring = sample.scoring
+        if sample.value is None:
+            scoring = scorings.get(_factors(sample, settings), shared)
+        sets[scoring, _factors(sample, data.within)].append(sample)
+    return [(scoring, samples) for (scoring, _), samples in sets.items()]
+
+
+def _factors(sample: Sample, names: Iterable[str]) -> tuple[object, ...]:
+    return tuple(sample.factors[name] for name in names)
+
+
+def _groups(samples: list[Sample], varying: list[str]) -> list[Group]:
+    members = defaultdict(list)
+    for sample in samples:
+        members[_group_name(sample, varying)].append(sample)
+    return [Group(on_one_line(name), own) for name, own in members.items()]
+
+
+def _group_name(sample: Sample, varying: list[str]) -> str:
+    """The settings that vary. If that is a single word, it stands without its key."""
+    if len(varying) == 1:
+        value = sample.factors[varying[0]]
+        if isinstance(value, str) and not value[:1].isdigit():
+            return value or "all runs"
+    return _label(sample, varying) or "all runs"
+
+
+def _label(sample: Sample, names: list[str]) -> str:
     return " ".join(f"{name}={sample.factors[name]}" for name in names)
 
 
 def _section(
     title: str, value_name: str, groups: list[Group], target: float | None, alpha: float
 ) -> Section:
-    scored, present = [g for g in groups if len(g.values)], [g for g in groups if g.present]
-    anova = statistics.anova([group.values for group in scored], alpha)
-    pairs = []
-    for (i, j), ranks in statistics.rank_tests([group.ranked for group in present]).items():
-        a, b, difference, margin = present[i], present[j], math.nan, math.nan
-        if len(a.values) and len(b.values):
-            difference = statistics.mean(a.values) - statistics.mean(b.values)
-            margin = anova.scheffe_margin(len(a.values), len(b.values)) if anova else math.nan
-        differ = abs(difference) > margin > 0 and statistics.bears_out(a.values, b.values, alpha)
-        pairs.append(GroupPair(a, b, ranks, difference, margin, differ))
-    runs = [run for group in present for run in group.runs]
-    has_curves = value_name == "best_objective" and bool(runs)
-    budgeted = {run.budget_target for run in runs} - {None} if has_curves else set()
-    if target is None and scored:
-        target = (
-            budgeted.pop() if len(budgeted) == 1 else min(float(g.values.min()) for g in scored)
-        )
-    kruskal_p = statistics.kruskal_p([group.ranked for group in present])
+    present = [group for group in groups if group.present]
+    ranked = [group.ranked for group in present]
+    anova = statistics.anova([group.values for group in groups if len(group.values)], alpha)
+    pairs = [
+        _pair(present[i], present[j], ranks, anova, alpha)
+        for (i, j), ranks in statistics.rank_tests(ranked).items()
+    ]
+
+    has_curves = value_name == OBJECTIVE and any(group.runs for group in groups)
     return Section(
-        title,
-        value_name,
-        groups,
-        target,
-        has_curves,
-        alpha,
-        anova,
-        kruskal_p,
-        pairs,
-        _cautions(groups),
+        title=title,
+        value_name=value_name,
+        groups=groups,
+        target=_default_target(groups, has_curves) if target is None else target,
+        has_curves=has_curves,
+        alpha=alpha,
+        anova=anova,
+        kruskal_p=statistics.kruskal_p(ranked),
+        pairs=pairs,
+        cautions=_cautions(groups),
     )
+
+
+def _pair(a: Group, b: Group, ranks: RankTest, anova: Anova | None, alpha: float) -> GroupPair:
+    if not (len(a.values) and len(b.values)):
+        return GroupPair(a, b, ranks, difference=math.nan, margin=math.nan, means_differ=False)
+
+    difference = statistics.mean(a.values) - statistics.mean(b.values)
+    margin = anova.scheffe_margin(len(a.values), len(b.values)) if anova else math.nan
+    means_differ = abs(difference) > margin > 0 and statistics.bears_out(a.values, b.values, alpha)
+    return GroupPair(a, b, ranks, difference, margin, means_differ)
+
+
+def _default_target(groups: list[Group], has_curves: bool) -> float | None:
+    """The one target in the runs' budgets, or else the best value. None if no run is feasible."""
+    bests = [float(group.values.min()) for group in groups if len(group.values)]
+    if not bests:
+        return None
+
+    targets = {run.budget_target for group in groups for run in group.runs} - {None}
+    if has_curves and len(targets) == 1:
+        return targets.pop()
+    return min(bests)
 
 
 def _cautions(groups: list[Group]) -> list[str]:
@@ -169,29 +224,36 @@ def _cautions(groups: list[Group]) -> list[str]:
                 f"{group.name}: {infeasible} of {len(group.present)} runs are infeasible. "
                 "Rank tests count them as worst; the other figures leave them out."
             )
-    return cautions + _unequal_budgets([group for group in groups if group.present])
+    if caution := _unequal_budgets([group for group in groups if group.present]):
+        cautions.append(caution)
+    return cautions
 
 
-def _unequal_budgets(groups: list[Group]) -> list[str]:
-    def unequal(measure: Callable[[RunFigures], float], unit: str) -> str | None:
-        sizes = {g.name: float(np.median([measure(run) for run in g.runs])) for g in groups}
-        if max(sizes.values()) <= _EQUAL_BUDGETS * min(sizes.values()):
-            return None
-        listed = "; ".join(f"{name} {size:,.10g}" for name, size in sizes.items())
-        return f"Unequal budgets, in {unit}: {listed}. A difference may be due to that alone."
-
+def _unequal_budgets(groups: list[Group]) -> str | None:
+    """A caution, if the groups' median budgets differ."""
     runs = [run for group in groups for run in group.runs]
     if not runs:
-        return []
+        return None
+
+    for unit in _budget_units(runs):
+        budget_of = _BUDGETS[unit]
+        sizes = {g.name: float(np.median([budget_of(run) or 0 for run in g.runs])) for g in groups}
+        if max(sizes.values()) > _EQUAL_BUDGETS * min(sizes.values()):
+            listed = "; ".join(f"{name} {size:,.10g}" for name, size in sizes.items())
+            return f"Unequal budgets, in {unit}: {listed}. A difference may be due to that alone."
+    return None
+
+
+def _budget_units(runs: list[RunFigures]) -> list[str]:
+    """The units in which the budgets of these runs must be equal, given what stopped them."""
     if all(run.budget_seconds and run.stopped_by not in _COUNTED for run in runs):
-        found = unequal(lambda run: run.budget_seconds or 0, "seconds")
-        found = found or unequal(lambda run: run.island_count, "islands that run for the same time")
-    elif any(run.stopped_by == "target" for run in runs):
-        found = unequal(lambda run: run.budget_work or 0, "work allowed")
-        if not all(run.budget_work for run in runs):
-            found = found or unequal(lambda run: run.budget_evaluations or 0, "evaluations allowed")
-    elif all(run.work for run in runs) and any(run.work != run.evaluations for run in runs):
-        found = unequal(lambda run: run.work or 0, "work")
-    else:
-        found = unequal(lambda run: run.evaluations, "evaluations")
-    return [found] if found else []
+        return ["seconds", "islands that run for the same time"]
+
+    if any(run.stopped_by == "target" for run in runs):  # these spend less than they may
+        if all(run.budget_work for run in runs):
+            return ["work allowed"]
+        return ["work allowed", "evaluations allowed"]
+
+    if all(run.work for run in runs) and any(run.work != run.evaluations for run in runs):
+        return ["work"]
+    return ["evaluations"]

@@ -4,29 +4,28 @@ import re
 from collections.abc import Iterator
 
 from experiments.comparison import statistics, verdicts
-from experiments.comparison.analysis import Section
+from experiments.comparison.analysis import Group, Section
+from experiments.comparison.samples import OBJECTIVE
 from experiments.tracking.metrics import LONGEST_VALUE
 
 _MORE = "\n\nThe rest is in report.html, among the artifacts."
 
+_MARKUP = re.compile(r"[\\`*_{}\[\]<>|#!~&$@]|:(?=/)|(?<=www)\.")
+
 
 def _plain(text: str) -> str:
-    """Users' names must not become markup or links."""
-    return re.sub(
-        r"[\\`*_{}\[\]<>|#!~&$@]|:(?=/)|(?<=www)\.",
-        lambda m: f"&#{ord(m[0])};",
-        " ".join(text.split()),
-    )
+    """Text on one line, escaped so that users' names become neither markup nor links."""
+    return _MARKUP.sub(lambda found: f"&#{ord(found[0])};", " ".join(text.split()))
 
 
 def _lines(sections: list[Section]) -> Iterator[str]:
     if verdicts.scorings_differ(sections):
         yield verdicts.SEPARATE_SCORINGS
     for section in sections:
-        yield from ["", f"### {_plain(section.title)}", ""] * (len(sections) > 1)
-        yield from (
-            f"- {_plain(line)}" for line in (*verdicts.verdicts(section), *section.cautions)
-        )
+        if len(sections) > 1:
+            yield f"\n### {_plain(section.title)}\n"
+        for line in (*verdicts.verdicts(section), *section.cautions):
+            yield f"- {_plain(line)}"
         header, *rows = verdicts.groups_table(section)
         for name, *cells in rows:
             figures = ", ".join(map(" ".join, zip(header[1:], cells, strict=True)))
@@ -45,16 +44,28 @@ def headline(sections: list[Section]) -> str:
     if len(sections) != 1:
         return "Not scored alike, so not comparable"
     section = sections[0]
-    by = "" if section.value_name == "best_objective" else "By hypervolume, "
     scored = [group for group in section.groups if len(group.values)]
-    if len(section.groups) < 2 or not scored:
-        return "Result" if scored else "No run is feasible"
-    means = sorted((statistics.mean(group.values), k) for k, group in enumerate(scored))
-    best, doubts = scored[means[0][1]], "; see the sweep's cautions" * bool(section.cautions)
-    if len(means) > 1 and means[0][0] == means[1][0]:
+    if not scored:
+        return "No run is feasible"
+    if len(section.groups) < 2:
+        return "Result"
+
+    doubts = "; see the sweep's cautions" if section.cautions else ""
+    means = [statistics.mean(group.values) for group in scored]
+    if means.count(min(means)) > 1:
         return f"A tie for the best mean{doubts}"
+
+    best = scored[means.index(min(means))]
+    measure = "" if section.value_name == OBJECTIVE else "By hypervolume, "
+    return f"{measure}{best.name} {_lead_of(best, section)}{doubts}"
+
+
+def _lead_of(best: Group, section: Section) -> str:
+    """How the group with the best mean stands against the others, in words."""
     pairs = [pair for pair in section.pairs if pair.a is best or pair.b is best]
-    if beaten := sum(verdicts.winner(pair, section) is best for pair in pairs):
-        how = "wins," if beaten == len(pairs) else f"leads, and beats {beaten} of {len(pairs)}"
-        return f"{by}{best.name} {how} significantly{doubts}"
-    return f"{by}{best.name} leads, not significantly{doubts}"
+    beaten = sum(verdicts.winner(pair, section) is best for pair in pairs)
+    if not beaten:
+        return "leads, not significantly"
+    if beaten == len(pairs):
+        return "wins, significantly"
+    return f"leads, and beats {beaten} of {len(pairs)} significantly"

@@ -25,7 +25,8 @@ def shares(fronts: Sequence[Front]) -> list[float]:
     if not any(map(len, fronts)):
         return [0.0] * len(fronts)
     joint = moocore.filter_dominated(np.concatenate([front for front in fronts if len(front)]))
-    low, extent = joint.min(axis=0), np.ptp(joint, axis=0)
+    low = joint.min(axis=0)
+    extent = np.ptp(joint, axis=0)
     extent = np.where(extent > 0, extent, np.where(low != 0, np.abs(low), 1))
 
     def volume(front: Front) -> float:
@@ -41,9 +42,10 @@ def with_gaps(rows: list[Cells], scorings: list[str]) -> list[Cells]:
     for index, (row, scoring) in enumerate(zip(rows, scorings, strict=True)):
         if row["status"] == "finished" and row.get("front_terms"):
             alike[scoring, row["front_terms"]].append(index)
-    gaps = dict[int, float]()
+    gaps: dict[int, float] = {}
     for (_, terms), indices in alike.items():
         sense = np.array(list(json.loads(terms).values()))
         fronts = [np.reshape(rows[i]["front"], (-1, len(sense))) * sense for i in indices]
-        gaps |= {i: max(1 - share, 0.0) for i, share in zip(indices, shares(fronts), strict=True)}
+        for index, share in zip(indices, shares(fronts), strict=True):
+            gaps[index] = max(1 - share, 0.0)
     return [row | {GAP: gaps.get(index)} for index, row in enumerate(rows)]

@@ -3,7 +3,7 @@
 import functools
 import math
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from markupsafe import Markup
 
@@ -27,7 +27,7 @@ _TIE = 1e-8  # objectives that differ by a smaller share differ only by rounding
 
 
 class MoveOffer(NamedTuple):
-    """The best plan of all runs that keep to a limit. There is none if none of them is feasible."""
+    """The best layout of the runs that keep to a limit, if any of them is feasible."""
 
     limit: int
     run: int | None = None
@@ -35,15 +35,24 @@ class MoveOffer(NamedTuple):
 
 
 class _Figure(NamedTuple):
-    """A column of the table. A plan for which it is not known has None."""
+    """A column of the table. A proposal for which it is not known has None."""
 
     heading: str
     of: Callable[[Proposal], float | None]
     as_text: Callable[[float], str] = wording.figure
 
 
+class MovesSection(NamedTuple):
+    """The part of a sweep's report that shows the offers."""
+
+    title: str
+    table: Listing
+    notes: list[str]
+    charts: list[Markup]
+
+
 def offers(rows: list[Cells], folder: Destination) -> list[MoveOffer]:
-    """There are none unless all runs score alike, and start from one layout."""
+    """An offer for each limit. There are none unless all runs score alike from one layout."""
     finished = [row for row in rows if row.get("moved") is not None and row.get(_LIMIT) is not None]
     if len({row["scoring"] for row in finished}) != 1:  # which holds a digest of that layout
         return []
@@ -73,7 +82,7 @@ def offers(rows: list[Cells], folder: Destination) -> list[MoveOffer]:
 
 
 def _best_of(runs: list[Cells]) -> Cells:
-    """Of plans that are as good as each other, the one whose moves are cheapest, and fewest."""
+    """Of runs that are as good as each other, the one whose moves are cheapest, and fewest."""
     least = min(run["best_objective"] for run in runs)
     tied = (run for run in runs if math.isclose(run["best_objective"], least, rel_tol=_TIE))
     return min(tied, key=lambda run: (run["terms.move_cost"], run["terms.moves"]))
@@ -87,7 +96,7 @@ def _saving(proposal: Proposal) -> float | None:
     today = proposal.before
     if today is None or today.solution.lacks_ways:
         return None
-    return _flow_cost(today) - _flow_cost(proposal.plan)
+    return _flow_cost(today) - _flow_cost(proposal.after)
 
 
 def _share_saved(proposal: Proposal) -> float | None:
@@ -119,8 +128,8 @@ def _money_saved(proposal: Proposal) -> float | None:
 
 
 def _in_flow_unit(heading: str, proposal: Proposal) -> str:
-    unit = proposal.plan.drawing.unit or "distance"
-    has_unit_costs = proposal.plan.problem.files.ledger.trips is not None
+    unit = proposal.after.drawing.unit or "distance"
+    has_unit_costs = proposal.after.problem.files.ledger.trips is not None
     return f"{heading} ({'unit cost × ' if has_unit_costs else ''}trips × {unit})"
 
 
@@ -133,13 +142,13 @@ def _proposals(found: list[MoveOffer]) -> list[Proposal]:
     return [offer.proposal for offer in found if offer.proposal]
 
 
-def _figures(plans: list[Proposal]) -> list[_Figure]:
-    """Those that are known of some plan."""
-    if not plans:
+def _figures(proposals: list[Proposal]) -> list[_Figure]:
+    """The columns that are known of at least one proposal."""
+    if not proposals:
         return []
-    first = plans[0]
+    first = proposals[0]
     figures = [
-        _Figure(_in_flow_unit("flow cost", first), lambda each: _flow_cost(each.plan)),
+        _Figure(_in_flow_unit("flow cost", first), lambda each: _flow_cost(each.after)),
         _Figure(_in_flow_unit("saving", first), _saving),
         _Figure("of today's", _share_saved, lambda share: wording.cell(Percentage(share))),
         _Figure("hours saved a year", _hours_saved),
@@ -147,7 +156,7 @@ def _figures(plans: list[Proposal]) -> list[_Figure]:
         _Figure(_in_currency("cost of moving", first), _cost_of_moving),
         _Figure("payback", lambda each: each.years_to_pay_back, changes.payback),
     ]
-    return [figure for figure in figures if any(figure.of(plan) is not None for plan in plans)]
+    return [figure for figure in figures if any(figure.of(each) is not None for each in proposals)]
 
 
 def table(found: list[MoveOffer]) -> list[list[str]]:
@@ -168,23 +177,23 @@ def table(found: list[MoveOffer]) -> list[list[str]]:
 
 def notes(found: list[MoveOffer]) -> Iterator[str]:
     """What the table's figures rest on, and why any are missing."""
-    if not (plans := _proposals(found)):
+    if not (proposals := _proposals(found)):
         return
-    first = plans[0]
+    first = proposals[0]
     if today := first.caution_about_before():
         yield today
     elif first.years[0]:
-        yield changes.assumptions(first.config, first.plan.drawing.unit)
+        yield changes.assumptions(first.config, first.after.drawing.unit)
     elif not first.config.prices_travel:
         yield "For money a year and the payback, set report.cost_per_distance."
-    if changes.are_partly_priced([move for plan in plans for move in plan.moves or ()]):
+    if changes.are_partly_priced([move for each in proposals for move in each.moves or ()]):
         yield changes.PARTLY_PRICED
 
 
 def _charts(found: list[MoveOffer]) -> Iterator[Markup]:
-    """Only sums of money share an axis."""
+    """Charts over the number of moves allowed. Only sums of money share an axis."""
     limits = [offer.limit for offer in found if offer.proposal]
-    plans = _proposals(found)
+    proposals = _proposals(found)
 
     def chart(
         title: str, label: str, lines: Mapping[str, Callable[[Proposal], float | None]]
@@ -192,18 +201,20 @@ def _charts(found: list[MoveOffer]) -> Iterator[Markup]:
         series = []
         known = [0.0]
         for name, figure in lines.items():
-            values = [math.nan if value is None else value for value in map(figure, plans)]
+            values = [math.nan if value is None else value for value in map(figure, proposals)]
             if finite := [value for value in values if math.isfinite(value)]:
                 series.append(charts.Series(name, limits, values))
                 known += finite
         return charts.lines(title, series, label, known, "moves allowed", counts=True)
 
-    if not plans:
+    if not proposals:
         return
-    money = _in_currency("money", plans[0])
+    money = _in_currency("money", proposals[0])
     cost = {"cost of moving, once": _cost_of_moving}
-    if _money_saved(plans[0]) is None:
-        yield chart("Saving in flow cost", _in_flow_unit("saving", plans[0]), {"saving": _saving})
+    if _money_saved(proposals[0]) is None:
+        yield chart(
+            "Saving in flow cost", _in_flow_unit("saving", proposals[0]), {"saving": _saving}
+        )
         yield chart("The cost of moving", money, cost)
     else:
         yield chart(
@@ -216,10 +227,6 @@ def _charts(found: list[MoveOffer]) -> Iterator[Markup]:
         )
 
 
-def for_page(found: list[MoveOffer]) -> dict[str, Any]:
-    return {
-        "title": TITLE,
-        "table": Listing.of(table(found), 2),
-        "notes": list(notes(found)),
-        "charts": list(_charts(found)),
-    }
+def for_page(found: list[MoveOffer]) -> MovesSection:
+    listing = Listing.of(table(found), names=2)
+    return MovesSection(TITLE, listing, list(notes(found)), list(_charts(found)))

@@ -27,10 +27,14 @@ from experiments.tracking.views import BEST_TAG, GREATEST, LEAST, MEAN, SUMMARY_
 if TYPE_CHECKING:
     from experiments.tracking.client import OpenRun, Store
 
-_NOTE_TAG, _OUR_NOTE_TAG = "mlflow.note.content", "islands.note"
+_NOTE_TAG = "mlflow.note.content"
+_OUR_NOTE_TAG = "islands.note"
 _EDITIONS_TAG = "islands.editions"
-_NAME_TAG, _MOST_PICTURES = "islands.summary_of", 12
-_WIDEST_WINDOW, _NARROWEST_WINDOW = 1000, 10  # the last work over the first
+_NAME_TAG = "islands.summary_of"
+_MOST_PICTURES = 12
+# The last work that a chart shows, over the first.
+_WIDEST_WINDOW = 1000
+_NARROWEST_WINDOW = 10
 
 
 def _digest(text: str) -> str:
@@ -38,14 +42,17 @@ def _digest(text: str) -> str:
 
 
 def _feasible(group: Group) -> list[RunFigures]:
+    """The runs that found a feasible layout, and so have a curve."""
     return [run for run in group.runs if run.curve_objective]
 
 
 def _end(group: Group) -> int:
+    """The work of the group's longest feasible run."""
     return max(run.work or run.evaluations for run in _feasible(group))
 
 
 def _curves(group: Group, steps: list[int]) -> NDArray[np.float64]:
+    """A row for each feasible run, with its best objective at each amount of work."""
     at = np.array(steps)
     return np.array(
         [curves.sampled(r.curve_steps, r.curve_objective, at) for r in _feasible(group)]
@@ -53,7 +60,11 @@ def _curves(group: Group, steps: list[int]) -> NDArray[np.float64]:
 
 
 def _window(groups: list[Group]) -> Window | None:
-    """A mean jumps while seeds are still becoming feasible, and the first gains dwarf the rest."""
+    """The part of the curves to show.
+
+    It leaves out the start, where a mean jumps while seeds are still becoming feasible, and the
+    first gains dwarf the rest.
+    """
     if not groups:
         return None
     end = max(map(_end, groups))
@@ -62,12 +73,12 @@ def _window(groups: list[Group]) -> Window | None:
     values = np.concatenate([_curves(group, [math.ceil(start), end]).ravel() for group in groups])
     low, high = float(np.nanmin(values)), float(np.nanmax(values))
     margin = (high - low) / 20 or abs(high) / 100 or 1
-    return start, end * 1.1, low - margin, high + margin
+    return Window(start, end * 1.1, low - margin, high + margin)
 
 
 @dataclass(frozen=True)
 class Publication:
-    """Calling it twice for the same results adds nothing."""
+    """Logs a sweep's verdict and views when it is called. Calling it twice adds nothing."""
 
     sweep: Sweep
     parent: Tracker
@@ -77,11 +88,12 @@ class Publication:
 
     @cached_property
     def _ids(self) -> dict[str, str | None]:
-        """By folder. Runs that were logged late have none in `sections`."""
+        """Each run's id in MLflow, by its folder. Runs logged late have none in `sections`."""
         return {row["folder"]: row.get("mlflow_run_id") for row in self.rows}
 
     def __call__(self, store: "Store", run: "OpenRun") -> None:
-        own, verdict = views_of(self.sweep, run.id), description.headline(self.sections)
+        own = views_of(self.sweep, run.id)
+        verdict = description.headline(self.sections)
         edition = f"{run.id}-{_digest(str([row.get('fingerprint') for row in self.rows]))}"
         groups = [
             group for section in self.sections for group in section.groups if _feasible(group)
@@ -102,7 +114,7 @@ class Publication:
         self._describe(store, run)
 
     def _describe(self, store: "Store", run: "OpenRun") -> None:
-        """A description that the user has written or changed stays."""
+        """Set the sweep's description, unless the user has written or changed it."""
         tags = (store.run(run.id, with_steps=False) or run).tags
         if not tags.get(_NOTE_TAG) or _digest(tags[_NOTE_TAG]) == tags.get(_OUR_NOTE_TAG):
             text = description.description(self.sections)
@@ -119,43 +131,64 @@ class Publication:
         """
         if len(self.rows) > views.PAGE:
             return metrics.OBJECTIVE
-        runs = {
-            r.id: r for r in store.runs_tagged(parent.experiment_id, views.PARENT_TAG, parent.id)
-        }
-        for row, member in zip(self.rows, self.sweep.members, strict=True):
-            run = runs.get(row.get("mlflow_run_id") or "")
-            if run and self.sweep.group_tag not in run.tags:  # release 0.1.0 gave it none
-                store.log(run, tags={self.sweep.group_tag: group_of(member.varied)})
+        children = store.runs_tagged(parent.experiment_id, views.PARENT_TAG, parent.id)
+        runs = {run.id: run for run in children}
+        self._tag_groups(store, runs)
         if all(len({run.work for run in _feasible(group)}) == 1 for group in groups):
             return metrics.OBJECTIVE
-        editions = [*dict.fromkeys([*parent.tags.get(_EDITIONS_TAG, "").split(), edition])]
+
+        editions = list(dict.fromkeys([*parent.tags.get(_EDITIONS_TAG, "").split(), edition]))
         store.log(parent, tags={_EDITIONS_TAG: " ".join(editions)})
         metric = f"convergence{editions.index(edition) or ''}"
         for group in groups:
-            steps = [*metrics.steps_below(_end(group))[::2], _end(group)]
-            values = _curves(group, steps)
-            shared = np.flatnonzero(np.isfinite(values).all(axis=0)).tolist()
-            for figures, own in zip(_feasible(group), values.tolist(), strict=True):
-                if run := runs.get(self._ids[figures.folder] or ""):
-                    store.log(run, [(metric, steps[k], own[k]) for k in shared])
+            self._log_curves(store, runs, group, metric)
+        return metric
         return metric
 
+    def _tag_groups(self, store: "Store", runs: dict[str, "OpenRun"]) -> None:
+        """Give each run the tag of its group, which release 0.1.0 did not."""
+        tag = self.sweep.group_tag
+        for row, member in zip(self.rows, self.sweep.members, strict=True):
+            run = runs.get(row.get("mlflow_run_id") or "")
+            if run and tag not in run.tags:
+                store.log(run, tags={tag: group_of(member.varied)})
+
+    def _log_curves(
+        self, store: "Store", runs: dict[str, "OpenRun"], group: Group, metric: str
+    ) -> None:
+        """Log the curves of a group's runs at the same steps, from where all have a value."""
+        steps = [*metrics.steps_below(_end(group))[::2], _end(group)]
+        values = _curves(group, steps)
+        shared = np.flatnonzero(np.isfinite(values).all(axis=0)).tolist()
+        for figures, own in zip(_feasible(group), values.tolist(), strict=True):
+            if run := runs.get(self._ids[figures.folder] or ""):
+                store.log(run, [(metric, steps[k], own[k]) for k in shared])
+
     def _show_layouts(self, store: "Store", edition: str) -> bool:
-        ids, shown = self._ids, 0
-        for section in (section for section in self.sections if section.has_curves):
+        """Add a picture to the best run of each group. Returns whether any got one."""
+        shown = 0
+        for section in self.sections:
+            if not section.has_curves:
+                continue
             for best, canvas in SectionRuns(self.folder, section).bests():
-                run = store.run(run_id, with_steps=False) if (run_id := ids[best.folder]) else None
-                if run and self.parent.keeps_files(run):
-                    showing.add_picture(self.parent, store, run, canvas)
-                    store.log(run, tags={BEST_TAG: edition})
-                    if (shown := shown + 1) == _MOST_PICTURES:
-                        return True
+                run_id = self._ids[best.folder]
+                run = store.run(run_id, with_steps=False) if run_id else None
+                if not (run and self.parent.keeps_files(run)):
+                    continue
+                showing.add_picture(self.parent, store, run, canvas)
+                store.log(run, tags={BEST_TAG: edition})
+                shown += 1
+                if shown == _MOST_PICTURES:
+                    return True
         return shown > 0
 
     def _summarise(
         self, store: "Store", parent: "OpenRun", edition: str, groups: list[Group]
     ) -> None:
-        """A summary is no child of the sweep, so that a search for its runs finds only those."""
+        """Make a run that sums up each group, and delete those of earlier editions.
+
+        A summary is no child of the sweep, so that a search for its runs finds only those.
+        """
         done = set()
         for run in store.runs_tagged(parent.experiment_id, SUMMARY_TAG, parent.id):
             if run.tags[SUMMARY_TAG] == edition and _NAME_TAG in run.tags:
@@ -172,15 +205,18 @@ class Publication:
                 store.log(run, tags={_NAME_TAG: name})
 
     def _summary_of(self, group: Group) -> Iterator[MetricPoint]:
-        """Of its feasible runs. The curve begins when all of them have a value."""
-        end, folders = _end(group), {run.folder for run in _feasible(group)}
+        """The metrics of a group's feasible runs. The curve begins when all have a value."""
+        end = _end(group)
+        folders = {run.folder for run in _feasible(group)}
         steps = [*metrics.steps_below(end), end]
         for step, values in zip(steps, _curves(group, steps).T, strict=True):
             if np.isfinite(values).all():
                 for name, of in ((MEAN, np.mean), (LEAST, np.min), (GREATEST, np.max)):
                     yield name, step, float(of(values))
-        yield from (("runs", 0, len(group.samples)), ("feasible_runs", 0, len(folders)))
+        yield "runs", 0, len(group.samples)
+        yield "feasible_runs", 0, len(folders)
         rows = [row for row in self.rows if row["folder"] in folders]
-        for column in (c for c in rows[0] if c == "work" or c.startswith("terms.")):
+        columns = [name for name in rows[0] if name == "work" or name.startswith("terms.")]
+        for column in columns:
             mean = float(np.mean([row[column] or 0 for row in rows]))
             yield metrics.key(f"mean/{column.removeprefix('terms.')}"), 0, mean

@@ -7,10 +7,11 @@ from itertools import combinations
 import numpy as np
 from scipy import stats
 
-from experiments.sweeps import p_values
-from experiments.sweeps.p_values import Values
+from experiments.comparison import p_values
+from experiments.comparison.p_values import Values
 
 _ROUNDING = 1e-9  # a spread below this share of the values is no variation
+_EFFECT_BANDS = ((0.71, "large"), (0.64, "medium"), (0.56, "small"))
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ def _unit_of(values: Values) -> float:
 
 
 def mean(values: Values) -> float:
-    """Exact for equal values, where a plain sum may be off by a rounding."""
+    """The mean. It is exact for equal values, where a plain sum may be off by a rounding."""
     unit = _unit_of(values)
     scaled = values / unit
     return float(scaled[0] + np.mean(scaled - scaled[0])) * unit
@@ -65,7 +66,7 @@ def deviation(values: Values) -> float:
 
 
 def anova(groups: list[Values], alpha: float) -> Anova | None:
-    """None without two groups, or without a group that has two values."""
+    """The one-way analysis of variance. None without two groups, of which one has two values."""
     between_df = len(groups) - 1
     within_df = sum(map(len, groups)) - len(groups)
     if between_df < 1 or within_df < 1:
@@ -77,7 +78,7 @@ def anova(groups: list[Values], alpha: float) -> Anova | None:
     within = sum(float(np.sum((group - mean(group)) ** 2)) for group in groups) / within_df
     if within <= (_ROUNDING * grand) ** 2:
         within = 0.0
-    f = between / within if within else math.inf if between else 0.0
+    f = _f_ratio(between, within)
     return Anova(
         f=f,
         p=float(stats.f.sf(f, between_df, within_df)),
@@ -87,6 +88,12 @@ def anova(groups: list[Values], alpha: float) -> Anova | None:
         within_deviation=math.sqrt(within) * unit,
         alpha=alpha,
     )
+
+
+def _f_ratio(between: float, within: float) -> float:
+    if within:
+        return between / within
+    return math.inf if between else 0.0
 
 
 def bears_out(a: Values, b: Values, alpha: float) -> bool:
@@ -133,7 +140,6 @@ def holm(plain: list[float]) -> list[float]:
 
 
 def effect_word(superiority: float) -> str:
-    """The bands of Vargha and Delaney (2000)."""
+    """The size of an effect in a word, by the bands of Vargha and Delaney (2000)."""
     size = max(superiority, 1 - superiority)
-    bands = ((0.71, "large"), (0.64, "medium"), (0.56, "small"))
-    return next((word for least, word in bands if size >= least), "negligible")
+    return next((word for least, word in _EFFECT_BANDS if size >= least), "negligible")

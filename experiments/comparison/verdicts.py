@@ -1,11 +1,11 @@
 """A comparison as tables and plain sentences, for the terminal and the report alike."""
 
 import math
+from typing import NamedTuple
 
-from experiments.comparison import statistics
+from experiments.comparison import p_values, statistics
 from experiments.comparison.analysis import Group, GroupPair, Section
 from experiments.reports.wording import rounded
-from experiments.sweeps import p_values
 
 Table = list[list[str]]  # the first row is the header
 
@@ -13,6 +13,16 @@ SEPARATE_SCORINGS = (
     "These runs were not all scored alike, so they are compared only within each part below."
 )
 _MOST_SENTENCES = 30
+
+
+class GroupFigures(NamedTuple):
+    """The figures of a group's feasible runs. Each is NaN if there are too few to give it."""
+
+    best: float = math.nan
+    mean: float = math.nan
+    median: float = math.nan
+    stdev: float = math.nan
+    worst: float = math.nan
 
 
 def scorings_differ(sections: list[Section]) -> bool:
@@ -28,7 +38,9 @@ def groups_table(section: Section) -> Table:
     target = section.target
     header = ["", "runs", "best", "mean", "median", "st. dev.", "worst"]
     if target is not None:
-        header += [f"reach {rounded(target, 10)}"] + ["work to it"] * section.has_curves
+        header.append(f"reach {rounded(target, 10)}")
+        if section.has_curves:
+            header.append("work to it")
     table = [header]
     for group in section.groups:
         row = [group.name, str(len(group.present)), *(rounded(x, 7) for x in figures(group))]
@@ -41,41 +53,50 @@ def groups_table(section: Section) -> Table:
     return table
 
 
-def figures(group: Group) -> list[float]:
+def figures(group: Group) -> GroupFigures:
     values = group.values
     if not len(values):
-        return [math.nan] * 5
-    spread = statistics.deviation(values)
-    return [
-        values.min(),
-        statistics.mean(values),
-        statistics.median(values),
-        float(f"{spread:.4g}"),
-        values.max(),
-    ]
+        return GroupFigures()
+    return GroupFigures(
+        best=values.min(),
+        mean=statistics.mean(values),
+        median=statistics.median(values),
+        stdev=float(f"{statistics.deviation(values):.4g}"),
+        worst=values.max(),
+    )
 
 
 def pairs_table(section: Section) -> Table:
-    table = [["A", "B", "mean A - B", "Scheffé", "differ in", "rank p", "Holm p", "A beats B"]]
-    for pair in section.pairs:
-        ranks, tests = pair.ranks, []
-        if pair.means_differ:
-            tests.append("means")
-        if ranks.holm_p < section.alpha:
-            tests.append("ranks")
-        margin = f"{pair.margin:.1f}" if pair.margin >= 100 else rounded(pair.margin, 4)
-        interval = [rounded(pair.difference), "-" if math.isnan(pair.margin) else f"±{margin}"]
-        verdict = [
-            ", ".join(tests) or "no",
-            _p(ranks.p),
-            _p(ranks.holm_p),
-            f"{ranks.superiority:.0%}",
-        ]
-        table.append([pair.a.name, pair.b.name, *interval, *verdict])
-    return table
+    header = ["A", "B", "mean A - B", "Scheffé", "differ in", "rank p", "Holm p", "A beats B"]
+    return [header, *(_pair_row(pair, section.alpha) for pair in section.pairs)]
+
+
+def _pair_row(pair: GroupPair, alpha: float) -> list[str]:
+    differ_in = []
+    if pair.means_differ:
+        differ_in.append("means")
+    if pair.ranks.holm_p < alpha:
+        differ_in.append("ranks")
+    return [
+        pair.a.name,
+        pair.b.name,
+        rounded(pair.difference),
+        _margin(pair.margin),
+        ", ".join(differ_in) or "no",
+        _p(pair.ranks.p),
+        _p(pair.ranks.holm_p),
+        f"{pair.ranks.superiority:.0%}",
+    ]
+
+
+def _margin(margin: float) -> str:
+    if math.isnan(margin):
+        return "-"
+    return f"±{margin:.1f}" if margin >= 100 else f"±{rounded(margin, 4)}"
 
 
 def overall(section: Section) -> list[str]:
+    """The outcome of the tests of all groups at once, in sentences."""
     lines = []
     if (anova := section.anova) and anova.within_deviation:
         line = f"ANOVA: F({anova.between_df}, {anova.within_df}) = {anova.f:.4f}, p = {_p(anova.p)}"
@@ -90,6 +111,7 @@ def overall(section: Section) -> list[str]:
 
 
 def verdicts(section: Section) -> list[str]:
+    """A sentence for each pair that differs, and a closing one about the rest."""
     if not section.pairs:
         return ["There is only one group with results here, so nothing is tested."]
     if section.anova is None and all(len(group.present) < 2 for group in section.groups):
@@ -112,7 +134,7 @@ def verdicts(section: Section) -> list[str]:
 
 
 def _differ_as_a_whole(section: Section) -> bool:
-    """With two groups, the test of all is that of their pair."""
+    """Whether a test of all groups at once is significant. That of two is that of their pair."""
     if len(section.pairs) < 2:
         return False
     found = [section.kruskal_p]
@@ -126,7 +148,7 @@ def _is_too_small(pair: GroupPair, alpha: float) -> bool:
 
 
 def winner(pair: GroupPair, section: Section) -> Group | None:
-    """None unless the difference is significant, and the runs do not favour the other group."""
+    """The better group. None unless it is significantly so, and wins half of the comparisons."""
     if pair.ranks.holm_p < section.alpha:
         return pair.a if pair.ranks.superiority > 0.5 else pair.b
     if pair.means_differ and _share_won_by_lower_mean(pair) >= 0.5:
@@ -152,17 +174,18 @@ def _split_verdict(pair: GroupPair) -> str:
 def _verdict(pair: GroupPair, section: Section) -> str | None:
     if not (better := winner(pair, section)):
         return _split_verdict(pair) if pair.means_differ else None
-    ranks, a_wins = pair.ranks, better is pair.a
-    loser, by_ranks = pair.b if a_wins else pair.a, ranks.holm_p < section.alpha
-    share = ranks.superiority if a_wins else 1 - ranks.superiority
+    a_wins = better is pair.a
+    loser = pair.b if a_wins else pair.a
+    share = pair.ranks.superiority if a_wins else 1 - pair.ranks.superiority
+
+    by_ranks = pair.ranks.holm_p < section.alpha
     by_means = pair.means_differ and (pair.difference < 0) == a_wins
-    tests = (
-        "both tests"
-        if by_ranks and by_means
-        else "the rank test only"
-        if by_ranks
-        else "Scheffé's test only"
-    )
+    if by_ranks and by_means:
+        tests = "both tests"
+    elif by_ranks:
+        tests = "the rank test only"
+    else:
+        tests = "Scheffé's test only"
     return (
         f"{better.name} is significantly better than {loser.name}, by {tests}: it wins "
         f"{share:.0%} of run-against-run comparisons, a {statistics.effect_word(share)} effect."

@@ -19,16 +19,16 @@ Files = Iterator[tuple[str, bytes]]
 
 
 def _drawings(proposal: Proposal) -> Files:
-    drawing, feasible = proposal.plan.drawing, proposal.plan.solution.feasible
+    drawing, feasible = proposal.after.drawing, proposal.after.solution.feasible
     yield run_folder.DRAWING, storage.text_bytes(proposal.picture)
     yield run_folder.COORDINATES, cad.as_csv(cad.positions(drawing, feasible))
     yield run_folder.DXF, cad.dxf(drawing, feasible)
-    for own in proposal.plan.inventories:
+    for own in proposal.after.inventories:
         yield f"{own.key}.csv", cad.as_csv([[*own.header], *own.rows])
 
 
 def _workbook(proposal: Proposal) -> bytes:
-    positions = cad.positions(proposal.plan.drawing, proposal.plan.solution.feasible)
+    positions = cad.positions(proposal.after.drawing, proposal.after.solution.feasible)
     kept = [k for k, name in enumerate(positions[0]) if name not in ("centre_x", "centre_y")]
     positions = [[row[k] for k in kept] for row in positions]  # editing those would have no effect
     return workbook({"positions": Listing.of(positions), **proposal.tables(whole=True)})

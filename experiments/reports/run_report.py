@@ -28,12 +28,12 @@ _SHAPES_TO_PICK = 16_000  # in all the pictures of the trade-offs
 
 
 def has_room_for_more(proposal: Proposal) -> bool:
-    return len(proposal.plan.drawing.shapes) <= _MOST_SHAPES
+    return len(proposal.after.drawing.shapes) <= _MOST_SHAPES
 
 
 def evaluation_report(proposal: Proposal, summary: EvaluationSummary) -> str:
     """Of a layout that was scored, with no search."""
-    title, plan = svg.title_of(proposal.plan.problem), proposal.for_page(brief=False)
+    title, plan = svg.title_of(proposal.after.problem), proposal.for_page(brief=False)
     broken = wording.first_of(summary.notes, _MOST_BROKEN_RULES)
     return filled("layout.html", title=title, summary=summary, plan=plan, broken=broken)
 
@@ -54,7 +54,7 @@ def run_report(
 
     front = parts.TradeOffs.of(record.tables["front"].to_pylist(), summary)
     pickable = (
-        _SHAPES_TO_PICK // len(proposal.plan.drawing.shapes) if proposal and draws_more else 0
+        _SHAPES_TO_PICK // len(proposal.after.drawing.shapes) if proposal and draws_more else 0
     )
     picks = front.solutions[:pickable] if len(front.solutions) > 1 else []
     islands = summary.islands[:_MOST_ISLANDS] if draws_more and len(summary.islands) > 1 else []

@@ -4,7 +4,7 @@ import json
 import operator
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NotRequired, TypedDict
 
 import pyarrow as pa
 
@@ -27,6 +27,24 @@ Cells = dict[str, Any]
 """One row, by column. Which columns there are depends on what varied, and on the terms."""
 
 
+CostOptions = dict[str, object]
+"""The options of a problem that change what a layout costs."""
+
+
+class ScoredObjective(TypedDict):
+    kind: str
+    weights: dict[str, float]
+
+
+class Scoring(TypedDict):
+    """All that decides what a layout costs. The column `scoring` holds it as JSON."""
+
+    problem: str
+    objective: ScoredObjective
+    instance: dict[str, str]  # the SHA-256 of each input file
+    options: NotRequired[CostOptions]  # release 0.1.0 did not write them
+
+
 class RunFigures(Stored):
     """The columns that every run with a result has."""
 
@@ -43,7 +61,7 @@ class RunFigures(Stored):
     budget_evaluations: int | None
     budget_seconds: float | None
     budget_target: float | None
-    scoring: str  # as JSON, all that decides what a layout costs
+    scoring: str  # a `Scoring`, as JSON
     curve_evaluations: list[int]
     curve_objective: list[float]
     # Release 0.1.0 did not count work.
@@ -52,13 +70,15 @@ class RunFigures(Stored):
     curve_work: list[int] | None = None
 
     @classmethod
-    def of(cls, folder: str, record: RunRecord, options: dict[str, Any]) -> "RunFigures":
-        summary, generations = record.summary, record.summary.budget.generations
-        members = sum(island.population for island in summary.islands)
-        children = sum(island.children_per_generation for island in summary.islands)
-        bred = None if generations is None else members + generations * children
-        allowed = (bred, summary.budget.evaluations)
-        scoring = summary.model_dump(include={"problem", "objective", "instance"})
+    def of(cls, folder: str, record: RunRecord, options: CostOptions) -> "RunFigures":
+        summary = record.summary
+        curve = record.tables["convergence"]
+        scoring = Scoring(
+            problem=summary.problem,
+            objective={"kind": summary.objective.kind, "weights": summary.objective.weights},
+            instance=summary.instance,
+            options=options,
+        )
         return cls(
             folder=folder,
             problem=summary.problem,
@@ -70,21 +90,32 @@ class RunFigures(Stored):
             fingerprint=summary.fingerprint,
             mlflow_run_id=summary.mlflow_run_id,
             island_count=len(summary.islands),
-            budget_evaluations=min(filter(None, allowed), default=None),
+            budget_evaluations=_evaluations_allowed(summary),
             budget_seconds=summary.budget.seconds,
             budget_target=summary.budget.target,
-            scoring=json.dumps(scoring | {"options": options}),
-            curve_evaluations=record.tables["convergence"]["evaluations"].to_pylist(),
-            curve_objective=record.tables["convergence"]["objective"].to_pylist(),
+            scoring=json.dumps(scoring),
+            curve_evaluations=curve["evaluations"].to_pylist(),
+            curve_objective=curve["objective"].to_pylist(),
             work=summary.work,
             budget_work=summary.budget.work,
-            curve_work=record.tables["convergence"]["work"].to_pylist(),
+            curve_work=curve["work"].to_pylist(),
         )
 
     @property
     def curve_steps(self) -> list[int]:
         """The work at each point of the curve, or the evaluations if the run did not count it."""
         return self.curve_work or self.curve_evaluations
+
+
+def _evaluations_allowed(summary: RunSummary) -> int | None:
+    """The most evaluations that the run's budget allows, if it limits them."""
+    budget = summary.budget
+    limits = [budget.evaluations]
+    if budget.generations is not None:
+        members = sum(island.population for island in summary.islands)
+        children = sum(island.children_per_generation for island in summary.islands)
+        limits.append(members + budget.generations * children)
+    return min(filter(None, limits), default=None)
 
 
 def rows(folder: Path) -> Iterator[Cells]:
@@ -100,6 +131,12 @@ def row(index: int, varied: Varied, constant: Varied, outcome: Cells) -> Cells:
     axes = dict(sorted((constant | varied).items(), key=lambda axis: axis[0] == "seed"))
     cells = {key: cell for key, cell in outcome.items() if key not in axes}
     return {"run": index, "folder": member_folder(index, varied), **axes, **cells}
+
+
+def axes_of(runs: pa.Table) -> list[str]:
+    """The columns of a sweep's table that hold its axes: those between `folder` and `status`."""
+    names = runs.column_names
+    return names[names.index("folder") + 1 : names.index("status")]
 
 
 def outcome_in(folder: Path, name: str) -> Cells:
@@ -150,7 +187,7 @@ def _front(folder: Path, terms: dict[str, int] | None) -> Cells:
     return {"front_terms": json.dumps(terms), "front": values}
 
 
-def _cost_options(folder: Path, problem: str) -> dict[str, Any]:
+def _cost_options(folder: Path, problem: str) -> CostOptions:
     """The run's `problem.*` values that change what a layout costs."""
     config = Document(File.read(folder / run_folder.CONFIG), typed=True)
     given = {key: value for key, value in config.data["problem"].items() if key != "name"}
@@ -168,11 +205,11 @@ def write_columns(path: Path, found: list[Cells]) -> None:
 
 
 def as_table(found: list[Cells]) -> pa.Table:
-    columns = {key: [row.get(key) for row in found] for key in {k: 0 for row in found for k in row}}
-    return pa.table({key: _column(values) for key, values in columns.items()})
+    names = dict.fromkeys(name for row in found for name in row)
+    return pa.table({name: _column([row.get(name) for row in found]) for name in names})
 
 
-def _column(values: list[Any]) -> pa.Array:
+def _column(values: list[object]) -> pa.Array:
     try:
         return pa.array(values)
     except (pa.ArrowException, OverflowError):  # a key that was given both numbers and words

@@ -30,7 +30,15 @@ _TAGS_TRIED, _MOST_COLOURED, _MOST_TERMS = 300, 12, 12
 _FEW_GROUPS = 4  # more would drown in the lines for their ranges
 
 View = dict[str, Any]
-Window = tuple[float, float, float, float]  # the least and greatest work, and then objective
+
+
+class Window(NamedTuple):
+    """The part of a chart of curves that is shown."""
+
+    first_work: float
+    last_work: float
+    least_objective: float
+    greatest_objective: float
 
 
 def colour_of(tag: str, group: str) -> str:

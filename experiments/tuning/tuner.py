@@ -11,9 +11,9 @@ import numpy as np
 import optuna
 from numpy.typing import NDArray
 
+from experiments.comparison import p_values
 from experiments.config.overrides import Setting
 from experiments.config.planning import RunPlan
-from experiments.sweeps import p_values
 from experiments.tuning.trials import Bench, excess
 from islands.runtimes.base import Runtime
 from problems.errors import InputError, count

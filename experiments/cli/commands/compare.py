@@ -4,7 +4,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from experiments.cli import exit_status
-from experiments.comparison import moves, samples, sources, verdicts
+from experiments.comparison import moves, sources, verdicts
 from experiments.comparison.analysis import Section, analyse
 from experiments.comparison.report import sweep_report
 from experiments.comparison.samples import Selection
@@ -41,7 +41,7 @@ def main(arguments: Namespace) -> int:
 def compare_sweep(destination: Destination, rows: list[Cells], seconds: float) -> list[Section]:
     """`seconds` is how long to keep trying to fetch the runs that the report shows."""
     folder = destination.path
-    sections = analyse(samples.from_sweep(folder, Selection(), rows), None, 0.05)
+    sections = analyse(sources.from_sweep(folder, Selection(), rows), None, 0.05)
     offers = patiently(lambda: moves.offers(rows, destination), seconds)
     _print(sections, offers, brief=True)
     name = read_manifest(folder).name

@@ -30,7 +30,7 @@ _MOST_JOINED_STRETCHES = 2000
 class Proposal:
     """`before` is the user's own layout if `is_today`, and otherwise the plan of the stages."""
 
-    plan: Appraisal
+    after: Appraisal
     before: Appraisal | None
     is_today: bool
     config: ReportConfig
@@ -52,7 +52,7 @@ class Proposal:
     @cached_property
     def canvas(self) -> Canvas:
         """That of `layout.svg`."""
-        return svg.canvas_for(self.plan.problem, self.plan.solution, drawing=self.plan.drawing)
+        return svg.canvas_for(self.after.problem, self.after.solution, drawing=self.after.drawing)
 
     @cached_property
     def picture(self) -> Markup:
@@ -62,14 +62,14 @@ class Proposal:
     def moves(self) -> list[Move] | None:
         is_real = self.before and self.is_today
         return (
-            changes.moves(self.plan, self.before, self.config) if self.before and is_real else None
+            changes.moves(self.after, self.before, self.config) if self.before and is_real else None
         )
 
     @cached_property
     def years(self) -> tuple[Year | None, Year | None]:
         """The proposal's and today's. A staged plan was never built, so nothing is saved on it."""
         today = self.before if self.is_today else None
-        return Year.of(self.plan, self.config), Year.of(today, self.config)
+        return Year.of(self.after, self.config), Year.of(today, self.config)
 
     @property
     def years_to_pay_back(self) -> float | None:
@@ -78,11 +78,11 @@ class Proposal:
 
     @cached_property
     def _ways(self) -> loads.Ways:
-        return loads.ways_of(self.plan)
+        return loads.ways_of(self.after)
 
     @cached_property
     def _stretches(self) -> list[Stretch]:
-        return loads.on_open_floor(self.plan, self._ways)
+        return loads.on_open_floor(self.after, self._ways)
 
     def caution_about_before(self) -> str | None:
         if not (self.before and self.before.solution.lacks_ways):
@@ -96,20 +96,20 @@ class Proposal:
             yield caution
         if changes.are_partly_priced(self.moves or []):
             yield changes.PARTLY_PRICED
-        if self.moves is not None and (others := changes.uncounted(self.plan, self.moves)):
+        if self.moves is not None and (others := changes.uncounted(self.after, self.moves)):
             names = ", ".join(wording.first_of(others, _LISTED_THINGS))
             yield f"The saving also rests on new places for {names}, which count as no moves."
-        if self.plan.solution.lacks_ways:
+        if self.after.solution.lacks_ways:
             where = "the proposal" if self.before else "this layout"
-            yield f"In {where}, {_lost(self.plan)}. So its travel is not known, and has no price."
-        if any(each.solution.lacks_ways for each in (self.plan, self.before) if each):
+            yield f"In {where}, {_lost(self.after)}. So its travel is not known, and has no price."
+        if any(each.solution.lacks_ways for each in (self.after, self.before) if each):
             yield f"In the objective and its terms, {wording.NO_WAY}."
 
     def headlines(self) -> Iterator[tuple[str, str]]:
         """Each figure with what it is."""
-        objective, (new, old) = self.plan.solution.objective, self.years
-        for term in term_facts(self.plan.problem).only_maximised:
-            yield wording.figure(self.plan.solution.terms[term]), term.replace("_", " ")
+        objective, (new, old) = self.after.solution.objective, self.years
+        for term in term_facts(self.after.problem).only_maximised:
+            yield wording.figure(self.after.solution.terms[term]), term.replace("_", " ")
         if self.before:
             was = self.before.solution.objective
             yield wording.figure(was), f"objective {'today' if self.is_today else 'as staged'}"
@@ -117,7 +117,7 @@ class Proposal:
         if (
             self.before
             and was
-            and self.plan.solution.feasible
+            and self.after.solution.feasible
             and not self.before.solution.lacks_ways
         ):
             share = (was - objective) / abs(was)
@@ -144,7 +144,12 @@ class Proposal:
 
     def tables(self, whole: bool) -> dict[str, Listing]:
         """Those that have rows. Unless they are to be `whole`, the long ones are cut short."""
-        plan, before, (new, old), unit = self.plan, self.before, self.years, self.plan.drawing.unit
+        plan, before, (new, old), unit = (
+            self.after,
+            self.before,
+            self.years,
+            self.after.drawing.unit,
+        )
         found = {
             "terms": costs.terms(plan, before, self.headings),
             "moves": changes.moves_table(plan, self.moves or []),
@@ -168,19 +173,19 @@ class Proposal:
     def _figures(self, traced: bool) -> Iterator[tracing.Figure]:
         if not self.before:
             yield (
-                tracing.figure(self.plan, self.canvas, self.picture)
+                tracing.figure(self.after, self.canvas, self.picture)
                 if traced
                 else tracing.Figure(self.picture)
             )
             return
         titles = ("Today", "The proposal") if self.is_today else ("The staged plan", "Improved")
-        for each, title in zip((self.before, self.plan), titles, strict=True):
+        for each, title in zip((self.before, self.after), titles, strict=True):
             drawing = changes.marked(each.drawing, self.moves or [])
             canvas = svg.canvas_for(each.problem, each.solution, title, PANEL_WIDTH, drawing)
             yield tracing.figure(each, canvas) if traced else tracing.Figure(svg.picture(canvas))
 
     def for_page(self, brief: bool) -> dict[str, Any]:
-        plan, rules, load_map = self.plan, self.plan.account.rules, None
+        plan, rules, load_map = self.after, self.after.account.rules, None
         if self._stretches and not brief:
             caption = "A load is the amount that passes, in both directions together."
             is_readable = len(self._stretches) <= _MOST_JOINED_STRETCHES

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
-from experiments.comparison import description, samples, statistics
+from experiments.comparison import description, samples, sources, statistics
 from experiments.comparison.analysis import analyse
 from tests.support import LOCAL, SMALL, shared, write
 
@@ -114,7 +114,7 @@ def test_unlike_weights_are_never_ranked_and_unequal_budgets_are_flagged(islands
 def test_a_difference_that_few_runs_cannot_show_is_not_significant(islands, groups):
     status, out, _ = islands("compare", table := results(**groups))
     assert status == 0 and "No difference is significant" in out and "means" not in out
-    sections = analyse(samples.from_file(table, samples.Selection()), None, 0.05)
+    sections = analyse(sources.from_file(table, samples.Selection()), None, 0.05)
     assert "not significantly" in description.headline(sections)
     assert not any(li.compare(table).pairs["winner"].to_pylist())
 

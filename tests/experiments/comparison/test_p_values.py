@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
-from experiments.sweeps import p_values
+from experiments.comparison import p_values
 
 EVERY_WAY = stats.PermutationMethod(n_resamples=np.inf)
 TIED = st.lists(st.integers(0, 3), min_size=2, max_size=5).map(lambda v: np.array(v, float))
