@@ -6,7 +6,7 @@ BIN := .venv/bin
 # A worker often waits, for a cluster or for another's kernel, so two cores have room for three.
 PYTEST := $(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder
 
-.PHONY: run test test-slow test-bounds test-installed test-newest test-lowest test-all lint install lock
+.PHONY: run test test-slow test-bounds test-installed test-newest test-lowest test-all lint docs install lock
 
 run: install
 	$(BIN)/islands run $(ARGS)
@@ -33,6 +33,12 @@ lint: install
 	$(BIN)/mypy
 	$(BIN)/mypy --platform win32 --cache-dir .mypy_cache/win32
 	$(BIN)/lint-imports
+
+# Built afresh, as a page that has not changed may link to a heading that has.
+docs: install
+	rm -rf docs/_build
+	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs . docs/_build
+	@echo "Open docs/_build/index.html"
 
 install: .venv/.installed
 
