@@ -20,7 +20,7 @@ _RATIO = 1.4  # of a hall's width to its height
 _BAY = 12  # metres between columns
 
 
-def _hall(shape: str, floor: float) -> dict[str, Any]:
+def hall(shape: str, floor: float) -> dict[str, Any]:
     import shapely
 
     corners, yard = SHAPES[shape]
@@ -52,7 +52,7 @@ def departments(shape: str, count: int, full: float, seed: int) -> dict[str, Any
     rng = np.random.default_rng(seed)
     areas = {f"D{k + 1}": int(area) for k, area in enumerate(rng.integers(20, 400, count))}
     tables = {"site": {"max_aspect_ratio": 3}, "departments": areas, "flows": _flows(rng, [*areas])}
-    return _hall(shape, sum(areas.values()) / full) | tables
+    return hall(shape, sum(areas.values()) / full) | tables
 
 
 def machines(shape: str, count: int, full: float, seed: int) -> dict[str, Any]:
@@ -65,4 +65,4 @@ def machines(shape: str, count: int, full: float, seed: int) -> dict[str, Any]:
         area += width * height
     floor = {"clearance": 1.2, "wall_clearance": 0.8}
     tables = {"floor": floor, "machines": listed, "flows": _flows(rng, [*listed])}
-    return _hall(shape, area / full) | tables
+    return hall(shape, area / full) | tables

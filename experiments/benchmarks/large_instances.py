@@ -11,7 +11,7 @@ from experiments.benchmarks import cellular, machines
 _PARTNERS = 5  # flows from each thing
 
 
-def _document(folder: Path, tables: dict[str, Any]) -> Path:
+def write_document(folder: Path, tables: dict[str, Any]) -> Path:
     (path := folder / "instance.json").write_text(json.dumps(tables))
     return path
 
@@ -23,7 +23,7 @@ def _flows(n: int, prefix: str) -> list[list[Any]]:
     return [[f"{prefix}{a}", f"{prefix}{b}", x] for a, b, x in zip(*ends, amounts, strict=True)]
 
 
-def _numbers(folder: Path, n: int, *blocks: Any) -> Path:
+def write_numbers(folder: Path, n: int, *blocks: Any) -> Path:
     with (path := folder / "instance.dat").open("w") as stream:
         print(n, file=stream)
         for block in blocks:
@@ -37,11 +37,13 @@ def _symmetric(n: int, seed: int) -> Any:
 
 
 def qap(folder: Path, n: int) -> Path:
-    return _numbers(folder, n, _symmetric(n, 1), _symmetric(n, 2))
+    return write_numbers(folder, n, _symmetric(n, 1), _symmetric(n, 2))
 
 
 def row(folder: Path, n: int) -> Path:
-    return _numbers(folder, n, np.random.default_rng(n).integers(1, 20, (1, n)), _symmetric(n, 1))
+    return write_numbers(
+        folder, n, np.random.default_rng(n).integers(1, 20, (1, n)), _symmetric(n, 1)
+    )
 
 
 def atm(folder: Path, n: int) -> Path:
@@ -55,7 +57,7 @@ def atm(folder: Path, n: int) -> Path:
             "out": ["right", 1],
         }
     routes = [[f"M{a}", f"M{b}"] for a, b in rng.integers(0, n, (10 * n, 2))]
-    return _document(folder, {"modules": modules, "routes": routes})
+    return write_document(folder, {"modules": modules, "routes": routes})
 
 
 def unequal_area(folder: Path, n: int) -> Path:
@@ -63,11 +65,13 @@ def unequal_area(folder: Path, n: int) -> Path:
     side = round((1.15 * sum(areas)) ** 0.5)
     site = {"width": side, "height": side, "max_aspect_ratio": 5}
     departments = {f"D{i}": area for i, area in enumerate(areas)}
-    return _document(folder, {"site": site, "departments": departments, "flows": _flows(n, "D")})
+    return write_document(
+        folder, {"site": site, "departments": departments, "flows": _flows(n, "D")}
+    )
 
 
 def machine_layout(folder: Path, n: int) -> Path:
-    return _document(folder, machines.generated(n, 1) | {"flows": _flows(n, "M")})
+    return write_document(folder, machines.generated(n, 1) | {"flows": _flows(n, "M")})
 
 
 def transfer_line(folder: Path, n: int) -> Path:
@@ -77,12 +81,12 @@ def transfer_line(folder: Path, n: int) -> Path:
     cells[2 * n, 2 * n], cells[-1, -1] = "S", "E"
     (folder / "plant.txt").write_text("\n".join(map("".join, cells)))
     line = {f"M{i}": {"shape": "P#/#D", "buffer": 40 * (i < n - 1)} for i in range(n)}
-    return _document(folder, {"plant": "plant.txt", "machines": line})
+    return write_document(folder, {"plant": "plant.txt", "machines": line})
 
 
 def routings(folder: Path, n: int) -> Path:
     """With ten parts for each machine."""
-    return _document(folder, cellular.generated(n, 10 * n))
+    return write_document(folder, cellular.generated(n, 10 * n))
 
 
 def operations(folder: Path, n: int) -> Path:
@@ -99,7 +103,9 @@ def plant_layout(folder: Path, n: int) -> Path:
     sizes = np.random.default_rng(n).integers(20, 80, (n, 2)).tolist()
     departments = {f"D{i}": {"width": a, "length": b} for i, (a, b) in enumerate(sizes)}
     flows = [["raw", "D0", 50], [f"D{n - 1}", "product", 50], *_flows(n, "D")]
-    return _document(folder, {"departments": departments, "flows": flows, "aisle_widths": [20, 10]})
+    return write_document(
+        folder, {"departments": departments, "flows": flows, "aisle_widths": [20, 10]}
+    )
 
 
 def custom(folder: Path, n: int) -> Path:
