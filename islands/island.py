@@ -48,7 +48,7 @@ def next_mark(generation: int) -> int:
 def compile_once(specs: Sequence[IslandSpec]) -> None:
     """Fill the disk cache here, so that islands in other processes need only load from it."""
     for spec in {
-        (spec.plan.encoding, spec.plan.search.operators, spec.converts): spec for spec in specs
+        (spec.setup.encoding, spec.setup.search.operators, spec.converts): spec for spec in specs
     }.values():
         Island(spec)
 
@@ -57,7 +57,7 @@ class Island:
     def __init__(self, spec: IslandSpec, state: State | None = None) -> None:
         self._spec = spec
         with self._blame():
-            encoding = spec.problem.encoding(spec.plan.encoding)
+            encoding = spec.problem.encoding(spec.setup.encoding)
             self._encoding = encoding
             self.search = assemble(spec, encoding)
             if state is not None:
@@ -76,7 +76,7 @@ class Island:
         self._children_per_call = 1
         self._reported_best = (math.inf, math.inf)  # its violation and its objective
         self._reported_warnings: set[str] = set()
-        watchdog = Watchdog(spec.plan.name, self.search.clock)
+        watchdog = Watchdog(spec.setup.name, self.search.clock)
         self._watching = watchdog.watching if encoding.calls_user_code else nullcontext
 
     def halt(self) -> None:
@@ -88,10 +88,12 @@ class Island:
     ) -> tuple[Report, Parcel | None, State]:
         """Run one epoch. Returns its report, its emigrants if any, and the state after it."""
         with self._blame(), self._watching():
-            started, search = time.perf_counter(), self.search
+            started = time.perf_counter()
+            search = self.search
             history: list[Progress] = []
             migrations: list[tuple[Any, ...]] = []
-            deliveries, improvements = [], [self._drain_trace()]
+            deliveries = []
+            improvements = [self._drain_trace()]
             for parcel in parcels:
                 if tick(search.clock):
                     deliveries.append((search.generation, parcel.source, parcel.generation))
@@ -140,7 +142,8 @@ class Island:
 
     def _aim(self) -> int:
         """Turn to a new direction if that is due. Returns the generation of the next turn."""
-        search, every = self.search, self._spec.front.turn
+        search = self.search
+        every = self._spec.front.turn
         if not every:
             return FOREVER
         if not search.initial_left and search.generation >= search.turns * every:
@@ -163,7 +166,8 @@ class Island:
 
     def _evolve(self, until: int) -> None:
         """One call into compiled code, sized so that Python gets a turn every so often."""
-        search, started = self.search, time.perf_counter()
+        search = self.search
+        started = time.perf_counter()
         before = search.children
         evolve(search, until, self._children_per_call)
         made = search.children - before
@@ -182,7 +186,8 @@ class Island:
         return rows
 
     def _progress(self, seconds: float) -> Progress:
-        search, fitness = self.search, self._members.fitness
+        search = self.search
+        fitness = self._members.fitness
         best = search.judge.study.best
         with np.errstate(over="ignore", invalid="ignore"):
             mean_fitness = float(fitness.mean()) if len(fitness) else math.inf
@@ -205,7 +210,7 @@ class Island:
         try:
             yield
         except WrongAnswerError as error:
-            raise IslandError(f"island '{self._spec.plan.name}' failed: {error}") from None
+            raise IslandError(f"island '{self._spec.setup.name}' failed: {error}") from None
         except (Exception, SystemExit) as error:
-            message = f"island '{self._spec.plan.name}' failed: {type(error).__name__}: {error}"
+            message = f"island '{self._spec.setup.name}' failed: {type(error).__name__}: {error}"
             raise IslandError(message, traceback.format_exc()) from None

@@ -46,7 +46,8 @@ class Population:
 
     def diversity(self) -> float:
         """The share of genes in which two members differ, over pairs spread across the ranks."""
-        sample, genomes = self._slots[:: len(self) // _DIVERSITY_SAMPLE + 1], self._pool.genomes
+        sample = self._slots[:: len(self) // _DIVERSITY_SAMPLE + 1]
+        genomes = self._pool.genomes
         genes = len(sample) * genomes.shape[1]
         differing = _differing_genes(genomes, sample.copy(), np.roll(sample, len(sample) // 2))
         return differing / genes if genes else 0.0

@@ -43,7 +43,7 @@ class Estimate:
 
 @dataclass(frozen=True)
 class IslandResult:
-    plan: IslandSetup
+    setup: IslandSetup
     best: Solution | None  # under the island's own weights
     generations: int = 0
     evaluations: int = 0
@@ -96,22 +96,22 @@ def summarise(
     def decoded(name: str, genome: bytes) -> Layout:
         return encoding(name).decode(np.frombuffer(genome, np.int64).copy())
 
-    def solution(plan: IslandSetup, state: State, incumbent: str) -> Solution | None:
+    def solution(setup: IslandSetup, state: State, incumbent: str) -> Solution | None:
         if math.isinf(state[f"{incumbent}.violation"]):
             return None
         return Solution(
             objective=float(state[f"{incumbent}.fitness"]),
             violation=float(state[f"{incumbent}.violation"]),
             terms=dict(zip(study.problem.terms, state[f"{incumbent}.terms"].tolist(), strict=True)),
-            layout=decoded(plan.encoding, state[f"{incumbent}.genome"].tobytes()),
+            layout=decoded(setup.encoding, state[f"{incumbent}.genome"].tobytes()),
         )
 
-    def island(plan: IslandSetup, state: State | None) -> IslandResult:
+    def island(setup: IslandSetup, state: State | None) -> IslandResult:
         if state is None:
-            return IslandResult(plan, None)
+            return IslandResult(setup, None)
         return IslandResult(
-            plan=plan,
-            best=solution(plan, state, "own"),
+            setup=setup,
+            best=solution(setup, state, "own"),
             generations=int(state["search.generation"]),
             evaluations=int(state["judge.evaluations"]),
             work=int(state["clock.work"]),
@@ -121,7 +121,7 @@ def summarise(
         )
 
     leader = min(
-        ((plan, state) for plan, state in zip(study.islands, states, strict=True) if state),
+        ((setup, state) for setup, state in zip(study.islands, states, strict=True) if state),
         key=lambda pair: (pair[1]["study.violation"], pair[1]["study.fitness"]),
         default=None,
     )
@@ -142,11 +142,13 @@ def _front(
     """The islands' archives merged into one, in which a genome is an island and a row."""
     names = study.problem.terms
     objective = Objective.of(names, study.weights, study.objective_kind)
-    merged, entry = study.front.archive(2, names, study.weights), Candidate.blank(2, len(names))
+    merged = study.front.archive(2, names, study.weights)
+    entry = Candidate.blank(2, len(names))
     reported = {island: state for island, state in enumerate(states) if state}
     for island, state in reported.items():
         for row in range(int(state["archive.size"])):
-            entry.genome[:], entry.terms[:] = (island, row), state["archive.terms"][row]
+            entry.genome[:] = (island, row)
+            entry.terms[:] = state["archive.terms"][row]
             offer(merged, entry)
     front = []
     for (island, row), terms in zip(merged.genomes[: merged.size], merged.terms, strict=False):

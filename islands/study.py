@@ -61,10 +61,10 @@ class IslandSetup:
 
 @dataclass(frozen=True)
 class IslandSpec:
-    """All that one island is sent: its own plan, and what it needs of the whole study."""
+    """All that one island is sent: its own setup, and what it needs of the whole study."""
 
     index: int
-    plan: IslandSetup
+    setup: IslandSetup
     problem: Problem
     seed: int
     study_weights: Mapping[str, float]
@@ -92,13 +92,13 @@ class Study:
     front: FrontSetup = FrontSetup()
 
     def specs(self) -> list[IslandSpec]:
-        encodings = [plan.encoding for plan in self.islands]
+        encodings = [setup.encoding for setup in self.islands]
         unlike = [(a, b) for a, b in self.schedule.edges if encodings[a] != encodings[b]]
         converting = {island for edge in unlike for island in edge}
         return [
             IslandSpec(
                 index=index,
-                plan=plan,
+                setup=setup,
                 problem=self.problem,
                 seed=self.seed,
                 study_weights=self.weights,
@@ -111,5 +111,5 @@ class Study:
                 tick_limit=self.tick_limits[index] if self.tick_limits else None,
                 allowance=self.schedule.allowance(index),
             )
-            for index, plan in enumerate(self.islands)
+            for index, setup in enumerate(self.islands)
         ]

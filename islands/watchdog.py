@@ -19,7 +19,9 @@ class Watchdog:
     """It watches the island's clock, which stands still during an evaluation."""
 
     def __init__(self, island: str, clock: Clock) -> None:
-        self._island, self._clock, self._patience = island, clock, FIRST_WARNING_SECONDS
+        self._island = island
+        self._clock = clock
+        self._patience = FIRST_WARNING_SECONDS
 
     @contextmanager
     def watching(self) -> Iterator[None]:
@@ -31,10 +33,12 @@ class Watchdog:
             over.set()
 
     def _watch(self, over: threading.Event) -> None:
-        ticks, since = self._clock.ticks, time.monotonic()
+        ticks = self._clock.ticks
+        since = time.monotonic()
         while not over.wait(FIRST_WARNING_SECONDS / _LOOKS):
             if self._clock.ticks != ticks:
-                ticks, since = self._clock.ticks, time.monotonic()
+                ticks = self._clock.ticks
+                since = time.monotonic()
             elif (waited := time.monotonic() - since) >= self._patience:
                 self._patience *= _LATER_WARNINGS
                 log.warning(

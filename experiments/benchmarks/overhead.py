@@ -45,10 +45,10 @@ class Rates:
 def measure(study: Study, generations: int) -> Rates:
     """Evaluations a second for the study's last island, which must have no local search."""
     spec = study.specs()[-1]
-    if spec.plan.search.local_search:
+    if spec.setup.search.local_search:
         raise ValueError("the loop's overhead is measured without local search")
-    timed = assemble(spec, study.problem.encoding(spec.plan.encoding))
-    encoding = study.problem.encoding(spec.plan.encoding)
+    timed = assemble(spec, study.problem.encoding(spec.setup.encoding))
+    encoding = study.problem.encoding(spec.setup.encoding)
     genomes = np.zeros((_SLICE, len(timed.child.genome)), np.int64)
     recorder = _Recorder(evaluate=encoding.evaluate, genomes=genomes)
     encoding.evaluate = Evaluate(_record, recorder)

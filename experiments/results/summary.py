@@ -82,11 +82,11 @@ class IslandSummary(Stored):
     @classmethod
     def of(cls, island: IslandResult) -> "IslandSummary":
         return cls(
-            name=island.plan.name,
-            encoding=island.plan.encoding,
-            weights=dict(island.plan.weights),
-            population=island.plan.search.population,
-            children_per_generation=island.plan.search.children_per_generation,
+            name=island.setup.name,
+            encoding=island.setup.encoding,
+            weights=dict(island.setup.weights),
+            population=island.setup.search.population,
+            children_per_generation=island.setup.search.children_per_generation,
             generations=island.generations,
             evaluations=island.evaluations,
             work=island.work,

@@ -21,7 +21,7 @@ def _by_island(result: Result, rows: list[NDArray[Any]], key: str = "island") ->
 
 
 def _names(result: Result, islands: NDArray[Any]) -> pa.Array:
-    return arrow.texts(island.plan.name for island in result.islands).take(arrow.numbers(islands))
+    return arrow.texts(island.setup.name for island in result.islands).take(arrow.numbers(islands))
 
 
 def history(result: Result) -> pa.Table:
@@ -66,7 +66,7 @@ def population(result: Result, terms: tuple[str, ...]) -> pa.Table:
         ends = np.arange(size + 1) * genes
         values = state.get("members.terms", np.zeros((0, len(terms))))
         columns = {
-            "island": arrow.texts([island.plan.name] * size),
+            "island": arrow.texts([island.setup.name] * size),
             "rank": np.arange(size),
             "fitness": state.get("members.fitness", np.zeros(0)),
             "violation": state.get("members.violation", np.zeros(0)),

@@ -52,7 +52,7 @@ def _leaders(study: Study, result: Result) -> Iterator[Layout]:
             columns = (state[f"members.{name}"] for name in ("genomes", "terms", "violation"))
             for genome, terms, violation in zip(*columns, strict=True):
                 standing = violation, fold(objective, terms.copy())
-                members.setdefault((island.plan.encoding, genome.tobytes()), standing)
+                members.setdefault((island.setup.encoding, genome.tobytes()), standing)
     encoding = functools.cache(study.problem.encoding)
     for name, genome in sorted(members, key=members.__getitem__)[:_LEADERS]:
         yield encoding(name).decode(np.frombuffer(genome, np.int64).copy())

@@ -52,7 +52,8 @@ class _Arrays:
         self.buffer = bytearray(buffer)
 
     def put(self, array: NDArray[Any]) -> list[Any]:
-        array, start = array.astype(array.dtype.newbyteorder("<"), copy=False), len(self.buffer)
+        array = array.astype(array.dtype.newbyteorder("<"), copy=False)
+        start = len(self.buffer)
         self.buffer += array.tobytes()
         return [array.dtype.str, array.shape, start]
 
@@ -61,7 +62,9 @@ class _Arrays:
 
 
 def to_bytes(checkpoint: Checkpoint, study_digest: str) -> bytes:
-    position, logbook, arrays = checkpoint.position, checkpoint.logbook, _Arrays()
+    position = checkpoint.position
+    logbook = checkpoint.logbook
+    arrays = _Arrays()
     parcels = {f"{mail.source}@{mail.generation}": mail.parcel for mail in position.mail}
     logs = {log: [logbook.rows(log, i) for i in range(len(position.states))] for log in LOGS}
     index = {
@@ -93,18 +96,12 @@ def to_bytes(checkpoint: Checkpoint, study_digest: str) -> bytes:
 
 def from_bytes(data: bytes) -> tuple[Checkpoint, str]:
     """The checkpoint, and the digest of the study that it belongs to."""
-    header, _, rest = data.partition(b"\n")
-    version, digest, body = header.removeprefix(_MAGIC), rest[:_DIGEST_BYTES], rest[_DIGEST_BYTES:]
-    if not (header.startswith(_MAGIC) and version.isdigit()):
-        raise DamagedCheckpointError("it does not begin as a checkpoint does")
-    if int(version) > FORMAT:
-        raise NewerCheckpointError(f"format {int(version)} needs a newer layout-islands")
-    if hashlib.sha256(body).digest() != digest:
-        raise DamagedCheckpointError("its checksum does not match")
+    version, body = _checked_body(data)
     stored = np.load(io.BytesIO(body), allow_pickle=False)
-    index, arrays = json.loads(stored["index"].tobytes()), _Arrays(stored["arrays"].tobytes())
+    index = json.loads(stored["index"].tobytes())
+    arrays = _Arrays(stored["arrays"].tobytes())
     logs = {log: stored[log] for log in index["rows"]}
-    if int(version) == 1:
+    if version == 1:
         _count_evaluations_as_work(index, logs)
     parcels = {
         key: Parcel(**fields | {name: arrays.get(*fields[name]) for name in _PARCEL_ARRAYS})
@@ -124,6 +121,21 @@ def from_bytes(data: bytes) -> tuple[Checkpoint, str]:
         for island, rows in enumerate(np.split(logs[log], np.cumsum(counts)[:-1])):
             logbook.extend(log, island, rows)
     return Checkpoint(position, logbook), index["study"]
+
+
+def _checked_body(data: bytes) -> tuple[int, bytes]:
+    """The format that the header states, and the bytes that the checksum covers."""
+    header, _, rest = data.partition(b"\n")
+    version = header.removeprefix(_MAGIC)
+    if not (header.startswith(_MAGIC) and version.isdigit()):
+        raise DamagedCheckpointError("it does not begin as a checkpoint does")
+    if int(version) > FORMAT:
+        raise NewerCheckpointError(f"format {int(version)} needs a newer layout-islands")
+
+    body = rest[_DIGEST_BYTES:]
+    if hashlib.sha256(body).digest() != rest[:_DIGEST_BYTES]:
+        raise DamagedCheckpointError("its checksum does not match")
+    return int(version), body
 
 
 def _count_evaluations_as_work(index: dict[str, Any], logs: dict[str, NDArray[Any]]) -> None:

@@ -41,14 +41,16 @@ class Coordinator:
     def __init__(
         self, schedule: Schedule, workers: Sequence[Worker], start: Position, hit: int | None
     ) -> None:
-        self._schedule, self._workers = schedule, workers
+        self._schedule = schedule
+        self._workers = workers
         self._dispatcher = Dispatcher(schedule, start, hit)
         self._states = list(start.states)
         self._done: queue.SimpleQueue[Epoch | None] = queue.SimpleQueue()  # None: interrupt
         self._events: queue.SimpleQueue[Event] = queue.SimpleQueue()
         self._reason: StopReason | None = None
         self._started = time.perf_counter() - start.seconds
-        self._reported = self._saved = start.seconds
+        self._reported = start.seconds
+        self._saved = start.seconds
         self._deadline = schedule.seconds
         self._is_saving = schedule.checkpoint_seconds is not None
         threading.Thread(target=self._run, name="coordinator", daemon=True).start()
@@ -110,7 +112,8 @@ class Coordinator:
         report = epoch.report.result()
         if report.used_up:
             self._announce_position(last=True)
-        self._states[report.island], self._reported = epoch.state, self._seconds()
+        self._states[report.island] = epoch.state
+        self._reported = self._seconds()
         self._events.put(report)
         woken = self._dispatcher.record(report, epoch.parcel)
         if self._schedule.asynchronous and self._dispatcher.hit is not None:
@@ -133,12 +136,14 @@ class Coordinator:
     def _announce_position(self, last: bool) -> None:
         """A halt or a spent budget may cut a child short. The position before that is the last."""
         if self._is_saving:
-            self._saved, self._is_saving = self._reported, not last
+            self._saved = self._reported
+            self._is_saving = not last
             self._events.put(self._dispatcher.position(self._reported, self._states, last))
 
     def _halt(self, reason: StopReason) -> None:
         if self._reason is None:
-            self._reason, self._deadline = reason, self._seconds() + GRACE_SECONDS
+            self._reason = reason
+            self._deadline = self._seconds() + GRACE_SECONDS
             for island in self._dispatcher.running:
                 self._workers[island].halt()
             self._announce_position(last=True)

@@ -35,7 +35,8 @@ class _Patience:
     """The generation of the last new best among all islands, as far as all of them have come."""
 
     def __init__(self, improvements: NDArray[Any] | None) -> None:
-        self.last, self._best = 0, (math.inf, math.inf)
+        self.last = 0
+        self._best = (math.inf, math.inf)
         self._unsettled: list[tuple[int, float, float]] = []
         if improvements is not None:
             self.note(improvements)
@@ -48,7 +49,8 @@ class _Patience:
         while self._unsettled and self._unsettled[0][0] <= generation:
             found, violation, objective = heapq.heappop(self._unsettled)
             if (violation, objective) < self._best:
-                self.last, self._best = found, (violation, objective)
+                self.last = found
+                self._best = (violation, objective)
 
 
 class Dispatcher:
@@ -56,8 +58,10 @@ class Dispatcher:
         self, schedule: Schedule, start: Position | None = None, hit: int | None = None
     ) -> None:
         start = start or beginning(schedule.islands)
-        self._schedule, self._mailboxes = schedule, Mailboxes(schedule)
-        self._generation, self._received = np.array(start.generation), list(start.received)
+        self._schedule = schedule
+        self._mailboxes = Mailboxes(schedule)
+        self._generation = np.array(start.generation)
+        self._received = list(start.received)
         for mail in start.mail:
             self._mailboxes.file(mail)
         self.hit = hit  # the first generation in which the target was reached
@@ -77,10 +81,13 @@ class Dispatcher:
         if self.hit is not None:
             return "target"
         is_early = self._generation.min() < (self._schedule.generations or FOREVER)
-        return "patience" if self._schedule.patience and is_early else self.used_up or "generations"
+        if self._schedule.patience and is_early:
+            return "patience"
+        return self.used_up or "generations"
 
     def position(self, seconds: float, states: list[Any], last: bool) -> Position:
-        generation, received = self._generation.tolist(), list(self._received)
+        generation = self._generation.tolist()
+        received = list(self._received)
         return Position(
             seconds, list(states), generation, received, self._mailboxes.waiting(), last
         )
@@ -129,7 +136,8 @@ class Dispatcher:
         if self._schedule.target is not None or self._schedule.patience:
             hits = (self.hit, first_hit(report.improvements, self._schedule.target))
             self.hit = min((hit for hit in hits if hit is not None), default=None)
-            before, self._horizon = self._horizon, self._find_horizon()
+            before = self._horizon
+            self._horizon = self._find_horizon()
             if self._horizon > before:
                 return range(self._schedule.islands)
         return woken

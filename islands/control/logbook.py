@@ -58,7 +58,8 @@ class Logbook:
 
     def history(self, island: int) -> NDArray[Any]:
         """The rows at the marks, and a last one for where the island stopped."""
-        rows, last = self.rows("history", island), self.latest[island]
+        rows = self.rows("history", island)
+        last = self.latest[island]
         if last is None:
             return rows
         return np.append(rows[rows["generation"] < last.generation], np.array([last], HISTORY))

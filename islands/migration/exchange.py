@@ -25,7 +25,9 @@ _SAMPLED_ONE_IN = 10
 
 class Exchange:
     def __init__(self, spec: IslandSpec, encoding: Encoding, search: Search) -> None:
-        self._spec, self._encoding, self._search = spec, encoding, search
+        self._spec = spec
+        self._encoding = encoding
+        self._search = search
         self._members = Population(search.pool)
         self._rules = Rules(spec.policy, search.pool)
 
@@ -35,7 +37,8 @@ class Exchange:
 
     def prepare(self) -> None:
         """Load the kernels that migration needs, so that this takes none of the search's time."""
-        search, child = self._search, self._search.child
+        search = self._search
+        child = self._search.child
         prepare(tick, search.clock)
         prepare(note_improvement, search)
         prepare(assess, search.judge, child)
@@ -52,7 +55,9 @@ class Exchange:
 
     def pack(self) -> Parcel:
         """The emigrants of this generation. Packing leaves the island as it was."""
-        spec, members, generation = self._spec, self._members, self._search.generation
+        spec = self._spec
+        members = self._members
+        generation = self._search.generation
         rng = Rng.seeded(spec.seed, spec.index, "emigrants", generation)
         if spec.front.turn and self._search.judge.archive.size:
             return self._from_the_front(rng)
@@ -61,7 +66,7 @@ class Exchange:
         return Parcel(
             source=spec.index,
             generation=generation,
-            encoding=spec.plan.encoding,
+            encoding=spec.setup.encoding,
             ranks=ranks,
             genomes=genomes,
             terms=members.terms[ranks],
@@ -72,16 +77,19 @@ class Exchange:
 
     def _from_the_front(self, rng: Rng) -> Parcel:
         """The best in each term, which set the scales, and a sample of the rest."""
-        spec, judge = self._spec, self._search.judge
-        terms, sense = judge.archive.terms[: judge.archive.size], judge.archive.sense
+        spec = self._spec
+        judge = self._search.judge
+        terms = judge.archive.terms[: judge.archive.size]
+        sense = judge.archive.sense
         count = max(spec.policy.count, spec.front.size // _SAMPLED_ONE_IN)
         ends = np.argmin(terms * sense, axis=0)[sense != 0].tolist()
-        rows = np.array([*dict.fromkeys([*ends, *(rng.below(len(terms)) for _ in range(count))])])
+        sample = [rng.below(len(terms)) for _ in range(count)]
+        rows = np.array(list(dict.fromkeys(ends + sample)))
         genomes = judge.archive.genomes[rows]
         return Parcel(
             source=spec.index,
             generation=self._search.generation,
-            encoding=spec.plan.encoding,
+            encoding=spec.setup.encoding,
             ranks=rows,
             genomes=genomes,
             terms=terms[rows],
@@ -92,15 +100,17 @@ class Exchange:
 
     def receive(self, parcel: Parcel) -> Iterator[tuple[Any, ...]]:
         """Score and place each migrant, and yield its row of the migration log."""
-        search, migrant = self._search, self._search.child
-        converted = parcel.encoding != self._spec.plan.encoding
+        search = self._search
+        migrant = self._search.child
+        converted = parcel.encoding != self._spec.setup.encoding
         for i, source_rank in enumerate(parcel.ranks):
             if converted:
                 assert parcel.layouts is not None
                 migrant.genome[:] = self._encoding.encode(parcel.layouts[i])
                 valid = assess(search.judge, migrant)
             else:
-                migrant.genome[:], migrant.terms[:] = parcel.genomes[i], parcel.terms[i]
+                migrant.genome[:] = parcel.genomes[i]
+                migrant.terms[:] = parcel.terms[i]
                 migrant.violation = parcel.violation[i]
                 valid = score(search.judge, migrant)
                 if valid and self._spec.front.turn and migrant.violation == 0:

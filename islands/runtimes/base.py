@@ -149,7 +149,9 @@ class _Attempts:
     checkpoint: Checkpoint
 
     def make_one(self) -> Result:
-        logbook, interrupt, rested = self.checkpoint.logbook.copy(), self.hooks.interrupt, 0.0
+        logbook = self.checkpoint.logbook.copy()
+        interrupt = self.hooks.interrupt
+        rested = 0.0
         start = self.checkpoint
         if self.study.schedule.patience:
             start = replace(

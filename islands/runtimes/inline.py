@@ -64,10 +64,8 @@ class InlineRuntime:
         self, study: Study, start: Checkpoint, interrupt: threading.Event
     ) -> Iterator[_InlineJob]:
         workers = list(map(_ThreadWorker, map(Island, study.specs(), start.position.states)))
-        position, hit = (
-            start.position.mapped(_handle),
-            start.logbook.first_hit(study.schedule.target),
-        )
+        position = start.position.mapped(_handle)
+        hit = start.logbook.first_hit(study.schedule.target)
         job = _InlineJob(study.schedule, workers, position, hit)
         try:
             yield job

@@ -28,7 +28,8 @@ class RayJob:
     """A study whose coordinator is an actor, or else a thread of this process."""
 
     def __init__(self, coordinator: Any) -> None:
-        self._coordinator, self._is_here = coordinator, isinstance(coordinator, Coordinator)
+        self._coordinator = coordinator
+        self._is_here = isinstance(coordinator, Coordinator)
         self.finished: Finished | None = None
 
     def poll(self, timeout: float) -> list[Event]:
@@ -59,15 +60,18 @@ class RayRuntime:
     def __init__(
         self, embedded: bool, start_seconds: float | None, on_wait: OnWait = lambda reason: None
     ) -> None:
-        self.embedded, self._pool = embedded, ActorPool(embedded, start_seconds, on_wait)
+        self.embedded = embedded
+        self._pool = ActorPool(embedded, start_seconds, on_wait)
         self._shared: dict[int, tuple[Any, Any]] = {}  # each object with its reference, by its id
-        self._sharing, self._driver = threading.Lock(), ray.get_runtime_context().get_worker_id()
+        self._sharing = threading.Lock()
+        self._driver = ray.get_runtime_context().get_worker_id()
 
     def capacity(self) -> tuple[int, int]:
         return max(int(self._pool.nodes.total), 1), self._pool.nodes.room
 
     def reserve(self, islands: int, further: int = 0) -> None:
-        self._pool.at_once, self._pool.further = islands, further
+        self._pool.at_once = islands
+        self._pool.further = further
 
     @contextmanager
     def launch(
@@ -77,7 +81,8 @@ class RayRuntime:
         compiling = threading.Thread(target=_try_to_compile, args=(specs,), daemon=True)
         compiling.start()  # while the actors start
         with self._pool.team(len(specs), interrupt) as team, _watched(team):
-            islands, coordinator = [actor.handle for actor in team.islands], team.coordinator.handle
+            islands = [actor.handle for actor in team.islands]
+            coordinator = team.coordinator.handle
             while compiling.is_alive() and not interrupt.is_set():
                 compiling.join(_WAIT_SECONDS)
             arguments = _loaded(team.lease, islands, study, start, interrupt)
@@ -96,14 +101,16 @@ class RayRuntime:
             coordinator = team.coordinator.handle
             lent = _Delegated(work, team.lease, [actor.handle for actor in team.islands])
             call = coordinator.carry_out.remote(team.lease, lent, [self._shared[id(shared)][1]])
-            answer, told = call.future(), False
+            answer = call.future()
+            told = False
             while not concurrent.futures.wait([answer], _DELEGATED_WAIT_SECONDS).done:
                 if interrupt.is_set() and not told:
                     told = True
                     coordinator.stop.remote(team.lease)
             outcome, spoilt = answer.result()
             if isinstance(outcome, LentIslandLostError):
-                team.lost, team.reusable = True, {team.coordinator, *team.islands}
+                team.lost = True
+                team.reusable = {team.coordinator, *team.islands}
                 raise outcome
             _keep(team, spoilt)
             team.reusable.add(team.coordinator)
@@ -186,7 +193,8 @@ def _watched(team: Team) -> Iterator[None]:
         yield
     except RayError as error:
         loss = _loss(error)
-        team.lost, team.reusable = True, set(team.islands)
+        team.lost = True
+        team.reusable = set(team.islands)
         raise loss from None
 
 

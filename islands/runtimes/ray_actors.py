@@ -74,7 +74,8 @@ class IslandActor:
 
 class ActorWorker:
     def __init__(self, actor: Any, lease: int) -> None:
-        self._actor, self._lease = actor, lease
+        self._actor = actor
+        self._lease = lease
 
     def advance(self, order: Order, parcels: Sequence[Any]) -> Epoch:
         """Parcels are object references: Ray brings their contents straight to the island."""

@@ -15,8 +15,11 @@ import ray
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
 ISLAND_BYTES = 200 * 2**20  # what one more island's process takes, before its population
-_PING_SECONDS, _SILENT_SECONDS = 2.0, 5.0  # Ray itself gives a node up after 15 s or more
-_QUEUE, _HOLDERS = "layout-islands-queue", "layout-islands"  # namespaces of named actors
+_PING_SECONDS = 2.0
+_SILENT_SECONDS = 5.0  # Ray itself gives a node up after 15 s or more
+# The namespaces of named actors.
+_QUEUE = "layout-islands-queue"
+_HOLDERS = "layout-islands"
 
 log = logging.getLogger("islands")
 

@@ -24,7 +24,8 @@ from islands.runtimes.ray_actors import CoordinatorActor, IslandActor, Surroundi
 from islands.runtimes.ray_embedded import home_of_user
 from islands.runtimes.ray_nodes import ISLAND_BYTES, Nodes, SilenceWatch, Turn, cpu_share
 
-_LOOK_SECONDS, _TEND_SECONDS = 0.05, 1.0
+_LOOK_SECONDS = 0.05
+_TEND_SECONDS = 1.0
 _SETTLE_SECONDS = 10.0  # for further nodes to follow a new one, before islands are squeezed in
 _IDLE_SECONDS = 15.0  # after which an actor gives its CPUs back
 _QUIET_SECONDS = 4.0  # of waiting, before it is announced
@@ -37,7 +38,9 @@ OnWait = Callable[[str | None], None]
 
 class Actor:
     def __init__(self, handle: Any, share: float, cluster_cpus: float) -> None:
-        self.handle, self.share, self.cluster_cpus = handle, share, cluster_cpus
+        self.handle = handle
+        self.share = share
+        self.cluster_cpus = cluster_cpus
         self.since = time.monotonic()  # it was last used
         self.ask()
 
@@ -68,17 +71,27 @@ class Team:
 class ActorPool:
     def __init__(self, embedded: bool, start_seconds: float | None, on_wait: OnWait) -> None:
         self._surroundings = Surroundings(home_of_user(), str(Path.cwd())) if embedded else None
-        self._embedded, self._start_seconds, self._on_wait = embedded, start_seconds, on_wait
-        self.nodes, self.at_once, self.further = Nodes.now(), 0, 0
-        self._islands, self._coordinators = list[Actor](), list[Actor]()  # not lent
-        self._teams, self._queue = set[Team](), deque[list[int]]()
-        self._leases, self._changed = itertools.count(), threading.Condition()
-        self._turn, self._watch = Turn(), SilenceWatch()
+        self._embedded = embedded
+        self._start_seconds = start_seconds
+        self._on_wait = on_wait
+        self.nodes = Nodes.now()
+        self.at_once = 0
+        self.further = 0
+        self._islands: list[Actor] = []  # not lent
+        self._coordinators: list[Actor] = []  # likewise
+        self._teams: set[Team] = set()
+        self._queue: deque[list[int]] = deque()
+        self._leases = itertools.count()
+        self._changed = threading.Condition()
+        self._turn = Turn()
+        self._watch = SilenceWatch()
         self._homes = Counter[str]()  # coordinators made for each node
         self._version = metadata.version("layout-islands")
         self._stalled_since: float | None = None
         self._reason: str | None = None
-        self._grew, self._failed_starts, self._largest = -math.inf, 0, 0
+        self._grew = -math.inf
+        self._failed_starts = 0
+        self._largest = 0
         self._closed = threading.Event()
         self._tending = threading.Thread(target=self._tend, name="actors", daemon=True)
         self._tending.start()
@@ -127,7 +140,8 @@ class ActorPool:
         return None
 
     def _share_for(self, count: int) -> float:
-        cpus, room = list(self.nodes.cpus.values()), self.nodes.room
+        cpus = list(self.nodes.cpus.values())
+        room = self.nodes.room
         if not cpus or (time.monotonic() < self._grew + _SETTLE_SECONDS and not self._largest):
             return 1.0
         if count > max(room, self._largest):  # a cluster that held such a run may do so again
@@ -139,13 +153,15 @@ class ActorPool:
 
     def _dismiss_unfit(self, share: float) -> None:
         """Those that died, that hold more than their part, or that a grown cluster could spread."""
-        idle, total = [*self._islands, *self._coordinators], self.nodes.total
+        idle = [*self._islands, *self._coordinators]
+        total = self.nodes.total
         dead = [actor for actor in idle if actor.answer.done() and not actor.is_ready]
         self._failed_starts += len(dead)
         crowded = (a for a in self._islands if a.share < 0.7 * share and a.cluster_cpus < total)
         self._dismiss([*dead, *crowded, *(a for a in self._islands if a.share > share)])
         if dead and self._failed_starts > _MOST_FAILED_STARTS + 2 * max(len(idle), self.at_once):
-            self._failed_starts, lines = 0, str(dead[0].answer.exception()).strip().splitlines()
+            self._failed_starts = 0
+            lines = str(dead[0].answer.exception()).strip().splitlines()
             raise ClusterError(f"the Ray cluster cannot start an island: {lines[-1][:300]}")
 
     def _hire(self, islands: int, share: float) -> None:
@@ -168,12 +184,14 @@ class ActorPool:
                     f"{where} has layout-islands {version}, but this is {self._version}; "
                     "install one version on every machine"
                 )
-        team, taken = Team(next(self._leases), coordinator, islands), set(islands)
+        team = Team(next(self._leases), coordinator, islands)
+        taken = set(islands)
         self._islands = [actor for actor in self._islands if actor not in taken]
         self._coordinators.remove(coordinator)
         self._teams.add(team)
         self._turn.leave()
-        self._stalled_since, self._failed_starts = None, 0
+        self._stalled_since = None
+        self._failed_starts = 0
         self._largest = max(self._largest, len(islands))
         self._announce(None)
         return team

@@ -14,7 +14,8 @@ import ray
 
 from islands.errors import ClusterError
 
-_CONSTANTS, _NETWORK_SWITCH = "ray._private.ray_constants", "ENABLE_RAY_CLUSTER"
+_CONSTANTS = "ray._private.ray_constants"
+_NETWORK_SWITCH = "ENABLE_RAY_CLUSTER"
 _READ_SETTINGS = "ray._raylet:Config.initialize"
 _TOKEN_LOADER = "ray._raylet:AuthenticationTokenLoader.instance"
 

@@ -38,14 +38,16 @@ def _lattice(terms: int, steps: int) -> Iterator[tuple[int, ...]]:
 
 def directions(sense: Floats, wanted: int, island: int, islands: int) -> FloatTable:
     """An island's weights, in the order of its turns. It often goes back to an end of the front."""
-    used, steps = np.flatnonzero(sense), 1
+    used = np.flatnonzero(sense)
+    steps = 1
     while math.comb(steps + len(used) - 1, steps) < max(wanted, islands):
         steps += 1
     own = np.array_split(np.array(list(_lattice(len(used), steps))) / steps, islands)[island]
     stride = max(round(_STRIDE * len(own)), 1)
     while math.gcd(stride, len(own)) > 1:
         stride += 1
-    ends, turns = [row for row in own if row.max() == 1], []
+    ends = [row for row in own if row.max() == 1]
+    turns = []
     for k in range(len(own)):
         if ends and k % _TURNS_BETWEEN_ENDS == 0:
             turns.append(ends[k // _TURNS_BETWEEN_ENDS % len(ends)])

@@ -27,7 +27,8 @@ _TRACE_ROWS = 1024
 
 
 def assemble(spec: IslandSpec, encoding: Encoding) -> Search:
-    settings, terms = spec.plan.search, spec.problem.terms
+    settings = spec.setup.search
+    terms = spec.problem.terms
     generic = variation.Variation.of(encoding.segments, settings.crossover, settings.mutation)
     genes = len(generic.choices)
 
@@ -64,10 +65,8 @@ def assemble(spec: IslandSpec, encoding: Encoding) -> Search:
         most_evaluations=spec.allowance.evaluations,
         most_work=spec.allowance.work,
     )
-    archive, own_best = (
-        spec.front.archive(genes, terms, spec.study_weights),
-        incumbent(spec.plan.weights),
-    )
+    archive = spec.front.archive(genes, terms, spec.study_weights)
+    own_best = incumbent(spec.setup.weights)
     if spec.front.turn:
         first = directions(archive.sense, spec.front.size, spec.index, spec.islands)[0]
         aim = Objective(weights=first.copy(), is_product=0, ideal=np.zeros(len(terms)))

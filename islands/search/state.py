@@ -24,7 +24,8 @@ _STORED_AS = {
 
 def _saved_fields(search: Search) -> Iterator[tuple[str, Struct, str]]:
     """The key, owner and name of each field that changes, but for the tables of genomes."""
-    judge, candidate = search.judge, "genome terms violation infeasibility fitness"
+    judge = search.judge
+    candidate = "genome terms violation infeasibility fitness"
     counters = (
         "initial_left restart_left next_generation_made children generation last_lead restarts"
     )
@@ -73,7 +74,8 @@ def restore(search: Search, state: State) -> None:
     member = search.child
     for prefix, pool in _pools(search).items():
         for rank, genome in enumerate(state[f"{prefix}.genomes"]):
-            member.genome[:], member.terms[:] = genome, state[f"{prefix}.terms"][rank]
+            member.genome[:] = genome
+            member.terms[:] = state[f"{prefix}.terms"][rank]
             member.violation = state[f"{prefix}.violation"][rank]
             rate(search.judge, member)
             add(pool, member)

@@ -27,9 +27,9 @@ def test_each_best_is_scored_under_the_right_weights():
     assert result.best.objective == weighted(study_weights, result.best.terms)
     assert result.evaluations == 4 * (30 + 600)
     for island in result.islands:
-        assert island.best.objective == weighted(island.plan.weights, island.best.terms)
+        assert island.best.objective == weighted(island.setup.weights, island.best.terms)
         assert result.best.objective <= weighted(study_weights, island.best.terms)
-        weights = np.array(list(island.plan.weights.values()))
+        weights = np.array(list(island.setup.weights.values()))
         assert np.array_equal(
             island.state["members.fitness"], island.state["members.terms"] @ weights
         )
