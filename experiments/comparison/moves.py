@@ -9,7 +9,7 @@ from markupsafe import Markup
 
 from experiments.reports import charts, wording
 from experiments.reports.listing import Listing
-from experiments.reports.planning import changes
+from experiments.reports.planning import changes, savings
 from experiments.reports.planning.appraisal import Appraisal
 from experiments.reports.planning.proposal import Proposal
 from experiments.reports.wording import Percentage
@@ -134,8 +134,7 @@ def _in_flow_unit(heading: str, proposal: Proposal) -> str:
 
 
 def _in_currency(heading: str, proposal: Proposal) -> str:
-    currency = proposal.config.currency
-    return f"{heading} ({currency})" if currency else heading
+    return wording.in_unit(heading, proposal.config.currency)
 
 
 def _proposals(found: list[MoveOffer]) -> list[Proposal]:
@@ -154,7 +153,7 @@ def _figures(proposals: list[Proposal]) -> list[_Figure]:
         _Figure("hours saved a year", _hours_saved),
         _Figure(_in_currency("saved a year", first), _money_saved),
         _Figure(_in_currency("cost of moving", first), _cost_of_moving),
-        _Figure("payback", lambda each: each.years_to_pay_back, changes.payback),
+        _Figure("payback", lambda each: each.years_to_pay_back, savings.payback),
     ]
     return [figure for figure in figures if any(figure.of(each) is not None for each in proposals)]
 
@@ -183,7 +182,7 @@ def notes(found: list[MoveOffer]) -> Iterator[str]:
     if today := first.caution_about_before():
         yield today
     elif first.years[0]:
-        yield changes.assumptions(first.config, first.after.drawing.unit)
+        yield savings.assumptions(first.config, first.after.drawing.unit)
     elif not first.config.prices_travel:
         yield "For money a year and the payback, set report.cost_per_distance."
     if changes.are_partly_priced([move for each in proposals for move in each.moves or ()]):

@@ -20,10 +20,13 @@ COLOURS = (
     "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9",
     "#6b4c9a", "#7f7f7f", "#8c564b", "#a6a600",
 )  # fmt: skip
-_WIDTH, _HEIGHT, _FONT = 600, 370, 12
-_SMALL = (280, 380)  # height and width
-_INK, _FAMILY = "#334155", "Helvetica, Arial, 'Liberation Sans', sans-serif"
-_LONGEST_NAME, _MOST_DOTS = 36, 200  # in font sizes; in a box plot
+_WIDTH, _HEIGHT = 600, 370
+_SMALL_WIDTH, _SMALL_HEIGHT = 380, 280
+_FONT = 12
+_FAMILY = "Helvetica, Arial, 'Liberation Sans', sans-serif"
+_INK = "#334155"
+_LONGEST_NAME = 36  # in font sizes
+_MOST_DOTS = 200  # of a box plot
 
 vars(leather.theme).update(
     {f"{part}_font_family": _FAMILY for part in ("title", "legend", "axis_title", "tick")}
@@ -65,15 +68,22 @@ def _chart(title: str, x: NumberScale, x_label: str, y: NumberScale, y_label: st
 
 
 def _svg(chart: leather.Chart, title: str, height: int = _HEIGHT, width: int = _WIDTH) -> Markup:
-    frame = {"viewBox": f"0 0 {width} {height}", "role": "img", "class": "chart"}
-    frame |= {"xmlns": "http://www.w3.org/2000/svg", "font-family": _FAMILY}
-    root = ElementTree.Element("svg", frame | {"font-size": str(_FONT)})
+    attributes = {
+        "viewBox": f"0 0 {width} {height}",
+        "role": "img",
+        "class": "chart",
+        "xmlns": "http://www.w3.org/2000/svg",
+        "font-family": _FAMILY,
+        "font-size": str(_FONT),
+    }
+    root = ElementTree.Element("svg", attributes)
     ElementTree.SubElement(root, "title").text = printable(title)
     root.append(chart.to_svg_group(width, height))
     return Markup(ElementTree.tostring(root, "unicode"))
 
 
 def _rows(x: ArrayLike, y: ArrayLike) -> list[list[float]]:
+    """The points of which both coordinates are finite."""
     rows = np.column_stack([x, y]).astype(float)
     return rows[np.isfinite(rows).all(axis=1)].tolist()
 
@@ -98,17 +108,27 @@ def lines(
     x = NumberScale([x for rows in curves for x, _ in rows], log_x or not x_label, counts)
     y = NumberScale(ys if y_range is None else y_range)
     chart = _chart(title, x, x_label or "work, in evaluations", y, y_label)
-    for index, (each, rows) in enumerate(zip(series, curves, strict=True)):
-        if rows and each.band:
-            outline = _rows(each.x, each.band[0]) + _rows(each.x, each.band[1])[::-1]
-            chart.add_series(leather.Series(outline), Band(colour(index)))
-        if len(rows) == 1:
-            chart.add_dots(rows, name=_name(each.name), fill_color=colour(index))
-        elif rows:
-            chart.add_line(rows, name=_name(each.name), stroke_color=colour(index), width=1.8)
-            if counts:
-                chart.add_series(leather.Series(rows), Dots(colour(index)))
+    for index, each in enumerate(series):
+        _add_curve(chart, each, colour(index), dotted=counts)
     return _svg(chart, title)
+
+
+def _add_curve(chart: leather.Chart, series: Series, ink: str, dotted: bool) -> None:
+    rows = _rows(series.x, series.y)
+    if not rows:
+        return
+
+    if series.band:
+        lower, upper = series.band
+        outline = _rows(series.x, lower) + _rows(series.x, upper)[::-1]
+        chart.add_series(leather.Series(outline), Band(ink))
+
+    if len(rows) == 1:
+        chart.add_dots(rows, name=_name(series.name), fill_color=ink)
+        return
+    chart.add_line(rows, name=_name(series.name), stroke_color=ink, width=1.8)
+    if dotted:
+        chart.add_series(leather.Series(rows), Dots(ink))
 
 
 def boxes(title: str, groups: Sequence[tuple[str, NDArray[np.float64]]], label: str) -> Markup:
@@ -122,7 +142,10 @@ def boxes(title: str, groups: Sequence[tuple[str, NDArray[np.float64]]], label: 
             marks = [*np.percentile(own, [0, 25, 50, 75, 100]), *own[:_MOST_DOTS]]
             rows = _rows(marks, [len(groups) - index] * len(marks))
             chart.add_series(leather.Series(rows), BoxPlot(colour(index), _name(name)))
-    return _svg(chart, title, max(130 + 48 * len(groups), min(130 + 80 * len(groups), _HEIGHT)))
+
+    least_height = 130 + 48 * len(groups)
+    roomy_height = 130 + 80 * len(groups)
+    return _svg(chart, title, max(least_height, min(roomy_height, _HEIGHT)))
 
 
 def scatter(
@@ -135,12 +158,14 @@ def scatter(
     to_pick: int = 0,
     small: bool = False,
 ) -> Markup:
-    """The first `to_pick` points can be picked in a run's report."""
+    """Points with a note for each. The first `to_pick` of them can be picked in a run's report."""
     if len(rows := _rows(xs, ys)) < 2:
         return Markup()
-    chart = _chart(title, NumberScale(xs), labels[0], NumberScale(ys), labels[1])
+    x_label, y_label = labels
+    chart = _chart(title, NumberScale(xs), x_label, NumberScale(ys), y_label)
     first = colour(1) if marks_first else None
-    chart.add_series(
-        leather.Series(rows), NotedDots(colour(0), [*map(printable, notes)], first, to_pick)
-    )
-    return _svg(chart, title, *_SMALL * small)
+    dots = NotedDots(colour(0), [printable(note) for note in notes], first, to_pick)
+    chart.add_series(leather.Series(rows), dots)
+    if small:
+        return _svg(chart, title, _SMALL_HEIGHT, _SMALL_WIDTH)
+    return _svg(chart, title)

@@ -4,9 +4,11 @@ from collections.abc import Iterator
 
 from experiments.config.planning import RunPlan, solution_of
 from experiments.reports import cad
+from experiments.reports.dxf import dxf
 from experiments.reports.listing import Listing
 from experiments.reports.parts import TradeOffs
 from experiments.reports.planning import alternatives
+from experiments.reports.planning.alternatives import Alternative
 from experiments.reports.planning.proposal import Proposal
 from experiments.reports.run_report import evaluation_report, has_room_for_more, run_report
 from experiments.reports.workbook import workbook
@@ -19,10 +21,11 @@ Files = Iterator[tuple[str, bytes]]
 
 
 def _drawings(proposal: Proposal) -> Files:
-    drawing, feasible = proposal.after.drawing, proposal.after.solution.feasible
+    drawing = proposal.after.drawing
+    feasible = proposal.after.solution.feasible
     yield run_folder.DRAWING, storage.text_bytes(proposal.picture)
     yield run_folder.COORDINATES, cad.as_csv(cad.positions(drawing, feasible))
-    yield run_folder.DXF, cad.dxf(drawing, feasible)
+    yield run_folder.DXF, dxf(drawing, feasible)
     for own in proposal.after.inventories:
         yield f"{own.key}.csv", cad.as_csv([[*own.header], *own.rows])
 
@@ -35,6 +38,7 @@ def _workbook(proposal: Proposal) -> bytes:
 
 
 def of_evaluation(plan: RunPlan, summary: EvaluationSummary) -> Files:
+    """The name and the contents of each file of a layout that was scored, with no search."""
     today = None if plan.today is None else solution_of(plan.study, plan.today)
     proposal = Proposal.of(plan, summary.best, today)
     yield from _drawings(proposal)
@@ -43,21 +47,34 @@ def of_evaluation(plan: RunPlan, summary: EvaluationSummary) -> Files:
 
 
 def of_run(plan: RunPlan, record: RunRecord, brief: bool, drawings: bool = True) -> Files:
-    """The report comes last. A `brief` one has no workbook and no alternatives beside it."""
+    """The name and the contents of each file of a run. The report comes last.
+
+    A `brief` report has no workbook and no alternatives beside it.
+    """
     record = record.without_penalties(plan.study)  # which an earlier release has stored
-    best, others = record.summary.best, None
+    best = record.summary.best
     proposal = Proposal.of(plan, best, record.summary.start) if best else None
     if proposal and drawings:
         yield from _drawings(proposal)
-    if best and proposal and not brief:
+
+    others = None
+    if proposal and not brief:
         yield run_folder.WORKBOOK, _workbook(proposal)
-        if best.feasible and not is_noisy(plan.study.problem) and has_room_for_more(proposal):
-            front = TradeOffs.of(record.tables["front"].to_pylist(), record.summary)
-            others = alternatives.among(
-                plan.study, best, record.tables["population"], front.solutions
-            )
+        others = _alternatives(plan, record, proposal)
     for number, (other, _) in enumerate(others or (), 1):
         stored = {"objective": other.objective, "terms": other.terms, "layout": other.layout}
         yield f"{run_folder.ALTERNATIVES}/{number}.json", storage.json_bytes(stored)
+
     report = run_report(plan.study.problem, record, proposal, others, brief)
     yield run_folder.REPORT, storage.text_bytes(report)
+
+
+def _alternatives(plan: RunPlan, record: RunRecord, proposal: Proposal) -> list[Alternative] | None:
+    """None are sought for a best that is infeasible, noisy, or too large to draw many times."""
+    best = record.summary.best
+    if not (best and best.feasible) or is_noisy(plan.study.problem):
+        return None
+    if not has_room_for_more(proposal):
+        return None
+    front = TradeOffs.of(record.tables["front"].to_pylist(), record.summary)
+    return alternatives.among(plan.study, best, record.tables["population"], front.solutions)

@@ -32,11 +32,16 @@ _FAULT = Style("fault", "#dc2626")
 
 
 def picture_of(found: Survey, suffix: str) -> bytes:
-    shapes = _over_the_drawing(found.hall, found.backdrop) if found.hall else _drawing_alone(found)
-    unit = found.hall.unit if found.hall else found.backdrop and found.backdrop.unit
+    if found.hall:
+        shapes = _over_the_drawing(found.hall, found.backdrop)
+        unit = found.hall.unit
+    else:
+        shapes = _drawing_alone(found)
+        unit = found.backdrop.unit if found.backdrop else None
     canvas = Canvas(Drawing(list(shapes), unit=unit), found.path.name, _caption(found), _WIDTH)
     if suffix == ".png":
-        return raster.bitmaps(canvas.scene)[0]
+        png, _ = raster.bitmaps(canvas.scene)
+        return png
     return storage.text_bytes(picture(canvas))
 
 

@@ -3,36 +3,42 @@
 from collections import Counter
 from collections.abc import Iterable
 from itertools import combinations
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 from markupsafe import Markup
 
 from experiments.reports import charts, wording
-from experiments.reports.listing import Listing
+from experiments.reports.listing import Listing, Value
 from experiments.reports.wording import Percentage
 from experiments.results.summary import RunSummary
-from experiments.results.tables import solution_in
+from experiments.results.tables import FrontRow, solution_in
 from islands.result import Solution
 
 _MOST_SCATTERS = 6
 
 
 def migration(logs: Iterable[pa.Table]) -> Listing:
-    """A row for each edge, the most useful first."""
-    sent, accepted, led = (Counter[tuple[str, str]]() for _ in range(3))
+    """A row for each edge of the topology, the most useful first."""
+    sent: Counter[tuple[str, str]] = Counter()
+    accepted: Counter[tuple[str, str]] = Counter()
+    led: Counter[tuple[str, str]] = Counter()
     for log in logs:
-        columns = (
-            log[name].to_pylist() for name in ("source", "target", "accepted", "became_leader")
-        )
-        for (source, target, taken, leads), times in Counter(zip(*columns, strict=True)).items():
+        names = ("source", "target", "accepted", "became_leader")
+        outcomes = Counter(zip(*(log[name].to_pylist() for name in names), strict=True))
+        for (source, target, was_accepted, became_leader), times in outcomes.items():
             sent[source, target] += times
-            accepted[source, target] += times * taken
-            led[source, target] += times * leads
-    edges = sorted(sent, key=lambda edge: (-led[edge], -accepted[edge]))
-    rows = [(*e, sent[e], accepted[e], Percentage(accepted[e] / sent[e]), led[e]) for e in edges]
-    return Listing(("from", "to", "sent", "accepted", "share", "became its best"), rows, 2)
+            if was_accepted:
+                accepted[source, target] += times
+            if became_leader:
+                led[source, target] += times
+
+    rows = []
+    for edge in sorted(sent, key=lambda edge: (-led[edge], -accepted[edge])):
+        share = Percentage(accepted[edge] / sent[edge])
+        rows.append((*edge, sent[edge], accepted[edge], share, led[edge]))
+    return Listing(("from", "to", "sent", "accepted", "share", "became its best"), rows, names=2)
 
 
 class TradeOffs(NamedTuple):
@@ -43,35 +49,55 @@ class TradeOffs(NamedTuple):
     numbers: list[int]  # of their rows, from 1
 
     @classmethod
-    def of(cls, rows: list[dict[str, Any]], summary: RunSummary) -> "TradeOffs":
+    def of(cls, rows: list[FrontRow], summary: RunSummary) -> "TradeOffs":
         """`rows` come from the `front` tables of one or more runs that were scored as this was."""
-        weights, every = summary.front_terms or summary.objective.weights, summary.objective.weights
-        rows = [row | {"number": number} for number, row in enumerate(rows, 1)]
-        by_terms = {tuple(float(f"{row[f'terms.{t}']:.11g}") for t in weights): row for row in rows}
+        weights = summary.front_terms or summary.objective.weights
+
+        # Of the points that differ only by rounding, the last stands for all.
+        index_of = {
+            tuple(float(f"{row[f'terms.{term}']:.11g}") for term in weights): index
+            for index, row in enumerate(rows)
+        }
         sense = np.where(np.array(list(weights.values())) < 0, -1, 1)
-        costs = np.array(list(by_terms)).reshape(-1, len(sense)) * sense
-        pairs = zip(by_terms.values(), costs, strict=True)
-        kept = [row for row, cost in pairs if np.sum(np.all(costs <= cost, axis=1)) == 1]
-        kept.sort(key=lambda row: row["objective"])
-        solutions = [solution_in(row, every) for row in kept]
-        return cls(solutions, list(weights), [row["number"] for row in kept])
+        costs = np.array(list(index_of)).reshape(-1, len(sense)) * sense
+
+        kept = []
+        for index, cost in zip(index_of.values(), costs, strict=True):
+            as_good = np.all(costs <= cost, axis=1)
+            if as_good.sum() == 1:  # only the point itself
+                kept.append(index)
+        kept.sort(key=lambda index: rows[index]["objective"])
+
+        solutions = [solution_in(rows[index], summary.objective.weights) for index in kept]
+        return cls(solutions, list(weights), [index + 1 for index in kept])
 
     def charts(self, to_pick: int = 0) -> list[Markup]:
+        """A scatter chart for each two terms that vary. `to_pick` points of it can be picked."""
         values = {term: [s.terms[term] for s in self.solutions] for term in self.terms}
         varying = [term for term in values if np.ptp(values[term])]
         notes = [wording.caption(solution) for solution in self.solutions]
         pairs = list(combinations(varying, 2))[:_MOST_SCATTERS]
-        look = True, to_pick, bool(to_pick) and len(pairs) > 1
+        small = to_pick > 0 and len(pairs) > 1
         return [
-            charts.scatter(f"{b} against {a}", values[a], values[b], (a, b), notes, *look)
-            for a, b in pairs
+            charts.scatter(
+                f"{y} against {x}",
+                values[x],
+                values[y],
+                (x, y),
+                notes,
+                marks_first=True,
+                to_pick=to_pick,
+                small=small,
+            )
+            for x, y in pairs
         ]
 
     def table(self, numbered: bool = False) -> Listing:
-        points = zip(self.numbers, self.solutions, strict=True)
-        rows: list[Any] = [
-            (*[str(k)] * numbered, s.objective, *s.terms.values()) for k, s in points
+        header = ["objective", *self.solutions[0].terms]
+        rows: list[list[Value]] = [
+            [each.objective, *each.terms.values()] for each in self.solutions
         ]
-        return Listing(
-            (*["point"] * numbered, "objective", *self.solutions[0].terms), rows, numbered
-        )
+        if not numbered:
+            return Listing(header, rows, names=0)
+        rows = [[str(number), *row] for number, row in zip(self.numbers, rows, strict=True)]
+        return Listing(["point", *header], rows, names=1)

@@ -2,7 +2,6 @@
 
 import functools
 import re
-from typing import Any
 
 import jinja2
 from markupsafe import Markup
@@ -13,9 +12,14 @@ from problems.drawing.shapes import Point
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-def printable(value: Any) -> Any:
-    """Text without the characters that XML forbids. Anything else passes."""
-    return _NOT_XML.sub("\N{REPLACEMENT CHARACTER}", value) if type(value) is str else value
+def printable(text: str) -> str:
+    """Text without the characters that XML forbids."""
+    return _NOT_XML.sub("\N{REPLACEMENT CHARACTER}", text)
+
+
+def _finalised(value: object) -> object:
+    """What a template prints for a value. Markup, which is a kind of `str`, stays as it is."""
+    return printable(value) if type(value) is str else value
 
 
 def points(corners: list[Point]) -> Markup:
@@ -27,7 +31,7 @@ def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("experiments.reports"),
         autoescape=True,
-        finalize=printable,
+        finalize=_finalised,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
@@ -37,5 +41,5 @@ def _environment() -> jinja2.Environment:
     return environment
 
 
-def filled(template: str, **values: Any) -> Markup:
+def filled(template: str, **values: object) -> Markup:
     return Markup(_environment().get_template(template).render(values))

@@ -8,10 +8,12 @@ from problems.drawing.shapes import GRID_CELLS
 from problems.errors import count
 
 NO_WAY = "a flow that has no way is counted at its straight distance"
+ROUNDING = 1e-9  # a saving or a loss of a smaller share is none
 _MOST_NOTES = 20
 
 
 def number(value: float) -> str:
+    """A number to ten figures, with no separators, so that it can be copied."""
     if not math.isfinite(value):
         return "-"
     return f"{value:.0f}" if 1e9 <= abs(value) < 1e18 else f"{value:.10g}"
@@ -29,7 +31,18 @@ def figure(value: float, digits: int = 4) -> str:
 
 
 def length(value: float, unit: str | None) -> str:
-    return f"{figure(value)} {'cell' if unit == GRID_CELLS and value == 1 else unit or ''}".rstrip()
+    if unit == GRID_CELLS and value == 1:
+        unit = "cell"
+    return f"{figure(value)} {unit or ''}".rstrip()
+
+
+def money(value: float, currency: str) -> str:
+    return f"{figure(value)} {currency}".rstrip()
+
+
+def in_unit(heading: str, unit: str | None) -> str:
+    """A heading with its unit or its currency in brackets, if there is one."""
+    return f"{heading} ({unit})" if unit else heading
 
 
 class Percentage(float):
@@ -39,15 +52,21 @@ class Percentage(float):
 def cell(value: str | float | None) -> str:
     if isinstance(value, Percentage):
         return f"{round(value, 3) + 0.0:.1%}" if math.isfinite(value) else "-"
-    return "" if value is None else value if isinstance(value, str) else figure(value)
+    if value is None:
+        return ""
+    return value if isinstance(value, str) else figure(value)
 
 
 def caption(shown: Solution) -> str:
-    """The terms are left out if there is only one, and it is the objective."""
+    """The objective and the terms. A single term that equals the objective is left out."""
     values = {"Objective": shown.objective}
-    values |= {} if [*shown.terms.values()] == [shown.objective] else shown.terms
+    if list(shown.terms.values()) != [shown.objective]:
+        values |= shown.terms
+
     parts = [f"{name}\N{NO-BREAK SPACE}{figure(value)}" for name, value in values.items()]
-    return "\N{NO-BREAK SPACE}· ".join(["INFEASIBLE"] * (not shown.feasible) + parts)
+    if not shown.feasible:
+        parts.insert(0, "INFEASIBLE")
+    return "\N{NO-BREAK SPACE}· ".join(parts)
 
 
 def terms(values: Mapping[str, float]) -> str:
@@ -79,16 +98,16 @@ def rounded(value: float, digits: int = 6) -> str:
 
 
 def saving(share: float | None, start: Solution) -> str:
+    """What the best layout saves on the starting layout, in words."""
     if start.lacks_ways:
         return "none can be given, as some flows have no way in the starting layout"
+    if share is None:
+        return "none that can be measured"
+
     mark = "" if start.feasible else ", but the starting layout is infeasible"
-    if share is not None and share < -1e-9:
+    if share < -ROUNDING:
         return f"none: the best found costs {-share:.1%} more than the starting layout{mark}"
-    return (
-        "none that can be measured"
-        if share is None
-        else f"{abs(share):.1%} of the starting layout's objective{mark}"
-    )
+    return f"{abs(share):.1%} of the starting layout's objective{mark}"
 
 
 def cells_of(table: Sequence[Sequence[str | float]]) -> list[list[str]]:
@@ -98,16 +117,18 @@ def cells_of(table: Sequence[Sequence[str | float]]) -> list[list[str]]:
 def as_text(table: Sequence[Sequence[str]], names: int = 1) -> str:
     """The first `names` columns are set to the left, and the figures to the right."""
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-    return "\n".join(
-        "  ".join(
-            cell.ljust(w) if i < names else cell.rjust(w)
-            for i, (cell, w) in enumerate(zip(row, widths, strict=True))
-        )
-        for row in table
-    )
+    lines = []
+    for row in table:
+        cells = [
+            cell.ljust(width) if column < names else cell.rjust(width)
+            for column, (cell, width) in enumerate(zip(row, widths, strict=True))
+        ]
+        lines.append("  ".join(cells))
+    return "\n".join(lines)
 
 
 def first_of(notes: Sequence[str], most: int = _MOST_NOTES) -> list[str]:
+    """At most so many notes, followed by a count of the rest."""
     if len(notes) <= most:
         return list(notes)
     return [*notes[:most], f"and {len(notes) - most:,} more"]

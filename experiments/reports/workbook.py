@@ -4,12 +4,21 @@ import io
 import math
 from collections.abc import Mapping
 from datetime import datetime
+from typing import TYPE_CHECKING
 
 from experiments.reports.listing import Listing
 from experiments.reports.templating import printable
 from experiments.reports.wording import Percentage
 
-_LONGEST_TEXT, _WIDEST_COLUMN = 32_767, 70
+if TYPE_CHECKING:
+    from xlsxwriter.format import Format
+    from xlsxwriter.worksheet import Worksheet
+
+_LONGEST_TEXT = 32_767
+_WIDEST_COLUMN = 70
+_NARROWEST_COLUMN = 10
+_TEXT = "@"
+_STYLES = (_TEXT, "#,##0", "#,##0.00", "General", "0.0%")
 _MADE = datetime(2000, 1, 1)  # a fixed date, so that one result gives one file
 
 
@@ -20,27 +29,36 @@ def workbook(sheets: Mapping[str, Listing]) -> bytes:
     stream = io.BytesIO()
     with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
         book.set_properties({"created": _MADE})
-        looks = {
+        formats = {
             (style, bold): book.add_format({"num_format": style, "bold": bold})
-            for style in ("@", "#,##0", "#,##0.00", "General", "0.0%")
+            for style in _STYLES
             for bold in (False, True)
         }
         for name, table in sheets.items():
-            sheet, rows = book.add_worksheet(name), [table.header, *table.rows, table.total]
-            widths = [10] * len(table.header)
-            for r, row in enumerate(rows):
-                bold = r in (0, len(rows) - 1)
-                for c, value in enumerate(row):
-                    if isinstance(value, str) and value:
-                        sheet.write_string(r, c, printable(value)[:_LONGEST_TEXT], looks["@", bold])
-                        widths[c] = max(widths[c], len(value))
-                    elif isinstance(value, int | float) and math.isfinite(value):
-                        sheet.write_number(r, c, value, looks[_style_for(value), bold])
-                        widths[c] = max(widths[c], len(f"{value:,.0f}"))
-            for c, width in enumerate(widths):
-                sheet.set_column(c, c, min(width + 2, _WIDEST_COLUMN))
-            sheet.freeze_panes(1, 0)
+            _write_sheet(book.add_worksheet(name), table, formats)
     return stream.getvalue()
+
+
+def _write_sheet(
+    sheet: "Worksheet", table: Listing, formats: Mapping[tuple[str, bool], "Format"]
+) -> None:
+    """`formats` go by their style, and by whether they are bold."""
+    rows = [table.header, *table.rows, table.total]
+    widths = [_NARROWEST_COLUMN] * len(table.header)
+    for row, values in enumerate(rows):
+        bold = row in (0, len(rows) - 1)
+        for column, value in enumerate(values):
+            if isinstance(value, str) and value:
+                text = printable(value)[:_LONGEST_TEXT]
+                sheet.write_string(row, column, text, formats[_TEXT, bold])
+                widths[column] = max(widths[column], len(value))
+            elif isinstance(value, int | float) and math.isfinite(value):
+                sheet.write_number(row, column, value, formats[_style_for(value), bold])
+                widths[column] = max(widths[column], len(f"{value:,.0f}"))
+
+    for column, width in enumerate(widths):
+        sheet.set_column(column, column, min(width + 2, _WIDEST_COLUMN))
+    sheet.freeze_panes(1, 0)
 
 
 def _style_for(value: float) -> str:

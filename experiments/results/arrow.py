@@ -7,6 +7,8 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+Column = NDArray[np.generic] | pa.Array
+
 
 def numbers(values: NDArray[Any]) -> pa.Array:
     """Of a one-dimensional array of numbers or booleans."""

@@ -12,6 +12,11 @@ from experiments.results import arrow, curves
 from islands.result import Result, Solution
 from operators.replacement import ACCEPTED, OUTCOMES
 
+Columns = dict[str, arrow.Column]
+
+FrontRow = Mapping[str, Any]
+"""A row of the `front` table: `objective`, `terms.NAME` for each term, and `layout` as JSON."""
+
 
 def _by_island(result: Result, rows: list[NDArray[Any]], key: str = "island") -> dict[str, Any]:
     """The islands' rows end to end, as columns, after one that names the island."""
@@ -78,7 +83,7 @@ def population(result: Result, terms: tuple[str, ...]) -> pa.Table:
     return pa.concat_tables(parts)
 
 
-def solution_in(row: Mapping[str, Any], terms: Iterable[str]) -> Solution:
+def solution_in(row: FrontRow, terms: Iterable[str]) -> Solution:
     """A row of the `front` table."""
     values = {term: row[f"terms.{term}"] for term in terms}
     return Solution(row["objective"], 0, values, json.loads(row["layout"]))

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Point = tuple[float, float]
+Bounds = tuple[float, float, float, float]  # the least x and y, the width and the height
 
 GRID_CELLS = "cells"  # the unit of a layout on a grid
 
@@ -35,18 +36,22 @@ class Area:
     fill: str | None = None
     name: str = ""
     label: str = ""
-    label_box: tuple[float, float, float, float] | None = None  # x, y, width, height
+    label_box: Bounds | None = None
     details: Details = field(default_factory=dict)
     is_symbol: bool = False  # if so, its size means nothing
 
     def extent(self) -> list[Point]:
         return self.outline
 
-    def bounds(self) -> tuple[float, float, float, float]:
-        xs, ys = zip(*self.outline, strict=True)
-        return min(xs), min(ys), max(xs) - min(xs), max(ys) - min(ys)
+    def bounds(self) -> Bounds:
+        return bounds_of(self.outline)
 
-    def text_box(self) -> tuple[float, float, float, float]:
+    def corner(self) -> Point:
+        """The least x and y."""
+        x, y, _, _ = self.bounds()
+        return x, y
+
+    def text_box(self) -> Bounds:
         return self.label_box or self.bounds()
 
     def centre(self) -> Point:
@@ -54,10 +59,10 @@ class Area:
         left, top, width, height = self.bounds()
         here = np.array(self.outline) - (left, top)
         ahead = np.roll(here, -1, axis=0)
-        twice = here[:, 0] * ahead[:, 1] - ahead[:, 0] * here[:, 1]
-        if not twice.sum():
+        twice_areas = here[:, 0] * ahead[:, 1] - ahead[:, 0] * here[:, 1]
+        if not twice_areas.sum():
             return left + width / 2, top + height / 2
-        x, y = twice @ (here + ahead) / (3 * twice.sum())
+        x, y = twice_areas @ (here + ahead) / (3 * twice_areas.sum())
         return left + float(x), top + float(y)
 
 
@@ -87,7 +92,9 @@ class Arrow:
 
     def corners(self) -> list[Point]:
         half = self.size / 2 / (math.hypot(*self.direction) or 1)
-        (x, y), dx, dy = self.at, self.direction[0] * half, self.direction[1] * half
+        x, y = self.at
+        dx = self.direction[0] * half
+        dy = self.direction[1] * half
         return [(x + dx, y + dy), (x - dx - dy, y - dy + dx), (x - dx + dy, y - dy - dx)]
 
 
@@ -118,15 +125,28 @@ class Drawing:
     has_depth: bool = True  # False if only lengths along x mean anything
     unit: str | None = None
 
-    def overall(self) -> tuple[float, float, float, float]:
-        """The rectangle to dimension: the site, or else all that stands on the floor."""
-        areas = [shape for shape in self.shapes if isinstance(shape, Area)]
-        for layer in (SITE.layer, OUTLINE.layer, None):
-            corners = [p for a in areas if layer in (a.style.layer, None) for p in a.outline]
-            if corners:
-                break
-        xs, ys = zip(*corners or [(0, 0)], strict=True)
-        return min(xs), min(ys), max(xs) - min(xs), max(ys) - min(ys)
+    def areas(self) -> list[Area]:
+        return [shape for shape in self.shapes if isinstance(shape, Area)]
+
+    def named_areas(self) -> list[Area]:
+        return [area for area in self.areas() if area.name]
+
+    def points(self) -> list[Point]:
+        """The points that all the shapes reach."""
+        return [point for shape in self.shapes for point in shape.extent()]
+
+    def overall(self) -> Bounds:
+        """The rectangle to dimension: the site, or the outline, or else all the areas."""
+        areas = self.areas()
+        site = [area for area in areas if area.style.layer == SITE.layer]
+        outline = [area for area in areas if area.style.layer == OUTLINE.layer]
+        corners = [point for area in site or outline or areas for point in area.outline]
+        return bounds_of(corners or [(0, 0)])
+
+    def span(self) -> float:
+        """The longer side of the overall rectangle."""
+        _, _, width, height = self.overall()
+        return max(width, height)
 
     def described(self, details: Mapping[str, Details], *layers: str) -> "Drawing":
         """The same drawing, with details for the areas of these names in these layers."""
@@ -149,7 +169,9 @@ INLETS = Style("inlets", "#15803d", legend="way in")
 OUTLETS = Style("outlets", "#ea580c", legend="way out")
 AISLES = Style("aisles", "#00000000", 0.0)
 NO_OUTLINE = Style("labels", "#00000000", 0.0)
-PLAIN_FILL, FIXED_FILL, AISLE_FILL = "#eef4fb", "#cbd5e1", "#e2e8f0"
+PLAIN_FILL = "#eef4fb"
+FIXED_FILL = "#cbd5e1"
+AISLE_FILL = "#e2e8f0"
 MOVED_FILL = "#ffedd5"
 FILLS = (
     "#dbeafe", "#fde68a", "#bbf7d0", "#fecdd3", "#ddd6fe", "#fed7aa",
@@ -162,11 +184,18 @@ def fill(index: int) -> str:
     return FILLS[index % len(FILLS)]
 
 
+def bounds_of(points: list[Point]) -> Bounds:
+    xs, ys = zip(*points, strict=True)
+    return min(xs), min(ys), max(xs) - min(xs), max(ys) - min(ys)
+
+
 def rectangle(x: float, y: float, width: float, height: float) -> list[Point]:
     return [(x, y), (x + width, y), (x + width, y + height), (x, y + height)]
 
 
 FLOWS = Style("flows", "#2563eb77", 6.0, legend="main flows, wider for more")
+_MOST_FLOW_LINES = 40
+_THINNEST_FLOW = 0.12  # as a share of the widest
 
 
 def main_flows(flows: NDArray[np.float64], most: int) -> list[tuple[int, int, float]]:
@@ -176,19 +205,24 @@ def main_flows(flows: NDArray[np.float64], most: int) -> list[tuple[int, int, fl
     if len(heavy) > most:
         heavy = heavy[both_ways[heavy] >= np.partition(both_ways[heavy], -most)[-most]]
     order = heavy[np.argsort(-both_ways[heavy], kind="stable")[:most]].tolist()
-    n = len(flows)
-    return [(k // n, k % n, float(both_ways[k] / both_ways[order[0]])) for k in order]
+
+    pairs = []
+    for index in order:
+        source, target = divmod(index, len(flows))
+        pairs.append((source, target, float(both_ways[index] / both_ways[order[0]])))
+    return pairs
 
 
 def flow_lines(flows: NDArray[np.float64], centres: list[Point], names: list[str]) -> list[Line]:
     """Straight lines for the main flows, the heaviest last and widest."""
+    most = min(3 * len(names) // 2, _MOST_FLOW_LINES)
     return [
         Line(
             [centres[i], centres[j]],
             FLOWS,
-            max(share, 0.12),
-            f"{names[i]} and {names[j]}: {flows[i, j] + flows[j, i]:g}",
-            (names[i], names[j]),
+            weight=max(share, _THINNEST_FLOW),
+            note=f"{names[i]} and {names[j]}: {flows[i, j] + flows[j, i]:g}",
+            ends=(names[i], names[j]),
         )
-        for i, j, share in reversed(main_flows(flows, most=min(3 * len(names) // 2, 40)))
+        for i, j, share in reversed(main_flows(flows, most))
     ]

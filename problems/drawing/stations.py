@@ -5,27 +5,48 @@ from typing import Any
 
 import numpy as np
 
-from problems.drawing.shapes import INLETS, OUTLETS, Arrow
+from problems.drawing.shapes import INLETS, OUTLETS, Arrow, Bounds, Point
+
+_ARROWS_ACROSS = 45  # so many would span the whole layout
 
 
 def station_arrows(
     entries: Sequence[Mapping[str, Any]], inlet: str = "in", outlet: str = "out"
 ) -> Iterator[Arrow]:
-    """Each is drawn just inside its rectangle. A station at the centre gets none."""
+    """An arrow just inside its rectangle for each station. One at the centre gets none.
+
+    Args:
+        entries: The things of a layout, each with `x`, `y`, `width`, `height` and its stations.
+        inlet: The key of the point at which material enters.
+        outlet: The key of the point at which it leaves.
+    """
     boxes = np.array([[entry[key] for key in ("x", "y", "width", "height")] for entry in entries])
-    span = float(np.max((boxes[:, :2] + boxes[:, 2:]).max(axis=0) - boxes[:, :2].min(axis=0)))
-    for entry, (left, bottom, width, height) in zip(entries, boxes.tolist(), strict=True):
-        size = min(span / 45, width / 3, height / 3)
+    corners = boxes[:, :2]
+    far_corners = corners + boxes[:, 2:]
+    span = float(np.max(far_corners.max(axis=0) - corners.min(axis=0)))
+
+    for entry, box in zip(entries, boxes.tolist(), strict=True):
+        left, bottom, width, height = box
+        size = min(span / _ARROWS_ACROSS, width / 3, height / 3)
+        is_shared = entry[inlet] == entry[outlet]
         for key, style, sense in ((inlet, INLETS, 1), (outlet, OUTLETS, -1)):
-            (x, y), shared = entry[key], entry[inlet] == entry[outlet]
-            sides = (
-                (x - left, (1, 0)),
-                (left + width - x, (-1, 0)),
-                (y - bottom, (0, 1)),
-                (bottom + height - y, (0, -1)),
-            )
-            dx, dy = min(sides)[1]
-            aside = sense * shared * size / 2
+            x, y = entry[key]
+            if np.allclose((x, y), (left + width / 2, bottom + height / 2)):
+                continue
+            dx, dy = _inwards((x, y), box)
+            aside = sense * size / 2 if is_shared else 0.0  # so that the two stand side by side
             at = (x + dx * size / 2 - dy * aside, y + dy * size / 2 + dx * aside)
-            if not np.allclose(entry[key], (left + width / 2, bottom + height / 2)):
-                yield Arrow(at, (sense * dx, sense * dy), size, style)
+            yield Arrow(at, (sense * dx, sense * dy), size, style)
+
+
+def _inwards(station: Point, box: Bounds) -> tuple[int, int]:
+    """The direction into a rectangle from the side that is nearest to a station."""
+    x, y = station
+    left, bottom, width, height = box
+    _, direction = min(
+        (x - left, (1, 0)),
+        (left + width - x, (-1, 0)),
+        (y - bottom, (0, 1)),
+        (bottom + height - y, (0, -1)),
+    )
+    return direction

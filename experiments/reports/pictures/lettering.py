@@ -16,7 +16,12 @@ _BY_WIDTH = {
     889: "%", 944: "W", 1000: "@→…",
 }  # fmt: skip
 _WIDTHS = {letter: width / 1000 for width, letters in _BY_WIDTH.items() for letter in letters}
-_USUAL, _FOREIGN, _BOLD = 0.556, 0.62, 1.07
+_USUAL = 0.556  # the width of any other ASCII character
+_FOREIGN = 0.62  # and of any other at all
+_BOLD = 1.07  # times as wide
+_MOST_LINES = 4
+_LONGEST_UNBROKEN = 5  # a single word of so few letters stays on one line
+_SHARES_TRIED = (1, 0.85, 0.7, 0.6, 0.5, 0.4, 0.33, 0.25)  # of a name's width, as room for a line
 _WORD = re.compile(r".+?(?: +|[-_/](?=\w{3})|$)")  # with what a line may break after
 
 
@@ -31,7 +36,7 @@ def _width_of(letter: str) -> float:
 
 @functools.lru_cache(maxsize=10_000)
 def width(text: str, bold: bool = False) -> float:
-    """In font sizes."""
+    """The width of a line of text, in font sizes."""
     return sum(map(_width_of, text)) * (_BOLD if bold else 1)
 
 
@@ -50,11 +55,10 @@ def wrapped(text: str, room: float) -> list[str]:
 def settings(text: str) -> list[tuple[list[str], float]]:
     """The ways to set a name on up to four lines, each with its width."""
     found: dict[int, list[str]] = {}
-    for share in (
-        (1, 0.85, 0.7, 0.6, 0.5, 0.4, 0.33, 0.25) if " " in text or len(text) > 5 else (1,)
-    ):
+    may_break = " " in text or len(text) > _LONGEST_UNBROKEN
+    for share in _SHARES_TRIED if may_break else (1,):
         lines = wrapped(text, share * width(text) + 1e-9) or [""]
-        if len(lines) <= 4 or not found:
+        if len(lines) <= _MOST_LINES or not found:
             found[len(lines)] = lines
     return [(lines, max(map(width, lines))) for lines in found.values()]
 

@@ -6,9 +6,15 @@ from typing import NamedTuple
 from experiments.reports.pictures import lettering
 from problems.drawing.shapes import Point
 
-INK, FAINT = "#0f172a", "#475569"
+INK = "#0f172a"
+FAINT = "#475569"
 
-Extent = tuple[float, float, float, float]  # left, top, right, bottom
+
+class Extent(NamedTuple):
+    left: float
+    top: float
+    right: float
+    bottom: float
 
 
 class Mark(NamedTuple):
@@ -50,9 +56,11 @@ class Caption(NamedTuple):
         return self.size * lettering.width(self.text, self.bold)
 
     def extent(self) -> Extent:
-        along, across = self.length / 2, self.size * lettering.LINE_HEIGHT / 2
-        dx, dy = (across, along) if self.upright else (along, across)
-        return self.x - dx, self.y - dy, self.x + dx, self.y + dy
+        dx = self.length / 2
+        dy = self.size * lettering.LINE_HEIGHT / 2
+        if self.upright:
+            dx, dy = dy, dx
+        return Extent(self.x - dx, self.y - dy, self.x + dx, self.y + dy)
 
 
 @dataclass

@@ -4,7 +4,6 @@ import functools
 import importlib.util
 import io
 from pathlib import Path
-from typing import Any
 
 from PIL import Image, ImageDraw, ImageFont
 
@@ -12,11 +11,12 @@ from experiments.reports.pictures.lettering import LINE_HEIGHT
 from experiments.reports.pictures.marks import Caption, Scene
 
 _FINER = 2  # Pillow draws hard edges, so the picture is drawn larger and then reduced
-_MOST_ZOOM, _LETTERS = 2, 32
+_MOST_ZOOM = 2
+_LETTERS = 32  # the font size in which text is drawn, before it is stretched to its place
 
 
 @functools.cache
-def _font() -> Any:
+def _font() -> ImageFont.FreeTypeFont | ImageFont.ImageFont:
     """MLflow installs Matplotlib, whose font has far more letters than Pillow's own."""
     spec = importlib.util.find_spec("matplotlib")
     file = Path((spec and spec.origin) or "").parent / "mpl-data/fonts/ttf/DejaVuSans.ttf"
@@ -35,7 +35,9 @@ def _letters(caption: Caption) -> Image.Image:
 
 def bitmaps(scene: Scene) -> tuple[bytes, bytes]:
     """As PNG, and as the WebP that MLflow shows until it is clicked."""
-    image, png, webp = _image(scene), io.BytesIO(), io.BytesIO()
+    image = _image(scene)
+    png = io.BytesIO()
+    webp = io.BytesIO()
     image.save(png, "PNG", compress_level=2)
     image.save(webp, "WEBP", method=0)
     return png.getvalue(), webp.getvalue()
@@ -50,10 +52,11 @@ def _image(scene: Scene) -> Image.Image:
         if mark.fill not in (None, "none"):
             pen.polygon(points, mark.fill)
         if mark.stroke != "none" and mark.width:
-            closed = points + points[:1] * (mark.fill is not None)
-            pen.line(closed, mark.stroke, max(round(mark.width * scale), 1))
+            if mark.fill is not None:
+                points += points[:1]
+            pen.line(points, mark.stroke, max(round(mark.width * scale), 1))
     for caption in scene.captions:
-        left, top, right, bottom = (round(edge * scale) for edge in caption.extent())
+        left, top, right, bottom = [round(edge * scale) for edge in caption.extent()]
         if caption.backing:
             pen.rectangle((left, top, right, bottom), caption.backing)
         if right > left and bottom > top:

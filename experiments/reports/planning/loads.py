@@ -9,7 +9,7 @@ from experiments.reports import wording
 from experiments.reports.listing import Listing, Value
 from experiments.reports.planning.appraisal import Appraisal
 from experiments.reports.planning.stretches import Stretch, Ways, stretches
-from problems.drawing.shapes import FLOWS, Area, Drawing, Line, Marker, Point, Style
+from problems.drawing.shapes import FLOWS, Drawing, Line, Marker, Point, Style
 from problems.errors import count
 from problems.geometry.boxes import Box
 
@@ -17,39 +17,39 @@ _LOADS = Style("loads", "#7c3aedaa", 12.0, legend="load, wider for more")
 _LANES = Style("loads", "#c4b5fd", 0.6)
 _NUMBERS = Style("loads", "#6d28d9", legend="stretch in the table")
 _NUMBERED = 8
-_SHORTEST, _SPACING = 0.01, 0.025  # of a listed stretch, and between two, as shares of the site
+_SHORTEST = 0.01  # of a numbered stretch, as a share of the site
+_SPACING = 0.025  # between two of them, likewise
+_THINNEST = 0.06  # of a stretch's line, as a share of the widest
 
 
-def ways_of(plan: Appraisal) -> Ways:
-    """That of a flow which has none is empty."""
+def ways_of(appraisal: Appraisal) -> Ways:
+    """Each flow's way over the floor, with its amount. That of a flow which has none is empty."""
     return [
         (flow.among.aisle_way(flow.source, flow.target), flow.amount)
-        for flow in sorted(plan.flows, key=lambda flow: flow.source)
+        for flow in sorted(appraisal.flows, key=lambda flow: flow.source)
         if flow.among.aisle_way
     ]
 
 
-def on_open_floor(plan: Appraisal, ways: Ways) -> list[Stretch]:
-    """All of the ways but what lies inside a machine or a department."""
-    return stretches(ways, _things(plan), plan.account.passages) if ways else []
+def on_open_floor(appraisal: Appraisal, ways: Ways) -> list[Stretch]:
+    """The stretches of the ways, without what lies inside a machine or a department."""
+    return stretches(ways, _things(appraisal), appraisal.account.passages) if ways else []
 
 
-def lanes_of(plan: Appraisal, ways: Ways) -> list[Stretch]:
+def lanes_of(appraisal: Appraisal, ways: Ways) -> list[Stretch]:
     """The lines that vehicles follow on open floor, if an aisle may have several."""
-    return stretches(ways, _things(plan)) if plan.account.passages else []
+    return stretches(ways, _things(appraisal)) if appraisal.account.passages else []
 
 
-def _things(plan: Appraisal) -> list[Box]:
-    names = set(plan.account.names)
-    areas = (shape for shape in plan.drawing.shapes if isinstance(shape, Area))
-    return [Box(*area.bounds()) for area in areas if area.name in names and not area.is_symbol]
+def _things(appraisal: Appraisal) -> list[Box]:
+    return [Box(*area.bounds()) for area in appraisal.things]
 
 
-def notes(plan: Appraisal, ways: Ways, found: list[Stretch]) -> Iterator[str]:
+def notes(appraisal: Appraisal, ways: Ways, found: list[Stretch]) -> Iterator[str]:
     """What the loads rest on, and what they leave out."""
-    unit = plan.drawing.unit
-    passages = plan.account.passages
-    if passages and any(flows.way is not flows.aisle_way for flows in plan.account.flows):
+    unit = appraisal.drawing.unit
+    passages = appraisal.account.passages
+    if passages and any(flows.way is not flows.aisle_way for flows in appraisal.account.flows):
         width = wording.length(passages.vehicle_width, unit)
         yield (
             "The plan is scored by straight distance. For the loads, each flow takes its shortest "
@@ -65,7 +65,8 @@ def notes(plan: Appraisal, ways: Ways, found: list[Stretch]) -> Iterator[str]:
 
 def numbered(found: list[Stretch], drawing: Drawing) -> dict[int, Stretch]:
     """By their rank, the busiest few that are long enough and far enough apart to be marked."""
-    span, chosen = max(drawing.overall()[2:]), dict[int, Stretch]()
+    span = drawing.span()
+    chosen: dict[int, Stretch] = {}
     for rank, stretch in enumerate(found, 1):
         gaps = (math.dist(stretch.middle, other.middle) for other in chosen.values())
         if stretch.length >= _SHORTEST * span and min(gaps, default=span) >= _SPACING * span:
@@ -76,17 +77,18 @@ def numbered(found: list[Stretch], drawing: Drawing) -> dict[int, Stretch]:
 
 
 def stretches_table(found: Mapping[int, Stretch], unit: str | None) -> Listing:
-    length = f"length ({unit})" if unit else "length"
+    length = wording.in_unit("length", unit)
     rows: list[list[Value]] = [
-        [str(k), s.load, s.length, *s.start, *s.end] for k, s in found.items()
+        [str(rank), stretch.load, stretch.length, *stretch.start, *stretch.end]
+        for rank, stretch in found.items()
     ]
     return Listing(["stretch", "load", length, "from x", "from y", "to x", "to y"], rows)
 
 
-def aisles_table(plan: Appraisal, ways: Ways) -> Listing:
+def aisles_table(appraisal: Appraisal, ways: Ways) -> Listing:
     """The aisles that the layout or the building has, with all that uses any part of each."""
     rows: list[list[Value]] = []
-    for name, box, load in plan.account.aisles:
+    for name, box, load in appraisal.account.aisles:
         if load is not None or ways:
             at = f"The aisle at ({wording.figure(box.x)}, {wording.figure(box.y)})"
             rows.append([name or at, _passing_over(box, ways) if load is None else load])
@@ -94,6 +96,8 @@ def aisles_table(plan: Appraisal, ways: Ways) -> Listing:
 
 
 def _passing_over(box: Box, ways: Ways) -> float:
+    """The amount whose ways run over some part of a box."""
+
     def touches(a: Point, b: Point) -> bool:
         shared = [
             min(max(a[k], b[k]), box.high(k)) - max(min(a[k], b[k]), box.low(k)) for k in (0, 1)
@@ -113,7 +117,7 @@ def mapped(drawing: Drawing, found: list[Stretch], lanes: list[Stretch]) -> Draw
         for _, start, end in lanes:
             yield Line([start, end], _LANES)
         for load, start, end in reversed(found):
-            weight = max(load / found[0].load, 0.06)
+            weight = max(load / found[0].load, _THINNEST)
             yield Line([start, end], _LOADS, weight, f"load {wording.figure(load)}")
         for k, stretch in numbered(found, drawing).items():
             yield Marker(stretch.middle, str(k), _NUMBERS)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import NamedTuple
 
 from markupsafe import Markup
 
@@ -12,23 +12,55 @@ from experiments.config.schema import ReportConfig
 from experiments.reports import svg, wording
 from experiments.reports.listing import Listing
 from experiments.reports.pictures.canvas import FULL_WIDTH, PANEL_WIDTH, Canvas
-from experiments.reports.planning import changes, costs, loads, tracing
+from experiments.reports.planning import changes, costs, loads, savings, tracing
 from experiments.reports.planning.appraisal import MOST_FLOWS, Appraisal
-from experiments.reports.planning.changes import Move, Year
+from experiments.reports.planning.changes import Move
+from experiments.reports.planning.savings import Year
 from experiments.reports.planning.stretches import Stretch
 from experiments.reports.wording import Percentage
 from islands.result import Solution
 from problems.contract.terms import term_facts
 from problems.errors import count
 
-_LISTED_FLOWS, _LISTED_THINGS = 15, 30
+_LISTED_FLOWS = 15
+_LISTED_THINGS = 30
 _LISTED_LOST_FLOWS = 5
 _MOST_JOINED_STRETCHES = 2000
 
 
+class Headline(NamedTuple):
+    figure: str
+    meaning: str
+
+
+class ProposalPage(NamedTuple):
+    """What `layout.html` shows of a proposal."""
+
+    headlines: list[Headline]
+    cautions: list[str]
+    figures: list[tracing.Figure]
+    tables: dict[str, Listing]
+    after: Appraisal
+    before: Appraisal | None
+    is_today: bool
+    moves: list[Move] | None
+    assumptions: str
+    prices_travel: bool
+    distance_chart: Markup | None
+    load_map: tracing.Figure | None
+    load_notes: list[str]
+    omitted_flows: int
+    kept: str
+
+
 @dataclass(frozen=True)
 class Proposal:
-    """`before` is the user's own layout if `is_today`, and otherwise the plan of the stages."""
+    """A proposed layout, and the one that the search started from.
+
+    Attributes:
+        after: The proposed layout.
+        before: The user's own layout if `is_today`, and otherwise that of the stages, if any.
+    """
 
     after: Appraisal
     before: Appraisal | None
@@ -36,14 +68,16 @@ class Proposal:
     config: ReportConfig
 
     @classmethod
-    def of(cls, run: RunPlan, best: Solution, start: Solution | None) -> "Proposal":
-        study = run.study
-        best = without_penalty(study, best)
-        start = start and without_penalty(study, start)
-        scoring = study.weights, study.objective_kind == "sum"
-        before = Appraisal(study.problem, start, *scoring) if start else None
-        plan = Appraisal(study.problem, best, *scoring)
-        return cls(plan, before, bool(start and run.config.start), run.config.report)
+    def of(cls, plan: RunPlan, best: Solution, start: Solution | None) -> "Proposal":
+        study = plan.study
+
+        def appraised(solution: Solution) -> Appraisal:
+            is_sum = study.objective_kind == "sum"
+            return Appraisal(study.problem, without_penalty(study, solution), study.weights, is_sum)
+
+        after = appraised(best)
+        before = appraised(start) if start else None
+        return cls(after, before, bool(start and plan.config.start), plan.config.report)
 
     @property
     def headings(self) -> tuple[str, str]:
@@ -51,7 +85,7 @@ class Proposal:
 
     @cached_property
     def canvas(self) -> Canvas:
-        """That of `layout.svg`."""
+        """The canvas of `layout.svg`."""
         return svg.canvas_for(self.after.problem, self.after.solution, drawing=self.after.drawing)
 
     @cached_property
@@ -60,21 +94,21 @@ class Proposal:
 
     @cached_property
     def moves(self) -> list[Move] | None:
-        is_real = self.before and self.is_today
-        return (
-            changes.moves(self.after, self.before, self.config) if self.before and is_real else None
-        )
+        """None unless there is a layout of today, in which things have places."""
+        if not (self.before and self.is_today):
+            return None
+        return changes.moves(self.after, self.before, self.config)
 
     @cached_property
     def years(self) -> tuple[Year | None, Year | None]:
-        """The proposal's and today's. A staged plan was never built, so nothing is saved on it."""
+        """The proposal's year and today's. A staged layout was never built, so it has none."""
         today = self.before if self.is_today else None
         return Year.of(self.after, self.config), Year.of(today, self.config)
 
     @property
     def years_to_pay_back(self) -> float | None:
         new, old = self.years
-        return changes.years_to_pay_back(new, old, self.moves or []) if new and old else None
+        return savings.years_to_pay_back(new, old, self.moves or []) if new and old else None
 
     @cached_property
     def _ways(self) -> loads.Ways:
@@ -105,115 +139,149 @@ class Proposal:
         if any(each.solution.lacks_ways for each in (self.after, self.before) if each):
             yield f"In the objective and its terms, {wording.NO_WAY}."
 
-    def headlines(self) -> Iterator[tuple[str, str]]:
-        """Each figure with what it is."""
-        objective, (new, old) = self.after.solution.objective, self.years
+    def headlines(self) -> Iterator[Headline]:
+        """The few large figures at the top of the report."""
         for term in term_facts(self.after.problem).only_maximised:
-            yield wording.figure(self.after.solution.terms[term]), term.replace("_", " ")
-        if self.before:
-            was = self.before.solution.objective
-            yield wording.figure(was), f"objective {'today' if self.is_today else 'as staged'}"
-        yield wording.figure(objective), "objective" + " of the proposal" * self.is_today
-        if (
-            self.before
-            and was
-            and self.after.solution.feasible
-            and not self.before.solution.lacks_ways
-        ):
-            share = (was - objective) / abs(was)
-            gain_is = "saving" if self.is_today else "less than as staged"
-            meaning = gain_is if share > -1e-9 else "more in the objective"
-            yield wording.cell(Percentage(abs(share))), meaning
+            yield Headline(wording.figure(self.after.solution.terms[term]), term.replace("_", " "))
+        yield from self._headlines_of_objective()
         if self.moves is not None:
-            cost = changes.cost_of(self.moves)
-            what = "move" + "s" * (len(self.moves) != 1)
-            yield f"{len(self.moves):,}", what + f", at {self._money(cost)}" * bool(cost)
-        for k, shown, what in ((2, self._money, ""), (1, wording.figure, "hours ")):
-            if new and (value := new[k]) is not None:
-                gain = (old[k] or 0) - value if old else value
-                verb = "for travel in " if not old else "saved " if gain >= 0 else "more "
-                yield shown(float(f"{abs(gain):.3g}")), f"{what}{verb}a year"
-        if (years := self.years_to_pay_back) is not None:
-            if years == 0:
-                yield "nothing", "to pay back, as the moves are free"
-            else:
-                yield changes.payback(years), "to pay the moves back"
+            yield self._headline_of_moves(self.moves)
+        yield from self._headlines_of_year()
 
-    def _money(self, value: float) -> str:
-        return f"{wording.figure(value)} {self.config.currency}".rstrip()
+        years = self.years_to_pay_back
+        if years == 0:
+            yield Headline("nothing", "to pay back, as the moves are free")
+        elif years is not None:
+            yield Headline(savings.payback(years), "to pay the moves back")
+
+    def _headlines_of_objective(self) -> Iterator[Headline]:
+        new = self.after.solution
+        if not self.before:
+            yield Headline(wording.figure(new.objective), "objective")
+            return
+
+        old = self.before.solution
+        if self.is_today:
+            yield Headline(wording.figure(old.objective), "objective today")
+            yield Headline(wording.figure(new.objective), "objective of the proposal")
+        else:
+            yield Headline(wording.figure(old.objective), "objective as staged")
+            yield Headline(wording.figure(new.objective), "objective")
+
+        if old.objective and new.feasible and not old.lacks_ways:
+            share = (old.objective - new.objective) / abs(old.objective)
+            gain_is = "saving" if self.is_today else "less than as staged"
+            meaning = gain_is if share > -wording.ROUNDING else "more in the objective"
+            yield Headline(wording.cell(Percentage(abs(share))), meaning)
+
+    def _headline_of_moves(self, moves: list[Move]) -> Headline:
+        meaning = "move" if len(moves) == 1 else "moves"
+        if cost := changes.cost_of(moves):
+            meaning += f", at {wording.money(cost, self.config.currency)}"
+        return Headline(f"{len(moves):,}", meaning)
+
+    def _headlines_of_year(self) -> Iterator[Headline]:
+        new, old = self.years
+        if new and new.money is not None:
+            amount, meaning = _yearly(new.money, old.money if old else None)
+            yield Headline(wording.money(amount, self.config.currency), meaning)
+        if new and new.hours is not None:
+            amount, meaning = _yearly(new.hours, old.hours if old else None)
+            yield Headline(wording.figure(amount), f"hours {meaning}")
 
     def tables(self, whole: bool) -> dict[str, Listing]:
-        """Those that have rows. Unless they are to be `whole`, the long ones are cut short."""
-        plan, before, (new, old), unit = (
-            self.after,
-            self.before,
-            self.years,
-            self.after.drawing.unit,
-        )
-        found = {
-            "terms": costs.terms(plan, before, self.headings),
-            "moves": changes.moves_table(plan, self.moves or []),
-            "costs": costs.shares(plan, before, None if whole else _LISTED_THINGS),
-            "flows": costs.flows(plan, None if whole else _LISTED_FLOWS),
-            "aisles": loads.aisles_table(plan, self._ways),
-            "stretches": loads.stretches_table(
-                dict(enumerate(self._stretches, 1))
-                if whole
-                else loads.numbered(self._stretches, plan.drawing),
-                unit,
-            ),
-            "rules": costs.rules(plan, before, self.headings),
+        """The tables that have rows. Unless they are to be `whole`, the long ones are cut short."""
+        after = self.after
+        unit = after.drawing.unit
+        if whole:
+            stretches = dict(enumerate(self._stretches, 1))
+        else:
+            stretches = loads.numbered(self._stretches, after.drawing)
+
+        tables = {
+            "terms": costs.terms(after, self.before, self.headings),
+            "moves": changes.moves_table(after, self.moves or []),
+            "costs": costs.shares(after, self.before, None if whole else _LISTED_THINGS),
+            "flows": costs.flows(after, None if whole else _LISTED_FLOWS),
+            "aisles": loads.aisles_table(after, self._ways),
+            "stretches": loads.stretches_table(stretches, unit),
+            "rules": costs.rules(after, self.before, self.headings),
         }
-        found |= {own.key: Listing(own.header, own.rows, own.names) for own in plan.inventories}
-        found["cautions"] = Listing(["caution"], [[text] for text in self.cautions()])
+        for inventory in after.inventories:
+            tables[inventory.key] = Listing(inventory.header, inventory.rows, inventory.names)
+        tables["cautions"] = Listing(["caution"], [[text] for text in self.cautions()])
+
+        new, old = self.years
         if new:
-            found["year"] = changes.year_table(new, old, unit, self.config.currency, self.headings)
-        return {name: table for name, table in found.items() if table.rows}
+            tables["year"] = savings.year_table(new, old, unit, self.config.currency, self.headings)
+        return {name: table for name, table in tables.items() if table.rows}
+
+    def for_page(self, brief: bool) -> ProposalPage:
+        """A `brief` page has no tracing of flows, no chart and no map of the loads."""
+        return ProposalPage(
+            headlines=list(self.headlines()),
+            cautions=list(self.cautions()),
+            figures=list(self._figures(traced=not brief)),
+            tables=self.tables(whole=False),
+            after=self.after,
+            before=self.before,
+            is_today=self.is_today,
+            moves=self.moves,
+            assumptions=savings.assumptions(self.config, self.after.drawing.unit),
+            prices_travel=self.config.prices_travel,
+            distance_chart=None if brief else costs.distance_chart(self.after),
+            load_map=None if brief else self._load_map(),
+            load_notes=list(loads.notes(self.after, self._ways, self._stretches)),
+            omitted_flows=max(self.after.flow_count - MOST_FLOWS, 0),
+            kept=_rules_kept(self.after),
+        )
 
     def _figures(self, traced: bool) -> Iterator[tracing.Figure]:
+        """The picture of the layout, or those of both layouts with the moves picked out."""
         if not self.before:
-            yield (
-                tracing.figure(self.after, self.canvas, self.picture)
-                if traced
-                else tracing.Figure(self.picture)
-            )
+            if traced:
+                yield tracing.figure(self.after, self.canvas, self.picture)
+            else:
+                yield tracing.Figure(self.picture)
             return
+
         titles = ("Today", "The proposal") if self.is_today else ("The staged plan", "Improved")
         for each, title in zip((self.before, self.after), titles, strict=True):
             drawing = changes.marked(each.drawing, self.moves or [])
             canvas = svg.canvas_for(each.problem, each.solution, title, PANEL_WIDTH, drawing)
             yield tracing.figure(each, canvas) if traced else tracing.Figure(svg.picture(canvas))
 
-    def for_page(self, brief: bool) -> dict[str, Any]:
-        plan, rules, load_map = self.after, self.after.account.rules, None
-        if self._stretches and not brief:
-            caption = "A load is the amount that passes, in both directions together."
-            is_readable = len(self._stretches) <= _MOST_JOINED_STRETCHES
-            lanes = loads.lanes_of(plan, self._ways) if is_readable else []
-            drawing = loads.mapped(plan.drawing, self._stretches, lanes)
-            load_map = svg.picture(Canvas(drawing, "The load on the aisles", caption, FULL_WIDTH))
-        kept = [
-            f"{sum(rule.kept for rule in own):,} of {count(len(own), word)}"
-            for word in ("rule", "wish")
-            if (own := [rule for rule in rules if rule.is_wish == (word == "wish")])
-        ]
-        return {
-            "headlines": [*self.headlines()],
-            "cautions": [*self.cautions()],
-            "figures": [*self._figures(traced=not brief)],
-            "tables": self.tables(whole=False),
-            "appraisal": plan,
-            "before": self.before,
-            "is_today": self.is_today,
-            "moves": self.moves,
-            "assumptions": changes.assumptions(self.config, plan.drawing.unit),
-            "prices_travel": self.config.prices_travel,
-            "distance_chart": None if brief else costs.distance_chart(plan),
-            "load_map": load_map and tracing.Figure(load_map),
-            "load_notes": [*loads.notes(plan, self._ways, self._stretches)],
-            "omitted_flows": max(plan.flow_count - MOST_FLOWS, 0),
-            "kept": " and ".join(kept),
-        }
+    def _load_map(self) -> tracing.Figure | None:
+        if not self._stretches:
+            return None
+        is_readable = len(self._stretches) <= _MOST_JOINED_STRETCHES
+        lanes = loads.lanes_of(self.after, self._ways) if is_readable else []
+        drawing = loads.mapped(self.after.drawing, self._stretches, lanes)
+        caption = "A load is the amount that passes, in both directions together."
+        canvas = Canvas(drawing, "The load on the aisles", caption, FULL_WIDTH)
+        return tracing.Figure(svg.picture(canvas))
+
+
+def _yearly(new: float, old: float | None) -> tuple[float, str]:
+    """What is spent in a year, or the change from `old`, to three figures and with its meaning."""
+    if old is None:
+        amount = new
+        meaning = "for travel in a year"
+    else:
+        amount = old - new
+        meaning = "saved a year" if amount >= 0 else "more a year"
+    return float(f"{abs(amount):.3g}"), meaning
+
+
+def _rules_kept(appraisal: Appraisal) -> str:
+    """How many of the rules and of the wishes a layout keeps, in words."""
+    rules = [rule for rule in appraisal.account.rules if not rule.is_wish]
+    wishes = [rule for rule in appraisal.account.rules if rule.is_wish]
+    return " and ".join(
+        f"{sum(rule.kept for rule in asked):,} of {count(len(asked), word)}"
+        for word, asked in (("rule", rules), ("wish", wishes))
+        if asked
+    )
 
 
 def _lost(layout: Appraisal) -> str:

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from experiments.reports import cad
+from experiments.reports.dxf import dxf
 from problems.drawing.outlines import cell_areas
 from problems.drawing.shapes import BLOCKS, Area, Drawing, rectangle
 from tests.support import LOCAL, result_in
@@ -35,7 +36,7 @@ def test_names_stay_text():
     drawing = Drawing(
         [Area(rectangle(i, 0, 1, 1), BLOCKS, None, name) for i, name in enumerate(names)]
     )
-    texts = ezdxf.read(io.StringIO(cad.dxf(drawing).decode())).modelspace().query("TEXT")
+    texts = ezdxf.read(io.StringIO(dxf(drawing).decode())).modelspace().query("TEXT")
     assert [text.dxf.text for text in texts] == ["=1+1", "Säge 0 EOF", "50%%%%%%d ^ J"]
     rows = csv.DictReader(io.StringIO(cad.as_csv(cad.positions(drawing)).decode("utf-8-sig")))
     assert [row["name"] for row in rows] == ["'=1+1", *names[1:]]

@@ -8,7 +8,7 @@ from pathlib import Path
 import layout_islands as li
 import pytest
 
-from experiments.reports.planning import changes
+from experiments.reports.planning import changes, savings
 from tests.experiments.reports.test_planning import sheets
 from tests.problems.building.support import instance, planned, scored
 from tests.support import LOCAL, problem_of, random_genome, result_in, write
@@ -201,5 +201,5 @@ def test_a_callback_sees_no_penalty():
 
 def test_moves_that_have_no_price_do_not_pay_back_in_no_time():
     moved = [changes.Move(None, None, 0.0), changes.Move(None, None, None)]
-    years = changes.Year(1, None, 100.0), changes.Year(1, None, 200.0)
-    assert changes.are_partly_priced(moved) and changes.years_to_pay_back(*years, moved) is None
+    years = savings.Year(1, None, 100.0), savings.Year(1, None, 200.0)
+    assert changes.are_partly_priced(moved) and savings.years_to_pay_back(*years, moved) is None
