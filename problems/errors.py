@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from problems.corrections import Correction
 
 _MOST_LISTED = 20
+_LONGEST_VALUE = 60
 
 
 class InputError(Exception):
@@ -39,12 +40,20 @@ def unknown(what: str, given: object, known: Iterable[str]) -> str:
 def brief(value: object) -> str:
     """A value as it should appear in a message: quoted, and never long."""
     text = repr(value)
-    return text if len(text) <= 60 else text[:57] + "..."
+    if len(text) <= _LONGEST_VALUE:
+        return text
+    return text[: _LONGEST_VALUE - len("...")] + "..."
 
 
 def plural(noun: str) -> str:
-    return f"{noun[:-1]}ies" if noun.endswith("ty") else noun + "e" * noun.endswith("sh") + "s"
+    """The plural of a noun that messages use, such as "facility" or "wish"."""
+    if noun.endswith("ty"):
+        return f"{noun[:-1]}ies"
+    if noun.endswith("sh"):
+        return f"{noun}es"
+    return f"{noun}s"
 
 
 def count(amount: int, noun: str) -> str:
+    """An amount with its noun, as in "1 island" or "1,200 runs"."""
     return f"{amount:,} {noun if amount == 1 else plural(noun)}"

@@ -1,7 +1,7 @@
 """Typed records for configs and instances, and their faults put into plain words."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sized
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
@@ -9,6 +9,8 @@ from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 from problems.errors import InputError, brief, unknown
 
 Place = tuple[str | int, ...]
+"""The keys and indices that lead to a value."""
+
 S = TypeVar("S", bound=BaseModel)
 
 _EXPECTED = {
@@ -45,14 +47,15 @@ class Schema(BaseModel):
 
     @model_validator(mode="before")
     @classmethod
-    def _check_keys(cls, data: Any) -> Any:
-        if isinstance(data, Mapping):
-            fields = {field.alias or name: field for name, field in cls.model_fields.items()}
-            for key, value in data.items():
-                if key not in fields:
-                    raise Fault(unknown("key", key, fields), key)
-                if isinstance(value, bool) and "bool" not in str(fields[key].annotation):
-                    raise Fault(f"{str(value).lower()} is not a value for this key", key)
+    def _check_keys(cls, data: object) -> object:
+        if not isinstance(data, Mapping):
+            return data
+        fields = {field.alias or name: field for name, field in cls.model_fields.items()}
+        for key, value in data.items():
+            if key not in fields:
+                raise Fault(unknown("key", key, fields), key)
+            if isinstance(value, bool) and "bool" not in str(fields[key].annotation):
+                raise Fault(f"{str(value).lower()} is not a value for this key", key)
         return data
 
 
@@ -61,31 +64,40 @@ def dotted(place: Place) -> str:
     return "".join(f"[{p}]" if isinstance(p, int) else f".{p}" for p in place).lstrip(".")
 
 
-def parse(schema: type[S], data: Any, locate: Callable[[Place], str]) -> S:
+def parse(schema: type[S], data: object, locate: Callable[[Place], str]) -> S:
     """Check `data`, or raise one `InputError` for its first fault at the place `locate` names."""
     try:
         return schema.model_validate(data)
     except ValidationError as failure:
         error = failure.errors()[0]
-        fault = error.get("ctx", {}).get("error")
-        place = (*error["loc"], *getattr(fault, "place", ()))
-        raise InputError(f"{locate(place)}: {fault or _cause(error)}") from None
+        raised = error.get("ctx", {}).get("error")  # by a validator
+        place = error["loc"]
+        if isinstance(raised, Fault):
+            place += raised.place
+        raise InputError(f"{locate(place)}: {raised or _cause(error)}") from None
 
 
-def _cause(error: Any) -> str:
-    kind, given = error["type"], error["input"]
+def _cause(error: Mapping[str, Any]) -> str:
+    """One of pydantic's own errors, in plain words."""
+    kind = error["type"]
+    given = error["input"]
     if kind == "missing":
         return "this is required, but missing"
     if kind == "literal_error":
-        return unknown("value", given, re.findall(r"'([^']*)'", error["ctx"]["expected"]))
+        choices = re.findall(r"'([^']*)'", error["ctx"]["expected"])
+        return unknown("value", given, choices)
+    if kind == "too_long":
+        return f"expected at most {error['ctx']['max_length']:,} entries, found {_length(given)}"
+    if kind == "too_short":
+        return f"expected at least {error['ctx']['min_length']:,} entries, found {_length(given)}"
+
     found = "nothing" if given is None else brief(given)
     if kind in _EXPECTED:
         return f"expected {_EXPECTED[kind]}, found {found}"
     if kind == "less_than_equal":
         return f"{found} is above the limit of {error['ctx']['le']:,}"
-    if kind in ("too_long", "too_short"):
-        context = error["ctx"]
-        most, least = context.get("max_length"), context.get("min_length")
-        bound = f"at least {least:,}" if most is None else f"at most {most:,}"
-        return f"expected {bound} entries, found {f'{len(given):,}' if given else 'none'}"
     return f"{error['msg'].replace('Input should', 'must')}, found {found}"
+
+
+def _length(entries: Sized) -> str:
+    return f"{len(entries):,}" if entries else "none"

@@ -1,5 +1,6 @@
 """Where a layout's cost comes from, and which rules it keeps: what a report tells a planner."""
 
+import math
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -12,6 +13,7 @@ from problems.drawing.shapes import Area, Drawing, Point
 from problems.geometry.boxes import Box
 
 _NEIGHBOURS = 3
+_FAULTS_SHOWN = 3
 
 Way = Callable[[int, int], list[Point]]
 """The points by which a flow goes, in the drawing's coordinates. There are none if it cannot."""
@@ -54,12 +56,14 @@ class Flows:
         both_ways: bool = False,
     ) -> "Flows":
         """From a from-to chart. Each costs its amount times its distance."""
-        chart = np.triu(chart + chart.T, 1) if both_ways else chart
+        if both_ways:
+            chart = np.triu(chart + chart.T, 1)
         source, target = np.nonzero(chart)
         amount = chart[source, target].astype(float)
-        lengths = np.asarray(distance(source, target), float) if distance else None
-        cost = amount if lengths is None else amount * lengths
-        return cls(term, source, target, amount, lengths, cost, way, both_ways)
+        if distance is None:
+            return cls(term, source, target, amount, None, amount, way, both_ways)
+        lengths = np.asarray(distance(source, target), float)
+        return cls(term, source, target, amount, lengths, amount * lengths, way, both_ways)
 
     @classmethod
     def straight(
@@ -86,7 +90,7 @@ class Rule(NamedTuple):
 
 
 class Aisle(NamedTuple):
-    """Its load is given, or else it is the amount whose ways pass over `box`."""
+    """An aisle whose load a report shows. Unless given, that is the amount that passes `box`."""
 
     name: str
     box: Box
@@ -117,7 +121,7 @@ class Inventory(NamedTuple):
 
 @dataclass(frozen=True)
 class Account:
-    """A term that has flows or charges is the sum of them all.
+    """A layout's costs and rules, item by item. A term is the sum of its flows and charges.
 
     Attributes:
         names: The things that are placed, as the drawing names them, and then any doors.
@@ -141,7 +145,9 @@ class Account:
     def by_name(self) -> dict[str, Floats]:
         """Each itemised term, shared out. The two ends of a flow bear half of it each."""
         shares = {term: np.array(charges, float) for term, charges in self.charges.items()}
-        for flows in (flows for flows in self.flows if flows.term):
+        for flows in self.flows:
+            if not flows.term:
+                continue
             share = shares.setdefault(flows.term, np.zeros(len(self.names)))
             for end in (flows.source, flows.target):
                 share += np.bincount(end, flows.cost, len(self.names)) / 2
@@ -149,18 +155,20 @@ class Account:
 
 
 def pair_rule(a: str, b: str, near: bool, distance: str | None, kept: bool, gap: str = "") -> Rule:
-    """Without a `distance`, they must touch, or must not."""
+    """The rule that two things are near or apart. Without a `distance`, it is about touching."""
     if distance:
         how = f"are {'at most' if near else 'at least'} {distance} apart"
     else:
         how = "are next to each other" if near else "do not touch"
-    return Rule(f"{a} and {b} {how}", kept, gap and f"the gap is {gap}")
+    return Rule(f"{a} and {b} {how}", kept, f"the gap is {gap}" if gap else "")
 
 
 def other_rules(text: str, faults: Sequence[str]) -> Rule:
     """Rules that hold for all things alike, with the first ways in which they are broken."""
-    more = f"; and {len(faults) - 3:,} more" * (len(faults) > 3)
-    return Rule(text, not faults, "; ".join(faults[:3]) + more)
+    finding = "; ".join(faults[:_FAULTS_SHOWN])
+    if len(faults) > _FAULTS_SHOWN:
+        finding += f"; and {len(faults) - _FAULTS_SHOWN:,} more"
+    return Rule(text, not faults, finding)
 
 
 def neighbours(names: Sequence[Hashable], distances: FloatTable) -> set[Hashable]:
@@ -168,13 +176,14 @@ def neighbours(names: Sequence[Hashable], distances: FloatTable) -> set[Hashable
     if len(names) < 2:
         return set()
     apart = distances + np.diag(np.full(len(names), np.inf))
-    last = min(_NEIGHBOURS, (len(names) + 2) // 3) - 1
+    last = min(_NEIGHBOURS, math.ceil(len(names) / 3)) - 1
     reach = np.partition(apart, last, axis=1)[:, last, None]
     near = np.argwhere(apart <= reach + 1e-9 * np.abs(reach)).tolist()
     return {frozenset((names[i], names[j])) for i, j in near}
 
 
 def drawn_neighbours(drawing: Drawing) -> set[Hashable]:
+    """The `neighbours` among a drawing's named areas, by the distance between their centres."""
     areas = [shape for shape in drawing.shapes if isinstance(shape, Area) and shape.name]
     boxes = np.array([area.bounds() for area in areas]).reshape(-1, 4)
     x, y = (boxes[:, :2] + boxes[:, 2:] / 2).T

@@ -3,7 +3,10 @@
 from abc import ABC, abstractmethod
 
 from problems.contract.problem import Layout, Problem
-from problems.drawing.shapes import Drawing
+from problems.drawing.shapes import BLOCKS, PLAIN_FILL, Area, Drawing, rectangle
+from problems.errors import brief
+
+_BOX_WIDTH = 8  # times its height
 
 
 class Drawable(ABC):
@@ -25,10 +28,14 @@ class Drawable(ABC):
 
 
 def draw(problem: Problem, layout: Layout) -> Drawing:
-    """A layout's drawing, which is empty if the problem is not `Drawable`."""
+    """A layout's drawing. If the problem is not `Drawable`, that is a box of text for each key."""
     if isinstance(problem, Drawable):
         return problem.draw(layout)
-    return Drawing(to_scale=False)
+    drawing = Drawing(y_down=True, to_scale=False)
+    for row, (key, value) in enumerate(layout.items()):
+        outline = rectangle(0, row, _BOX_WIDTH, 1)
+        drawing.shapes.append(Area(outline, BLOCKS, PLAIN_FILL, key, brief(value)))
+    return drawing
 
 
 def heading_of(problem: Problem) -> str:

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Hashable
 
 from problems.contract.account import Account, Inventory, drawn_neighbours
-from problems.contract.drawing import draw
+from problems.contract.drawing import Drawable
 from problems.contract.problem import Layout, Problem
 
 
@@ -54,4 +54,6 @@ def traits_of(problem: Problem, layout: Layout) -> set[Hashable]:
     """A layout's traits. Unless the family has its own, they are its drawing's neighbours."""
     if isinstance(problem, HasTraits):
         return problem.traits(layout)
-    return drawn_neighbours(draw(problem, layout))
+    if isinstance(problem, Drawable):
+        return drawn_neighbours(problem.draw(layout))
+    return set()

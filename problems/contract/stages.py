@@ -3,7 +3,6 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 from problems.contract.problem import Layout, Problem
 
@@ -22,8 +21,8 @@ class Stage:
 
     name: str
     problem: str
-    instance: dict[str, Any]
-    values: Mapping[str, Mapping[str, Any]]
+    instance: Mapping[str, object]
+    values: Mapping[str, Mapping[str, object]]
     overrides: tuple[str, ...]
 
 

@@ -16,6 +16,8 @@ from islands.messages import Order
 from operators.genome import split
 from operators.judge import assess
 from operators.rng import Rng
+from problems.contract.drawing import Drawable
+from problems.contract.reading import read_layout
 from problems.contract.reports import account_of
 from problems.reading.files import File
 from problems.registry import families
@@ -159,7 +161,7 @@ def test_a_score_depends_on_the_genome_alone(case):
 def test_a_layout_scores_as_its_genome_does_also_from_a_file(case):
     for genome in case.genomes:
         layout, expected = case.encoding.decode(genome), case.score(genome)
-        read = case.problem.read_layout(File.read(write("layout.json", json.dumps(layout))))
+        read = read_layout(case.problem, File.read(write("layout.json", json.dumps(layout))))
         for score in map(case.problem.score, (layout, read)):
             assert score.terms == pytest.approx(expected.terms, rel=1e-9)
             assert (score.violation > 0) == (expected.violation > 0)
@@ -230,6 +232,8 @@ def test_a_copy_in_another_process_goes_on_alike(case):
 
 
 def test_a_layout_draws(case):
+    if not isinstance(case.problem, Drawable):
+        pytest.skip("its layouts are shown as text")
     drawing = case.problem.draw(case.encoding.decode(case.genomes[0]))
     picture = ElementTree.fromstring(svg.picture(Canvas(drawing, "title", "caption")))
     assert len(picture.findall(".//{*}polygon")) > 3
