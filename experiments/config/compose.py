@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from hydra import compose as hydra_compose
 from hydra import initialize_config_dir
@@ -29,6 +29,7 @@ from experiments.config.schema import RuntimeConfig
 from problems.errors import InputError, unknown
 from problems.reading.documents import Document
 from problems.reading.files import File
+from problems.registry import families
 from problems.schema import Place, dotted
 
 _NO_OPTION = ""
@@ -70,46 +71,79 @@ class ConfigLayers:
 
     def gives(self, section: str, key: str) -> bool:
         """Whether the user set this key, in an override or in the study file."""
-        given = [{s.key: s.value} for s in self.settings] + ([self.file.data] if self.file else [])
         return any(
-            f"{section}.{key}" in values
-            or (isinstance(values.get(section), dict) and key in values[section])
-            for values in given
+            name == f"{section}.{key}"
+            or (name == section and isinstance(value, dict) and key in value)
+            for name, value in self._given()
         )
 
     def touches(self, key: str) -> bool:
         """Whether the user set this key, or any key within it."""
-        given = [(s.key, s.value) for s in self.settings]
-        given += self.file.data.items() if self.file else ()
-        return any(_reaches(str(name), value, key) for name, value in given)
+        return any(_reaches(name, value, key) for name, value in self._given())
+
+    def _given(self) -> Iterator[tuple[str, object]]:
+        """Each override, and each section of the study file, with its value."""
+        for setting in self.settings:
+            yield setting.key, setting.value
+        if self.file:
+            for name, value in self.file.data.items():
+                yield str(name), value
 
     def fault(self, cause: str, *place: str | int) -> InputError:
         return InputError(f"{self.locate(place)}: {cause}")
 
 
-def _reaches(name: str, value: Any, key: str) -> bool:
+def _reaches(name: str, value: object, key: str) -> bool:
     """Whether setting `name` to `value` sets `key`, or a key within it."""
     if f"{name}.".startswith(f"{key}."):
         return True
-    inner = value.items() if isinstance(value, dict) and key.startswith(f"{name}.") else ()
-    return any(_reaches(f"{name}.{more}", each, key) for more, each in inner)
+    if not (isinstance(value, dict) and key.startswith(f"{name}.")):
+        return False
+    return any(_reaches(f"{name}.{inner}", each, key) for inner, each in value.items())
 
 
 def compose(layers: ConfigLayers) -> dict[str, Any]:
     """The resolved config, as plain data that has not been checked yet."""
     written = with_paths(layers.file.data, layers.file.path.parent) if layers.file else {}
     choices = _group_choices(layers, written)
-    stated = [written.get("format"), *(s.value for s in layers.settings if s.key == "format")]
-    defaults = defaults_of(stated[-1])
-    if choices.get("problem") in options("problem", layers.config_dir):
+    defaults = defaults_of(_stated_format(layers, written))
+    _settle_problem_defaults(layers, choices, written)
+
+    values = _layered(layers, defaults, choices, written)
+    if tuning := _tuning_files(layers, defaults, values):
+        values = _layered(layers, defaults, choices | {"tuning": f"[{','.join(tuning)}]"}, written)
+    return _interpolated(values, layers)
+
+
+def _stated_format(layers: ConfigLayers, written: dict[str, Any]) -> object:
+    for setting in reversed(layers.settings):
+        if setting.key == "format":
+            return setting.value
+    return written.get("format")
+
+
+def _settle_problem_defaults(
+    layers: ConfigLayers, choices: dict[str, str], written: dict[str, Any]
+) -> None:
+    """Note in `written` if no built-in `problem` option applies, as a stored config must say."""
+    name = choices.get("problem")
+    if name in options("problem", layers.config_dir):
         written["problem_defaults"] = False
     elif written.get("problem_defaults") is False and "problem" in written:
         choices["problem"] = _NO_OPTION
-    values = _layered(layers, defaults, choices, written)
+    elif name and name not in options("problem", BUILT_IN):  # a family with no file of defaults
+        choices["problem"] = _NO_OPTION
+        merge(written, {"problem_defaults": False, "problem": {"name": name}})
+
+
+def _tuning_files(layers: ConfigLayers, defaults: Path, values: dict[str, Any]) -> list[str]:
+    """The options of the group `tuning` that apply: the instance's own, or else the encoding's."""
     problem = values["problem"].get("name") if isinstance(values["problem"], dict) else None
     wanted = layers.tuning or (f"{problem}-{values['encoding']}",)
-    if tuning := [name for name in wanted if name in options("tuning", defaults)]:
-        values = _layered(layers, defaults, choices | {"tuning": f"[{','.join(tuning)}]"}, written)
+    return [name for name in wanted if name in options("tuning", defaults)]
+
+
+def _interpolated(values: dict[str, Any], layers: ConfigLayers) -> dict[str, Any]:
     if "${" not in repr(values):
         return values
     try:
@@ -122,9 +156,10 @@ def compose(layers: ConfigLayers) -> dict[str, Any]:
 def _layered(
     layers: ConfigLayers, defaults: Path, choices: dict[str, str], written: dict[str, Any]
 ) -> dict[str, Any]:
-    chosen = tuple(sorted(choices.items()))
-    stock = _compose_groups(defaults, chosen, layers.config_dir)
-    merge(values := copy.deepcopy(stock), written)
+    """The chosen groups, with the study file laid over them, and the overrides over that."""
+    stock = _compose_groups(defaults, tuple(sorted(choices.items())), layers.config_dir)
+    values = copy.deepcopy(stock)
+    merge(values, written)
     for setting in layers.settings:
         if setting.key not in GROUPS:
             _apply(values, setting, stock, layers.origin)
@@ -141,38 +176,74 @@ def _checked_dir(folder: Path) -> Path:
     return folder.resolve()
 
 
+class _Choice(NamedTuple):
+    """A group's option as the user gave it, before it is checked, and where that was."""
+
+    name: Any
+    where: str
+
+
 def _group_choices(layers: ConfigLayers, written: dict[str, Any]) -> dict[str, str]:
     """The option of each group that the user chose. Takes those choices out of `written`."""
-    chosen: dict[str, tuple[Any, str]] = {}
+    chosen = _choices_in_file(layers, written)
+    _override_choices(layers, chosen, written)
+    if "problem" not in chosen and _names_a_module(layers, written):
+        chosen["problem"] = _Choice("custom", "")
+
+    for group, choice in chosen.items():
+        known = list(options(group, BUILT_IN) | options(group, layers.config_dir))
+        if group == "problem":
+            known += [name for name in families() if name not in known]
+        is_no_preset = group == "experiment" and choice.name is None
+        if choice.name not in known and not is_no_preset:
+            raise InputError(f"{choice.where}: {unknown(group, choice.name, known)}")
+    return {group: choice.name for group, choice in chosen.items() if choice.name is not None}
+
+
+def _choices_in_file(layers: ConfigLayers, written: dict[str, Any]) -> dict[str, _Choice]:
+    """A study file chooses with `model: single`, or with `name` among the group's own keys."""
+    chosen = {}
     for group in GROUPS:
         section = written.get(group)
         name = section.get("name") if isinstance(section, dict) else written.pop(group, None)
-        if name is not None:
-            chosen[group] = _resolved(name, where := layers.locate((group,))), where
-            if isinstance(section, dict) and chosen[group][0] != name:
-                section["name"] = chosen[group][0]
+        if name is None:
+            continue
+        where = layers.locate((group,))
+        chosen[group] = _Choice(_resolved(name, where), where)
+        if isinstance(section, dict):
+            section["name"] = chosen[group].name
+    return chosen
+
+
+def _override_choices(
+    layers: ConfigLayers, chosen: dict[str, _Choice], written: dict[str, Any]
+) -> None:
+    """An override that chooses another option drops the keys that the file has for the first."""
     for setting in layers.settings:
         group = setting.key.removesuffix(".name")
-        if group in GROUPS:
-            name = _resolved(setting.value, where := f"{layers.origin}, {group}")
-            name = _WITHOUT.get(group) if setting.delete else name
-            if group in chosen and chosen[group][0] != name:
-                written.pop(group, None)
-            chosen[group] = name, where
-            if setting.delete and name is None:
-                del chosen[group]
+        if group not in GROUPS:
+            continue
+        where = f"{layers.origin}, {group}"
+        name = _resolved(setting.value, where)
+        if setting.delete:
+            name = _WITHOUT.get(group)
+
+        if group in chosen and chosen[group].name != name:
+            written.pop(group, None)
+        if setting.delete and name is None:
+            chosen.pop(group, None)
+        else:
+            chosen[group] = _Choice(name, where)
+
+
+def _names_a_module(layers: ConfigLayers, written: dict[str, Any]) -> bool:
     problem = written.get("problem")
-    modules = [s for s in layers.settings if s.key == "problem.module"]
-    if "problem" not in chosen and (modules or (isinstance(problem, dict) and "module" in problem)):
-        chosen["problem"] = "custom", ""
-    for group, (name, where) in chosen.items():
-        known = list(options(group, BUILT_IN) | options(group, layers.config_dir))
-        if name not in known and (group, name) != ("experiment", None):
-            raise InputError(f"{where}: {unknown(group, name, known)}")
-    return {group: name for group, (name, _) in chosen.items() if name is not None}
+    if isinstance(problem, dict) and "module" in problem:
+        return True
+    return any(setting.key == "problem.module" for setting in layers.settings)
 
 
-def _resolved(choice: Any, place: str) -> Any:
+def _resolved(choice: object, place: str) -> object:
     """A group's choice may come from a resolver, as in ${oc.env:MODEL}."""
     if not (isinstance(choice, str) and "${" in choice):
         return choice
@@ -186,12 +257,8 @@ def _resolved(choice: Any, place: str) -> Any:
 def _compose_groups(
     defaults: Path, choices: tuple[tuple[str, str], ...], config_dir: Path | None
 ) -> Any:
-    overrides = [
-        f"~{group}"
-        if name == _NO_OPTION
-        else f"{group}={name if group == 'tuning' else quoted(name)}"
-        for group, name in choices
-    ]
+    """Hydra's own part of the work. The result is shared, so callers must copy it."""
+    overrides = [_hydra_override(group, name) for group, name in choices]
     places = [f"file://{folder.as_posix()}" for folder in (BUILT_IN, config_dir) if folder]
     overrides.append(f"hydra.searchpath=[{','.join(map(quoted, places))}]")
     if config_dir:
@@ -203,6 +270,14 @@ def _compose_groups(
             return OmegaConf.to_container(hydra_compose("config", overrides))
     except (HydraException, OmegaConfBaseException, ValueError) as error:
         raise InputError(f"{config_dir or 'config'}: {str(error).splitlines()[0]}") from None
+
+
+def _hydra_override(group: str, name: str) -> str:
+    if name == _NO_OPTION:
+        return f"~{group}"
+    if group == "tuning":  # a list of options
+        return f"{group}={name}"
+    return f"{group}={quoted(name)}"
 
 
 @contextmanager
@@ -220,35 +295,56 @@ def _own_hydra() -> Iterator[None]:
 
 
 def quoted(text: str) -> str:
+    """Text as one value in Hydra's grammar."""
     return "'" + text.replace("'", "\\'") + "'"
 
 
-def _apply(values: dict[str, Any], setting: Setting, stock: Any, origin: str) -> None:
+def _apply(values: dict[str, Any], setting: Setting, stock: object, origin: str) -> None:
     """Set one key. No `+` is needed for a new one: the schema refuses those that are wrong."""
     *path, last = setting.key.split(".")
+    section = _section_at(values, path, f"{origin}, {setting.key}")
+    if not setting.delete:
+        merge(section, {last: setting.value})
+        return
+
+    where = f"{origin}, ~{setting.key}"
+    if setting.value is not None and section.get(last) != setting.value:
+        raise InputError(f"{where}: it is {section.get(last)}, not {setting.value}")
+    if may_be_null((*path, last), values["problem"].get("name")):
+        section[last] = None
+        return
+    if last not in section:
+        raise InputError(f"{where}: {unknown('key', last, section)}")
+
+    # A weight or a sweep's axis goes altogether, and any other key goes back to its default.
+    del section[last]
+    default = _default_at(stock, [*path, last])
+    is_entry = bool(path) and path[-1] in ("weights", "sweep")
+    if default is not None and not is_entry:
+        section[last] = copy.deepcopy(default)
+
+
+def _section_at(values: dict[str, Any], path: list[str], where: str) -> dict[str, Any]:
+    """The mapping that a path of keys and indices leads to. Missing ones are made on the way."""
     node: Any = values
-    for depth, step in enumerate(path):
+    for depth, step in enumerate(path, 1):
         if isinstance(node, list) and step.isdigit() and int(step) < len(node):
             node = node[int(step)]
         elif isinstance(node, dict):
-            node[step] = node = {} if node.get(step) is None else node[step]
+            if node.get(step) is None:
+                node[step] = {}
+            node = node[step]
         else:
             node = None
-        if not isinstance(node, dict) and not (isinstance(node, list) and depth + 1 < len(path)):
-            raise InputError(
-                f"{origin}, {setting.key}: {dotted((*path[: depth + 1],))} has no keys"
-            )
-    if not setting.delete:
-        merge(node, {last: setting.value})
-    elif setting.value is not None and node.get(last) != setting.value:
-        raise InputError(f"{origin}, ~{setting.key}: it is {node.get(last)}, not {setting.value}")
-    elif may_be_null((*path, last), values["problem"].get("name")):
-        node[last] = None
-    elif last not in node:
-        raise InputError(f"{origin}, ~{setting.key}: {unknown('key', last, node)}")
-    else:
-        for step in (*path, last):
-            stock = stock.get(step) if isinstance(stock, dict) else None
-        del node[last]
-        if stock is not None and path[-1:] not in (["weights"], ["sweep"]):
-            node[last] = copy.deepcopy(stock)
+        is_list_on_the_way = isinstance(node, list) and depth < len(path)
+        if not (isinstance(node, dict) or is_list_on_the_way):
+            raise InputError(f"{where}: {dotted(tuple(path[:depth]))} has no keys")
+    return node
+
+
+def _default_at(stock: object, path: list[str]) -> object:
+    for step in path:
+        if not isinstance(stock, dict):
+            return None
+        stock = stock.get(step)
+    return stock

@@ -23,7 +23,8 @@ _PATH_KEYS = (
     ("migration", "emigrants"),
     ("migration", "replace"),
 )
-_SELF, _DEEPEST = "_self_", 10
+_SELF = "_self_"  # where, in a `defaults` list, the file's own values come
+_DEEPEST = 10  # files that include each other
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,7 @@ class GivenValues:
 
 
 def merge(values: dict[str, Any], changes: dict[str, Any]) -> None:
+    """Copy `changes` into `values`, section by section."""
     for key, change in changes.items():
         if isinstance(change, dict) and isinstance(values.get(key), dict):
             merge(values[key], change)
@@ -47,14 +49,22 @@ def merge(values: dict[str, Any], changes: dict[str, Any]) -> None:
 
 
 def with_paths(data: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """A copy of a study file's values, in which the files that are in `folder` are named so."""
     values = copy.deepcopy(data)
     for group, key in _PATH_KEYS:
         section = values.get(group) if group else values
         if isinstance(section, dict) and isinstance(section.get(key), str):
-            path, colon, function = section[key].partition(".py:")
-            if (folder / (path + colon[:-1])).is_file():
-                section[key] = str(folder / path) + colon + function
+            section[key] = _found_in(folder, section[key])
     return values
+
+
+def _found_in(folder: Path, text: str) -> str:
+    """`text` is a path, or names a function as `file.py:function`."""
+    stem, mark, function = text.partition(".py:")
+    file = f"{stem}.py" if mark else text
+    if not (folder / file).is_file():
+        return text
+    return f"{folder / file}:{function}" if mark else str(folder / file)
 
 
 class StudyFile:
@@ -65,59 +75,61 @@ class StudyFile:
     """
 
     def __init__(self, path: str | Path) -> None:
-        self._documents, self.own_groups = list[Document](), False
+        self._documents: list[Document] = []
+        self.own_groups = False
         self.data = self._read(Path(path), 0)
         self.path = self._documents[0].path
 
     def locate(self, place: Place) -> str:
+        """Where a value stands, in the file that has the most of its path."""
+
         def depth(document: Document) -> int:
-            data, found = document.data, 0
-            while found < len(place) and isinstance(data, dict) and place[found] in data:
-                data, found = data[place[found]], found + 1
-            return found
+            data = document.data
+            for found, step in enumerate(place):
+                if not (isinstance(data, dict) and step in data):
+                    return found
+                data = data[step]
+            return len(place)
 
         return max(self._documents, key=depth).locate(place)
 
     def _read(self, path: Path, depth: int) -> dict[str, Any]:
         document = Document(File.read(path), typed=True)
         self._documents.append(document)
-        if not isinstance(document.data, dict):
-            raise document.fault("expected keys with values")
-        own = with_paths(document.data, document.path.parent.absolute()) if depth else document.data
-        own = {key: value for key, value in own.items() if key != "defaults"}
-        if "hydra" in own:
-            hydra_keys.refuse(_first_key("hydra", own["hydra"]), document.locate(("hydra",)))
+        own = _own_values(document, is_included=depth > 0)
+
         entries = document.data.get("defaults", [])
-        if not isinstance(entries, list) or depth > _DEEPEST:
-            cause = "the files include each other" if depth > _DEEPEST else "expected a list"
-            raise document.fault(cause, "defaults")
+        if depth > _DEEPEST:
+            raise document.fault("the files include each other", "defaults")
+        if not isinstance(entries, list):
+            raise document.fault("expected a list", "defaults")
+        if _SELF not in entries:
+            entries = [*entries, _SELF]
+
         values: dict[str, Any] = {}
-        for index, entry in enumerate(entries + [_SELF] * (_SELF not in entries)):
+        for index, entry in enumerate(entries):
             if entry == _SELF:
                 lay_over(values, own)
-            elif isinstance(entry, str):
-                name = entry.removesuffix("@_global_").removesuffix("@_here_").removesuffix(".yaml")
-                included = document.path.parent / f"{name.lstrip('/')}.yaml"
-                if name.lstrip("/") != "config" or (
-                    included.exists() and included != document.path
-                ):
-                    lay_over(values, self._read(included, depth + 1))
-            else:
+            elif not isinstance(entry, str):
                 self._choose(values, document, index, is_late=_SELF in entries[:index])
+            elif included := _included_file(entry, document.path):
+                lay_over(values, self._read(included, depth + 1))
         return values
 
     def _choose(
         self, values: dict[str, Any], document: Document, index: int, is_late: bool
     ) -> None:
         """An option that is listed after `_self_` outranks the file's own values."""
-        entry, place = document.data["defaults"][index], ("defaults", index)
+        entry = document.data["defaults"][index]
+        place = ("defaults", index)
         if not (isinstance(entry, dict) and len(entry) == 1):
             raise document.fault("expected GROUP: OPTION, a file's name, or _self_", *place)
-        ((written, option),) = entry.items()
+        written, option = next(iter(entry.items()))
         group = re.sub(r"^(?:(?:override|optional) +)*/?", "", written)
         hydra_keys.refuse(group, document.locate(place))
         if group not in GROUPS:
             raise document.fault(unknown("group", group, GROUPS), *place)
+
         beside = options(group, document.path.parent)
         known = options(group, BUILT_IN) | beside
         if option is None or (written.startswith("optional") and str(option) not in known):
@@ -130,21 +142,44 @@ class StudyFile:
         lay_over(values, {group: option})
 
 
+def _own_values(document: Document, is_included: bool) -> dict[str, Any]:
+    """A file's values without its `defaults` list."""
+    data = document.data
+    if not isinstance(data, dict):
+        raise document.fault("expected keys with values")
+    if "hydra" in data:
+        hydra_keys.refuse(_first_key("hydra", data["hydra"]), document.locate(("hydra",)))
+    if is_included:
+        data = with_paths(data, document.path.parent.absolute())
+    return {key: value for key, value in data.items() if key != "defaults"}
+
+
+def _included_file(entry: str, including: Path) -> Path | None:
+    """The file that an entry of a `defaults` list names. None stands for the built-in config."""
+    name = entry.removesuffix("@_global_").removesuffix("@_here_").removesuffix(".yaml").lstrip("/")
+    path = including.parent / f"{name}.yaml"
+    is_built_in = name == "config" and (not path.exists() or path == including)
+    return None if is_built_in else path
+
+
 def lay_over(values: dict[str, Any], changes: dict[str, Any]) -> None:
-    """A group's choice and its keys go together, whichever comes first."""
+    """As `merge`, but a group's choice and its keys go together, whichever comes first."""
     changes = dict(changes)
-    for group in (group for group in GROUPS if group in values and group in changes):
-        if group != "experiment" and (
-            isinstance(values[group], dict) or isinstance(changes[group], dict)
-        ):
-            for side in (values, changes):
-                side[group] = (
-                    side[group] if isinstance(side[group], dict) else {"name": side[group]}
-                )
+    for group in GROUPS:
+        if group == "experiment" or group not in values or group not in changes:
+            continue
+        if isinstance(values[group], dict) or isinstance(changes[group], dict):
+            values[group] = _as_section(values[group])
+            changes[group] = _as_section(changes[group])
     merge(values, changes)
 
 
+def _as_section(group: object) -> dict[str, object]:
+    return group if isinstance(group, dict) else {"name": group}
+
+
 def _drop(values: dict[str, Any], outranking: dict[str, Any]) -> None:
+    """Take the keys that `outranking` has out of `values`."""
     for key in values.keys() & outranking.keys():
         if isinstance(values[key], dict) and isinstance(outranking[key], dict):
             values[key] = dict(values[key])
@@ -153,7 +188,8 @@ def _drop(values: dict[str, Any], outranking: dict[str, Any]) -> None:
             del values[key]
 
 
-def _first_key(key: str, value: Any) -> str:
+def _first_key(key: str, value: object) -> str:
+    """The dotted key of the first value within a section."""
     if not (isinstance(value, dict) and value):
         return key
     inner = next(iter(value))

@@ -11,7 +11,10 @@ GROUPS = ("problem", "model", "experiment", "runtime", "tracking")
 
 
 def options(group: str, folder: Path | None) -> dict[str, Path]:
-    return {path.stem: path for path in sorted((folder / group).glob("*.yaml"))} if folder else {}
+    """The file of each option that a group has in a folder of configs, by name."""
+    if folder is None:
+        return {}
+    return {path.stem: path for path in sorted((folder / group).glob("*.yaml"))}
 
 
 def summary(option: Path) -> str:

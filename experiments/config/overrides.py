@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from hydra.core.override_parser import overrides_parser, overrides_visitor
 from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import ValueType
+from hydra.core.override_parser.types import Override, ValueType
 from hydra.errors import HydraException
 
 from experiments.config import hydra_keys
@@ -44,6 +44,8 @@ _LISTED_NAME = re.compile(r"""\s*(?:"((?:[^"\\]|\\.)*)"|'([^']*)'|([^,]+))\s*(?:
 
 @dataclass(frozen=True)
 class Setting:
+    """One override: a dotted key with its value, or `~key` if `delete` is true."""
+
     key: str
     value: Any
     delete: bool = False
@@ -51,19 +53,21 @@ class Setting:
 
 def parse_settings(overrides: list[str]) -> list[Setting]:
     """The overrides of one run."""
-    settings = []
-    for override in overrides:
-        choices = parse_choices(override)
-        if len(choices) > 1:
-            key, _, text = override.lstrip("+").partition("=")
-            if not _is_text(key):
-                hint = ". A decimal mark is a point" * bool(re.fullmatch(r"0,\d+", text))
-                raise InputError(
-                    f"override {brief(override)}: several values need `islands sweep`, or -m{hint}"
-                )
-            choices = [Setting(key, text)]
-        settings += choices
-    return settings
+    return [_parse_setting(override) for override in overrides]
+
+
+def _parse_setting(override: str) -> Setting:
+    choices = parse_choices(override)
+    if len(choices) == 1:
+        return choices[0]
+
+    key, _, text = override.lstrip("+").partition("=")
+    if _is_text(key):  # its commas are part of it
+        return Setting(key, text)
+    cause = "several values need `islands sweep`, or -m"
+    if re.fullmatch(r"0,\d+", text):
+        cause += ". A decimal mark is a point"
+    raise InputError(f"override {brief(override)}: {cause}")
 
 
 def parse_choices(override: str, most: int = 100_000) -> list[Setting]:
@@ -74,26 +78,35 @@ def parse_choices(override: str, most: int = 100_000) -> list[Setting]:
     hydra_keys.refuse(key, "command line")
     if key == _NAME_LIST and text != "null":
         return [Setting(key, _names_in(text))]
+
     try:
         parsed = _parser().parse_override(_with_backslashes_kept(override))
-        if not parsed.is_sweep_override():
-            values = [parsed.value()]
-        elif parsed.is_discrete_sweep() and parsed.value_type != ValueType.GLOB_CHOICE_SWEEP:
-            values = _swept_values(parsed, most)
-        else:
-            raise InputError(
-                f"override {brief(override)}: list the values; "
-                + ("interval() is for islands tune" if "interval" in override else "as in a,b")
-            )
+        values = _values_of(parsed, override, most)
     except (HydraException, RecursionError) as error:
         if _is_text(key):
             return [Setting(key, part) for part in text.split(",")]
         cause = str(error).splitlines()[0]
         raise InputError(f"override {brief(override)}: not in Hydra's grammar: {cause}") from None
-    kinds = (str, list, dict) if key.startswith(_TEXT_SECTIONS) else (str,)
-    if _is_text(key) and len(values) == 1 and not isinstance(values[0], (*kinds, type(None))):
+
+    if len(values) == 1 and _is_misread_text(key, values[0]):
         values = [text]
     return [Setting(parsed.key_or_group, value, parsed.is_delete()) for value in values]
+
+
+def _values_of(parsed: Override, override: str, most: int) -> list[object]:
+    if not parsed.is_sweep_override():
+        return [parsed.value()]
+    if parsed.is_discrete_sweep() and parsed.value_type != ValueType.GLOB_CHOICE_SWEEP:
+        return _swept_values(parsed, most)
+    hint = "interval() is for islands tune" if "interval" in override else "as in a,b"
+    raise InputError(f"override {brief(override)}: list the values; {hint}")
+
+
+def _is_misread_text(key: str, value: object) -> bool:
+    """Whether Hydra has taken a path or a name, such as `007`, for something else."""
+    if not _is_text(key) or value is None or isinstance(value, str):
+        return False
+    return not (key.startswith(_TEXT_SECTIONS) and isinstance(value, list | dict))
 
 
 class Range(NamedTuple):
@@ -138,6 +151,7 @@ def _with_backslashes_kept(override: str) -> str:
 
 
 def _names_in(text: str) -> list[str]:
+    """The names in a list, each of which is in double quotes, in single quotes or bare."""
     inner = text[1:-1] if text.startswith("[") and text.endswith("]") else text
     found = _LISTED_NAME.findall(inner)
     return [
@@ -161,8 +175,8 @@ def _parser() -> OverridesParser:
     return OverridesParser.create()
 
 
-def _swept_values(parsed: Any, most: int) -> list[Any]:
-    values = []
+def _swept_values(parsed: Override, most: int) -> list[object]:
+    values: list[object] = []
     for value in parsed.sweep_iterator():
         values.append(parsed._convert_value(value))
         if len(values) > most:

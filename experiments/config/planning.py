@@ -14,6 +14,7 @@ from experiments.config.compiling import saying_when_compiling
 from experiments.config.compose import ConfigLayers, compose
 from experiments.config.fitting import Fitting, fittings, option_fittings
 from experiments.config.genomes import segments_of
+from experiments.config.layout_files import COORDINATES, RESULT, opened_layout
 from experiments.config.schema import Config
 from experiments.config.studies import StudyBuilder
 from islands.result import Solution
@@ -35,7 +36,6 @@ from problems.reading.ledger import Ledger
 from problems.registry import family
 from problems.schema import parse
 
-RESULT, COORDINATES = "result.json", "coordinates.csv"
 _MANY_GENES = 50_000  # beyond this, the default population shrinks in proportion
 _MAY_BE_ZERO = ("closeness", "move_cost", "moves")  # of the terms in a hall
 
@@ -44,7 +44,7 @@ _MAY_BE_ZERO = ("closeness", "move_cost", "moves")  # of the terms in a hall
 class RunPlan:
     """A run that is ready to start."""
 
-    values: dict[str, Any]  # the resolved config
+    values: dict[str, Any]  # the resolved config, which `config` is once it is checked
     config: Config
     study: Study
     start: Solution | None  # the layout that the user has today, or that the stages gave
@@ -73,149 +73,206 @@ def plan_run(
         InputError: Anything in the config, the instance or the starting layout is wrong.
     """
     draft = _Draft(layers, {} if problems is None else problems)
-    is_stored = "format" in draft.values
-    options = [] if is_stored else [*option_fittings(draft.config, layers, draft.problem)]
+    options = [] if draft.is_stored else draft.option_fittings()
     draft.apply(options, defaults_of(draft.problem).tuning)
-    draft.apply([*fittings(draft.config, draft.layers, draft.problem, is_stored or bool(layout))])
-    layers, values, config, problem = draft.layers, draft.values, draft.config, draft.problem
-    ledger, start, today = problem.files.ledger, None, None
-    if draft.facts:
-        ledger = ledger.continued()
-        ledger.facts += draft.facts
-    if config.start and "://" in config.start and (isinstance(problem, InBuilding) or not layout):
-        raise layers.fault("a layout must be a local file; download it first", "start")
-    if isinstance(problem, InBuilding):
-        ledger = ledger.continued()
-        today = read_layout(problem, opened_layout(config.start, ledger)) if config.start else None
-        problem = problem.starting_from(today)
-    study = StudyBuilder(config, layers, problem).study()
-    if refusal := checks_of(problem).refusal or _refusal_of_product(study, layers):
-        if not is_stored:
-            raise refusal
-        ledger = ledger.continued()
-        ledger.cautions.append(str(refusal))
-    if not is_stored and isinstance(study.problem, RunsUserCode):
-        values["problem"] |= study.problem.gather_files()
-    if not (is_stored or layout) and (fitted := _fitted(values, layers, study, ledger)):
-        problem, ledger = fitted
-        config = parse(Config, copy.deepcopy(values), layers.locate)
-        study = StudyBuilder(config, layers, problem).study()
-    if today and not layout:
-        start = solution_of(study, today)
-    elif path := layout or config.start:
-        ledger = ledger.continued()
-        start = _read_solution(study, opened_layout(path, ledger))
-    if not (is_stored and config.start):  # a mapping may have been for the start's own file
-        ledger.check_mappings()
-    if not (layout or is_stored):  # a stored run must still reproduce
-        for cause in checks_of(study.problem).contradictions(
-            {island.encoding for island in study.islands}
-        ):
-            # A warning may well explain it, such as of a part of the hall that was left out.
-            causes = ". Note that ".join([cause, *ledger.cautions])
-            path = study.problem.files.main.path
-            raise InputError(f"{path}: no layout can be feasible: {causes}")
-    if config.report.prices_travel and not config.report.periods_per_year and ledger.period():
-        cause = f"the flows are {ledger.period()}, so say how many of those a year has"
-        if not is_stored:
-            raise InputError(f"report.periods_per_year: {cause}")
-        ledger = ledger.continued()
-        ledger.cautions.append(f"report.periods_per_year: {cause}")
-    first = start.layout if start else first_layout(study.problem, study.weights, study.seed)
-    study = replace(study, start=first)
-    return RunPlan(values, config, study, start, ledger, today=today, refusal=refusal)
+
+    is_settled = draft.is_stored or layout is not None
+    draft.apply(list(fittings(draft.config, draft.layers, draft.problem, is_settled)))
+
+    return _Planner(draft, layout).plan()
 
 
 def problem_of(layers: ConfigLayers) -> Problem:
     """The problem alone, as a new run would load it."""
     draft = _Draft(layers, {})
-    draft.apply([*option_fittings(draft.config, layers, draft.problem)])
+    draft.apply(draft.option_fittings())
     if refusal := checks_of(draft.problem).refusal:
         raise refusal
     return draft.problem
 
 
 class _Draft:
-    """A config and its problem, while defaults are still being fitted to them."""
+    """A config and its problem, while defaults are still being fitted to them.
+
+    Attributes:
+        is_stored: Whether the config is that of a run which has been made.
+        facts: What the user is told of the fitted defaults.
+    """
 
     def __init__(self, layers: ConfigLayers, problems: dict[str, Problem]) -> None:
-        self._problems, self.facts = problems, list[str]()
+        self._problems = problems
         self._compose(layers)
+        self.is_stored = "format" in self.values
+        self.facts: list[str] = []
+
+    def option_fittings(self) -> list[Fitting]:
+        return list(option_fittings(self.config, self.layers, self.problem))
+
+    def apply(self, changes: list[Fitting], tuning: tuple[str, ...] = ()) -> None:
+        """Compose the config again. Other `problem.*` keys load the problem again."""
+        if not changes and not tuning:
+            return
+        settings = list(self.layers.settings)
+        for change in changes:
+            settings += change.settings
+        self._compose(replace(self.layers, settings=settings, tuning=tuning or self.layers.tuning))
+        self.facts += dict.fromkeys(change.fact for change in changes if change.fact)
 
     def _compose(self, layers: ConfigLayers) -> None:
-        self.layers, self.values = layers, compose(layers)
-        self.config = parse(Config, copy.deepcopy(self.values), layers.locate)
-        if (key := repr(self.config.problem)) not in self._problems:
+        self.layers = layers
+        self.values = compose(layers)
+        self.config = _checked(self.values, layers)
+        key = repr(self.config.problem)
+        if key not in self._problems:
             self._problems[key] = _load_problem(self.config, layers)
         self.problem = self._problems[key]
 
-    def apply(self, changes: list[Fitting], tuning: tuple[str, ...] = ()) -> None:
-        if changes or tuning:
-            settings = [*self.layers.settings, *(s for each in changes for s in each.settings)]
-            self._compose(
-                replace(self.layers, settings=settings, tuning=tuning or self.layers.tuning)
-            )
-            self.facts += dict.fromkeys(change.fact for change in changes if change.fact)
 
+class _Planner:
+    """The steps from a fitted config to a plan.
 
-def opened_layout(path: str | Path, ledger: Ledger) -> File:
-    path = Path(path).expanduser()
-    if run := run_of_point(path):
-        return File(
-            path.with_suffix(".json"), _point(run / "front.parquet", int(path.name)), ledger
+    A stored run must still open and reproduce, so what refuses a new run only cautions it.
+    """
+
+    def __init__(self, draft: _Draft, layout: Path | None) -> None:
+        self._layers = draft.layers
+        self._values = draft.values
+        self._config = draft.config
+        self._problem = draft.problem
+        self._is_stored = draft.is_stored
+        self._layout = layout
+        self._ledger = draft.problem.files.ledger
+        if draft.facts:
+            self._own_ledger().facts.extend(draft.facts)
+
+    def plan(self) -> RunPlan:
+        is_new_search = not self._is_stored and self._layout is None
+
+        self._check_start_is_local()
+        today = self._read_today()
+        study = self._study()
+
+        refusal = checks_of(self._problem).refusal or _refusal_of_product(study, self._layers)
+        if refusal:
+            self._refuse(refusal)
+
+        if not self._is_stored and isinstance(self._problem, RunsUserCode):
+            self._values["problem"] |= self._problem.gather_files()
+
+        if is_new_search and (self._shorten(study) or self._shrink_population(study)):
+            self._config = _checked(self._values, self._layers)
+            study = self._study()
+
+        start = self._read_start(study, today)
+        self._check_mappings()
+        if is_new_search:
+            self._check_contradictions(study)
+        self._check_period()
+
+        first = start.layout if start else first_layout(self._problem, study.weights, study.seed)
+        return RunPlan(
+            values=self._values,
+            config=self._config,
+            study=replace(study, start=first),
+            start=start,
+            ledger=self._ledger,
+            today=today,
+            refusal=refusal,
         )
-    return File.read(layout_file(path), ledger)
+
+    def _study(self) -> Study:
+        return StudyBuilder(self._config, self._layers, self._problem).study()
+
+    def _own_ledger(self) -> Ledger:
+        """The ledger, to write on. It is a copy, as the runs of a sweep share the instance's."""
+        self._ledger = self._ledger.continued()
+        return self._ledger
+
+    def _refuse(self, error: InputError) -> None:
+        if not self._is_stored:
+            raise error
+        self._own_ledger().cautions.append(str(error))
+
+    def _check_start_is_local(self) -> None:
+        is_read = self._layout is None or isinstance(self._problem, InBuilding)
+        if is_read and "://" in (self._config.start or ""):
+            raise self._layers.fault("a layout must be a local file; download it first", "start")
+
+    def _read_today(self) -> Layout | None:
+        """In a building, `start` is today's layout, from which the problem then counts moves."""
+        if not isinstance(self._problem, InBuilding):
+            return None
+        ledger = self._own_ledger()
+        path = self._config.start
+        today = read_layout(self._problem, opened_layout(path, ledger)) if path else None
+        self._problem = self._problem.starting_from(today)
+        return today
+
+    def _shorten(self, study: Study) -> bool:
+        """Take the problem's quicker way to a first layout, if the budget is too short for it."""
+        if checks_of(self._problem).needs_search:
+            seconds = study.schedule.seconds
+        else:  # the study has no budget in seconds, but its heuristic has to keep to the user's
+            seconds = self._values["budget"]["seconds"]
+        if seconds is None or self._values["start"]:
+            return False
+
+        shortened = defaults_of(self._problem).shortened(seconds)
+        if shortened is None:
+            return False
+        self._problem = shortened.problem
+        self._values["problem"] |= shortened.options
+        self._own_ledger().cautions.append(shortened.warning)
+        return True
+
+    def _shrink_population(self, study: Study) -> bool:
+        """Scale the default population down, if the genome is very long."""
+        segments = segments_of(self._problem, study.islands[0].encoding)
+        genes = sum(segment.length for segment in segments)
+        if genes <= _MANY_GENES or self._layers.gives("search", "population"):
+            return False
+
+        members = max(self._values["search"]["population"] * _MANY_GENES // genes, 2)
+        self._values["search"]["population"] = members
+        fact = f"search.population is {members:,}, as there are {genes:,} genes"
+        self._own_ledger().facts.append(fact)
+        return True
+
+    def _read_start(self, study: Study, today: Layout | None) -> Solution | None:
+        """The layout that is to be scored, or else the one that the search starts from."""
+        if today and self._layout is None:
+            return solution_of(study, today)
+        path = self._layout or self._config.start
+        if not path:
+            return None
+        return _read_solution(study, opened_layout(path, self._own_ledger()))
+
+    def _check_mappings(self) -> None:
+        """A stored run's mapping may have been for its start's own file, which is not stored."""
+        if not (self._is_stored and self._config.start):
+            self._ledger.check_mappings()
+
+    def _check_contradictions(self, study: Study) -> None:
+        encodings = {island.encoding for island in study.islands}
+        cause = next(checks_of(self._problem).contradictions(encodings), None)
+        if cause is None:
+            return
+        # A warning may well explain it, such as of a part of the hall that was left out.
+        causes = ". Note that ".join([cause, *self._ledger.cautions])
+        raise InputError(f"{self._problem.files.main.path}: no layout can be feasible: {causes}")
+
+    def _check_period(self) -> None:
+        """Flows for a week, say, cannot be priced for a year without the number of weeks."""
+        report = self._config.report
+        if not report.prices_travel or report.periods_per_year:
+            return
+        if period := self._ledger.period():
+            cause = f"the flows are {period}, so say how many of those a year has"
+            self._refuse(InputError(f"report.periods_per_year: {cause}"))
 
 
-def run_of_point(path: Path) -> Path | None:
-    """The run's folder, if a path has the form RUN/front/N."""
-    is_point = path.name.isdecimal() and path.parent.name == "front" and not path.exists()
-    return path.parents[1] if is_point else None
-
-
-def _point(table: Path, number: int) -> bytes:
-    import pyarrow as pa
-    import pyarrow.parquet as pq
-
-    try:
-        source = pq.ParquetFile(pa.BufferReader(File.read(table).data), pre_buffer=False)
-        layouts = source.read(["layout"], use_threads=False)["layout"]
-    except (pa.ArrowException, KeyError) as error:
-        raise InputError(f"{table}: not a readable front: {error}") from None
-    if not 1 <= number <= len(layouts):
-        raise InputError(f"{table}: there is no point {number}; it has {len(layouts)}, from 1 on")
-    return layouts[number - 1].as_py().encode()
-
-
-def _fitted(
-    values: dict[str, Any], layers: ConfigLayers, study: Study, ledger: Ledger
-) -> tuple[Problem, Ledger] | None:
-    """Scale down, in `values`, any default that a large instance cannot afford, and say so."""
-    problem, island = study.problem, study.islands[0]
-    seconds = (
-        study.schedule.seconds if checks_of(problem).needs_search else values["budget"]["seconds"]
-    )
-    ledger = ledger.continued()
-    if (
-        seconds is not None
-        and not values["start"]
-        and (shortened := defaults_of(problem).shortened(seconds))
-    ):
-        values["problem"] |= shortened.options
-        ledger.cautions.append(shortened.warning)
-        return shortened.problem, ledger
-    genes = sum(segment.length for segment in segments_of(problem, island.encoding))
-    if genes > _MANY_GENES and not layers.gives("search", "population"):
-        members = max(values["search"]["population"] * _MANY_GENES // genes, 2)
-        values["search"]["population"] = members
-        ledger.facts.append(f"search.population is {members:,}, as there are {genes:,} genes")
-        return problem, ledger
-    return None
-
-
-def layout_file(path: Path) -> Path:
-    """A run's folder stands for its result."""
-    return path / RESULT if path.is_dir() else path
+def _checked(values: dict[str, Any], layers: ConfigLayers) -> Config:
+    return parse(Config, copy.deepcopy(values), layers.locate)
 
 
 def _read_solution(study: Study, file: File) -> Solution:
@@ -273,7 +330,7 @@ def as_checked(
 
 
 def _refusal_of_product(study: Study, layers: ConfigLayers) -> MisreadBeforeError | None:
-    """A product stands if no term that may well be 0 is among its factors."""
+    """In a building, a product is refused if one of its factors may well be 0."""
     if study.objective_kind != "product" or not isinstance(study.problem, InBuilding):
         return None
     weights = [study.weights, *(island.weights for island in study.islands)]
@@ -291,6 +348,7 @@ def _refusal_of_product(study: Study, layers: ConfigLayers) -> MisreadBeforeErro
 
 
 def _load_problem(config: Config, layers: ConfigLayers) -> Problem:
-    options = dict(config.problem)
-    package = family(options.pop("name", None))
-    return package.load(parse(package.Options, options, lambda p: layers.locate(("problem", *p))))
+    given = dict(config.problem)
+    package = family(given.pop("name", None))
+    options = parse(package.Options, given, lambda place: layers.locate(("problem", *place)))
+    return package.load(options)

@@ -25,11 +25,11 @@ class IslandEntry(Schema):
     name: str | None = Field(None, pattern=r"^[\w.-]{1,60}$")
     encoding: str | None = None
     weights: Weights | None = None
-    search: dict[str, Any] = {}
+    search: dict[str, Any] = {}  # checked together with the study's
 
     @model_validator(mode="before")
     @classmethod
-    def _check_keys(cls, data: Any) -> Any:
+    def _check_keys(cls, data: object) -> object:
         if not isinstance(data, dict):
             return data
         known = [*cls.model_fields, *SearchSettings.model_fields]
@@ -39,7 +39,9 @@ class IslandEntry(Schema):
         own = {key: value for key, value in data.items() if key in cls.model_fields}
         search = {key: value for key, value in data.items() if key not in own}
         nested = own.get("search", {})
-        return own | {"search": nested | search if isinstance(nested, dict) else nested}
+        if not isinstance(nested, dict):  # the schema refuses it
+            return own
+        return own | {"search": nested | search}
 
 
 class ObjectiveConfig(Schema):
@@ -132,7 +134,8 @@ class Config(Schema):
 
     @model_validator(mode="before")
     @classmethod
-    def _format_is_known(cls, data: Any) -> Any:
-        if isinstance(data.get("format"), int) and data["format"] > CONFIG_FORMAT:
+    def _format_is_known(cls, data: dict[str, object]) -> dict[str, object]:
+        stated = data.get("format")
+        if isinstance(stated, int) and stated > CONFIG_FORMAT:
             raise Fault("this was written by a newer layout-islands; upgrade to read it", "format")
         return data

@@ -4,7 +4,7 @@ import logging
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import NamedTuple, TypeVar
 
 from pydantic import Field
 
@@ -25,7 +25,10 @@ from problems.reading.user_code import UserFunction
 from problems.schema import Place, Schema, parse
 
 MAX_GENES_PER_ISLAND = 100_000_000  # members times genes: 800 MB
-_AIMED_FRONT, _TURNS_A_MIGRATION = 100, 5
+_CHOSEN_FRONT_SIZE = 100  # of a front whose terms are chosen
+_TURNS_PER_MIGRATION = 5
+
+Rule = TypeVar("Rule")
 
 log = logging.getLogger("islands")
 
@@ -38,9 +41,21 @@ class _Entries(Schema):
     islands: list[IslandEntry] = Field(min_length=1, max_length=MAX_ISLANDS)
 
 
+class _Island(NamedTuple):
+    """An island's name, its own settings, and where those were given."""
+
+    name: str
+    entry: IslandEntry
+    place: Place
+
+
 class StudyBuilder:
+    """Makes the study that a config describes, and checks the config against the problem."""
+
     def __init__(self, config: Config, layers: ConfigLayers, problem: Problem) -> None:
-        self.config, self.layers, self.problem = config, layers, problem
+        self.config = config
+        self.layers = layers
+        self.problem = problem
         self._checks = checks_of(problem)
         self._term_facts = term_facts(problem)
         self.weights = self._weights(
@@ -50,29 +65,16 @@ class StudyBuilder:
     def study(self) -> Study:
         config = self.config
         self._check_encoding(config.encoding, ())
-        islands = tuple(self._island(*entry) for entry in self._entries())
-        given = config.budget != BudgetSettings()
-        budget = config.budget if given else config.default_budget
-        if budget == BudgetSettings():
-            raise self.layers.fault(
-                "give generations, evaluations, work, seconds, patience or a target", "budget"
-            )
-        if self._checks.impossible:  # the first members are enough to show how far it gets
-            log.warning(
-                "%s: %s. So there is no search",
-                self.problem.files.main.path,
-                self._checks.impossible,
-            )
-            budget = BudgetSettings(generations=0)
-        if budget.evaluations and budget.evaluations < len(islands):
-            cause = f"{len(islands)} islands share them, and each needs at least one"
-            raise self.layers.fault(cause, "budget" if given else "default_budget", "evaluations")
+        islands = tuple(self._setup(*island) for island in self._islands())
+        budget = self._budget(len(islands))
         edges = self._edges([island.name for island in islands])
-        if not self._checks.needs_search:
-            alone = replace(
-                islands[0], search=islands[0].search.model_copy(update={"population": 1})
-            )
-            islands, edges, budget = (alone,), (), BudgetSettings(generations=0)
+
+        if not self._checks.needs_search:  # one member on one island holds the answer
+            search = islands[0].search.model_copy(update={"population": 1})
+            islands = (replace(islands[0], search=search),)
+            edges = ()
+            budget = BudgetSettings(generations=0)
+
         return Study(
             problem=self.problem,
             seed=config.seed,
@@ -82,8 +84,8 @@ class StudyBuilder:
             front=self._front(),
             policy=Policy(
                 count=config.migration.count,
-                emigrants=self._policy("emigrants", policies.EMIGRANTS),
-                replace=self._policy("replace", policies.REPLACE),
+                emigrants=self._rule("emigrants", config.migration.emigrants, policies.EMIGRANTS),
+                replace=self._rule("replace", config.migration.replace, policies.REPLACE),
             ),
             schedule=Schedule(
                 islands=len(islands),
@@ -98,92 +100,148 @@ class StudyBuilder:
             ),
         )
 
+    def _budget(self, islands: int) -> BudgetSettings:
+        is_given = self.config.budget != BudgetSettings()
+        budget = self.config.budget if is_given else self.config.default_budget
+        if budget == BudgetSettings():
+            cause = "give generations, evaluations, work, seconds, patience or a target"
+            raise self.layers.fault(cause, "budget")
+
+        if reason := self._checks.impossible:
+            log.warning("%s: %s. So there is no search", self.problem.files.main.path, reason)
+            return BudgetSettings(generations=0)  # the first members show how far it gets
+
+        if budget.evaluations and budget.evaluations < islands:
+            cause = f"{islands} islands share them, and each needs at least one"
+            section = "budget" if is_given else "default_budget"
+            raise self.layers.fault(cause, section, "evaluations")
+        return budget
+
     def _front(self) -> FrontSetup:
-        settings, problem, fault = self.config.pareto, self.problem, self.layers.fault
-        aims, terms = self.config.model.name == "pareto", settings.terms
-        if aims and not terms:
-            weighted = [term for term in problem.terms if self.weights.get(term)]
-            terms = weighted if len(weighted) > 1 else list(problem.terms)
-            if len(problem.terms) < 2:
-                raise fault(f"a front needs two terms, but there is only {terms[0]}", "model")
-            if len(terms) > (3 if len(weighted) > 1 else 2):
-                cause = f"choose the front's terms, as in 'pareto.terms=[{','.join(terms[:2])}]'"
-                raise fault(f"{cause}, from {', '.join(problem.terms)}", "model")
-        for index, term in enumerate(terms or ()):
-            if term not in problem.terms:
-                raise fault(unknown("term", term, problem.terms), "pareto", "terms", index)
-            if term in (terms or [])[:index]:
-                raise fault(f"'{term}' is given twice", "pareto", "terms", index)
-        if terms and is_noisy(problem):
-            raise fault(
-                "a noisy problem has no front, as each point would be a lucky draw", "pareto"
-            )
-        rises = {t: self.weights.get(t) or -(t in self._term_facts.maximised) for t in terms or ()}
-        turn = settings.turn or max(self.config.migration.interval // _TURNS_A_MIGRATION, 1)
+        settings = self.config.pareto
+        is_aimed_at = self.config.model.name == "pareto"
+        terms = settings.terms or (self._usual_front_terms() if is_aimed_at else [])
+        if not terms:
+            return FrontSetup(size=settings.size or FrontSetup.size)
+
+        self._check_front_terms(terms)
+        usual_turn = max(self.config.migration.interval // _TURNS_PER_MIGRATION, 1)
         return FrontSetup(
-            size=settings.size or (_AIMED_FRONT if terms else FrontSetup.size),
-            sense={term: -1 if weight < 0 else 1 for term, weight in rises.items()} or None,
-            turn=turn if aims else None,
+            size=settings.size or _CHOSEN_FRONT_SIZE,
+            sense={term: self._sense(term) for term in terms},
+            turn=(settings.turn or usual_turn) if is_aimed_at else None,
         )
 
-    def _entries(self) -> list[tuple[str, IslandEntry, Place]]:
-        """Each island's name, its own settings, and where those were given."""
-        config, locate = self.config, self.layers.locate
-        if isinstance(config.islands, list):
-            return self._listed(parse(_Entries, {"islands": config.islands}, locate).islands)
-        if isinstance(config.islands, str) and not config.islands.lstrip("+-").isdigit():
+    def _usual_front_terms(self) -> list[str]:
+        """The two or three terms that have a weight, or else the only two that there are."""
+        terms = list(self.problem.terms)
+        if len(terms) < 2:
+            cause = f"a front needs two terms, but there is only {terms[0]}"
+            raise self.layers.fault(cause, "model")
+
+        weighted = [term for term in terms if self.weights.get(term)]
+        if len(weighted) in (2, 3):
+            return weighted
+        if len(terms) == 2:
+            return terms
+
+        example = ",".join((weighted if len(weighted) > 1 else terms)[:2])
+        cause = f"choose the front's terms, as in 'pareto.terms=[{example}]'"
+        raise self.layers.fault(f"{cause}, from {', '.join(terms)}", "model")
+
+    def _check_front_terms(self, terms: list[str]) -> None:
+        for index, term in enumerate(terms):
+            if term not in self.problem.terms:
+                cause = unknown("term", term, self.problem.terms)
+                raise self.layers.fault(cause, "pareto", "terms", index)
+            if term in terms[:index]:
+                raise self.layers.fault(f"'{term}' is given twice", "pareto", "terms", index)
+        if is_noisy(self.problem):
+            cause = "a noisy problem has no front, as each point would be a lucky draw"
+            raise self.layers.fault(cause, "pareto")
+
+    def _sense(self, term: str) -> int:
+        """1 if less of a term is better, and -1 if more is. Its weight tells, if it has one."""
+        if weight := self.weights.get(term):
+            return -1 if weight < 0 else 1
+        return -1 if term in self._term_facts.maximised else 1
+
+    def _islands(self) -> list[_Island]:
+        given = self.config.islands
+        if isinstance(given, list):
+            return self._listed(parse(_Entries, {"islands": given}, self.layers.locate).islands)
+        if isinstance(given, str) and not given.lstrip("+-").isdigit():
             raise self.layers.fault("expected a number, a list or 'auto'", "islands")
-        count = parse(_Count, {"islands": config.islands}, locate).islands
-        profiles = [(name, entry) for name, entry in config.profiles.items() if entry is not None]
-        for name, entry in profiles:
-            parse(IslandEntry, {"name": name}, lambda _, name=name: locate(("profiles", name)))  # type: ignore[misc]
-            self._weights(self.weights, entry.weights, "profiles", name)
-        if config.model.name != "heterogeneous" or not profiles:
-            count = 1 if config.model.name == "single" else count
-            return [(f"island{i}", IslandEntry(), ()) for i in range(count)]
+
+        count = parse(_Count, {"islands": given}, self.layers.locate).islands
+        profiles = {name: entry for name, entry in self.config.profiles.items() if entry}
+        for name, entry in profiles.items():
+            self._check_profile(name, entry)
+
+        if self.config.model.name == "heterogeneous" and profiles:
+            return self._dealt(list(profiles.items()), count)
+        if self.config.model.name == "single":
+            count = 1
+        return [_Island(f"island{i}", IslandEntry(), ()) for i in range(count)]
+
+    def _check_profile(self, name: str, entry: IslandEntry) -> None:
+        parse(IslandEntry, {"name": name}, lambda _: self.layers.locate(("profiles", name)))
+        self._weights(self.weights, entry.weights, "profiles", name)
+
+    def _dealt(self, profiles: list[tuple[str, IslandEntry]], count: int) -> list[_Island]:
+        """Islands that take the profiles in turn."""
         if count < len(profiles):  # the last profile follows the study's weights, so it stays
             profiles = [*profiles[: count - 1], profiles[-1]]
-        entries: list[tuple[str, IslandEntry, Place]] = []
+        islands = []
         for i in range(count):
             lap, which = divmod(i, len(profiles))
-            name, entry = profiles[which]
-            entry = entry.model_copy(update={"encoding": config.encoding or entry.encoding})
-            entries.append((f"{name}-{lap + 1}" if lap else name, entry, ("profiles", name)))
-        return entries
+            profile, entry = profiles[which]
+            name = f"{profile}-{lap + 1}" if lap else profile
+            entry = entry.model_copy(update={"encoding": self.config.encoding or entry.encoding})
+            islands.append(_Island(name, entry, ("profiles", profile)))
+        return islands
 
-    def _listed(self, entries: list[IslandEntry]) -> list[tuple[str, IslandEntry, Place]]:
+    def _listed(self, entries: list[IslandEntry]) -> list[_Island]:
+        """The islands that the user lists one by one."""
         if self.config.model.name == "single" and len(entries) > 1:
             raise self.layers.fault(f"model=single has one island, not {len(entries)}", "islands")
         names = [entry.name or f"island{i}" for i, entry in enumerate(entries)]
         repeated, times = Counter(names).most_common(1)[0]
         if times > 1:
             raise self.layers.fault(f"{times} islands are named '{repeated}'", "islands")
-        return [(names[i], entry, ("islands", i)) for i, entry in enumerate(entries)]
+        return [_Island(names[i], entry, ("islands", i)) for i, entry in enumerate(entries)]
 
-    def _island(self, name: str, entry: IslandEntry, place: Place) -> IslandSetup:
-        def origin(key: str | int) -> Place:
-            return (*place, key) if key in entry.search else ("search", key)
-
+    def _setup(self, name: str, entry: IslandEntry, place: Place) -> IslandSetup:
         self._check_encoding(entry.encoding, place)
         encoding = entry.encoding or self.config.encoding or self.problem.encodings[0]
         if cause := self._checks.rules_out(encoding):
             where = () if self.config.encoding == encoding else place
             raise self.layers.fault(f"{encoding} cannot be used, as {cause}", *where, "encoding")
+
+        search = self._search(entry, encoding, place)
+        weights = self._weights(self.weights, entry.weights, *place)
+        return IslandSetup(name, encoding, weights, search)
+
+    def _search(self, entry: IslandEntry, encoding: str, place: Place) -> SearchSettings:
+        """The study's search settings under the island's own, checked against its genome."""
+
+        def origin(key: str | int) -> Place:
+            return (*place, key) if key in entry.search else ("search", key)
+
         values = self.config.search.model_dump() | entry.search
         search = parse(SearchSettings, values, lambda at: self.layers.locate(origin(at[0])))
+
         segments = segments_of(self.problem, encoding)
-        for key in ("crossover", "mutation"):
-            operator = getattr(search, key)
+        for key, operator in (("crossover", search.crossover), ("mutation", search.mutation)):
             if operator and not any(suits(operator, segment) for segment in segments):
                 cause = f"'{operator}' suits no part of the {encoding} genome"
                 raise self.layers.fault(cause, *origin(key))
+
         genes = sum(segment.length for segment in segments)
         if search.population * genes > MAX_GENES_PER_ISLAND:
             cause = f"members of {genes:,} genes are limited to {MAX_GENES_PER_ISLAND // genes:,}"
             raise self.layers.fault(cause, *origin("population"))
-        return IslandSetup(
-            name, encoding, self._weights(self.weights, entry.weights, *place), search
-        )
+        return search
 
     def _check_encoding(self, name: str | None, place: Place) -> None:
         if name is not None and name not in self.problem.encodings:
@@ -193,21 +251,26 @@ class StudyBuilder:
     def _weights(
         self, base: Mapping[str, float], given: Mapping[str, float] | None, *place: str | int
     ) -> dict[str, float]:
-        given = {self._term_facts.former_terms.get(t, t): w for t, w in (given or {}).items()}
-        for term in given:
-            if term not in self.problem.terms:
-                cause = unknown("term", term, self.problem.terms)
+        """The weights that were given at `place`, checked, and laid over `base`."""
+        renamed = self._term_facts.former_terms
+        given = {renamed.get(term, term): weight for term, weight in (given or {}).items()}
+        for term, weight in given.items():
+            if cause := self._fault_of_weight(term, weight):
                 raise self.layers.fault(cause, *place, "weights", term)
-            if term in self._term_facts.minimised and given[term] < 0:
-                cause = "this problem can only minimise the term, so its weight cannot be negative"
-                raise self.layers.fault(cause, *place, "weights", term)
-            if term in self._term_facts.only_maximised and given[term] > 0:
-                cause = f"a term is maximised by a negative weight, so write {-given[term]:g}"
-                raise self.layers.fault(cause, *place, "weights", term)
+
         weights = {**base, **given}
         if not any(weights.values()):
             raise self.layers.fault("every weight is 0", *place, "weights")
         return weights
+
+    def _fault_of_weight(self, term: str, weight: float) -> str | None:
+        if term not in self.problem.terms:
+            return unknown("term", term, self.problem.terms)
+        if term in self._term_facts.minimised and weight < 0:
+            return "this problem can only minimise the term, so its weight cannot be negative"
+        if term in self._term_facts.only_maximised and weight > 0:
+            return f"a term is maximised by a negative weight, so write {-weight:g}"
+        return None
 
     def _edges(self, names: list[str]) -> tuple[Edge, ...]:
         settings = self.config.migration
@@ -217,23 +280,28 @@ class StudyBuilder:
             return ()
         if self.config.model.name == "pareto" and settings.topology == "ring":
             return topology.edges("line", len(names))  # the two ends of a front are no neighbours
-        if settings.topology != "edges":
-            return topology.edges(settings.topology, len(names))
-        numbers = {str(i): i for i in range(len(names))} | {n: i for i, n in enumerate(names)}
+        if settings.topology == "edges":
+            return self._listed_edges(names)
+        return topology.edges(settings.topology, len(names))
+
+    def _listed_edges(self, names: list[str]) -> tuple[Edge, ...]:
+        """Those of `migration.edges`, whose ends are islands' names or numbers."""
+        numbers = {str(i): i for i in range(len(names))}
+        numbers |= {name: i for i, name in enumerate(names)}
         edges = set()
-        for index, ends in enumerate(settings.edges or ()):
-            for end in ends:
+        for index, (source, target) in enumerate(self.config.migration.edges or ()):
+            for end in (source, target):
                 if end not in numbers:
                     cause = unknown("island", end, names)
                     raise self.layers.fault(cause, "migration", "edges", index)
-            if numbers[ends[0]] == numbers[ends[1]]:
+            if numbers[source] == numbers[target]:
                 cause = "an island cannot send to itself"
                 raise self.layers.fault(cause, "migration", "edges", index)
-            edges.add((numbers[ends[0]], numbers[ends[1]]))
+            edges.add((numbers[source], numbers[target]))
         return tuple(sorted(edges))
 
-    def _policy(self, key: str, built_in: Mapping[str, Any]) -> Any:
-        name = getattr(self.config.migration, key)
+    def _rule(self, key: str, name: str, built_in: Mapping[str, Rule]) -> Rule | UserFunction:
+        """The built-in policy, or the user's function, that `migration.KEY` names."""
         if ":" in name:
             return UserFunction.named(name)
         if name not in built_in:

@@ -5,14 +5,16 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from experiments.config.compose import ConfigLayers
+from experiments.config.layout_files import opened_layout
 from experiments.config.overrides import Setting
-from experiments.config.planning import opened_layout, problem_of
+from experiments.config.planning import problem_of
 from problems.building.model.hall import Hall
 from problems.building.problem import BuildingProblem
 from problems.building.reading.cad.backdrop import Backdrop, backdrop_of
 from problems.building.reading.cad.document import Document, loading_once
 from problems.building.reading.hall import HallTables
 from problems.building.scoring import contradictions
+from problems.contract.building import InBuilding
 from problems.contract.problem import Problem
 from problems.contract.reading import read_layout
 from problems.errors import InputError
@@ -59,6 +61,7 @@ def survey(instance: str, settings: list[Setting]) -> Survey:
             raise InputError(f"command line, {settings[0].key}: a drawing alone has no use for it")
         _read_drawing(found)
         return found
+
     found.family = next((each.value for each in settings if each.key == "problem"), None)
     if found.family == "custom" or found.path.suffix == ".py":
         command = f"islands run {shell_word(f'problem.module={instance}')} --dry-run"
@@ -66,6 +69,7 @@ def survey(instance: str, settings: list[Setting]) -> Survey:
     for setting in settings:
         if setting.key == "problem.ignore":
             found.ledger.ignore = setting.value or []
+
     with loading_once():
         try:
             tables = _tables(instance, found)
@@ -119,30 +123,39 @@ def _read_problem(
         found.family = next(families, None)
         found.is_guessed = True
     if not found.family:
-        if found.hall:
-            if idle := [each.key for each in settings if each.key != "problem.ignore"]:
-                raise InputError(f"command line, {idle[0]}: a hall alone has no use for it")
-            return
-        raise InputError(f"{instance}: say which family it is for, as in problem=qap")
+        _check_hall_alone(instance, settings, found)
+        return
+
     chosen = [Setting("problem", found.family), Setting("problem.instance", instance)]
     others = [each for each in settings if each.key != "problem"]
     problem = problem_of(ConfigLayers.open([*chosen, *others], None, None))
     found.ledger = problem.files.ledger
     if isinstance(problem, BuildingProblem):
         found.hall = problem.job.hall
+
     starts = [each.value for each in settings if each.key == "start"]
     if starts and starts[-1]:
         _read_start(problem, starts[-1], found.ledger)
     found.ledger.check_mappings()
+
     if not isinstance(problem, BuildingProblem):
         return
     if cause := contradictions.lack_of_room(problem.job, problem.things):
         raise InputError(f"{instance}: no layout can be feasible: {cause}")
 
 
+def _check_hall_alone(instance: str, settings: list[Setting], found: Survey) -> None:
+    """An instance of no family has to be a hall, and takes none of a family's options."""
+    if not found.hall:
+        raise InputError(f"{instance}: say which family it is for, as in problem=qap")
+    for setting in settings:
+        if setting.key != "problem.ignore":
+            raise InputError(f"command line, {setting.key}: a hall alone has no use for it")
+
+
 def _read_start(problem: Problem, path: str, ledger: Ledger) -> None:
     """Outside a hall, some families need compiled code to read a layout."""
-    if not isinstance(problem, BuildingProblem):
+    if not isinstance(problem, InBuilding):
         cause = "a layout is checked here only in a hall. Use islands evaluate"
         raise InputError(f"command line, start: {cause}")
     read_layout(problem, opened_layout(path, ledger))

@@ -5,8 +5,9 @@ from pathlib import Path
 
 from experiments.cli import exit_status, printing
 from experiments.config.compose import ConfigLayers
-from experiments.config.overrides import parse_settings
-from experiments.config.planning import layout_file, plan_run, run_of_point
+from experiments.config.layout_files import layout_file, run_of_point
+from experiments.config.overrides import Setting, parse_settings
+from experiments.config.planning import plan_run
 from experiments.reports import wording
 from experiments.results import run_folder
 from experiments.results.destination import claimed, existing
@@ -25,26 +26,34 @@ def _is_needed(name: str) -> bool:
     return name == run_folder.RESULT or run_folder.is_input(name)
 
 
-def _evaluate(path: Path, arguments: Namespace) -> int:
-    config = arguments.config
-    settings = parse_settings(arguments.overrides)
+def _config_of_its_run(layout: Path, settings: list[Setting]) -> Path | None:
+    """A layout in a run's folder is scored as that run scored it."""
+    if run := run_of_point(layout):
+        return run / run_folder.CONFIG
+
+    # A table of coordinates goes by names, so it may be meant for another instance.
     names_a_problem = any(setting.key in ("problem", "problem.instance") for setting in settings)
-    is_a_runs = path.name == run_folder.RESULT or (
-        path.name == run_folder.COORDINATES and not names_a_problem
-    )
-    if not config and (run := run_of_point(path)):
-        config = run / run_folder.CONFIG
-    if not config and is_a_runs and path.with_name(run_folder.CONFIG).exists():
-        config = path.with_name(run_folder.CONFIG)
+    is_own_table = layout.name == run_folder.COORDINATES and not names_a_problem
+    if layout.name != run_folder.RESULT and not is_own_table:
+        return None
+    config = layout.with_name(run_folder.CONFIG)
+    return config if config.exists() else None
+
+
+def _evaluate(path: Path, arguments: Namespace) -> int:
+    settings = parse_settings(arguments.overrides)
+    config = arguments.config or _config_of_its_run(path, settings)
     layers = ConfigLayers.open(settings, config, arguments.config_dir)
     plan = plan_run(layers, layout=path)
     solution = plan.start
     assert solution
+
     for caution in plan.study.problem.files.ledger.cautions:  # scoring may have added one
         if caution not in plan.ledger.cautions:
             plan.ledger.cautions.append(caution)
-    label, seconds = f"{plan.problem_name}-evaluate", plan.config.delivery.seconds
-    with claimed(plan.config.output, label, seconds) as destination:
+
+    label = f"{plan.problem_name}-evaluate"
+    with claimed(plan.config.output, label, plan.config.delivery.seconds) as destination:
         announce([plan], printing.to_output)
         print(f"Score        {wording.solution(solution)}")
         printing.print_notes("Note", solution.notes)
