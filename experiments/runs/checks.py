@@ -30,47 +30,65 @@ def check_budget(schedule: Schedule, start: Checkpoint, folder: Path) -> None:
         cause = f"budget.generations is below the {reached:,} generations already run"
         raise InputError(f"{folder}: {cause}")
     for island, progress in enumerate(start.logbook.latest):
-        for name, share in schedule.allowance(island)._asdict().items():
-            if progress and (used := getattr(progress, name)) >= share:
+        if not progress:
+            continue
+        share = schedule.allowance(island)
+        for name, used, allowed in (
+            ("evaluations", progress.evaluations, share.evaluations),
+            ("work", progress.work, share.work),
+        ):
+            if used >= allowed:
                 cause = f"budget.{name} must be above {used * schedule.islands:,}, as an island"
                 raise InputError(f"{folder}: {cause} has already used its share of that")
 
 
 def checked(study: Study, result: Result) -> tuple[Result, list[str]]:
     """The result, with the rules that its best layout breaks, and the warnings that it needs."""
-    best, warnings = result.best, list(_about_the_target(study, result))
-    warnings += _about_the_scales(study, result)
-    if result.invalid and isinstance(study.problem, RunsUserCode) and study.problem.is_timed:
+    problem = study.problem
+    warnings = [*_about_the_target(study, result), *_about_the_scales(study, result)]
+    if result.invalid and isinstance(problem, RunsUserCode) and problem.is_timed:
         warnings.append(
             "evaluations that ran out of time depend on the machine, so this run may not reproduce"
         )
-    if best and is_noisy(study.problem):
-        if result.stopped_by == "interrupt":
-            return result, [*warnings, "the best is one lucky draw, as the run was interrupted"]
-        result, more = leaders.settled(study, result)
-        return result, warnings + more
-    if best is None or (
-        isinstance(study.problem, RunsUserCode) and result.stopped_by == "interrupt"
-    ):
+    best = result.best
+    if best is None:
         return result, warnings
+
+    if result.stopped_by == "interrupt" and isinstance(problem, RunsUserCode):
+        if is_noisy(problem):
+            warnings.append("the best is one lucky draw, as the run was interrupted")
+        return result, warnings
+
+    if is_noisy(problem):
+        result, more = leaders.settled(study, result)
+    else:
+        result, more = _with_best_scored_again(study, result, best)
+    return result, warnings + more
+
+
+def _with_best_scored_again(
+    study: Study, result: Result, best: Solution
+) -> tuple[Result, list[str]]:
     try:
         again = _score_again(study, result, best)
     except Exception as error:
         cause = str(error) or "it took too long"
-        return result, [*warnings, f"the best layout could not be evaluated again: {cause}"]
-    warnings += again.warnings
+        return result, [f"the best layout could not be evaluated again: {cause}"]
+
+    warnings = list(again.warnings)
     if not same_terms(best.terms, again.terms) or best.feasible != (again.violation == 0):
         warnings.append(_disagreement(study, best, again))
     return replace(result, best=replace(best, notes=again.notes, moved=again.moved)), warnings
 
 
 def same_terms(a: Mapping[str, float], b: Mapping[str, float]) -> bool:
-    """But for rounding. The terms go by position, since one may have been renamed."""
+    """Whether terms are equal but for rounding. They go by position, as one may be renamed."""
     pairs = zip(a.values(), b.values(), strict=False)
     return len(a) == len(b) and all(math.isclose(*p, rel_tol=1e-8, abs_tol=1e-9) for p in pairs)
 
 
 def _score_again(study: Study, result: Result, best: Solution) -> Score:
+    """A user's function may hang, so it gets a thread and a few times its mean duration."""
     if not isinstance(study.problem, RunsUserCode):
         return study.problem.score(best.layout)
     score: Future[Score] = Future()
@@ -88,9 +106,12 @@ def _score_again(study: Study, result: Result, best: Solution) -> Score:
 
 def _disagreement(study: Study, best: Solution, again: Score) -> str:
     def described(terms: Mapping[str, float], violation: float) -> str:
-        return wording.terms({**terms, **({"violation": violation} if violation else {})})
+        if violation:
+            terms = {**terms, "violation": violation}
+        return wording.terms(terms)
 
-    first, second = described(best.terms, best.violation), described(again.terms, again.violation)
+    first = described(best.terms, best.violation)
+    second = described(again.terms, again.violation)
     if not isinstance(study.problem, RunsUserCode):
         return f"{amending.DISAGREEMENT} {first}, but checking it gives {second}"
     return (

@@ -13,8 +13,9 @@ from experiments.results import run_folder
 from experiments.results.summary import RunSummary
 from experiments.runs.checks import same_terms
 from islands.control.checkpoint import Checkpoint
+from islands.messages import State
 from operators.compiler.struct import Ints
-from problems.contract.problem import Score
+from problems.contract.problem import Encoding, Score
 from problems.contract.stages import HasStages
 from problems.contract.user_code import RunsUserCode, is_noisy
 from problems.errors import InputError
@@ -30,51 +31,57 @@ def since(plan: RunPlan, recorded: Collection[str] = ()) -> list[str]:
 
 
 def check_result(plan: RunPlan, summary: RunSummary, folder: Path) -> None:
-    problem, best = plan.study.problem, summary.best
-    if is_noisy(problem):  # a noisy problem never gives its stored scores again
+    """Refuse a stored result whose best layout scores differently because of a correction."""
+    problem = plan.study.problem
+    if not summary.best or is_noisy(problem):  # which never gives its stored scores again
         return
-    unknown = (
-        isinstance(problem, RunsUserCode) and not summary.was_read
-    )  # only a call shows what applies
-    if best and (unknown or since(plan, summary.corrections)):
-        differs = _differs(best.terms, partial(problem.score, best.layout))
-        if differs and (newer := since(plan, summary.corrections)):
-            raise _refusal(folder, newer)
+    # Only a call of a user's function shows which corrections apply to it.
+    may_apply = isinstance(problem, RunsUserCode) and not summary.was_read
+    if not (may_apply or since(plan, summary.corrections)):
+        return
+
+    differs = _differs(summary.best.terms, partial(problem.score, summary.best.layout))
+    if differs and (newer := since(plan, summary.corrections)):
+        raise _refusal(folder, newer)
 
 
 def check_checkpoint(plan: RunPlan, checkpoint: Checkpoint, folder: Path) -> None:
-    problem, pairs = (
-        plan.study.problem,
-        zip(plan.study.islands, checkpoint.position.states, strict=True),
-    )
-    island, state = next((pair for pair in pairs if pair[1]), (None, None))
-    if (
-        not island
-        or not state
-        or isinstance(problem, HasStages)
-        or not (since(plan) or isinstance(problem, RunsUserCode))
-    ):
+    """Refuse a checkpoint whose members score differently because of a correction."""
+    problem = plan.study.problem
+    if isinstance(problem, HasStages):
         return
     if is_noisy(problem):  # its members hold single draws, and `score` gives a mean
         return
-    encoding = problem.encoding(island.encoding)
+    if not (since(plan) or isinstance(problem, RunsUserCode)):
+        return
+
+    for island, state in zip(plan.study.islands, checkpoint.position.states, strict=True):
+        if state:
+            _check_members(plan, problem.encoding(island.encoding), state, folder)
+            return
+
+
+def _check_members(plan: RunPlan, encoding: Encoding, state: State, folder: Path) -> None:
+    problem = plan.study.problem
+    runs_user_code = isinstance(problem, RunsUserCode)
 
     def score(genome: Ints) -> Score:
         if len(genome) != sum(segment.length for segment in encoding.segments):
             raise ValueError("the genome is of another instance")
-        if isinstance(problem, RunsUserCode):
+        if runs_user_code:
             return problem.score(encoding.decode(genome))
         return problem.score_genome(encoding, genome.copy())
 
     members = list(zip(state["members.genomes"], state["members.terms"], strict=True))
-    for genome, terms in members[-(1 if isinstance(problem, RunsUserCode) else _MEMBERS_CHECKED) :]:
+    how_many = 1 if runs_user_code else _MEMBERS_CHECKED
+    for genome, terms in members[-how_many:]:
         stored = {str(index): term for index, term in enumerate(terms)}
         if _differs(stored, partial(score, genome)) and since(plan):
             raise _refusal(folder, since(plan))
 
 
 def check_stage(plan: RunPlan, stage: RunPlan, folder: Path) -> None:
-    """A stage that was begun on another instance than it would get now."""
+    """Refuse a stage that was begun on another instance than it would get now."""
     instance = stage.study.problem.files.main
     stored = folder / run_folder.INSTANCE / instance.path.name
     if since(plan) and stored.exists() and stored.read_bytes() not in (b"", instance.data):
@@ -82,7 +89,7 @@ def check_stage(plan: RunPlan, stage: RunPlan, folder: Path) -> None:
 
 
 def _differs(stored: Mapping[str, float], score: Callable[[], Score]) -> bool:
-    """A user's function that never gives the same value twice proves nothing."""
+    """Whether the score is another now. One that differs from call to call proves nothing."""
     try:
         now = score()
     except (KeyError, ValueError, InputError):  # the layout is of other machines

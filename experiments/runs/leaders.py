@@ -18,8 +18,14 @@ from operators.objective import Objective, fold
 from problems.contract.problem import Layout
 from problems.contract.user_code import RunsUserCode
 
-_LEADERS, _CONFIDENCE = 16, 0.95
+_LEADERS = 16
+_CONFIDENCE = 0.95
 _FIRST_ROUND = 8  # each leader gets the final's evaluations over this, and twice as many each round
+_NUMBERS_PER_SEED = 4096  # between the first samples of neighbouring seeds
+
+# The columns of a sample. The terms follow.
+_VIOLATION = 0
+_OBJECTIVE = 1
 
 
 class _Trials:
@@ -27,67 +33,97 @@ class _Trials:
 
     def __init__(self, study: Study, layout: Layout) -> None:
         assert isinstance(study.problem, RunsUserCode)
-        self._problem, self.layout, self.invalid = study.problem, layout, 0
+        self._problem = study.problem
         self._objective = Objective.of(study.problem.terms, study.weights, study.objective_kind)
-        self.rows: list[tuple[float, ...]] = []  # violation, objective and terms
+        self.layout = layout
+        self.samples: list[tuple[float, ...]] = []
+        self.invalid = 0
 
     def evaluate(self, numbers: Iterable[int]) -> None:
-        for score in (self._problem.sample(self.layout, number) for number in numbers):
+        for number in numbers:
+            score = self._problem.sample(self.layout, number)
             terms = np.array(list(score.terms.values()))
-            row = (score.violation, fold(self._objective, terms), *terms)
-            if np.isfinite(row).all():
-                self.rows.append(row)
+            sample = (score.violation, fold(self._objective, terms), *terms)
+            if np.isfinite(sample).all():
+                self.samples.append(sample)
             else:
                 self.invalid += 1
 
     def standing(self) -> tuple[float, ...]:
-        return (self.invalid, *np.mean(self.rows, axis=0)[:2]) if self.rows else (math.inf,)
+        """The key by which it is ranked. Lower is better."""
+        if not self.samples:
+            return (math.inf,)
+        mean = np.mean(self.samples, axis=0)
+        return self.invalid, mean[_VIOLATION], mean[_OBJECTIVE]
+
+
+def settled(study: Study, result: Result) -> tuple[Result, list[str]]:
+    """The result with a mean as its best, and any warning."""
+    assert result.best and isinstance(study.problem, RunsUserCode)
+    repeats = study.problem.repeats
+    numbers = itertools.count(study.seed * _NUMBERS_PER_SEED)
+
+    racing = [_Trials(study, layout) for layout in _leaders(study, result)]
+    winner = _race(racing, numbers, repeats) if racing else result.best.layout
+    final = _Trials(study, winner)
+    final.evaluate(itertools.islice(numbers, repeats))
+
+    warning = f"{final.invalid} of the best's {repeats} last evaluations were invalid"
+    if len(final.samples) < 2:
+        return replace(result, front=()), [f"{warning}, so it is only one lucky draw"]
+    best, estimate = _mean_of(final, study.problem.terms)
+    warnings = [warning] if final.invalid else []
+    return replace(result, best=best, front=(), estimate=estimate), warnings
 
 
 def _leaders(study: Study, result: Result) -> Iterator[Layout]:
+    """The best distinct members of all islands, under the study's weights."""
     objective = Objective.of(study.problem.terms, study.weights, study.objective_kind)
     members: dict[tuple[str, bytes], tuple[float, float]] = {}
     for island in result.islands:
-        if state := island.state:
-            columns = (state[f"members.{name}"] for name in ("genomes", "terms", "violation"))
-            for genome, terms, violation in zip(*columns, strict=True):
-                standing = violation, fold(objective, terms.copy())
-                members.setdefault((island.setup.encoding, genome.tobytes()), standing)
+        if not (state := island.state):
+            continue
+        for genome, terms, violation in zip(
+            state["members.genomes"],
+            state["members.terms"],
+            state["members.violation"],
+            strict=True,
+        ):
+            standing = violation, fold(objective, terms.copy())
+            members.setdefault((island.setup.encoding, genome.tobytes()), standing)
+
     encoding = functools.cache(study.problem.encoding)
     for name, genome in sorted(members, key=members.__getitem__)[:_LEADERS]:
         yield encoding(name).decode(np.frombuffer(genome, np.int64).copy())
 
 
-def settled(study: Study, result: Result) -> tuple[Result, list[str]]:
-    """The result with a mean as its best, and any warning."""
-    from scipy.special import stdtrit  # here, as SciPy is slow to load
-
-    assert result.best and isinstance(study.problem, RunsUserCode)
-    repeats, numbers = study.problem.repeats, itertools.count(study.seed << 12)
-    racing = [_Trials(study, layout) for layout in _leaders(study, result)]
-    each = math.ceil(repeats / _FIRST_ROUND)
+def _race(racing: list[_Trials], numbers: Iterator[int], repeats: int) -> Layout:
+    """The winner. Each round drops the worse half, and doubles the evaluations of the rest."""
+    evaluations = math.ceil(repeats / _FIRST_ROUND)
     while len(racing) > 1:
-        shared = [*itertools.islice(numbers, each)]
+        shared = list(itertools.islice(numbers, evaluations))
         for trials in racing:
             trials.evaluate(shared)
-        racing, each = sorted(racing, key=_Trials.standing)[: (len(racing) + 1) // 2], 2 * each
-    final = _Trials(study, racing[0].layout if racing else result.best.layout)
-    final.evaluate(itertools.islice(numbers, repeats))
-    warnings = [f"{final.invalid} of the best's {repeats} last evaluations were invalid"]
-    if (valid := len(final.rows)) < 2:
-        return replace(result, front=()), [f"{warnings[0]}, so it is only one lucky draw"]
-    rows = np.array(final.rows)
-    _, exponents = np.frexp(np.abs(rows).max(axis=0))
+        racing = sorted(racing, key=_Trials.standing)[: math.ceil(len(racing) / 2)]
+        evaluations *= 2
+    return racing[0].layout
+
+
+def _mean_of(trials: _Trials, names: tuple[str, ...]) -> tuple[Solution, Estimate]:
+    """The mean of a layout's samples, and the confidence interval of its objective."""
+    from scipy.special import stdtrit  # here, as SciPy is slow to load
+
+    samples = np.array(trials.samples)
+    valid = len(samples)
+    _, exponents = np.frexp(np.abs(samples).max(axis=0))
     units = np.ldexp(1.0, exponents - 1)  # powers of two, in which no sum or square overflows
-    scaled = rows / units
+    scaled = samples / units
+
     violation, mean, *terms = (np.mean(scaled, axis=0) * units).tolist()
-    error = np.std(scaled[:, 1], ddof=1) / math.sqrt(valid)
-    margin = float(stdtrit(valid - 1, (1 + _CONFIDENCE) / 2) * error) * float(units[1])
-    broken = sum(row[0] > 0 for row in final.rows)
-    notes = (f"it is infeasible in {broken} of {valid} evaluations",) * bool(broken)
-    named = dict(zip(study.problem.terms, terms, strict=True))
-    best, estimate = (
-        Solution(mean, violation, named, final.layout, notes),
-        Estimate(mean - margin, mean + margin, valid),
-    )
-    return replace(result, best=best, front=(), estimate=estimate), warnings * bool(final.invalid)
+    error = np.std(scaled[:, _OBJECTIVE], ddof=1) / math.sqrt(valid)
+    margin = float(stdtrit(valid - 1, (1 + _CONFIDENCE) / 2) * error) * float(units[_OBJECTIVE])
+
+    broken = np.count_nonzero(samples[:, _VIOLATION] > 0)
+    notes = (f"it is infeasible in {broken} of {valid} evaluations",) if broken else ()
+    solution = Solution(mean, violation, dict(zip(names, terms, strict=True)), trials.layout, notes)
+    return solution, Estimate(mean - margin, mean + margin, valid)

@@ -33,13 +33,14 @@ def damaged(folder: Path, summary: RunSummary) -> set[str]:
 
 
 def mend(folder: Path, plan: RunPlan, record: RunRecord, brief: bool) -> None:
-    """No other file is touched, as the user may have edited it."""
+    """Write the damaged files again. No other is touched, as the user may have edited it."""
     broken = damaged(folder, record.summary)
     waiting = set(broken)
     if not brief:  # only its full text shows that a table is cut at the end of a line
         waiting |= {name for name in _TABLES if (folder / name).exists()}
     if not waiting:
         return
+
     is_brief = brief and run_folder.WORKBOOK not in broken
     for name, data in files.of_run(plan, record, is_brief):
         if name not in waiting:

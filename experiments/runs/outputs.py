@@ -22,7 +22,7 @@ log = logging.getLogger("islands")
 
 
 def _files(plan: RunPlan, record: RunRecord, brief: bool) -> files.Files:
-    """The summary comes after the tables, so that a folder which has it has them too."""
+    """All of a run's files. The tables come first, so a folder with a summary has them too."""
     for name, table in record.tables.items():
         yield f"{name}.parquet", storage.table_bytes(table)
     yield run_folder.RESULT, record.summary.as_bytes()
@@ -39,7 +39,7 @@ def as_searched(plan: RunPlan, summary: RunSummary) -> RunPlan:
 
 
 def write_files(folder: Path, made: files.Files) -> None:
-    """Alternatives that are not made again belong to an earlier result, and go."""
+    """Write files into a run's folder, and remove the alternatives of an earlier result."""
     stale = set((folder / run_folder.ALTERNATIVES).glob("[0-9].json"))
     for name, data in made:
         (folder / name).parent.mkdir(exist_ok=True)
@@ -102,20 +102,22 @@ def has_sound_tables(folder: Path) -> bool:
 
 
 def write_results(folder: Path, plan: RunPlan, record: RunRecord, brief: bool) -> Path | None:
-    """Returns the folder that took them, or None if they could only be printed."""
+    """Write a run's files. Returns the folder that took them, or None if they were printed."""
     try:
         write_files(folder, _files(plan, record, brief))
         (folder / run_folder.ERROR).unlink(missing_ok=True)
         return folder
     except OSError as error:
-        problem = f"{folder}: cannot write the results: {error.strerror}"
+        failure = f"{folder}: cannot write the results: {error.strerror}"
+
     with suppress(OSError, InputError):
         spare = Path(tempfile.mkdtemp(prefix="islands-result-"))
         run_folder.write_inputs(spare, plan)
         write_files(spare, _files(plan, record, brief))
-        log.warning("%s; they are in %s instead", problem, spare)
+        log.warning("%s; they are in %s instead", failure, spare)
         return spare
-    log.warning("%s; %s follows on standard output", problem, run_folder.RESULT)
+
+    log.warning("%s; %s follows on standard output", failure, run_folder.RESULT)
     print(json.dumps(json.loads(record.summary.as_bytes()), indent=1))  # in ASCII, for any console
     return None
 

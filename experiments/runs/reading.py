@@ -17,16 +17,20 @@ def announce(plans: Iterable[RunPlan], say: Callable[[str], object]) -> None:
 
 def announce_ledgers(ledgers: Iterable[Ledger], say: Callable[[str], object]) -> None:
     """Say each line once, and give each warning once, however many runs share it."""
-    read, warnings, last = dict[str, None](), dict[str, None](), None
+    read: dict[str, None] = {}
+    warnings: dict[str, None] = {}
+    last = None
     for ledger in ledgers:
-        if ledger is not last:
+        if ledger is not last:  # the runs of a sweep mostly share one
             read |= dict.fromkeys(ledger.lines())
             warnings |= dict.fromkeys(ledger.warnings())
         last = ledger
+
     lines = list(read)
     if len(lines) > _MOST_LINES:
         lines[_MOST_LINES:] = ["and more, which each run's report lists"]
     for number, line in enumerate(lines):
-        say(f"{'' if number else 'Read':13}{line}")
+        label = "Read" if number == 0 else ""
+        say(f"{label:13}{line}")
     for warning in warnings:
         log.warning("%s", warning)

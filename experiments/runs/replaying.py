@@ -9,6 +9,7 @@ from pathlib import Path
 from threading import Event
 
 from experiments.config.overrides import Setting
+from experiments.config.planning import RunPlan
 from experiments.results import amending, run_folder
 from experiments.results.destination import existing
 from experiments.results.record import RunRecord
@@ -19,6 +20,7 @@ from experiments.tracking.location import as_bad_input, sqlite_path, tracking_ur
 from experiments.tracking.stores import open_store
 from experiments.tracking.tracker import FILES_TAG
 from islands.messages import Report
+from islands.result import Result
 from islands.runtimes.base import Hooks, run_study
 from islands.study import Study
 from problems.contract.user_code import RunsUserCode
@@ -53,41 +55,52 @@ def _unseen(study: Study, heading: str) -> AbstractContextManager[Callable[[Repo
 
 
 def reproduce(run: str, settings: list[Setting], showing: Showing = _unseen) -> Reproduction:
-    """`run` is a folder, a storage URI or an MLflow run's id."""
+    """Make a stored run again. `run` is a folder, a storage URI or an MLflow run's id."""
     for setting in settings:
         if setting.key.partition(".")[0] not in ("runtime", "tracking"):
             raise InputError(f"command line, {setting.key}: only runtime and tracking may be given")
-    uri = next((s.value for s in settings if s.key == "tracking.uri"), None)
+    uri = next((each.value for each in settings if each.key == "tracking.uri"), None)
+    runtime = [each for each in settings if each.key.startswith("runtime")]
+
     with _folder_of(run, uri) as folder:
         # The cluster that made the run may be long gone, and any other gives the same result.
-        chosen = [s for s in settings if s.key.startswith("runtime")]
-        plan = run_folder.stored_plan(folder, [Setting("runtime.address", None), *chosen])
+        plan = run_folder.stored_plan(folder, [Setting("runtime.address", None), *runtime])
         record = RunRecord.read(folder, ("deliveries",))
-        study, recorded = reproduction.replay_of(plan, record), record.summary.fingerprint
-        heading = (
-            f"Reproducing {plan.problem_name}, seed {study.seed}, on {plan.config.runtime.name}"
-        )
-        with (
-            showing(study, heading) as on_report,
-            open_runtime(plan.config.runtime) as runtime,
-            tempfile.TemporaryDirectory(prefix="islands-") as scratch,
-        ):
-            staged = after_stages(plan, Path(scratch), runtime, Event(), None).study
-            study = replace(study, problem=staged.problem, start=staged.start)
-            result = run_study(
-                study, runtime, Hooks(on_report), retries=plan.config.checkpoint.retries
-            )
-            if record.summary.estimate:
-                result = checks.checked(study, result)[0]
-            elif result.fingerprint != recorded:
-                checks.checked(study, result)  # which notes how a user's function answers
-    changes, corrected = list(reproduction.differences(plan, record)), []
+        study, result = _replayed(plan, record, showing)
+    return _compared(plan, record, study, result)
+
+
+def _replayed(plan: RunPlan, record: RunRecord, showing: Showing) -> tuple[Study, Result]:
+    """The study as it was searched, after its stages, and its new result."""
+    study = reproduction.replay_of(plan, record)
+    heading = f"Reproducing {plan.problem_name}, seed {study.seed}, on {plan.config.runtime.name}"
+    with (
+        showing(study, heading) as on_report,
+        open_runtime(plan.config.runtime) as runtime,
+        tempfile.TemporaryDirectory(prefix="islands-") as scratch,
+    ):
+        staged = after_stages(plan, Path(scratch), runtime, Event(), None).study
+        study = replace(study, problem=staged.problem, start=staged.start)
+        result = run_study(study, runtime, Hooks(on_report), retries=plan.config.checkpoint.retries)
+
+        if record.summary.estimate:
+            result, _ = checks.checked(study, result)
+        elif result.fingerprint != record.summary.fingerprint:
+            checks.checked(study, result)  # which notes how a user's function answers
+    return study, result
+
+
+def _compared(plan: RunPlan, record: RunRecord, study: Study, result: Result) -> Reproduction:
+    recorded = record.summary.fingerprint
+    changes = list(reproduction.differences(plan, record))
+    corrected = []
     if result.fingerprint != recorded:
         corrected = corrections.since(plan, record.summary.corrections)
         if isinstance(study.problem, RunsUserCode):
             changes += [f"perhaps, as the run warned: {text}" for text in record.summary.warnings]
         if not (changes or corrected):
             changes = ["nothing on record: the instance, config and versions are the same"]
+
     with suppress(InputError, KeyError, ValueError):  # its layouts may be of other machines now
         corrected += [each.value for each in amending.corrections_to(record, plan.study)]
     changes += reproduction.mismatches(record, result, study)
@@ -96,10 +109,12 @@ def reproduce(run: str, settings: list[Setting], showing: Showing = _unseen) -> 
 
 @contextmanager
 def _folder_of(run: str, given_uri: str | None) -> Iterator[Path]:
+    """A stored run's folder on this machine, which is fetched if it is elsewhere."""
     if Path(run).exists() or not re.fullmatch("[0-9a-f]{32}", run):
         with existing(run) as stored:
             yield stored.path
         return
+
     uri = tracking_uri(given_uri)
     if (file := sqlite_path(uri)) and not file.exists():
         raise InputError(f"{file}: no runs are tracked here; give tracking.uri=URI")

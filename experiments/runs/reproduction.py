@@ -13,29 +13,39 @@ from islands.study import Study
 
 def replay_of(plan: RunPlan, record: RunRecord) -> Study:
     """The study with no clock in it: recorded ticks stop it, and a script delivers its parcels."""
-    study, summary = plan.study, record.summary
-    counted = {key: getattr(summary.budget, key) for key in ("generations", "evaluations", "work")}
+    study = plan.study
+    summary = record.summary
     schedule = replace(
-        study.schedule, **counted, seconds=None, target=None, patience=None, checkpoint_seconds=None
+        study.schedule,
+        generations=summary.budget.generations,
+        evaluations=summary.budget.evaluations,
+        work=summary.budget.work,
+        seconds=None,
+        target=None,
+        patience=None,
+        checkpoint_seconds=None,
     )
-    if [island.name for island in summary.islands] != [i.name for i in study.islands]:
+    if [island.name for island in summary.islands] != [island.name for island in study.islands]:
         ran = max(island.generations for island in summary.islands)
         return replace(study, schedule=replace(schedule, generations=ran))  # it cannot match
+
     if schedule.asynchronous:
-        index = {island.name: i for i, island in enumerate(study.islands)}
-        script = tuple(
-            Delivery(
-                index[row["target"]],
-                row["generation"],
-                index[row["source"]],
-                row["source_generation"],
-            )
-            for row in record.tables["deliveries"].to_pylist()
-        )
-        schedule = replace(schedule, script=script)
+        schedule = replace(schedule, script=_deliveries(study, record))
+    if summary.stopped_by in ("generations", "evaluations", "work"):
+        return replace(study, schedule=schedule, tick_limits=None)
     ticks = tuple(island.ticks for island in summary.islands)
-    by_count = summary.stopped_by in counted
-    return replace(study, schedule=schedule, tick_limits=None if by_count else ticks)
+    return replace(study, schedule=schedule, tick_limits=ticks)
+
+
+def _deliveries(study: Study, record: RunRecord) -> tuple[Delivery, ...]:
+    """Which parcel each island took in, and when."""
+    index = {island.name: i for i, island in enumerate(study.islands)}
+    return tuple(
+        Delivery(
+            index[row["target"]], row["generation"], index[row["source"]], row["source_generation"]
+        )
+        for row in record.tables["deliveries"].to_pylist()
+    )
 
 
 def differences(plan: RunPlan, record: RunRecord) -> Iterator[str]:
@@ -54,12 +64,17 @@ def differences(plan: RunPlan, record: RunRecord) -> Iterator[str]:
 
 
 def mismatches(record: RunRecord, result: Result, study: Study) -> Iterator[str]:
-    before, after = record.summary.best, result.best
+    """How a new result differs from the stored one."""
+    before = record.summary.best
+    after = result.best
     if after and record.summary.is_free_of_penalties:
         after = without_penalty(study, after)
+    was = before.objective if before else None
+    now = after.objective if after else None
+
     # An infeasible best may have been scored again, after its search.
     is_comparable = result.fingerprint != record.summary.fingerprint or (before and before.feasible)
-    if is_comparable and (before and before.objective) != (after and after.objective):
-        yield f"best objective: was {before and before.objective}, is {after and after.objective}"
+    if is_comparable and was != now:
+        yield f"best objective: was {was}, is {now}"
     if record.summary.evaluations != result.evaluations:
         yield f"evaluations: were {record.summary.evaluations:,}, are {result.evaluations:,}"

@@ -27,8 +27,10 @@ from experiments.tracking.tracker import Identity, Tracker
 from islands.control.checkpoint import Checkpoint
 from islands.errors import IslandError, LentIslandLostError
 from islands.messages import Report
+from islands.result import Result
 from islands.runtimes.base import Hooks, Runtime, run_study
 from islands.runtimes.inline import InlineRuntime
+from islands.study import Study
 from problems.contract.user_code import for_run
 
 PATIENCE_WHEN_INTERRUPTED = 1.0  # seconds for MLflow; `islands resume` catches up the rest
@@ -47,12 +49,14 @@ class Outcome:
 
 
 def prepare(plan: RunPlan, output: str | Path | None) -> Path:
+    """Claim a folder for a run, and write its inputs there."""
     folder = run_folder.claim(output, run_folder.label(plan))
     run_folder.write_inputs(folder, plan)
     return folder
 
 
 def target_of(plan: RunPlan) -> Target | None:
+    """Where a run is logged, if it is tracked."""
     return Target.of(plan.config.tracking, plan.problem_name)
 
 
@@ -79,17 +83,22 @@ class Runner:
         identity: Identity | None = None,
         warn: Callable[[str], None] | None = None,
     ) -> None:
-        self.plan, self.folder, config = plan, destination.path, plan.config
-        self._destination, self._after_stages = destination, after_stages
-        self._label, self._is_alone = f"{identity.name}: " if identity else "", identity is None
+        config = plan.config
+        self.plan = plan
+        self.folder = destination.path
+        self._destination = destination
+        self._after_stages = after_stages
+        self._is_alone = identity is None
+        self._label = f"{identity.name}: " if identity else ""
+
         own_name = config.tracking.run_name or f"{config.model.name} seed={config.seed}"
         identity = identity or Identity(own_name, {})
+        self.name = identity.name
         params = {**identity.params, **metrics.params(plan)} if target else {}
         instance = metrics.InstanceDigest.of(plan) if target else None
-        self.name = identity.name
-        self.tracker = Tracker(
-            target, destination, replace(identity, params=params, instance=instance)
-        )
+        identity = replace(identity, params=params, instance=instance)
+        self.tracker = Tracker(target, destination, identity)
+
         self._checkpoints = Checkpoints(self.folder, plan)
         self._warn_once = WarnOnce(warn or self._log, plan.ledger.cautions)
 
@@ -157,7 +166,7 @@ class Runner:
         on_report: Callable[[Report], None] = lambda report: None,
         callback: Callback | None = None,
     ) -> Outcome:
-        """The results are written, and sent to their folder, before anything waits for MLflow."""
+        """Make the stages and the search, and store the results."""
         plan = self._after_stages(self.plan, self.folder, runtime, interrupt, self.tracker)
         study = replace(plan.study, problem=for_run(plan.study.problem))
         watcher = Watcher(callback, study, start, interrupt) if callback else None
@@ -172,16 +181,29 @@ class Runner:
         result = run_study(study, runtime, hooks, start, plan.config.checkpoint.retries)
         if watcher and watcher.has_stopped and result.stopped_by == "interrupt":
             result = replace(result, stopped_by="callback")
-        of_the_code = [*result.logbook.warnings, *(watcher.warnings if watcher else ())]
+
+        of_the_code = list(result.logbook.warnings)
+        if watcher:
+            of_the_code += watcher.warnings
+        return self._store(plan, self._record(plan, study, result, of_the_code))
+
+    def _record(
+        self, plan: RunPlan, study: Study, result: Result, of_the_code: list[str]
+    ) -> RunRecord:
+        """Check a result, and give its warnings and those about the user's code, each once."""
         self._warn_once(of_the_code)
         result, of_the_result = checks.checked(study, result)
         for warning in of_the_result:
             if not self._warn_once.has_given(warning):
                 self._log(warning)
+
         distinct = dict.fromkeys([*of_the_code, *of_the_result])
         warnings = [warning for warning in distinct if warning not in plan.ledger.cautions]
         record = RunRecord.of(plan, result, self.tracker.run_id, warnings)
-        record = amending.with_verdict_of_check(record, study)
+        return amending.with_verdict_of_check(record, study)
+
+    def _store(self, plan: RunPlan, record: RunRecord) -> Outcome:
+        """The results are written, and sent to their folder, before anything waits for MLflow."""
         self.tracker.fall_behind()
         folder = outputs.write_results(self.folder, plan, record, brief=not self._is_alone)
         with suppress(DeliveryError):  # whoever opened the destination keeps trying
@@ -208,6 +230,7 @@ class Runner:
         return outcome
 
     def fail(self, error: BaseException) -> None:
+        """Note in the folder and in MLflow that the run has failed, or has been killed."""
         if isinstance(error, KeyboardInterrupt):
             self.tracker.close("KILLED", patience=PATIENCE_WHEN_INTERRUPTED)
             return
@@ -240,14 +263,14 @@ class Runner:
             return folder
 
         status = "KILLED" if record.summary.interrupted else "FINISHED"
-        points, tags = metrics.in_the_end(record), metrics.tags(record.summary)
-        show = partial(showing.show_run, self.tracker, self.plan.study.problem, record.summary.best)
-        is_shown = self._is_alone and not record.summary.interrupted
-        self.tracker.close(
-            status, points, tags, files, patience, self._is_alone, show if is_shown else None
-        )
-        return (
-            with_id(self.tracker.run_id)
-            if self.tracker.target and self.tracker.up_to_date
-            else record
-        )
+        points = metrics.in_the_end(record)
+        tags = metrics.tags(record.summary)
+        show = None
+        if self._is_alone and not record.summary.interrupted:
+            problem = self.plan.study.problem
+            show = partial(showing.show_run, self.tracker, problem, record.summary.best)
+        self.tracker.close(status, points, tags, files, patience, self._is_alone, show)
+
+        if self.tracker.target and self.tracker.up_to_date:
+            return with_id(self.tracker.run_id)
+        return record

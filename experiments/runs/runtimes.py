@@ -26,11 +26,15 @@ class _Connection:
     """Ray and its actors. They are closed when their last user leaves, unless they are kept."""
 
     def __init__(self) -> None:
-        self._ray, self._actors, self._lock = ExitStack(), ExitStack(), threading.RLock()
+        self._ray = ExitStack()
+        self._actors = ExitStack()
+        self._lock = threading.RLock()
         self._runtime: RayRuntime | None = None
         self._cluster: object = None
         self._surroundings: object = None
-        self._users, self._is_kept, self._embedded = 0, False, False
+        self._users = 0
+        self._is_kept = False
+        self._embedded = False
 
     @contextmanager
     def used(self, config: RuntimeConfig) -> Iterator["RayRuntime"]:
@@ -45,15 +49,19 @@ class _Connection:
         finally:
             with self._lock:
                 self._users -= 1
-                if not self._users:
-                    runtime.forget_runs() if self._is_kept else self.close()
+                if not self._users and self._is_kept:
+                    runtime.forget_runs()
+                elif not self._users:
+                    self.close()
 
     def _opened(self, config: RuntimeConfig) -> "RayRuntime":
+        """The runtime, with as much of the last one as still suits: its actors, or Ray itself."""
         cluster = config.address or os.environ.get("RAY_ADDRESS"), config.cpus
         if not (self._runtime and self._cluster == cluster and self._runtime.is_connected()):
             self.close()
             self._embedded = self._ray.enter_context(connected(config.address, config.cpus))
             self._cluster = cluster
+
         surroundings = Path.cwd(), config.start_seconds
         if not (self._runtime and self._surroundings == surroundings):
             from islands.runtimes.ray import RayRuntime  # only `connected` may import Ray first
@@ -66,7 +74,8 @@ class _Connection:
 
     def close(self) -> None:
         with self._lock, self._ray:
-            self._runtime, self._is_kept = None, False
+            self._runtime = None
+            self._is_kept = False
             atexit.unregister(self.close)
             self._actors.close()
 

@@ -1,8 +1,9 @@
 """Making runs side by side: as many at once as the runtime can hold, as it grows and shrinks."""
 
+import math
 import queue
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
@@ -66,34 +67,66 @@ class Scheduler(Generic[T]):
     on_end: Callable[[T], None]
 
     def run(self, runs: Iterable[tuple[Demand, Callable[[], T]]]) -> None:
-        waiting, running = deque(runs), dict[Future[T], Demand]()
-        ended = queue.SimpleQueue[Future[T]]()
-        sizes = {size for size, _ in waiting}
-        total = backlog = sum(size.islands for size, _ in waiting)
+        waiting = deque(runs)
+        running: dict[Future[T], Demand] = {}
+        ended: queue.SimpleQueue[Future[T]] = queue.SimpleQueue()
+        demands = {demand for demand, _ in waiting}
+        all_islands = sum(demand.islands for demand, _ in waiting)
+        waiting_islands = all_islands
+
         with ThreadPoolExecutor(_MOST_AT_ONCE) as threads:
             while running or (waiting and not self.halted()):
                 cpus, room = self.runtime.capacity()
-                limit = self.at_once or _DEPTH * cpus
-                load = sum(self._load(size, cpus) for size in running.values())
-                memory = sum(size.memory for size in running.values())
-                starting: list[tuple[Demand, Callable[[], T]]] = []
-                while waiting and not self.halted():
-                    size = waiting[0][0]
-                    load, memory = load + self._load(size, cpus), memory + size.memory
-                    if (running or starting) and (load > limit or memory > room):
-                        break
-                    starting.append(waiting.popleft())
-                    backlog -= size.islands
-                if starting or not any(size.has_stages for size in running.values()):
-                    most = max(-(-s.islands * limit // self._load(s, cpus)) for s in sizes)
-                    could_grow = not (self.at_once or self.halted() or memory > room)
-                    self.runtime.reserve(min(most, total, room), backlog * could_grow)
-                for size, run in starting:
-                    running[future := threads.submit(run)] = size
+                starting, lacks_memory = self._admit(waiting, running.values(), cpus, room)
+                waiting_islands -= sum(demand.islands for demand, _ in starting)
+
+                # A run with stages reserves for them itself.
+                if starting or not any(demand.has_stages for demand in running.values()):
+                    islands = min(self._most_islands(demands, cpus), all_islands, room)
+                    could_grow = not (self.at_once or self.halted() or lacks_memory)
+                    self.runtime.reserve(islands, waiting_islands if could_grow else 0)
+
+                for demand, run in starting:
+                    future = threads.submit(run)
+                    running[future] = demand
                     future.add_done_callback(ended.put)
+
                 with suppress(queue.Empty):
-                    del running[future := ended.get(timeout=_LOOK_SECONDS)]
+                    future = ended.get(timeout=_LOOK_SECONDS)
+                    del running[future]
                     self.on_end(future.result())
 
-    def _load(self, size: Demand, cpus: int) -> int:
-        return 1 if self.at_once else size.load(cpus)
+    def _admit(
+        self,
+        waiting: deque[tuple[Demand, Callable[[], T]]],
+        running: Collection[Demand],
+        cpus: int,
+        room: int,
+    ) -> tuple[list[tuple[Demand, Callable[[], T]]], bool]:
+        """Take the runs that fit out of `waiting`, and say whether memory is short.
+
+        If nothing runs, the first is taken whatever it asks for.
+        """
+        load = sum(self._load(demand, cpus) for demand in running)
+        memory = sum(demand.memory for demand in running)
+        starting: list[tuple[Demand, Callable[[], T]]] = []
+        while waiting and not self.halted():
+            demand, _ = waiting[0]
+            load += self._load(demand, cpus)
+            memory += demand.memory
+            if (running or starting) and (load > self._limit(cpus) or memory > room):
+                break
+            starting.append(waiting.popleft())
+        return starting, memory > room
+
+    def _most_islands(self, demands: Iterable[Demand], cpus: int) -> int:
+        """How many islands could be under way at once, if the runs all made one of the demands."""
+        limit = self._limit(cpus)
+        return max(math.ceil(each.islands * limit / self._load(each, cpus)) for each in demands)
+
+    def _limit(self, cpus: int) -> int:
+        """The load that may be under way at once."""
+        return self.at_once or _DEPTH * cpus
+
+    def _load(self, demand: Demand, cpus: int) -> int:
+        return 1 if self.at_once else demand.load(cpus)

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 def add_view_of_all_runs(store: "Store", run: "OpenRun", terms: tuple[str, ...]) -> None:
-    """Unless there is one, which a user may have changed."""
+    """Add the view to the run's experiment, unless it is there: a user may have changed it."""
     if views.ALL_RUNS not in store.views(run.experiment_id):
         view = views.tag_value("All runs, by objective", views.all_runs(terms))
         store.set_views(run.experiment_id, {views.ALL_RUNS: view})

@@ -44,6 +44,8 @@ def after_stages(
 
 @dataclass
 class _Stages:
+    """Makes a run's stages, which it numbers in the order in which they are asked for."""
+
     plan: RunPlan
     folder: Path
     runtime: Runtime
@@ -53,14 +55,19 @@ class _Stages:
 
     def run(self, stages: list[Stage]) -> list[Layout]:
         print(f"{len(stages)} runs of {stages[0].problem}", file=sys.stderr, flush=True)
-        runs, errors = [self._prepared(stage) for stage in stages], list[BaseException | None]()
-        waiting = [(Demand.of(r.plan), partial(self._search, r)) for r in runs if not r.finished()]
+        runs = [self._prepared(stage) for stage in stages]
+        waiting = [
+            (Demand.of(run.plan), partial(self._search, run)) for run in runs if not run.finished()
+        ]
+        errors: list[BaseException | None] = []
         Scheduler(self.runtime, self.interrupt.is_set, None, errors.append).run(waiting)
+
         if self.interrupt.is_set():
             raise KeyboardInterrupt
-        for error in filter(None, errors):
+        if error := next(filter(None, errors), None):
             raise error
-        bests = (RunRecord.read(run.folder, ()).summary.best for run in runs)
+
+        bests = [RunRecord.read(run.folder, ()).summary.best for run in runs]
         return [best.layout for best in bests if best]
 
     def _search(self, run: runner.Runner) -> BaseException | None:
@@ -71,46 +78,46 @@ class _Stages:
         return None
 
     def _prepared(self, stage: Stage) -> runner.Runner:
-        values, config = self.plan.values, self.plan.config
-        tracking = values["tracking"] if self.parent else {"name": "none"}
-        shared = [
-            Setting("runtime", values["runtime"]["name"]),
-            Setting("tracking", tracking["name"]),
-        ]
-        shared += [
-            Setting(f"checkpoint.{key}", value) for key, value in values["checkpoint"].items()
-        ]
-        if "format" in values:  # a stored run's stages keep the defaults that they had
-            shared.append(Setting("format", values["format"]))
-        if target := self.parent.target if self.parent else None:
-            shared += [
-                Setting("tracking.uri", config.tracking.uri),
-                Setting("tracking.experiment", target.experiment),
-            ]
-        folder = self.folder / run_folder.numbered(
-            next(self.numbers), f"{stage.problem}={stage.name}"
-        )
+        """The stage's run, with its inputs in its folder."""
+        name = run_folder.numbered(next(self.numbers), f"{stage.problem}={stage.name}")
+        folder = self.folder / name
+        plan = self._planned(stage)
+        corrections.check_stage(self.plan, plan, folder)
+
+        folder.mkdir(parents=True, exist_ok=True)
+        run_folder.write_inputs(folder, plan)
+        target = self.parent.target if self.parent else None
+        identity = Identity(stage.name, {}, self.parent, key=folder.name)
+        return runner.Runner(plan, Destination(folder), after_stages, target, identity)
+
+    def _planned(self, stage: Stage) -> RunPlan:
         with tempfile.TemporaryDirectory(prefix="islands-") as scratch:
-            (instance := Path(scratch, "stage.json")).write_text(json.dumps(stage.instance))
-            own = [
+            instance = Path(scratch, "stage.json")
+            instance.write_text(json.dumps(stage.instance))
+            settings = [
                 Setting("problem", stage.problem),
                 Setting("problem.instance", str(instance)),
-                Setting("seed", config.seed),
+                Setting("seed", self.plan.config.seed),
             ]
-            own += [
-                Setting(f"{key}.{inner}", v)
-                for key, group in stage.values.items()
-                for inner, v in group.items()
-            ]
+            for section, values in stage.values.items():
+                settings += [Setting(f"{section}.{key}", value) for key, value in values.items()]
+            settings += self._inherited_settings()
+
             try:
-                plan = plan_run(
-                    ConfigLayers([*own, *shared, *parse_settings(list(stage.overrides))])
-                )
+                return plan_run(ConfigLayers([*settings, *parse_settings(list(stage.overrides))]))
             except InputError as error:
                 cause = str(error).removeprefix("command line, ")
                 raise InputError(f"problem.stages.{stage.problem}: {cause}") from None
-        corrections.check_stage(self.plan, plan, folder)
-        folder.mkdir(parents=True, exist_ok=True)
-        run_folder.write_inputs(folder, plan)
-        identity = Identity(stage.name, {}, self.parent, key=folder.name)
-        return runner.Runner(plan, Destination(folder), after_stages, target, identity)
+
+    def _inherited_settings(self) -> Iterator[Setting]:
+        """What every stage takes over from the run: where it runs, is tracked and is saved."""
+        values = self.plan.values
+        yield Setting("runtime", values["runtime"]["name"])
+        yield Setting("tracking", values["tracking"]["name"] if self.parent else "none")
+        for key, value in values["checkpoint"].items():
+            yield Setting(f"checkpoint.{key}", value)
+        if "format" in values:  # a stored run's stages keep the defaults that they had
+            yield Setting("format", values["format"])
+        if self.parent and self.parent.target:
+            yield Setting("tracking.uri", self.plan.config.tracking.uri)
+            yield Setting("tracking.experiment", self.parent.target.experiment)
