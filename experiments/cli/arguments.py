@@ -1,9 +1,10 @@
 """The commands and their arguments."""
 
 import argparse
+from argparse import ArgumentParser
 from importlib import metadata
 from pathlib import Path
-from typing import Any
+from typing import Protocol
 
 from problems.errors import InputError
 
@@ -19,14 +20,29 @@ _SWEEP_EXAMPLES = """examples:
 _TUNE_EXAMPLES = """example:
   islands tune problem=qap problem.instance=a.dat,b.dat budget.work=1e6 \\
     'search.local_search=interval(1,30)' 'search.population=choice(6,10,20)'"""
-_RUN_FLAGS = (
-    *("-m", "--multirun", "-c", "--cfg"),
-    *("-cn", "--config-name", "-cp", "--config-path", "-cd", "--config-dir", "--config"),
-)
 _SUBMIT_EXAMPLES = """examples:
   islands submit 'seed=range(100)' tracking.uri=http://mlflow:5000
   islands submit budget.seconds=3600 output=s3://bucket/run1 tracking=none
   islands submit --resume s3://bucket/run1"""
+
+_RUN_FLAGS = (
+    "-m",
+    "--multirun",
+    "-c",
+    "--cfg",
+    "-cn",
+    "--config-name",
+    "-cp",
+    "--config-path",
+    "-cd",
+    "--config-dir",
+    "--config",
+)
+
+
+class _AddCommand(Protocol):
+    def __call__(self, name: str, summary: str, epilog: str | None = None) -> ArgumentParser:
+        """Add a command, and return the parser of its arguments."""
 
 
 def _positive(text: str) -> int:
@@ -39,52 +55,45 @@ def _names(text: str) -> list[str]:
     return text.split(",")
 
 
-def make_parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
+def make_parser() -> ArgumentParser:
+    """The parser of all commands, in the order in which `islands --help` lists them."""
+    parser = ArgumentParser(
         prog="islands", description="Island-model optimisation for layout design."
     )
     version = f"layout-islands {metadata.version('layout-islands')}"
     parser.add_argument("--version", action="version", version=version)
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
-    def command(name: str, summary: str, epilog: str | None = None) -> argparse.ArgumentParser:
+    def command(name: str, summary: str, epilog: str | None = None) -> ArgumentParser:
         raw = argparse.RawDescriptionHelpFormatter
         return commands.add_parser(
             name, help=summary, description=summary, epilog=epilog, formatter_class=raw
         )
 
-    def takes_config(command: argparse.ArgumentParser) -> None:
-        command.add_argument("overrides", nargs="*", metavar="OVERRIDE", help="KEY=VALUE")
-        command.add_argument("--config", metavar="FILE", help="a study, or a run's config.yaml")
-        words = "your own groups and presets"
-        command.add_argument("--config-dir", "-cd", metavar="DIR", help=words)
-        command.add_argument("--config-name", "-cn", metavar="NAME", help="a study, as in Hydra")
-        command.add_argument("--config-path", "-cp", metavar="DIR", help="where that study is")
+    _add_searching_commands(command)
+    _add_commands_for_stored_runs(command)
+    _add_cluster_commands(command)
+    _add_planning_commands(command)
+    _add_helping_commands(command)
+    return parser
 
-    def shows_config(command: argparse.ArgumentParser, words: str) -> None:
-        command.add_argument("--dry-run", action="store_true", help=words)
-        command.add_argument("--cfg", "-c", choices=("job", "all", "hydra"), help="as --dry-run")
-        command.add_argument("--resolve", action="store_true", help=argparse.SUPPRESS)
 
+def _add_searching_commands(command: _AddCommand) -> None:
     run = command("run", "Make one run.", _RUN_EXAMPLES)
-    takes_config(run)
-    shows_config(run, "check and print the config only")
+    _takes_config(run)
+    _shows_config(run, "check and print the config only")
     run.add_argument("--package", "-p", metavar="KEY", help="with --cfg, print only this part")
     run.add_argument("--multirun", "-m", action="store_true", help="as islands sweep")
+    _runs_many(run)
 
-    def runs_many(command: argparse.ArgumentParser) -> None:
-        words = "runs of a sweep at once; by default enough to keep every core busy"
-        command.add_argument("--at-once", type=_positive, metavar="N", help=words)
-
-    runs_many(run)
     sweep = command("sweep", "Make a run for each combination of values.", _SWEEP_EXAMPLES)
-    takes_config(sweep)
-    runs_many(sweep)
-    shows_config(sweep, "check and list the runs only")
+    _takes_config(sweep)
+    _runs_many(sweep)
+    _shows_config(sweep, "check and list the runs only")
 
     tune = command("tune", "Find good settings with Optuna, and check them.", _TUNE_EXAMPLES)
-    takes_config(tune)
-    runs_many(tune)
+    _takes_config(tune)
+    _runs_many(tune)
     for flag, usual, words in (
         ("--trials", 30, "settings to try"),
         ("--batch", 4, "trials that are proposed together, and run side by side"),
@@ -94,68 +103,80 @@ def make_parser() -> argparse.ArgumentParser:
             flag, type=_positive, default=usual, metavar="N", help=f"{words}; {usual}"
         )
 
+
+def _add_commands_for_stored_runs(command: _AddCommand) -> None:
     compare = command("compare", "Compare the runs of a sweep, or the rows of a CSV file.")
     compare.add_argument("source", metavar="SWEEP_DIR|CSV")
     compare.add_argument("--value", metavar="COLUMN", help="what to compare; lower is better")
-    keys: dict[str, Any] = {"metavar": "KEY", "action": "extend", "type": _names, "default": []}
-    compare.add_argument("--by", **keys, help="what makes a group; by default all that varied")
-    compare.add_argument("--within", **keys, help="compare separately for each value of this")
+    for flag, words in (
+        ("--by", "what makes a group; by default all that varied"),
+        ("--within", "compare separately for each value of this"),
+    ):
+        compare.add_argument(
+            flag, metavar="KEY", action="extend", type=_names, default=[], help=words
+        )
     compare.add_argument("--target", type=float, help="for hit rates; by default the best found")
     compare.add_argument("--alpha", type=float, default=0.05, help="the level of significance")
     compare.add_argument("--report", metavar="FILE", help="where to write the report")
 
     resume = command("resume", "Continue a run or a sweep, or extend its budget.")
     resume.add_argument("folder", metavar="DIR")
-    resume.add_argument(
-        "overrides", nargs="*", metavar="OVERRIDE", help="such as budget.seconds=600"
-    )
-    runs_many(resume)
+    _takes_overrides(resume, "such as budget.seconds=600")
+    _runs_many(resume)
 
     reproduce = command("reproduce", "Run again, and check the fingerprint.")
     reproduce.add_argument("run", metavar="RUN_DIR|RUN_ID")
-    reproduce.add_argument(
-        "overrides", nargs="*", metavar="OVERRIDE", help="runtime or tracking keys"
-    )
+    _takes_overrides(reproduce, "runtime or tracking keys")
 
-    def talks_to_cluster(command: argparse.ArgumentParser) -> None:
-        words = "the Ray dashboard's URL; by default $RAY_API_SERVER_ADDRESS or this machine's"
-        command.add_argument("--address", metavar="URL", help=words)
 
+def _add_cluster_commands(command: _AddCommand) -> None:
     submit = command("submit", "Send a run or a sweep to a Ray cluster.", _SUBMIT_EXAMPLES)
-    takes_config(submit)
-    talks_to_cluster(submit)
+    _takes_config(submit)
+    _talks_to_cluster(submit)
     submit.add_argument("--resume", metavar="URI", help="continue what is stored there")
     submit.add_argument("--wait", action="store_true", help="follow its log, and exit as it does")
+
     status = command("status", "Show the state of one submitted job, or of all.")
     status.add_argument("job", nargs="?", metavar="JOB")
+    _talks_to_cluster(status)
+
     logs = command("logs", "Print a submitted job's output.")
     logs.add_argument("--follow", action="store_true", help="until it ends")
-    stop = command("stop", "Stop a submitted job. It keeps its checkpoint and its best so far.")
-    for each in (logs, stop):
-        each.add_argument("job", metavar="JOB")
-    for each in (status, logs, stop):
-        talks_to_cluster(each)
+    logs.add_argument("job", metavar="JOB")
+    _talks_to_cluster(logs)
 
+    stop = command("stop", "Stop a submitted job. It keeps its checkpoint and its best so far.")
+    stop.add_argument("job", metavar="JOB")
+    _talks_to_cluster(stop)
+
+
+def _add_planning_commands(command: _AddCommand) -> None:
     check = command("check", "List what is read from an instance, and draw its hall.")
     check.add_argument("instance", metavar="INSTANCE", help="an instance's file, or a DXF file")
-    words = "such as problem=factory"
-    check.add_argument("overrides", nargs="*", metavar="OVERRIDE", help=words)
-    words = "the picture, as .svg or .png; by default NAME-check.svg"
-    check.add_argument("--output", metavar="FILE", help=words)
+    _takes_overrides(check, "such as problem=factory")
+    check.add_argument(
+        "--output", metavar="FILE", help="the picture, as .svg or .png; by default NAME-check.svg"
+    )
 
     evaluate = command("evaluate", "Score and draw a layout that you bring.")
     evaluate.add_argument("layout", metavar="LAYOUT", help="a layout's file, or a run's folder")
-    takes_config(evaluate)
+    _takes_config(evaluate)
 
     report = command("report", "Write a run's report and workbook again, perhaps with prices.")
     report.add_argument("folder", metavar="RUN_DIR")
-    report.add_argument("overrides", nargs="*", metavar="OVERRIDE", help="such as report.speed=1.5")
+    _takes_overrides(report, "such as report.speed=1.5")
     report.add_argument("--output", metavar="DIR", help="by default the run's own folder")
 
+
+def _add_helping_commands(command: _AddCommand) -> None:
     template = command("template", "Write an example instance or batch script, to edit.")
     template.add_argument("problem", metavar="PROBLEM|slurm")
-    words = "an instance's name ends in .yaml or .xlsx; a script's is sweep.sbatch by default"
-    template.add_argument("file", nargs="?", metavar="FILE", help=words)
+    template.add_argument(
+        "file",
+        nargs="?",
+        metavar="FILE",
+        help="an instance's name ends in .yaml or .xlsx; a script's is sweep.sbatch by default",
+    )
 
     command("list", "List the problems, models and presets.")
 
@@ -164,13 +185,40 @@ def make_parser() -> argparse.ArgumentParser:
     completion.add_argument("--line", help=argparse.SUPPRESS)
 
     ui = command("ui", "Serve the MLflow UI on this machine.")
-    ui.add_argument("overrides", nargs="*", metavar="OVERRIDE", help="tracking.uri=URI")
+    _takes_overrides(ui, "tracking.uri=URI")
     ui.add_argument("--port", type=int, help="by default 5000, or any free port if that is taken")
-    return parser
+
+
+def _takes_overrides(command: ArgumentParser, words: str) -> None:
+    command.add_argument("overrides", nargs="*", metavar="OVERRIDE", help=words)
+
+
+def _takes_config(command: ArgumentParser) -> None:
+    _takes_overrides(command, "KEY=VALUE")
+    command.add_argument("--config", metavar="FILE", help="a study, or a run's config.yaml")
+    command.add_argument("--config-dir", "-cd", metavar="DIR", help="your own groups and presets")
+    command.add_argument("--config-name", "-cn", metavar="NAME", help="a study, as in Hydra")
+    command.add_argument("--config-path", "-cp", metavar="DIR", help="where that study is")
+
+
+def _shows_config(command: ArgumentParser, words: str) -> None:
+    command.add_argument("--dry-run", action="store_true", help=words)
+    command.add_argument("--cfg", "-c", choices=("job", "all", "hydra"), help="as --dry-run")
+    command.add_argument("--resolve", action="store_true", help=argparse.SUPPRESS)
+
+
+def _runs_many(command: ArgumentParser) -> None:
+    words = "runs of a sweep at once; by default enough to keep every core busy"
+    command.add_argument("--at-once", type=_positive, metavar="N", help=words)
+
+
+def _talks_to_cluster(command: ArgumentParser) -> None:
+    words = "the Ray dashboard's URL; by default $RAY_API_SERVER_ADDRESS or this machine's"
+    command.add_argument("--address", metavar="URL", help=words)
 
 
 def as_hydra_users_mean(words: list[str]) -> list[str]:
-    """A Hydra application has no commands, and names its config file in two parts."""
+    """The words with a command in front, if they lack one as a Hydra application's do."""
     if words[:1] in (["-sc"], ["--shell-completion"]):
         return ["completion", *(word.removeprefix("install=") for word in words[1:])]
     if words and ("=" in words[0] or words[0] in _RUN_FLAGS or words[0].startswith("~")):

@@ -17,6 +17,7 @@ def resubmit(uri: str, options: str) -> str:
 
 
 def resume(destination: Destination, tracking: TrackingConfig) -> str:
+    """The command that goes on with a run or a sweep. It holds no credentials."""
     if in_job():
         return resubmit(destination.name, os.environ[JOB_VARIABLE])
     command = f"islands resume {shell_word(destination.name)}"
@@ -27,11 +28,12 @@ def resume(destination: Destination, tracking: TrackingConfig) -> str:
 
 
 def files(destination: Destination) -> str:
-    """A job's own folder is of no use to its user."""
+    """Where the user finds a run's files. A job's own folder is of no use to them."""
     if destination.temporary:
         return "among the artifacts in MLflow"
-    is_far = in_job() and destination.name.startswith("file:")
-    return destination.name + " on the head node" * is_far
+    if in_job() and destination.name.startswith("file:"):
+        return f"{destination.name} on the head node"
+    return destination.name
 
 
 def sweep_page(parent: Tracker) -> str | None:
@@ -43,10 +45,11 @@ def sweep_page(parent: Tracker) -> str | None:
 
 
 def view(tracking: TrackingConfig, sweep: Tracker | None = None) -> str:
+    """How to look at a run or a sweep in MLflow."""
     uri = tracking_uri(tracking.uri)
     if uri.startswith("http"):
         return f"see {(sweep and sweep_page(sweep)) or redacted(uri)}"
     if not tracking.uri or (sqlite_path(uri) and uri == tracking_uri(None)):
         return "open it with: islands ui"
-    with_secret = "  # with its password" * (redacted(uri) != uri)
-    return f"open it with: islands ui {shell_word(f'tracking.uri={redacted(uri)}')}{with_secret}"
+    hint = f"open it with: islands ui {shell_word(f'tracking.uri={redacted(uri)}')}"
+    return hint if redacted(uri) == uri else f"{hint}  # with its password"

@@ -21,7 +21,9 @@ _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    words, parser = as_hydra_users_mean(list(sys.argv[1:] if argv is None else argv)), make_parser()
+    """Run the command that the words name, and return its exit status."""
+    words = as_hydra_users_mean(list(sys.argv[1:] if argv is None else argv))
+    parser = make_parser()
     arguments, rest = parser.parse_known_args(words)
     if any(word.startswith("-") for word in rest) or (rest and "overrides" not in arguments):
         parser.error(f"unrecognised arguments: {' '.join(rest)}")
@@ -52,6 +54,10 @@ def guarded(command: Callable[[], int], words: Sequence[str] = ()) -> int:
     No message repeats a secret from a URI among the command's `words`.
     """
     uris = [found[0] for word in words if (found := re.search(r"[A-Za-z][\w+.-]*://.*", word))]
+
+    def say_error(message: object) -> None:
+        print(f"error: {without_secrets(str(message), *uris)}", file=sys.stderr)
+
     escape_unprintable_output()
     logging.basicConfig(format="warning: %(message)s", level=logging.WARNING)
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)
@@ -60,21 +66,21 @@ def guarded(command: Callable[[], int], words: Sequence[str] = ()) -> int:
         print(end="", flush=True)  # here, where a failure is caught, and not as Python exits
         return status
     except (InputError, ClusterError) as error:
-        print(f"error: {without_secrets(str(error), *uris)}", file=sys.stderr)
+        say_error(error)
         return BAD_INPUT
     except DeliveryError as error:
-        print(f"error: {without_secrets(str(error), *uris)}", file=sys.stderr)
+        say_error(error)
         return FAILED
     except IslandError as error:
         if error.details:
             print(without_secrets(error.details, *uris), file=sys.stderr)
-        print(f"error: {without_secrets(str(error), *uris)}", file=sys.stderr)
+        say_error(error)
         return FAILED
     except BrokenPipeError:
         pipes.discard(sys.stdout.fileno())
         return FAILED
     except OSError as error:  # such as a full disk
-        print(f"error: {without_secrets(_described(error), *uris)}", file=sys.stderr)
+        say_error(_described(error))
         _flush_or_discard_output()
         return FAILED
     except KeyboardInterrupt:

@@ -22,7 +22,9 @@ def print_notes(label: str, notes: Sequence[str]) -> None:
 
 
 def print_inventories(inventories: Sequence[Inventory]) -> None:
-    for own in inventories:
-        label, _, things = own.title.partition(" ")
-        names = ", ".join(wording.first_of([str(row[0]) for row in own.rows]))
-        print(f"{label:13}{things}: {f'{names}; see {own.key}.csv' if names else 'none'}")
+    """A line for each table, with the first word of its title as the label."""
+    for table in inventories:
+        label, _, things = table.title.partition(" ")
+        names = ", ".join(wording.first_of([str(row[0]) for row in table.rows]))
+        listed = f"{names}; see {table.key}.csv" if names else "none"
+        print(f"{label:13}{things}: {listed}")

@@ -31,18 +31,20 @@ class _Board:
     def print_line(self, report: Report) -> None:
         self.note(report)
         rows = list(self._latest.values())
-        if (
-            len(rows) == len(self._study.islands)
-            and time.monotonic() > self._printed + _LINE_SECONDS
-        ):
-            self._printed = time.monotonic()
-            best = min(rows, key=lambda row: (row.violation, row.objective))
-            print(
-                f"{report.progress.seconds:6.1f} s  generation {min(r.generation for r in rows):,}"
-                f"  work {sum(r.work for r in rows):,}  best {_best(best)}",
-                file=sys.stderr,
-                flush=True,
-            )
+        have_all_reported = len(rows) == len(self._study.islands)
+        if not have_all_reported or time.monotonic() <= self._printed + _LINE_SECONDS:
+            return
+
+        self._printed = time.monotonic()
+        generation = min(row.generation for row in rows)
+        work = sum(row.work for row in rows)
+        best = min(rows, key=lambda row: (row.violation, row.objective))
+        print(
+            f"{report.progress.seconds:6.1f} s  generation {generation:,}  work {work:,}"
+            f"  best {_marked(best.objective, best)}",
+            file=sys.stderr,
+            flush=True,
+        )
 
     def __rich__(self) -> Table | Text:
         if not self._latest:
@@ -51,16 +53,22 @@ class _Board:
         for heading in ("generation", "own best", "study best", "diversity"):
             table.add_column(heading, justify="right")
         for index, row in sorted(self._latest.copy().items())[:_MOST_ROWS]:
-            plan = self._study.islands[index]
-            bar = ProgressBar(total=1, completed=self._share(row), width=12)
-            own = number(row.best_fitness) + (" (infeasible)" if row.violation else "")
-            figures = (f"{row.generation:,}", own, _best(row))
-            table.add_row(plan.name, plan.encoding, bar, *figures, f"{row.diversity:.0%}")
+            setup = self._study.islands[index]
+            table.add_row(
+                setup.name,
+                setup.encoding,
+                ProgressBar(total=1, completed=self._share(row), width=12),
+                f"{row.generation:,}",
+                _marked(row.best_fitness, row),
+                _marked(row.objective, row),
+                f"{row.diversity:.0%}",
+            )
         if len(self._latest) > _MOST_ROWS:
             table.caption = f"and {len(self._latest) - _MOST_ROWS} more"
         return table
 
     def _share(self, row: Progress) -> float:
+        """How much of its budget an island has spent."""
         schedule = self._study.schedule
         spent = (
             (row.generation, schedule.generations),
@@ -71,8 +79,8 @@ class _Board:
         return max((used / limit for used, limit in spent if limit), default=0)
 
 
-def _best(row: Progress) -> str:
-    return number(row.objective) + (" (infeasible)" if row.violation else "")
+def _marked(value: float, row: Progress) -> str:
+    return f"{number(value)} (infeasible)" if row.violation else number(value)
 
 
 @contextmanager

@@ -11,11 +11,15 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, T
 from experiments.reports import wording
 from experiments.sweeps.task import Ended
 
+_RUNS_FOR_A_PACE = 5
+
 
 class _Tally:
     def __init__(self, total: int) -> None:
-        self.total, self.ended = total, 0
-        self._started, self._times = time.monotonic(), list[float]()
+        self.total = total
+        self.ended = 0
+        self._started = time.monotonic()
+        self._times: list[float] = []  # at which the runs that searched have ended
 
     def add(self, searched: bool) -> None:
         self.ended += 1
@@ -24,7 +28,9 @@ class _Tally:
 
     def time_left(self) -> str:
         """From the pace so far. Once there are enough runs, start-up is left out of it."""
-        times = self._times if len(self._times) > 4 else [self._started, *self._times]
+        times = self._times
+        if len(times) < _RUNS_FOR_A_PACE:
+            times = [self._started, *times]
         if len(times) < 2 or self.ended == self.total:
             return ""
         seconds = (times[-1] - times[0]) / (len(times) - 1) * (self.total - self.ended)
@@ -33,7 +39,8 @@ class _Tally:
 
 @contextmanager
 def showing_sweep(total: int) -> Iterator[Callable[[Ended], None]]:
-    tally, live = _Tally(total), sys.stderr.isatty()
+    tally = _Tally(total)
+    live = sys.stderr.isatty()
     columns = (
         BarColumn(),
         MofNCompleteColumn(),
@@ -50,7 +57,9 @@ def showing_sweep(total: int) -> Iterator[Callable[[Ended], None]]:
         left = tally.time_left()
         bar.update(task, advance=1, description=left)
         line = f"[{tally.ended}/{total}] {ended.name}: {ended.verdict}"
-        print(line if live or not left else f"{line}; {left}", file=sys.stderr, flush=True)
+        if left and not live:
+            line += f"; {left}"
+        print(line, file=sys.stderr, flush=True)
 
     with bar if live else nullcontext():
         yield on_end

@@ -32,5 +32,6 @@ def _print(found: Survey) -> None:
         guess = ", going by its tables; add problem=NAME for another" if found.is_guessed else ""
         print(f"Problem      {found.family}{guess}")
     for number, layer in enumerate(sorted(found.layers, key=str.casefold)):
-        print(f"{'' if number else 'Layers':13}{layer}: {count(found.layers[layer], 'entity')}")
+        label = "Layers" if number == 0 else ""
+        print(f"{label:13}{layer}: {count(found.layers[layer], 'entity')}")
     announce_ledgers([found.ledger], printing.to_output)

@@ -1,6 +1,7 @@
 """`islands compare`"""
 
 from argparse import Namespace
+from collections.abc import Iterable
 from pathlib import Path
 
 from experiments.cli import exit_status
@@ -22,10 +23,7 @@ def main(arguments: Namespace) -> int:
         raise InputError("command line, --alpha: it must lie between 0 and 1")
     selection = Selection(arguments.value, tuple(arguments.by), tuple(arguments.within))
     with sources.opened(arguments.source, selection) as (name, data, folder, offers):
-        if arguments.report or not folder:
-            report = Path(arguments.report or f"{Path(name).stem}-report.html")
-        else:
-            report = (Path() if folder.remote else folder.path) / run_folder.REPORT
+        report = Path(arguments.report) if arguments.report else _usual_report(name, folder)
         sections = analyse(data, arguments.target, arguments.alpha)
         _print(sections, offers, brief=False)
         try:
@@ -38,8 +36,15 @@ def main(arguments: Namespace) -> int:
     return exit_status.DONE
 
 
+def _usual_report(name: str, folder: Destination | None) -> Path:
+    """In a local sweep's folder, and otherwise in the working directory."""
+    if not folder:
+        return Path(f"{Path(name).stem}-report.html")
+    return Path(run_folder.REPORT) if folder.remote else folder.path / run_folder.REPORT
+
+
 def compare_sweep(destination: Destination, rows: list[Cells], seconds: float) -> list[Section]:
-    """`seconds` is how long to keep trying to fetch the runs that the report shows."""
+    """Print a sweep's comparison and write its report, trying for `seconds` to fetch its runs."""
     folder = destination.path
     sections = analyse(sources.from_sweep(folder, Selection(), rows), None, 0.05)
     offers = patiently(lambda: moves.offers(rows, destination), seconds)
@@ -53,19 +58,27 @@ def compare_sweep(destination: Destination, rows: list[Cells], seconds: float) -
 def _print(sections: list[Section], offers: list[moves.MoveOffer], brief: bool) -> None:
     if verdicts.scorings_differ(sections):
         print(verdicts.SEPARATE_SCORINGS)
-    for section in [] if offers and brief else sections:
-        print(f"\n{section.value_name}" + (f": {section.title}" if section.title else ""))
-        print(wording.as_text(verdicts.groups_table(section)), end="\n\n")
-        if section.pairs and not brief:
-            print(
-                wording.as_text(verdicts.pairs_table(section), 2),
-                *verdicts.overall(section),
-                "",
-                sep="\n",
-            )
-        print(
-            *verdicts.verdicts(section), *(f"Caution: {c}" for c in section.cautions), "", sep="\n"
-        )
+    if not (offers and brief):
+        for section in sections:
+            _print_section(section, brief)
     if offers:
-        print("", moves.TITLE, wording.as_text(moves.table(offers), 2), sep="\n")
-        print(*moves.notes(offers), "", sep="\n")
+        print(f"\n{moves.TITLE}")
+        print(wording.as_text(moves.table(offers), 2))
+        _print_paragraph(moves.notes(offers))
+
+
+def _print_section(section: Section, brief: bool) -> None:
+    heading = f"{section.value_name}: {section.title}" if section.title else section.value_name
+    print(f"\n{heading}")
+    _print_paragraph([wording.as_text(verdicts.groups_table(section))])
+    if section.pairs and not brief:
+        pairs = wording.as_text(verdicts.pairs_table(section), 2)
+        _print_paragraph([pairs, *verdicts.overall(section)])
+    cautions = [f"Caution: {caution}" for caution in section.cautions]
+    _print_paragraph([*verdicts.verdicts(section), *cautions])
+
+
+def _print_paragraph(lines: Iterable[str]) -> None:
+    for line in lines:
+        print(line)
+    print()

@@ -3,9 +3,8 @@
 import argparse
 import glob
 import shlex
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any
 
 import yaml
 
@@ -28,6 +27,7 @@ complete -o default -F _islands islands""",
 compdef _islands islands""",
     "fish": "complete -c islands -a '(islands completion fish --line=(commandline -cp))'",
 }
+_CURSOR = "\0"  # marks the end of the line, so that a word which is still empty counts
 _PATH_KEYS = ("problem.instance", "problem.module", "start", "output")
 _UNLISTED = {"custom": {"params": {}, "noisy": False, "repeats": 0, "timeout": None}}
 _CHOICES = {
@@ -46,66 +46,91 @@ def main(arguments: argparse.Namespace) -> int:
         print(_SCRIPTS[arguments.shell])
         return exit_status.DONE
     try:
-        *before, word = shlex.split(f"{arguments.line}\0")[1:] or ["\0"]
+        words = shlex.split(f"{arguments.line}{_CURSOR}")[1:]
     except ValueError:  # within quotes
         return exit_status.DONE
-    word = word.removesuffix("\0")
+    before = words[:-1]
+    word = words[-1].removesuffix(_CURSOR) if words else ""
+
     cut = word.rfind("=") + 1 if arguments.shell == "bash" else 0  # bash splits words at =
     for found in sorted({each for each in candidates(before, word) if each.startswith(word)}):
         print(found[cut:])
     return exit_status.DONE
 
 
-def candidates(before: list[str], word: str) -> Iterator[str]:
-    actions = make_parser()._actions
-    commands: Any = next(a.choices for a in actions if isinstance(a, argparse._SubParsersAction))
+def candidates(before: list[str], word: str) -> Iterable[str]:
+    """What may follow the words `before`. Not all of it begins with `word`."""
+    commands = _commands()
     if not before:
-        yield from commands
-        return
-    own = commands.get(before[0], commands["run"])._actions
+        return commands
+
+    actions = commands.get(before[0], commands["run"])._actions
     if word.startswith("-"):
-        yield from (flag for a in own if a.help != argparse.SUPPRESS for flag in a.option_strings)
-    elif flag := next((a for a in own if before[-1] in a.option_strings and a.nargs != 0), None):
-        yield from flag.choices or ()
-    elif any(action.dest == "overrides" for action in own):
-        chosen = dict(each.partition("=")[::2] for each in before)
-        key, equals, text = word.partition("=")
-        if equals:
-            done, comma, last = text.rpartition(",")
-            yield from (f"{key}={done}{comma}{value}" for value in _values(key, last, chosen))
-        else:
-            yield from _keys(key, chosen)
+        shown = [action for action in actions if action.help != argparse.SUPPRESS]
+        return [flag for action in shown for flag in action.option_strings]
+    for action in actions:
+        if before[-1] in action.option_strings and action.nargs != 0:  # its value comes next
+            return action.choices or ()
+    if any(action.dest == "overrides" for action in actions):
+        return _overrides(word, _chosen_problem(before))
+    return ()
 
 
-def _read(path: Path | None) -> dict[str, Any]:
-    return (
-        yaml.load(path.read_bytes(), getattr(yaml, "CSafeLoader", yaml.SafeLoader)) if path else {}
-    )
+def _commands() -> dict[str, argparse.ArgumentParser]:
+    actions = make_parser()._actions
+    return next(each.choices for each in actions if isinstance(each, argparse._SubParsersAction))
 
 
-def _keys(start: str, chosen: dict[str, str]) -> Iterator[str]:
-    """One level at a time."""
-    problem, *path = [chosen.get("problem", "atm"), *start.split(".")[:-1]]
-    trees = [_read(BUILT_IN / "config.yaml"), _read(options("problem", BUILT_IN).get(problem))]
-    trees += [{"problem": _UNLISTED.get(problem, {})}]
-    trees += [
-        {g: _read(options(g, BUILT_IN)[o])} for g, o in (("runtime", "ray"), ("tracking", "mlflow"))
+def _chosen_problem(words: list[str]) -> str:
+    for word in reversed(words):
+        key, _, value = word.partition("=")
+        if key == "problem":
+            return value
+    return "atm"
+
+
+def _overrides(word: str, problem: str) -> Iterable[str]:
+    key, equals, text = word.partition("=")
+    if not equals:
+        return _keys(key, problem)
+    done, comma, last = text.rpartition(",")
+    return (f"{key}={done}{comma}{value}" for value in _values(key, last, problem))
+
+
+def _read(path: Path | None) -> dict[str, object]:
+    if path is None:
+        return {}
+    return yaml.load(path.read_bytes(), getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+
+
+def _keys(start: str, problem: str) -> Iterator[str]:
+    """The keys in the section that `start` has reached, one level at a time."""
+    path = start.split(".")[:-1]
+    trees: list[dict[str, object]] = [
+        _read(BUILT_IN / "config.yaml"),
+        _read(options("problem", BUILT_IN).get(problem)),
+        {"problem": _UNLISTED.get(problem, {})},
+        {"runtime": _read(options("runtime", BUILT_IN)["ray"])},
+        {"tracking": _read(options("tracking", BUILT_IN)["mlflow"])},
     ]
-    for tree in trees:
+    for section in trees:
         for step in path:
-            tree = inner if isinstance(inner := tree.get(step), dict) else {}
-        for key in tree.keys() - {"defaults", "name"}:
-            yield ".".join([*path, key]) + ("." if isinstance(tree[key], dict) else "=")
+            inner = section.get(step)
+            section = inner if isinstance(inner, dict) else {}
+        for key in section.keys() - {"defaults", "name"}:
+            ending = "." if isinstance(section[key], dict) else "="
+            yield ".".join([*path, key]) + ending
     yield from (f"{group}=" for group in GROUPS)
 
 
-def _values(key: str, start: str, chosen: dict[str, str]) -> Iterator[str]:
-    yield from options(key, BUILT_IN) if key in GROUPS else _CHOICES.get(key, "").split()
+def _values(key: str, start: str, problem: str) -> Iterator[str]:
+    if key in GROUPS:
+        yield from options(key, BUILT_IN)
+    yield from _CHOICES.get(key, "").split()
     if key in _PATH_KEYS:
         for found in glob.iglob(f"{glob.escape(start)}*"):  # noqa: PTH207
-            yield found + "/" * Path(found).is_dir()
-    if key == "problem.instance":
-        family = chosen.get("problem", "atm")
-        package = "cellular" if family.startswith(("cell_", "factory")) else f"families/{family}"
+            yield f"{found}/" if Path(found).is_dir() else found
+    if key == "problem.instance":  # the registry knows them, but would have to import numba
+        package = "cellular" if problem.startswith(("cell_", "factory")) else f"families/{problem}"
         instances = BUILT_IN.parent / "problems" / package / "instances"
         yield from (path.stem for path in instances.glob("*.yaml"))

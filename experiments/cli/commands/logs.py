@@ -20,9 +20,11 @@ def main(arguments: Namespace) -> int:
 def follow(jobs: Jobs, job: str) -> int:
     """Print a job's log to its end, and return its exit status. Ctrl-C leaves the job running."""
     info = jobs.wait(job, show_logs=True)
-    output, is_over = (info.metadata or {}).get("output"), info.driver_exit_code in _NOT_RESUMED
-    if output and info.status != "SUCCEEDED" and not is_over and "Go on with" not in jobs.logs(job):
+    output = (info.metadata or {}).get("output")
+    is_over = info.status == "SUCCEEDED" or info.driver_exit_code in _NOT_RESUMED
+    if output and not is_over and "Go on with" not in jobs.logs(job):
         print(f"Go on with   {hints.resubmit(output, jobs.option)}")  # it was killed
+
     if info.status == "STOPPED":
         return exit_status.INTERRUPTED
     if info.status == "SUCCEEDED":

@@ -23,6 +23,7 @@ def main(arguments: Namespace) -> int:
         print(f"             now      {found.fingerprint}")
     for correction in found.corrected:
         print(f"Corrected    the stored result was wrong: {correction}")
+    effect = ", which made no difference" if found else ""
     for line in found.differences:
-        print(f"Differs      {line}" + ", which made no difference" * bool(found))
+        print(f"Differs      {line}{effect}")
     return exit_status.DONE if found else exit_status.FAILED

@@ -18,6 +18,7 @@ def changes_in(overrides: list[str]) -> list[Setting]:
 
 
 def allowed(settings: list[Setting]) -> list[Setting]:
+    """The settings, once it is checked that a resumed run may change them all."""
     for setting in settings:
         if setting.key.partition(".")[0] not in _MAY_CHANGE:
             sections = ", ".join(_MAY_CHANGE)
@@ -28,12 +29,14 @@ def allowed(settings: list[Setting]) -> list[Setting]:
 
 
 def patience(settings: list[Setting]) -> float:
+    """For how many seconds a storage URI is tried, before its stored config can say."""
     given = next((s.value for s in settings if s.key == "delivery.seconds"), None)
     return given if isinstance(given, int | float) else DeliveryConfig().seconds
 
 
 def main(arguments: Namespace) -> int:
-    seconds = patience(settings := changes_in(arguments.overrides))
+    settings = changes_in(arguments.overrides)
+    seconds = patience(settings)
     with existing(arguments.folder, is_own_file, writing=True, seconds=seconds) as destination:
         return continue_in(destination, settings, arguments.at_once, is_resumed=True)
 

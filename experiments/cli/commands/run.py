@@ -23,7 +23,7 @@ from experiments.results.remote import is_uri
 from experiments.results.summary import RunSummary, share_saved
 from experiments.runs.delivering import deliver, try_destinations
 from experiments.runs.reading import announce
-from experiments.runs.runner import Runner, target_of
+from experiments.runs.runner import Outcome, Runner, target_of
 from experiments.runs.stages import after_stages
 from islands.errors import ClusterError
 from problems.contract.reports import inventories_of
@@ -48,24 +48,28 @@ def main(arguments: Namespace) -> int:
         from experiments.cli.commands import sweep
 
         return sweep.main(arguments)
+
     settings = parse_settings(arguments.overrides)
     with _local_copy(arguments.config) as config:
         plan = plan_run(ConfigLayers.open(settings, config, arguments.config_dir))
         if arguments.dry_run:
             announce([plan], printing.aside)
-            shown = run_folder.without_credentials(plan.values)
-            for key in arguments.package.split(".") if arguments.package else ():
-                if not (isinstance(shown, dict) and key in shown):
-                    raise InputError(
-                        f"command line, --package: there is no key '{arguments.package}'"
-                    )
-                shown = shown[key]
-            print(yaml.safe_dump(shown, sort_keys=False).removesuffix("...\n"), end="")
+            _print_config(plan, arguments.package)
             return exit_status.DONE
         seconds = plan.config.delivery.seconds
         with claimed(plan.config.output, run_folder.label(plan), seconds) as destination:
             run_folder.write_inputs(destination.path, plan)
             return carry_out(plan, destination)
+
+
+def _print_config(plan: RunPlan, package: str | None) -> None:
+    """Print the resolved config, or the part of it that the dotted key `package` names."""
+    shown = run_folder.without_credentials(plan.values)
+    for key in package.split(".") if package else ():
+        if not (isinstance(shown, dict) and key in shown):
+            raise InputError(f"command line, --package: there is no key '{package}'")
+        shown = shown[key]
+    print(yaml.safe_dump(shown, sort_keys=False).removesuffix("...\n"), end="")
 
 
 @contextmanager
@@ -82,10 +86,9 @@ def _local_copy(config: str | None) -> Iterator[Path | str | None]:
 
 def carry_out(plan: RunPlan, destination: Destination) -> int:
     """Run with progress, print how it ended, and return the exit status."""
-    config, islands = plan.config, count(len(plan.study.islands), "island")
-    heading = f"{plan.problem_name}: {config.model.name}, {islands}, seed {config.seed}"
-    heading += f", on {config.runtime.name}"
-    folder, go_on = destination.path, hints.resume(destination, config.tracking)
+    config = plan.config
+    folder = destination.path
+    go_on = hints.resume(destination, config.tracking)
     with run_folder.locked(folder):
         announce([plan], printing.to_output)
         run = Runner(plan, destination, after_stages, target_of(plan))
@@ -93,25 +96,45 @@ def carry_out(plan: RunPlan, destination: Destination) -> int:
             destination, run.tracker, folder / run_folder.CONFIG, config.delivery.seconds
         )
         try:
-            with showing_progress(plan.study, heading) as on_report:
-                outcome = run.complete(on_report)
-            _print_result(plan, outcome.record.summary)
-            catch_up = partial(run.publish, outcome.record, outcome.folder)
-            deliver(destination, run.tracker, catch_up, config.delivery.seconds)
+            outcome = _search_and_deliver(run, destination)
         except BaseException as error:
             if isinstance(error, KeyboardInterrupt | DeliveryError | ClusterError) or in_job():
                 print(f"Go on with   {go_on}", flush=True)
             raise
-    summary, is_own = outcome.record.summary, outcome.folder == folder
-    print(f"Files        {hints.files(destination) if is_own else outcome.folder or 'none'}")
+
+    summary = outcome.record.summary
+    is_in_own_folder = outcome.folder == folder
+    place = hints.files(destination) if is_in_own_folder else outcome.folder
+    print(f"Files        {place or 'none'}")
     if run_id := run.tracker.run_id or summary.mlflow_run_id:
         print(f"MLflow       run {run_id}; {hints.view(config.tracking)}")
     if not run.tracker.up_to_date:
         log.warning("MLflow does not have all of this run. Catch it up with: %s", go_on)
+    return _conclude(summary, is_in_own_folder, go_on)
+
+
+def _search_and_deliver(run: Runner, destination: Destination) -> Outcome:
+    plan = run.plan
+    config = plan.config
+    heading = (
+        f"{plan.problem_name}: {config.model.name}, {count(len(plan.study.islands), 'island')}, "
+        f"seed {config.seed}, on {config.runtime.name}"
+    )
+    with showing_progress(plan.study, heading) as on_report:
+        outcome = run.complete(on_report)
+    _print_result(plan, outcome.record.summary)
+
+    catch_up = partial(run.publish, outcome.record, outcome.folder)
+    deliver(destination, run.tracker, catch_up, config.delivery.seconds)
+    return outcome
+
+
+def _conclude(summary: RunSummary, is_in_own_folder: bool, go_on: str) -> int:
+    """Say what is left to do, if anything, and return the exit status."""
     if summary.interrupted:
         print(f"Go on with   {go_on}")
         return exit_status.INTERRUPTED
-    if not is_own:
+    if not is_in_own_folder:
         return exit_status.FAILED
     if summary.best and summary.best.feasible:
         return exit_status.DONE
@@ -123,27 +146,38 @@ def carry_out(plan: RunPlan, destination: Destination) -> int:
 def _print_result(plan: RunPlan, summary: RunSummary) -> None:
     if stages := summary.stages:
         print(wording.as_text(wording.cells_of(stages.table)), end="\n\n")
+
     print(f"Best         {wording.solution(summary.best) if summary.best else 'none'}")
     if estimate := summary.estimate:
         print(f"Noise        {wording.estimate(estimate)}")
     printing.print_notes("Breaks", summary.broken_rules)
     if summary.best:
         printing.print_inventories(inventories_of(plan.study.problem, summary.best.layout))
-    if start := summary.start:
-        print(f"{'Start' if plan.config.start else 'Staged':13}{wording.solution(start)}")
-        if plan.start and not start.feasible:
-            printing.print_notes("It breaks", plan.start.notes)
-        if plan.config.start:
-            print(f"Saving       {wording.saving(summary.saving, start)}")
-        else:
-            _print_gain_over_stages(share_saved(start, summary.best))
+
+    _print_start(plan, summary)
     if summary.moved:
         print(f"Moves        {', '.join(wording.first_of(summary.moved))}")
+
     spent = f"{wording.effort(summary.evaluations, summary.work)} in {summary.seconds:.1f} s"
     print(f"Search       {spent}{_STOPS[summary.stopped_by]}")
     if invalid := summary.invalid_evaluations:
         print(f"Invalid      {count(invalid, 'evaluation')}: NaN, infinite, raised or too slow")
     print(f"Fingerprint  {summary.fingerprint}", flush=True)
+
+
+def _print_start(plan: RunPlan, summary: RunSummary) -> None:
+    """The user's layout, or that of the stages, and what the search has gained on it."""
+    start = summary.start
+    if not start:
+        return
+    label = "Start" if plan.config.start else "Staged"
+    print(f"{label:13}{wording.solution(start)}")
+    if plan.start and not start.feasible:
+        printing.print_notes("It breaks", plan.start.notes)
+    if plan.config.start:
+        print(f"Saving       {wording.saving(summary.saving, start)}")
+    else:
+        _print_gain_over_stages(share_saved(start, summary.best))
 
 
 def _print_gain_over_stages(share: float | None) -> None:

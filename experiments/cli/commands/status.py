@@ -7,6 +7,8 @@ from experiments.cli import exit_status
 from experiments.cluster.jobs import Jobs
 from experiments.reports import wording
 
+_LAST_LINES = 3  # of a job's log
+
 
 def main(arguments: Namespace) -> int:
     jobs = Jobs(arguments.address)
@@ -20,7 +22,7 @@ def main(arguments: Namespace) -> int:
             what = f"waiting {reason}; {what}"
         print(f"{job.submission_id}  {job.status.value:<9}  {age:>7}  {what}")
     if arguments.job:
-        print(*jobs.logs(arguments.job).splitlines()[-3:], sep="\n")
+        print(*jobs.logs(arguments.job).splitlines()[-_LAST_LINES:], sep="\n")
     elif not found:
         print("No jobs have been submitted to this cluster.")
     return exit_status.DONE

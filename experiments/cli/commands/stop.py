@@ -11,10 +11,12 @@ def main(arguments: Namespace) -> int:
     jobs = Jobs(arguments.address)
     was_running = jobs.stop(arguments.job)
     status = jobs.wait(arguments.job, show_logs=False).status.value
-    print(f"{arguments.job}  {status}" + ("" if was_running else " already"))
-    if was_running:
-        hint = [
-            line for line in jobs.logs(arguments.job).splitlines() if line.startswith("Go on with")
-        ]
-        print(*hint[-1:], end="\n" * bool(hint), file=sys.stderr)
+    if not was_running:
+        print(f"{arguments.job}  {status} already")
+        return exit_status.DONE
+
+    print(f"{arguments.job}  {status}")
+    lines = jobs.logs(arguments.job).splitlines()
+    if hints := [line for line in lines if line.startswith("Go on with")]:
+        print(hints[-1], file=sys.stderr)
     return exit_status.DONE

@@ -36,17 +36,12 @@ _SECTIONS = ("tracking", "runtime", "experiment")
 def main(arguments: Namespace) -> int:
     with tempfile.TemporaryDirectory(prefix="islands-") as scratch:
         if arguments.resume:
-            _check_uri("--resume", arguments.resume)
-            for setting in changes_in(arguments.overrides):
-                if is_uri(setting.value):
-                    _check_uri(setting.key, setting.value)
-            words = ["--resume", arguments.resume, _WAIT_FOR_EVER, *arguments.overrides]
-            details = {"name": "resume", "results": arguments.resume, "output": arguments.resume}
-            _try_from_here(arguments.resume, is_new=False)
+            words, details = _resumption(arguments.resume, arguments.overrides)
         else:
             words, details = _pack(arguments, Path(scratch, PAYLOAD))
         jobs = Jobs(arguments.address)
         job = jobs.submit(Path(scratch), [metadata.version("layout-islands"), *words], details)
+
     print(f"Submitted    {job}\nResults      {details['results']}", flush=True)
     if arguments.wait or jobs.await_start(job).status == "FAILED":
         return follow(jobs, job)
@@ -56,17 +51,34 @@ def main(arguments: Namespace) -> int:
     return exit_status.DONE
 
 
+def _resumption(uri: str, overrides: list[str]) -> tuple[list[str], dict[str, str]]:
+    """The words and the metadata of a job that goes on with what is stored at a URI."""
+    _check_uri("--resume", uri)
+    for setting in changes_in(overrides):
+        if is_uri(setting.value):
+            _check_uri(setting.key, setting.value)
+    _try_from_here(uri, is_new=False)
+    words = ["--resume", uri, _WAIT_FOR_EVER, *overrides]
+    return words, {"name": "resume", "results": uri, "output": uri}
+
+
 def _pack(arguments: Namespace, payload: Path) -> tuple[list[str], dict[str, str]]:
-    """Check every run here, and write the folder that the cluster will carry out."""
+    """Check every run here, and write the folder that the cluster will carry out.
+
+    Returns the words and the metadata of the job.
+    """
     layers = ConfigLayers.open([], arguments.config, arguments.config_dir)
     cpus = functools.cache(lambda: Jobs(arguments.address).cpus())
     layers = replace(layers, cores=lambda _: cpus())
     sweep = plan_sweep([*arguments.overrides, *_from_here(arguments.overrides, layers)], layers)
+
     first = sweep.members[0].plan
-    config, results = first.config, _destinations(first.config)
+    config = first.config
+    results = _destinations(config)
     if config.output:
         _try_from_here(config.output, is_new=True)
     announce((member.plan for member in sweep.members), printing.aside)
+
     if len(sweep.members) == 1:
         runner.prepare(first, payload)
     else:
@@ -82,12 +94,14 @@ def _pack(arguments: Namespace, payload: Path) -> tuple[list[str], dict[str, str
 def _from_here(overrides: list[str], layers: ConfigLayers) -> list[str]:
     """Overrides for what this machine's environment says, since the cluster's is another."""
     layers = replace(layers, settings=[parse_choices(override)[0] for override in overrides])
-    values = compose(
-        replace(layers, settings=[s for s in layers.settings if s.key.startswith(_SECTIONS)])
-    )
-    tracking, added = values["tracking"], []
+    relevant = [setting for setting in layers.settings if setting.key.startswith(_SECTIONS)]
+    values = compose(replace(layers, settings=relevant))
+
+    added = []
     if values["runtime"].get("name") == "ray" and not layers.gives("runtime", "start_seconds"):
         added.append(_WAIT_FOR_EVER)
+
+    tracking = values["tracking"]
     if tracking.get("name") != "mlflow":
         return added
     if not (tracking.get("uri") or os.environ.get("MLFLOW_TRACKING_URI")):
@@ -99,8 +113,9 @@ def _from_here(overrides: list[str], layers: ConfigLayers) -> list[str]:
 
 
 def _try_from_here(uri: str, is_new: bool) -> None:
-    """Only a plain answer counts, as this machine may lack the cluster's way to the store."""
-    check_spelling(remote := RemoteFolder(uri))
+    """Refuse a URI that is plainly wrong. This machine may lack the cluster's way to the store."""
+    remote = RemoteFolder(uri)
+    check_spelling(remote)
     if uri.startswith("file:"):
         log.warning("%s is a path on the cluster's head node, which may not be this machine", uri)
         return

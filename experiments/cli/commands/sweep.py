@@ -3,10 +3,9 @@
 import logging
 import sys
 from argparse import Namespace
-from collections import Counter
 from contextlib import suppress
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from experiments.cli import exit_status, hints, printing
 from experiments.cli.sweep_progress import showing_sweep
@@ -35,6 +34,12 @@ if TYPE_CHECKING:
 log = logging.getLogger("islands")
 
 
+class _Ending(NamedTuple):
+    rows: list[Cells]
+    is_whole: bool  # the sweep ran to its end
+    is_written: bool  # its summary could be written
+
+
 def main(arguments: Namespace) -> int:
     sweep = plan_sweep(
         arguments.overrides, ConfigLayers.open([], arguments.config, arguments.config_dir)
@@ -47,9 +52,10 @@ def main(arguments: Namespace) -> int:
 
 
 def begin(sweep: Sweep, at_once: int | None) -> tuple[int, str]:
-    """The exit status, and where the sweep's folder is."""
+    """Make a new sweep. Returns the exit status, and where its folder is."""
     first = sweep.members[0].plan
-    label, seconds = f"{first.problem_name}-sweep", first.config.delivery.seconds
+    label = f"{first.problem_name}-sweep"
+    seconds = first.config.delivery.seconds
     with claimed(first.config.output, label, seconds, run_folder.SWEEP) as destination:
         write_sweep(sweep, destination.path, together=destination.remote is not None)
         status = carry_out(sweep, destination, at_once, is_resumed=False)
@@ -57,41 +63,53 @@ def begin(sweep: Sweep, at_once: int | None) -> tuple[int, str]:
 
 
 def carry_out(sweep: Sweep, destination: Destination, at_once: int | None, is_resumed: bool) -> int:
+    """Make the runs that are left, print how they ended, and return the exit status."""
     escape_unprintable_output()  # a sweep prints from Python too
     tracking = sweep.members[0].plan.config.tracking
     go_on = hints.resume(destination, tracking)
     with run_folder.locked(destination.path):
         announce((member.plan for member in sweep.members), printing.to_output)
         runner = SweepRunner(sweep, destination, is_resumed)
-        parent, manifest = runner.parent, destination.path / run_folder.SWEEP
-        try_destinations(destination, parent, manifest, runner.seconds)
+        parent = runner.parent
+        try_destinations(destination, parent, destination.path / run_folder.SWEEP, runner.seconds)
         print(f"{sweep.name}: {count(len(sweep.members), 'run')}", file=sys.stderr, flush=True)
         parent.update(further=partial(_begin_showing, sweep, parent))
         try:
-            rows, is_whole, is_written = _search_and_deliver(sweep, runner, destination, at_once)
+            ending = _search_and_deliver(sweep, runner, destination, at_once)
         except BaseException:
             print(f"Go on with   {go_on}", flush=True)
             raise
-    statuses = Counter(row["status"] for row in rows)
-    print(
-        f"Runs         {statuses['finished']} of {len(rows)} finished, {statuses['failed']} failed"
-    )
-    advice = _how_to_read(destination) if is_whole and is_written else ""
-    print(f"Files        {hints.files(destination)}{advice}")
-    if first := next((row for row in rows if row["status"] == "failed"), None):
-        print(
-            f"Errors       in each failed run's folder, as in {first['folder']}/{run_folder.ERROR}"
-        )
+
+    _print_ending(ending, destination)
     if parent.run_id:
         print(f"MLflow       run {parent.run_id}; {hints.view(tracking, parent)}")
     if not parent.up_to_date:
         log.warning("MLflow does not have all of this sweep. Catch it up with: %s", go_on)
-    if statuses["finished"] < len(rows) or not is_whole:
+    return _conclude(ending, go_on)
+
+
+def _print_ending(ending: _Ending, destination: Destination) -> None:
+    finished = [row for row in ending.rows if row["status"] == "finished"]
+    failed = [row for row in ending.rows if row["status"] == "failed"]
+    print(f"Runs         {len(finished)} of {len(ending.rows)} finished, {len(failed)} failed")
+
+    advice = _how_to_read(destination) if ending.is_whole and ending.is_written else ""
+    print(f"Files        {hints.files(destination)}{advice}")
+    if failed:
+        example = f"{failed[0]['folder']}/{run_folder.ERROR}"
+        print(f"Errors       in each failed run's folder, as in {example}")
+
+
+def _conclude(ending: _Ending, go_on: str) -> int:
+    """Say what is left to do, if anything, and return the exit status."""
+    if not ending.is_whole or any(row["status"] != "finished" for row in ending.rows):
         print(f"Go on with   {go_on}")
-        return exit_status.FAILED if is_whole else exit_status.INTERRUPTED
-    if not is_written:
+        return exit_status.FAILED if ending.is_whole else exit_status.INTERRUPTED
+    if not ending.is_written:
         return exit_status.FAILED
-    return exit_status.DONE if all(row["feasible"] for row in rows) else exit_status.INFEASIBLE
+    if all(row["feasible"] for row in ending.rows):
+        return exit_status.DONE
+    return exit_status.INFEASIBLE
 
 
 def _begin_showing(sweep: Sweep, parent: Tracker, store: "Store", run: "OpenRun") -> None:
@@ -102,25 +120,14 @@ def _begin_showing(sweep: Sweep, parent: Tracker, store: "Store", run: "OpenRun"
 
 def _search_and_deliver(
     sweep: Sweep, runner: SweepRunner, destination: Destination, at_once: int | None
-) -> tuple[list[Cells], bool, bool]:
-    """The rows, whether the sweep ran to its end, and whether its summary could be written."""
+) -> _Ending:
     parent = runner.parent
-    try:
-        with showing_sweep(len(sweep.members)) as show:
-            is_whole = runner.run(at_once, show)
-        if runner.undelivered:
-            raise DeliveryError(f"the results were not delivered: {runner.undelivered}")
-    except BaseException as error:
-        is_stop = isinstance(error, KeyboardInterrupt)
-        parent.close(
-            "KILLED" if is_stop else "FAILED",
-            patience=PATIENCE_WHEN_INTERRUPTED if is_stop else None,
-        )
-        raise
-    waits = is_whole or in_job()
+    is_whole = _search(sweep, runner, at_once)
+
     parent.fall_behind()
     sections = _summarise(destination, list(runner.rows()), is_whole, runner.seconds)
     is_written = sections is not None
+    waits = is_whole or in_job()  # for MLflow; a user who has pressed Ctrl-C does not
 
     def log_the_rest() -> None:
         was_behind = runner.is_behind
@@ -129,22 +136,44 @@ def _search_and_deliver(
         rows = list(runner.rows())
         if was_behind and is_written:  # the runs have their MLflow ids now
             table.write_rows(destination.path, rows)
-        failed = any(row["status"] == "failed" for row in rows)
-        status = "KILLED" if not is_whole else "FAILED" if failed else "FINISHED"
+
         publish = None
         if sections:
             from experiments.comparison.publishing import Publication
 
             publish = Publication(sweep, parent, destination, rows, sections)
         patience = None if waits else PATIENCE_WHEN_INTERRUPTED
-        parent.close(status, patience=patience, insist=waits, further=publish)
+        parent.close(_status(rows, is_whole), patience=patience, insist=waits, further=publish)
 
     if not in_job():
         with suppress(DeliveryError):
             destination.push()
         log_the_rest()
     deliver(destination, parent, log_the_rest, runner.seconds)
-    return list(runner.rows()), is_whole, is_written
+    return _Ending(list(runner.rows()), is_whole, is_written)
+
+
+def _search(sweep: Sweep, runner: SweepRunner, at_once: int | None) -> bool:
+    """Make the runs, and return whether the sweep ran to its end."""
+    try:
+        with showing_sweep(len(sweep.members)) as show:
+            is_whole = runner.run(at_once, show)
+        if runner.undelivered:
+            raise DeliveryError(f"the results were not delivered: {runner.undelivered}")
+    except KeyboardInterrupt:
+        runner.parent.close("KILLED", patience=PATIENCE_WHEN_INTERRUPTED)
+        raise
+    except BaseException:
+        runner.parent.close("FAILED")
+        raise
+    return is_whole
+
+
+def _status(rows: list[Cells], is_whole: bool) -> str:
+    """That of the sweep's run in MLflow."""
+    if not is_whole:
+        return "KILLED"
+    return "FAILED" if any(row["status"] == "failed" for row in rows) else "FINISHED"
 
 
 def _summarise(

@@ -19,20 +19,21 @@ def main(arguments: Namespace) -> int:
         _create(path, slurm.batch_script().encode())
         print(f"Wrote {path}. Edit it, then: sbatch {shell_word(str(path))}")
         return exit_status.DONE
-    package, path = family(arguments.problem), Path(arguments.file or f"{arguments.problem}.yaml")
+
+    package = family(arguments.problem)
     if not built_in_instances(arguments.problem):
         raise InputError(
             f"problem={arguments.problem} has no instance files; see docs/own-problems.md"
         )
+    path = Path(arguments.file or f"{arguments.problem}.yaml")
     if path.suffix.lower() not in (".yaml", ".yml", ".xlsx"):
         raise InputError(f"{path}: a template's name ends in .yaml or .xlsx")
+
     problem = package.load(package.Options())
-    data = (
-        _workbook(template_tables(problem))
-        if path.suffix.lower() == ".xlsx"
-        else template_text(problem)
-    )
-    _create(path, data)
+    if path.suffix.lower() == ".xlsx":
+        _create(path, _workbook(template_tables(problem)))
+    else:
+        _create(path, template_text(problem))
     instance = shell_word(f"problem.instance={path}")
     print(f"Wrote {path}. Edit it, then: islands run problem={arguments.problem} {instance}")
     return exit_status.DONE
@@ -49,7 +50,7 @@ def _create(path: Path, data: bytes) -> None:
 def _workbook(tables: dict[str, list[list[Any]]]) -> bytes:
     import openpyxl
 
-    book, stream = openpyxl.Workbook(), io.BytesIO()
+    book = openpyxl.Workbook()
     book.remove(book.active)
     for name, rows in tables.items():
         sheet = book.create_sheet(name)
@@ -58,5 +59,7 @@ def _workbook(tables: dict[str, list[list[Any]]]) -> bytes:
         for column in sheet.columns:
             widest = max(len(str(cell.value or "")) for cell in column)
             sheet.column_dimensions[column[0].column_letter].width = widest + 3
+
+    stream = io.BytesIO()
     book.save(stream)
     return stream.getvalue()

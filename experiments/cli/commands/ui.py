@@ -28,14 +28,19 @@ from experiments.tracking.views import links
 from problems.errors import InputError, unknown
 from problems.system import end_process_tree
 
-HOST, USUAL_PORT = "127.0.0.1", 5000
+HOST = "127.0.0.1"
+USUAL_PORT = 5000
+_ANY_PORT = 0
+_LOG_CHARACTERS = 2000  # that are shown if the server stops
 _LOOK_SECONDS = 0.2
 
 
 def main(arguments: Namespace) -> int:
     settings = {setting.key: setting.value for setting in parse_settings(arguments.overrides)}
-    for key in settings.keys() - {"tracking.uri"}:
-        raise InputError(f"command line: {unknown('key', key, ['tracking.uri'])}")
+    for key in settings:
+        if key != "tracking.uri":
+            raise InputError(f"command line: {unknown('key', key, ['tracking.uri'])}")
+
     uri = tracking_uri(settings.get("tracking.uri"))
     if (file := sqlite_path(uri)) and not file.exists():
         raise InputError(f"{file}: no runs are tracked here; make one, or give tracking.uri=URI")
@@ -55,7 +60,8 @@ def main(arguments: Namespace) -> int:
 
 
 def _free_port(wanted: int | None) -> int:
-    for port in (USUAL_PORT, 0) if wanted is None else (wanted,):
+    ports = (USUAL_PORT, _ANY_PORT) if wanted is None else (wanted,)
+    for port in ports:
         with (
             contextlib.suppress(OSError, OverflowError),
             socket.create_server((HOST, port)) as probe,
@@ -86,7 +92,8 @@ def _serve(uri: str, port: int, show: Callable[[str], None]) -> int:
             while server.poll() is None:  # on Windows, Ctrl-C does not interrupt `wait`
                 time.sleep(_LOOK_SECONDS)
         log.seek(0)
-        print(f"{without_secrets(log.read(), uri)[-2000:]}\nerror: MLflow stopped", file=sys.stderr)
+        print(without_secrets(log.read(), uri)[-_LOG_CHARACTERS:], file=sys.stderr)
+        print("error: MLflow stopped", file=sys.stderr)
     return exit_status.FAILED
 
 
