@@ -4,6 +4,7 @@ import importlib
 import inspect
 import pkgutil
 import re
+import sys
 
 import pytest
 
@@ -54,7 +55,8 @@ def with_descendants(cls):
 def problem_classes():
     for module in pkgutil.walk_packages(problems.families.__path__, "problems.families."):
         importlib.import_module(module.name)
-    return [cls for cls in with_descendants(Problem) if cls.__module__.startswith("problems.")]
+    ours = {name for name in sys.modules if name.startswith("problems.")}
+    return [cls for cls in with_descendants(Problem) if cls.__module__ in ours]
 
 
 @pytest.mark.parametrize("ability", ABILITIES)
