@@ -1,199 +1,311 @@
-"""A job as arrays, with its items wherever they now stand."""
+"""A job as the arrays that kernels read, with its items wherever they now stand.
+
+The points are the items and then the doors. Each point has two stations: an inlet, where material
+arrives, and an outlet, where it leaves. Arrays of positions hold each point's x and y in turn.
+"""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
 from operators.compiler.arrays import fill, unsigned
 from operators.compiler.jit import inlined, kernel
-from operators.compiler.struct import Floats, FloatTable, Ints, IntTable, Struct
-from problems.building.model.job import NO_CELL, HallJob, Spot
+from operators.compiler.struct import Floats, FloatTable, Ints, Struct
+from problems.building.model.job import NO_CELL, HallJob, Pair, Spot
 from problems.geometry.boxes import Box
-from problems.geometry.traffic import Traffic
+from problems.geometry.corners import (
+    HIGH,
+    HIGH_X,
+    HIGH_Y,
+    LOW_X,
+    LOW_Y,
+    SIDES,
+    gap_between,
+    height_of,
+    rectangles,
+    width_of,
+)
 
-LOW_X, LOW_Y, HIGH_X, HIGH_Y = range(4)  # columns of a table of rectangles
-WIDTH, HEIGHT, INLET, OUTLET = 0, 1, 2, 4  # of a pose; a station's x is followed by its y
-POSE = 4  # of a spot, which begins with its x, y, width and height
-A, B, NEAR, FACING = range(4)  # of a pair
+__all__ = ["gap_between", "rectangles"]
+
+# The columns of a spot.
+X, Y, WIDTH, HEIGHT, POSE = range(5)
+SPOT_COLUMNS = 5
+# The columns of a pose. The x of a station is followed by its y.
+POSE_WIDTH = 0
+POSE_HEIGHT = 1
+INLET = 2
+OUTLET = 4
+_POSE_COLUMNS = 6
+
+_NOWHERE = Spot(Box(0, 0, 0, 0))
 
 
-class Plan(Struct):
-    """The points are the items and then the doors. Arrays of positions hold x and y in turn."""
+class HallArrays(Struct):
+    """The wall clearance is taken off `bounds`, and added to the walls among the `barriers`."""
 
-    # The hall. `barriers` has what lies beyond the walls, then blocked areas, aisles and columns.
-    bounds: Floats  # less the wall clearance, as is all in `barriers` that lies beyond the walls
-    barriers: FloatTable
-    walls: int  # the number of rows that lie beyond the walls
+    bounds: Floats
+    barriers: FloatTable  # what lies beyond the walls, then blocked areas, aisles and columns
+    walls: int  # how many of those rows lie beyond the walls
     loose_columns: FloatTable  # those that an item may enclose, but must otherwise keep clear of
+    reach: float  # half of its width and its height together
+
+    @classmethod
+    def of(cls, job: HallJob) -> "HallArrays":
+        hall = job.hall
+        walls = [box.grown(job.wall_clearance) for box in hall.outside]
+        barriers = [*walls, *hall.boxes("blocked"), *hall.boxes("aisle")]
+        loose_columns = []
+        if not job.holds_columns:
+            barriers += hall.boxes("column")
+        elif job.is_solid:
+            loose_columns = hall.boxes("column")
+        return cls(
+            bounds=np.array(hall.bounds.grown(-job.wall_clearance).corners()),
+            barriers=rectangles(barriers),
+            walls=len(walls),
+            loose_columns=rectangles(loose_columns),
+            reach=job.repelling_reach,
+        )
+
+
+class PairArrays(Struct):
+    """The pairs of points that must be near each other, or apart."""
+
+    first: Ints
+    second: Ints
+    is_near: Ints
+    must_face: Ints  # 1 for two items that must be as near as they can be
+    distance: Floats  # for a near pair, no less than the gap that the two must keep
+
+    @classmethod
+    def of(cls, job: HallJob) -> "PairArrays":
+        def distance(pair: Pair) -> float:
+            if pair.near:
+                return max(pair.distance, job.least_gap(pair.a, pair.b))
+            return pair.distance
+
+        def must_face(pair: Pair) -> bool:
+            are_items = max(pair.a, pair.b) < len(job.items)
+            return are_items and pair.distance <= job.least_gap(pair.a, pair.b)
+
+        return cls(
+            first=np.array([pair.a for pair in job.pairs], np.int64),
+            second=np.array([pair.b for pair in job.pairs], np.int64),
+            is_near=np.array([pair.near for pair in job.pairs], np.int64),
+            must_face=np.array([must_face(pair) for pair in job.pairs], np.int64),
+            distance=np.array([distance(pair) for pair in job.pairs], float),
+        )
+
+
+class LayoutArrays(Struct):
+    hall: HallArrays
+    pairs: PairArrays
+    items: int
+    max_moves: int
+    cell_gap: float
+    euclidean: int  # whether straight distances and gaps are Euclidean, and not rectilinear
+    scale: float  # the side of an item of the mean area
+    tolerance: float
+
     # By item.
     area: Floats
-    narrowest: Floats  # the least side of an item with no poses
+    least_side: Floats  # of an item that may take any shape
     clearance: Floats
     move_cost: Floats
-    counted: Ints  # 1 if it counts among the moves
+    is_counted: Ints  # among the moves
     cell: Ints
-    fixed: Ints
-    first_pose: Ints
-    distinct: Ints  # its number of distinct poses; 0 if it takes any shape
+    is_fixed: Ints
+    fixed_spot: FloatTable
+    today: FloatTable  # empty if today's layout is not known
+    staying: FloatTable  # the same spots, but each with the area that its item needs
+    first_pose: Ints  # its first row of `poses`
+    distinct_poses: Ints  # 0 if it may take any shape
     poses: FloatTable
-    today: FloatTable  # spots; empty if they are not known
-    staying: FloatTable  # the same, but each with the area that it needs
-    home: FloatTable  # the spot of a fixed item
-    max_moves: int
-    # What ties the points together.
-    between: Traffic
-    within: Traffic  # the flows within a cell
-    liking: Traffic
-    dislike: Traffic
-    reach: float  # of dislike
-    pairs: IntTable
-    pair_distance: Floats
-    cell_gap: float
-    scale: float
-    tolerance: float
+
     # As things now stand.
-    box: FloatTable
-    pose: Ints
+    box: FloatTable  # by point
     centre: Floats
     inlet: Floats
     outlet: Floats
-    placed: Ints  # 0 for an item that a search has taken up, or has found no room for
-    away: Ints  # 1 for one that is not where it is today
-    cell_box: FloatTable
+    is_placed: Ints  # 0 for an item that a search has taken up, or has found no room for
+    pose: Ints
+    has_moved: Ints  # 1 for an item that is not where it is today
+    cell_box: FloatTable  # as `frame_cells` last found them
+
+    steps: int = 0  # a measure of the work that has been done on it, which a search charges for
 
     @classmethod
-    def of(cls, job: HallJob) -> "Plan":
-        hall, items, n = job.hall, job.items, len(job.items)
-        outside = [box.grown(job.wall_clearance) for box in hall.outside]
-        columns, has_aisles = hall.boxes("column"), job.holds_columns and job.is_solid
-        barriers = [*outside, *hall.boxes("blocked"), *hall.boxes("aisle")]
-        doors = np.array([door[1:] for door in hall.doors]).reshape(-1, 2)
-        points = np.concatenate([np.zeros((n, 2)), doors])
-        cells = np.array([*(item.cell for item in items), *[NO_CELL] * len(doors)])
-        is_within = (cells[:, None] == cells) & (cells != NO_CELL)
-        poses = [pose for item in items for pose in item.poses]
-        is_directed = any(pose.inlet != pose.outlet for pose in poses)
-        rated = np.zeros_like(job.flows)
-        for pair, rating in job.relations.items():
-            rated[pair] = job.ratings[rating]
-        gaps = [job.least_gap(pair.a, pair.b) for pair in job.pairs]
-        rules = [
-            (*pair[:3], pair.distance <= gap and max(pair[:2]) < n)
-            for pair, gap in zip(job.pairs, gaps, strict=True)
-        ]
+    def of(cls, job: HallJob) -> "LayoutArrays":
+        items = job.items
+        count = len(items)
+        doors = [(door.x, door.y) for door in job.hall.doors]
+        points = np.array([(0.0, 0.0)] * count + doors, float)
+        cells = max(NO_CELL, *(item.cell for item in items)) + 1
         return cls(
-            bounds=np.array(hall.bounds.grown(-job.wall_clearance).corners()),
-            barriers=rectangles(barriers + columns * (not job.holds_columns)),
-            walls=len(outside),
-            loose_columns=rectangles(columns * has_aisles),
-            area=np.array([item.area for item in items]),
-            narrowest=np.array([item.least_side for item in items]),
-            clearance=np.array([item.clearance for item in items]),
-            move_cost=np.array([item.move_cost or 0.0 for item in items]),
-            counted=np.array([item.is_counted for item in items], np.int64),
-            cell=cells[:n],
-            fixed=np.array([i in job.fixed for i in range(n)], np.int64),
-            first_pose=np.cumsum([0, *(len(item.poses) for item in items)]),
-            distinct=np.array([item.distinct_poses() if item.poses else 0 for item in items]),
-            poses=np.array([(*p[:2], *p.inlet, *p.outlet) for p in poses]).reshape(-1, 6),
-            today=_spots(list(job.today or ())),
-            staying=_spots(job.staying_spots()),
-            home=_spots([job.fixed.get(i, Spot(Box(0, 0, 0, 0))) for i in range(n)]),
-            max_moves=n if job.max_moves is None else job.max_moves,
-            between=Traffic.of(job.flows * ~is_within, job.euclidean, is_directed),
-            within=Traffic.of(job.flows * is_within, job.euclidean, is_directed),
-            liking=Traffic.of(np.maximum(rated, 0), job.euclidean),
-            dislike=Traffic.of(np.maximum(-rated, 0), job.euclidean),
-            reach=job.repelling_reach,
-            pairs=np.array(rules, np.int64).reshape(-1, 4),
-            pair_distance=np.array(
-                [max(p.distance, gap * p.near) for p, gap in zip(job.pairs, gaps, strict=True)]
-            ),
+            hall=HallArrays.of(job),
+            pairs=PairArrays.of(job),
+            items=count,
+            max_moves=count if job.max_moves is None else job.max_moves,
             cell_gap=job.cell_gap,
+            euclidean=job.euclidean,
             scale=job.scale,
             tolerance=job.tolerance,
+            area=np.array([item.area for item in items]),
+            least_side=np.array([item.least_side for item in items]),
+            clearance=np.array([item.clearance for item in items]),
+            move_cost=np.array([item.move_cost or 0.0 for item in items]),
+            is_counted=np.array([item.is_counted for item in items], np.int64),
+            cell=np.array([item.cell for item in items]),
+            is_fixed=np.array([item in job.fixed for item in range(count)], np.int64),
+            fixed_spot=_spot_rows(job.fixed.get(item, _NOWHERE) for item in range(count)),
+            today=_spot_rows(job.today or ()),
+            staying=_spot_rows(job.staying_spots()),
+            first_pose=np.cumsum([0, *(len(item.poses) for item in items)]),
+            distinct_poses=np.array([item.distinct_poses() for item in items]),
+            poses=_pose_rows(job),
             box=np.hstack([points, points]),
-            pose=np.zeros(n, np.int64),
             centre=points.flatten(),
             inlet=points.flatten(),
             outlet=points.flatten(),
-            placed=np.ones(len(points), np.int64),
-            away=np.zeros(n, np.int64),
-            cell_box=np.zeros((cells.max() + 1, 4)),
+            is_placed=np.ones(len(points), np.int64),
+            pose=np.zeros(count, np.int64),
+            has_moved=np.zeros(count, np.int64),
+            cell_box=np.zeros((cells, SIDES)),
         )
 
-    def show(self, spots: list[Spot]) -> None:
-        for i, (x, y, width, height, pose) in enumerate(_spots(spots).tolist()):
-            stand(self, i, x, y, width, height, int(pose))
+    def place(self, spots: Iterable[Spot]) -> None:
+        """Stand each item on its spot."""
+        for item, row in enumerate(_spot_rows(spots)):
+            stand_at(self, item, row)
 
 
-def rectangles(boxes: list[Box]) -> FloatTable:
-    return np.array([box.corners() for box in boxes], float).reshape(-1, 4)
+def _spot_rows(spots: Iterable[Spot]) -> FloatTable:
+    rows = [(*spot.box, spot.pose) for spot in spots]
+    return np.array(rows, float).reshape(-1, SPOT_COLUMNS)
 
 
-def _spots(spots: list[Spot]) -> FloatTable:
-    return np.array([(*spot.box, spot.pose) for spot in spots], float).reshape(-1, 5)
+def _pose_rows(job: HallJob) -> FloatTable:
+    poses = [pose for item in job.items for pose in item.poses]
+    rows = [(pose.width, pose.height, *pose.inlet, *pose.outlet) for pose in poses]
+    return np.array(rows, float).reshape(-1, _POSE_COLUMNS)
 
 
 @inlined
-def pose_row(plan: Plan, item: int, pose: int) -> int:
-    return unsigned(plan.first_pose[unsigned(item)] + pose)
+def inlet_of(point: int) -> int:
+    return 2 * point
+
+
+@inlined
+def outlet_of(point: int) -> int:
+    return 2 * point + 1
+
+
+@inlined
+def point_of(station: int) -> int:
+    return station >> 1
+
+
+@inlined
+def is_outlet(station: int) -> bool:
+    return station & 1 == 1
+
+
+@inlined
+def position(layout: LayoutArrays, station: int) -> tuple[float, float]:
+    positions = layout.outlet if is_outlet(station) else layout.inlet
+    point = point_of(station)
+    return positions[unsigned(2 * point)], positions[unsigned(2 * point + 1)]
+
+
+@inlined
+def centre_of(layout: LayoutArrays, point: int) -> tuple[float, float]:
+    return layout.centre[unsigned(2 * point)], layout.centre[unsigned(2 * point + 1)]
+
+
+@inlined
+def pose_row(layout: LayoutArrays, item: int, pose: int) -> int:
+    return unsigned(layout.first_pose[unsigned(item)] + pose)
+
+
+@inlined
+def knows_today(layout: LayoutArrays) -> bool:
+    return len(layout.today) > 0
+
+
+@inlined
+def is_turned(layout: LayoutArrays, item: int, pose: int, other_pose: int) -> bool:
+    """Whether two poses of an item differ, which those of a symmetric machine may not."""
+    distinct = layout.distinct_poses[unsigned(item)]
+    return distinct > 0 and (pose - other_pose) % distinct != 0
 
 
 @kernel
 def stand(
-    plan: Plan, item: int, x: float, y: float, width: float, height: float, pose: int
+    layout: LayoutArrays, item: int, x: float, y: float, width: float, height: float, pose: int
 ) -> None:
-    i, at, up = unsigned(item), unsigned(2 * item), unsigned(2 * item + 1)
-    box, distinct = plan.box[i], plan.distinct[i]
-    box[LOW_X], box[LOW_Y], box[HIGH_X], box[HIGH_Y] = x, y, x + width, y + height
-    plan.pose[i], plan.placed[i] = pose, 1
-    plan.centre[at] = plan.inlet[at] = plan.outlet[at] = x + width / 2
-    plan.centre[up] = plan.inlet[up] = plan.outlet[up] = y + height / 2
-    if distinct:
-        shape = plan.poses[pose_row(plan, item, pose)]
-        plan.inlet[at], plan.inlet[up] = x + shape[INLET], y + shape[INLET + 1]
-        plan.outlet[at], plan.outlet[up] = x + shape[OUTLET], y + shape[OUTLET + 1]
-    if len(plan.today):
-        was = plan.today[i]
-        shift = max(abs(x - was[0]), abs(y - was[1]), abs(width - was[2]), abs(height - was[3]))
-        is_turned = distinct > 0 and (pose - int(was[POSE])) % distinct != 0
-        plan.away[i] = shift > plan.tolerance or is_turned
+    """Put an item down with its lower left corner at `x`, `y`."""
+    row = unsigned(item)
+    box = layout.box[row]
+    box[LOW_X] = x
+    box[LOW_Y] = y
+    box[HIGH_X] = x + width
+    box[HIGH_Y] = y + height
+    layout.pose[row] = pose
+    layout.is_placed[row] = 1
+
+    _set_position(layout.centre, item, x + width / 2, y + height / 2)
+    if layout.distinct_poses[row]:
+        shape = layout.poses[pose_row(layout, item, pose)]
+        _set_position(layout.inlet, item, x + shape[INLET], y + shape[INLET + 1])
+        _set_position(layout.outlet, item, x + shape[OUTLET], y + shape[OUTLET + 1])
+    else:
+        _set_position(layout.inlet, item, x + width / 2, y + height / 2)
+        _set_position(layout.outlet, item, x + width / 2, y + height / 2)
+
+    if knows_today(layout):
+        today = layout.today[row]
+        shift = max(abs(x - today[X]), abs(y - today[Y]))
+        stretch = max(abs(width - today[WIDTH]), abs(height - today[HEIGHT]))
+        is_shifted = max(shift, stretch) > layout.tolerance
+        layout.has_moved[row] = is_shifted or is_turned(layout, item, pose, int(today[POSE]))
 
 
 @inlined
-def stand_at(plan: Plan, item: int, spot: Floats) -> None:
-    stand(plan, item, spot[0], spot[1], spot[2], spot[3], int(spot[POSE]))
+def _set_position(positions: Floats, point: int, x: float, y: float) -> None:
+    positions[unsigned(2 * point)] = x
+    positions[unsigned(2 * point + 1)] = y
 
 
 @inlined
-def gap_along(a: Floats, b: Floats, axis: int) -> float:
-    """Between two rectangles; negative if they overlap along this axis."""
-    return max(a[axis] - b[axis + 2], b[axis] - a[axis + 2])
+def stand_at(layout: LayoutArrays, item: int, spot: Floats) -> None:
+    stand(layout, item, spot[X], spot[Y], spot[WIDTH], spot[HEIGHT], int(spot[POSE]))
 
 
 @inlined
-def gap_between(a: Floats, b: Floats) -> float:
-    """The wider of the gaps along the two axes."""
-    return max(gap_along(a, b, 0), gap_along(a, b, 1))
-
-
-@inlined
-def overhang(inner: Floats, outer: Floats) -> float:
-    """How far one rectangle sticks out of another."""
-    low = max(outer[LOW_X] - inner[LOW_X], outer[LOW_Y] - inner[LOW_Y])
-    return max(low, inner[HIGH_X] - outer[HIGH_X], inner[HIGH_Y] - outer[HIGH_Y])
+def copy_spot(layout: LayoutArrays, item: int, spot: Floats) -> None:
+    """Write where an item stands into `spot`."""
+    box = layout.box[item]
+    spot[X] = box[LOW_X]
+    spot[Y] = box[LOW_Y]
+    spot[WIDTH] = width_of(box)
+    spot[HEIGHT] = height_of(box)
+    spot[POSE] = layout.pose[item]
 
 
 @kernel
-def frame_cells(plan: Plan) -> None:
+def frame_cells(layout: LayoutArrays) -> None:
     """Set the rectangle round each cell's placed items. An empty one's is inside out."""
-    for frame in plan.cell_box:
-        fill(frame[:2], math.inf)
-        fill(frame[2:], -math.inf)
-    for i in range(len(plan.area) if len(plan.cell_box) else 0):
-        if plan.placed[i]:
-            frame, box = plan.cell_box[unsigned(plan.cell[i])], plan.box[i]
+    if len(layout.cell_box) == 0:
+        return
+    for frame in layout.cell_box:
+        fill(frame[:HIGH], math.inf)
+        fill(frame[HIGH:], -math.inf)
+    for item in range(layout.items):
+        if layout.is_placed[item]:
+            frame = layout.cell_box[unsigned(layout.cell[item])]
+            box = layout.box[item]
             for axis in range(2):
                 frame[axis] = min(frame[axis], box[axis])
-                frame[axis + 2] = max(frame[axis + 2], box[axis + 2])
+                frame[HIGH + axis] = max(frame[HIGH + axis], box[HIGH + axis])

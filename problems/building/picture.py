@@ -1,21 +1,22 @@
-"""A hall and the flows in it, as shapes."""
+"""A hall, the items in it and their flows, as shapes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
-import numpy as np
-
-from problems.building.distance.ways import position
-from problems.building.model.hall import Hall
-from problems.building.model.job import HallJob
-from problems.building.scoring.flows import way_between
-from problems.building.scoring.scorer import Scorer
+from problems.building.model.hall import Frame, Hall
+from problems.building.scoring.rules.clearance import Clearance
+from problems.building.scoring.scene import Scene
+from problems.building.scoring.terms.travel import is_two_way
 from problems.drawing.shapes import (
     FLOWS,
+    MOVED,
+    MOVED_FILL,
+    PLAIN_FILL,
     SITE,
     Area,
+    Drawing,
     Line,
     Marker,
-    Point,
     Shape,
     Style,
     main_flows,
@@ -28,6 +29,22 @@ AISLES = Style("aisles", "#ca8a04", 0.8, dashed=True, legend="aisle")
 DOORS = Style("doors", "#b91c1c", legend="door")
 MISPLACED = Style("misplaced", "#dc2626", 2.0, dashed=True, legend="has no room")
 MISPLACED_FILL = "#fecaca88"
+
+_MOST_FLOWS = 40  # that are drawn
+_THINNEST_FLOW = 0.12  # as a share of the thickest
+
+
+def drawing_of(scene: Scene, items: Iterable[Shape]) -> Drawing:
+    """`items` are the family's shapes for the scene, which must have been surveyed."""
+    hall = scene.job.hall
+    shapes = [
+        *floor_shapes(hall),
+        *_marked(scene, items),
+        *_flow_lines(scene),
+        *upright_shapes(hall),
+    ]
+    frame = hall.frame or Frame((0, 0), 1, hall.unit)
+    return Drawing(shapes, frame=frame, unit=hall.unit)
 
 
 def floor_shapes(hall: Hall) -> Iterator[Shape]:
@@ -49,23 +66,51 @@ def upright_shapes(hall: Hall) -> Iterator[Shape]:
     yield from (Marker((door.x, door.y), door.name, DOORS) for door in hall.doors)
 
 
-def flow_lines(job: HallJob, scorer: Scorer) -> Iterator[Line]:
-    """The main flows of a plan that has just been scored. One that has no way is left out."""
-    flows, names, plan = job.flows, job.names, scorer.plan
-    merges = np.array_equal(plan.inlet, plan.outlet)
-    for i, j, share in reversed(main_flows(flows, most=min(3 * len(names) // 2, 40))):
-        both = flows[i, j] + flows[j, i]
-        for a, b, amount in (
-            [(i, j, both)] if merges else [(i, j, flows[i, j]), (j, i, flows[j, i])]
-        ):
-            if amount and len(points := _drawn_way(job, scorer, a, b)) > 1:
-                note = f"{names[a]} {'and' if merges else 'to'} {names[b]}: {amount:g}"
-                yield Line(
-                    points, FLOWS, max(share * amount / both, 0.12), note, (names[a], names[b])
-                )
+def _marked(scene: Scene, shapes: Iterable[Shape]) -> Iterator[Shape]:
+    """The shapes, with a look of their own for items that have moved or have no room."""
+    item_named = {item.name: index for index, item in enumerate(scene.job.items)}
+    misplaced = Clearance(scene).misplaced()
+    for shape in shapes:
+        if isinstance(shape, Area) and shape.name in item_named:
+            item = item_named[shape.name]
+            yield _marked_area(scene, shape, bool(scene.layout.has_moved[item]), item in misplaced)
+        else:
+            yield shape
 
 
-def _drawn_way(job: HallJob, scorer: Scorer, source: int, target: int) -> list[Point]:
-    if job.vehicle_width:
-        return way_between(scorer, source, target)
-    return [position(scorer.plan, 2 * source + 1), position(scorer.plan, 2 * target)]
+def _marked_area(scene: Scene, area: Area, has_moved: bool, is_misplaced: bool) -> Area:
+    style = area.style
+    fill = area.fill
+    if is_misplaced:
+        style = MISPLACED
+        fill = MISPLACED_FILL
+    elif has_moved:
+        style = MOVED
+        if fill == PLAIN_FILL:
+            fill = MOVED_FILL
+    details = dict(area.details)
+    if scene.job.today:
+        details["moved"] = "yes" if has_moved else "no"
+    return replace(area, style=replace(style, layer=area.style.layer), fill=fill, details=details)
+
+
+def _flow_lines(scene: Scene) -> Iterator[Line]:
+    """The main flows, with the largest on top. One that has no way is left out."""
+    flows = scene.job.flows
+    names = scene.job.names
+    merges_directions = is_two_way(scene.distance)
+    most = min(3 * len(names) // 2, _MOST_FLOWS)
+    for a, b, share in reversed(main_flows(flows, most=most)):
+        total = flows[a, b] + flows[b, a]
+        if merges_directions:
+            link = "and"
+            directions = [(a, b, total)]
+        else:
+            link = "to"
+            directions = [(a, b, flows[a, b]), (b, a, flows[b, a])]
+        for sender, receiver, amount in directions:
+            points = scene.distance.flow_way(sender, receiver) if amount else []
+            if len(points) > 1:
+                thickness = max(share * amount / total, _THINNEST_FLOW)
+                note = f"{names[sender]} {link} {names[receiver]}: {amount:g}"
+                yield Line(points, FLOWS, thickness, note, (names[sender], names[receiver]))

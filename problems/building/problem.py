@@ -2,17 +2,20 @@
 
 import copy
 from abc import abstractmethod
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 from typing import Self
 
 import numpy as np
 
 from problems.building import picture
-from problems.building.model.hall import Frame
-from problems.building.model.job import HallJob, Spot
-from problems.building.scoring import account, contradictions, inspection
-from problems.building.scoring.scorer import BETWEEN, CLOSENESS, MOVE_COST, MOVES, WITHIN
+from problems.building.model.floor_space import lack_of_room
+from problems.building.model.job import STRAIGHT, HallJob, Spot
+from problems.building.scoring.account import account_of
+from problems.building.scoring.contradictions import contradictions_of
+from problems.building.scoring.inspection import Inspection
+from problems.building.scoring.measures import CLOSENESS, MOVE_COST, MOVES, PULLING, Measures
+from problems.building.scoring.scene import Scene
 from problems.building.search.encoding import Anywhere
 from problems.contract.account import Account
 from problems.contract.building import InBuilding
@@ -24,7 +27,7 @@ from problems.contract.reading import ReadsLayouts
 from problems.contract.reports import Reportable
 from problems.contract.terms import DescribesTerms
 from problems.corrections import Correction
-from problems.drawing.shapes import MOVED, MOVED_FILL, PLAIN_FILL, Area, Drawing, Shape
+from problems.drawing.shapes import Drawing, Shape
 from problems.errors import InputError
 from problems.reading.files import InstanceFiles
 
@@ -43,16 +46,21 @@ class BuildingProblem(
 ):
     """`measures` gives the measure of each term, and `things` is what the items are called."""
 
-    measures: Mapping[str, int]
+    measures: Measures
     things: str
 
     def __init__(self, job: HallJob, files: InstanceFiles) -> None:
-        self.job, self.files, self.terms = job, files, tuple(self.measures)
-        self.encodings = ("routed", "free") if job.vehicle_width else ("free",)
-        self.tuning = ("hall", "hall-routed") if job.vehicle_width else ("hall",)
-        self.may_lack_ways = bool(job.vehicle_width)
-        pulling = (BETWEEN, WITHIN, CLOSENESS)
-        self.minimised = tuple(t for t, measure in self.measures.items() if measure in pulling)
+        self.job = job
+        self.files = files
+        self.terms = tuple(self.measures)
+        self.minimised = tuple(term for term in self.terms if self.measures[term] in PULLING)
+        if job.distance == STRAIGHT:
+            self.encodings = ("free",)
+            self.tuning = ("hall",)
+        else:
+            self.encodings = ("routed", "free")
+            self.tuning = ("hall", "hall-routed")
+            self.may_lack_ways = True
 
     @abstractmethod
     def layout_of(self, spots: list[Spot]) -> Layout:
@@ -71,20 +79,15 @@ class BuildingProblem(
         return {"width": bounds.width, "height": bounds.height}
 
     def job_for(self, layout: Layout) -> HallJob:
+        """The job that a layout belongs to. That of a factory depends on the layout's cells."""
         return self.job
 
     def encoding(self, name: str) -> Encoding:
         return Anywhere(self, routes=name == "routed")
 
     def default_weights(self) -> dict[str, float]:
-        """A rating of A counts as much as the mean flow between two things that have one."""
-        job, both_ways = self.job, np.triu(self.job.flows + self.job.flows.T)
-        mean = both_ways[both_ways > 0].mean() if both_ways.any() else 0
-        closeness = float(f"{mean / (max(map(abs, job.ratings.values())) or 1):.2g}") or 1.0
-        return super().default_weights() | {
-            "closeness": closeness if job.relations else 0.0,
-            "move_cost": 1.0,
-        }
+        own = {"closeness": _closeness_weight(self.job), "move_cost": 1.0}
+        return super().default_weights() | own
 
     def starting_from(self, layout: Layout | None) -> Self:
         if layout is None:
@@ -98,40 +101,30 @@ class BuildingProblem(
         return later
 
     def contradictions(self, encodings: Collection[str]) -> Iterator[str]:
-        if not self.impossible and (cause := contradictions.lack_of_room(self.job, self.things)):
+        if not self.impossible and (cause := lack_of_room(self.job, self.things)):
             yield cause
-        yield from contradictions.of_rules(self.job)
+        yield from contradictions_of(self.job)
 
     def score(self, layout: Layout) -> Score:
-        return inspection.scored(self.job_for(layout), self.measures, self.spots_of(layout))[1]
-
-    def draw(self, layout: Layout) -> Drawing:
-        job = self.job_for(layout)
-        scorer = inspection.surveyed(job, self.measures, self.spots_of(layout))
-        away = dict(zip(job.names, scorer.plan.away.tolist(), strict=False))
-        misplaced = {job.items[i].name for i in inspection.misplaced(scorer.plan)}
-
-        def marked(shape: Shape) -> Shape:
-            if not (isinstance(shape, Area) and shape.name in away):
-                return shape
-            style, fill = shape.style, shape.fill
-            if away[shape.name]:
-                style, fill = MOVED, MOVED_FILL if fill == PLAIN_FILL else fill
-            if shape.name in misplaced:
-                style, fill = picture.MISPLACED, picture.MISPLACED_FILL
-            moved = {"moved": "yes" if away[shape.name] else "no"} if job.today else {}
-            style = replace(style, layer=shape.style.layer)
-            return replace(shape, style=style, fill=fill, details={**shape.details, **moved})
-
-        shapes = [
-            *picture.floor_shapes(job.hall),
-            *map(marked, self.shapes_of(layout)),
-            *picture.flow_lines(job, scorer),
-            *picture.upright_shapes(job.hall),
-        ]
-        frame = job.hall.frame or Frame((0, 0), 1, job.hall.unit)
-        return Drawing(shapes, frame=frame, unit=job.hall.unit)
+        return self._inspection(layout).score()
 
     def account(self, layout: Layout) -> Account:
         thing = self.things.split()[0].removesuffix("s")
-        return account.of(self.job_for(layout), self.measures, self.spots_of(layout), thing)
+        return account_of(self._inspection(layout), thing)
+
+    def draw(self, layout: Layout) -> Drawing:
+        scene = Scene.surveyed(self.job_for(layout), self.spots_of(layout))
+        return picture.drawing_of(scene, self.shapes_of(layout))
+
+    def _inspection(self, layout: Layout) -> Inspection:
+        return Inspection(self.job_for(layout), self.measures, self.spots_of(layout))
+
+
+def _closeness_weight(job: HallJob) -> float:
+    """The strongest rating counts as much as the mean flow between two things that have one."""
+    if not job.relations:
+        return 0.0
+    both_ways = np.triu(job.flows + job.flows.T)
+    mean_flow = both_ways[both_ways > 0].mean() if both_ways.any() else 0
+    strongest = max(abs(weight) for weight in job.ratings.values()) or 1
+    return float(f"{mean_flow / strongest:.2g}") or 1.0

@@ -1,1 +1,1 @@
-"""How far material travels between two stations."""
+"""How far material travels between two stations. `interface.py` says what a distance offers."""

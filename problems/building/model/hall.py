@@ -118,7 +118,7 @@ class Hall:
         return f"{_rounded(value)} {self.unit or ''}".rstrip()
 
     def area(self, value: float) -> str:
-        return self.length(value) + "²" * bool(self.unit)
+        return f"{self.length(value)}²" if self.unit else self.length(value)
 
     def size(self) -> str:
         return f"{_rounded(self.bounds.width)} by {self.length(self.bounds.height)}"

@@ -6,11 +6,13 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from operators.compiler.struct import FloatTable
-from problems.building.model.hall import Hall
+from problems.building.model.hall import Hall, Obstacle
 from problems.geometry.boxes import Box
 from problems.geometry.polygons import Point
 
-MAX_ITEMS, MAX_ROUTED = 1000, 400  # routing a plan takes cubic time, and cannot be interrupted
+MAX_ITEMS = 1000
+MAX_ROUTED = 400  # routing a layout takes cubic time, and cannot be interrupted
+STRAIGHT = "straight"  # the kind of distance that nothing stands in the way of
 NO_CELL = -1
 TOLERANCE = 1e-8  # a limit that is missed by less than this share of the hall's side is kept
 AREA_TOLERANCE = 1e-3  # for rectangles that people have typed
@@ -45,8 +47,13 @@ class Pose(NamedTuple):
         """Counter-clockwise, with y running up."""
         if quarters == 0:
             return self
-        inlet, outlet = ((self.height - y, x) for x, y in (self.inlet, self.outlet))
+        inlet = self._turned_point(self.inlet)
+        outlet = self._turned_point(self.outlet)
         return Pose(self.height, self.width, inlet, outlet).turned(quarters - 1)
+
+    def _turned_point(self, point: Point) -> Point:
+        x, y = point
+        return self.height - y, x
 
 
 class Item(NamedTuple):
@@ -62,9 +69,16 @@ class Item(NamedTuple):
     is_counted: bool = True  # among the moves
 
     def distinct_poses(self) -> int:
-        """The poses repeat after this many, as those of a symmetric machine do."""
-        sizes = (k for k in (1, 2, 4) if self.poses[k:] == self.poses[:-k])
-        return next(sizes, len(self.poses))
+        """After how many its poses repeat, as those of a symmetric machine do."""
+        for period in (1, 2, 4):
+            if self.poses and self.poses[period:] == self.poses[:-period]:
+                return period
+        return len(self.poses)
+
+    @property
+    def has_one_station(self) -> bool:
+        """Whether material leaves it where it arrives."""
+        return all(pose.inlet == pose.outlet for pose in self.poses)
 
 
 class Spot(NamedTuple):
@@ -105,6 +119,10 @@ class HallJob:
     tight_pairs: bool = False
 
     @property
+    def distance(self) -> str:
+        return "routed" if self.vehicle_width else STRAIGHT
+
+    @property
     def names(self) -> list[str]:
         return [*(item.name for item in self.items), *(door.name for door in self.hall.doors)]
 
@@ -126,6 +144,14 @@ class HallJob:
     def repelling_reach(self) -> float:
         """The distance beyond which a rating of X costs nothing."""
         return (self.hall.bounds.width + self.hall.bounds.height) / 2
+
+    def barriers(self) -> list[Obstacle]:
+        """The obstacles on which no item may stand."""
+        obstacles = self.hall.obstacles
+        return [each for each in obstacles if not (self.holds_columns and each.kind == "column")]
+
+    def can_move(self, point: int) -> bool:
+        return point < len(self.items) and point not in self.fixed
 
     def has_its_area(self, item: int, spot: Spot) -> bool:
         is_as_today = self.today is not None and spot == self.today[item]
@@ -156,6 +182,13 @@ class HallJob:
                 stations.append(2 * item + 1)
         return stations
 
+    def stations_to_join(self) -> list[int]:
+        """Those that one network of ways must join. The dock's comes first, if there is one."""
+        if self.hall.dock is None:
+            return self.stations_to_reach()
+        dock = len(self.items) + self.hall.dock
+        return [2 * dock, *self.stations_to_reach()]
+
     def is_in_use(self, door: int) -> bool:
         """`door` is its number among the points."""
         is_dock = door - len(self.items) == self.hall.dock
@@ -169,5 +202,7 @@ class HallJob:
         """Between two items, or between an item and a door."""
         if max(a, b) >= len(self.items):
             return max(self.wall_clearance, self.doorway(max(a, b)))
-        one, other = self.items[a], self.items[b]
-        return max(one.clearance, other.clearance, self.cell_gap * (one.cell != other.cell))
+        one = self.items[a]
+        other = self.items[b]
+        cell_gap = self.cell_gap if one.cell != other.cell else 0.0
+        return max(one.clearance, other.clearance, cell_gap)

@@ -11,11 +11,15 @@ from operators.interfaces import Improve, Initialise, Mutate
 from operators.judge import Evaluate
 from operators.objective import Objective
 from operators.rng import Rng
-from problems.building.arrays import Plan
+from problems.building.arrays import LayoutArrays
 from problems.building.model.job import HallJob, Spot
-from problems.building.search import annealing as search
-from problems.building.search import genes
-from problems.contract.problem import Encoding, Layout
+from problems.building.scoring.measures import Measures
+from problems.building.scoring.scene import Scene
+from problems.building.scoring.scorer import Scorer
+from problems.building.search.genes import Genes, evaluate, read_genome, write_genome
+from problems.building.search.variation import HallSearch, improve, initialise, mutate, refine
+from problems.contract.encoding import Encoding
+from problems.contract.layout import Layout
 from problems.geometry.boxes import Box
 
 
@@ -25,51 +29,63 @@ class Family(Protocol):
     job: HallJob
 
     @property
-    def measures(self) -> Mapping[str, int]: ...
+    def measures(self) -> Measures: ...
 
     def layout_of(self, spots: list[Spot]) -> Layout: ...
 
     def spots_of(self, layout: Layout) -> list[Spot]: ...
 
 
-def standing(job: HallJob, plan: Plan) -> list[Spot]:
-    """The spots of a plan. An item that has not moved keeps the very figures that it was given."""
-    spots = []
-    for i, (x, y, right, top) in enumerate(plan.box[: len(job.items)].tolist()):
-        item, pose = job.items[i], int(plan.pose[i])
-        width = float(f"{right - x:.13g}")
-        size = item.poses[pose][:2] if item.poses else (width, float(f"{top - y:.13g}"))
-        stays = job.today[i] if job.today and not plan.away[i] else None
-        spots.append(stays or job.fixed.get(i) or Spot(Box(x, y, *size), pose))
-    return spots
-
-
 class Anywhere(Encoding):
-    """Both score a plan alike. Only an island that `routes` also anneals by routed distance."""
+    """Both score a layout alike. Only an island that `routes` also anneals by routed distance."""
 
     def __init__(self, family: Family, routes: bool = False) -> None:
-        self.family, job = family, family.job
-        self.search = search.HallSearch.of(job, family.measures, routes and bool(job.vehicle_width))
-        self.genes = self.search.genes
+        job = family.job
+        self.family = family
+        self.genes = Genes.of(job, Scorer.of(Scene(job), family.measures))
+        self.search = HallSearch.of(job, self.genes, routes)
         self.segments = self.genes.segments()
-        self.evaluate = Evaluate(genes.evaluate, self.genes)
-        self.initialise = Initialise(search.initialise, self.search)
-        self.mutate = Mutate(search.mutate, self.search)
-        self.improve = Improve(search.improve, self.search)
+        self.evaluate = Evaluate(evaluate, self.genes)
+        self.initialise = Initialise(initialise, self.search)
+        self.mutate = Mutate(mutate, self.search)
+        self.improve = Improve(improve, self.search)
 
     def decode(self, genome: Ints) -> Layout:
-        genes.read(self.genes, genome)
-        return self.family.layout_of(standing(self.family.job, self.genes.scorer.plan))
+        read_genome(self.genes, genome)
+        return self.family.layout_of(present_spots(self.family.job, self.genes.scorer.layout))
 
     def encode(self, layout: Layout) -> Ints:
-        self.genes.scorer.plan.show(self.family.spots_of(layout))
+        self.genes.scorer.layout.place(self.family.spots_of(layout))
         genome = np.zeros_like(self.genes.most)
-        genes.write(self.genes, genome)
+        write_genome(self.genes, genome)
         return genome
 
     def sketch(self, weights: Mapping[str, float], rng: Rng, moves: int) -> Layout:
         """One annealing, outside any island."""
-        genome, objective = np.zeros_like(self.genes.most), Objective.of([*weights], weights)
-        search.initialise(self.search, rng, genome)
-        search.refine(self.search, rng, Clock(), objective, float(moves), genome)
+        objective = Objective.of(list(weights), weights)
+        genome = np.zeros_like(self.genes.most)
+        initialise(self.search, rng, genome)
+        refine(self.search, rng, Clock(), objective, float(moves), genome)
         return self.decode(genome)
+
+
+def present_spots(job: HallJob, layout: LayoutArrays) -> list[Spot]:
+    """Where the items now stand. One that has not moved keeps the figures that it was given."""
+    return [_present_spot(job, layout, item) for item in range(len(job.items))]
+
+
+def _present_spot(job: HallJob, layout: LayoutArrays, item: int) -> Spot:
+    if job.today and not layout.has_moved[item]:
+        return job.today[item]
+    if item in job.fixed:
+        return job.fixed[item]
+    x, y, right, top = layout.box[item].tolist()
+    pose = int(layout.pose[item])
+    if poses := job.items[item].poses:
+        return Spot(Box(x, y, poses[pose].width, poses[pose].height), pose)
+    return Spot(Box(x, y, _without_noise(right - x), _without_noise(top - y)), pose)
+
+
+def _without_noise(length: float) -> float:
+    """Without the last digits, which the subtraction has spoilt."""
+    return float(f"{length:.13g}")

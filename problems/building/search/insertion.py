@@ -12,280 +12,271 @@ import numpy as np
 
 from operators.compiler.arrays import copy, unsigned
 from operators.compiler.jit import inlined, kernel
-from operators.compiler.struct import Floats, FloatTable, Ints, IntTable, Struct
+from operators.compiler.struct import Floats, FloatTable, Struct
 from operators.rng import Rng, below, uniform
 from problems.building.arrays import (
-    FACING,
     HEIGHT,
-    HIGH_X,
-    HIGH_Y,
-    INLET,
-    LOW_X,
-    LOW_Y,
-    NEAR,
-    OUTLET,
     POSE,
+    POSE_HEIGHT,
+    POSE_WIDTH,
+    SPOT_COLUMNS,
     WIDTH,
-    Plan,
+    LayoutArrays,
+    X,
+    Y,
     pose_row,
 )
 from problems.building.model.job import HallJob
-from problems.building.scoring.scorer import BETWEEN, CLOSENESS, WITHIN
+from problems.building.scoring.scorer import Scorer
 from problems.building.search.obstructions import (
-    CLEAR,
-    Room,
+    NONE,
+    Obstructions,
     gather,
     partner,
     wall_gap,
     worst_overlap,
 )
+from problems.building.search.pulls import Pulls, collect_pulls, target_pose
+from problems.geometry.corners import HIGH, height_of, width_of
 
-CENTRE = 0  # beside INLET and OUTLET, the point of an item at which a tie pulls
-OTHER, MEASURE, END = range(3)  # columns of `ties`
-_MOST_TIES = 12  # of an item; its weaker ones do not guide it
+# The columns of a node. The first four are its window, and in the others x is followed by y.
+_LATEST = 4  # the item's low side is at most this
+_EARLIEST = 6  # its high side is at least this
+_SPOT = 8  # the best corner that the node allows
+_SIZE = 10  # and the size that goes with it
+_NODE_COLUMNS = 12
+
 _MOST_NODES = 400
-# A node's columns. The item's low sides are at most its LATEST, and its high sides at least its
-# EARLIEST. Each is followed by its y, and the first four are the window.
-_LATEST, _EARLIEST, _SPOT = 4, 6, 8
+_MOST_CHILDREN = 5
+_MOST_POSES = 4  # that are tried
+_SHAPES = 2  # that are tried for an item with no poses
 _FIT = 0.01  # of the tolerance: by how much a footprint may overlap, for the sake of rounding
 _SHARED_WALL = 0.1  # the least, for two items that must face each other; a share of the usual side
 _THINNEST = 6.0  # the ratio of the sides that is tried for an item with no limit on its shape
-_NOISE = 0.6  # of a tie's pull
+# A draw from 0 to 1 picks the first kind of width whose bound is above it, or else any width.
+_OWN_WIDTH = 0.2
+_OTHERS_WIDTH = 0.3
+_OTHERS_HEIGHT = 0.4
+_THINNEST_SHAPE = 0.65
 
 
-class Finder(Struct):
-    room: Room
-    first_tie: Ints
-    ties: IntTable
-    strength: Floats  # by tie
-    weights: Floats  # by measure
-    # The pulls on the item in hand: on which of its points, to where, and how hard.
-    end: Ints
-    towards: FloatTable  # a row for each axis, like `target`
-    pull: Floats
-    target: FloatTable  # for its centre, in the pose in hand
-    median: Floats
+class Insertion(Struct):
+    layout: LayoutArrays
+    obstructions: Obstructions
+    pulls: Pulls
     nodes: FloatTable
-    costs: Floats
-    spot: Floats  # the best so far
-    best: float = 0.0
-    pulls: int = 0
-    made: int = 0
+    costs: Floats  # by node; infinite once it has been visited
+    node_count: int = 0
+    best_spot: Floats
+    best_cost: float = 0.0
 
     @classmethod
-    def of(cls, job: HallJob, plan: Plan) -> "Finder":
-        ties: list[list[tuple[float, int, int, int]]] = [[] for _ in plan.box]
-        for measure, traffic in enumerate((plan.between, plan.within, plan.liking)):
-            ends = (CENTRE, CENTRE) if measure == CLOSENESS else (OUTLET, INLET)
-            columns = (traffic.source.tolist(), traffic.target.tolist(), traffic.amount.tolist())
-            for a, b, amount in (tie for tie in zip(*columns, strict=True) if tie[2]):
-                ties[a].append((amount, b, measure, ends[0]))
-                ties[b].append((amount, a, measure, ends[1]))
-        kept = [_strongest(each) for each in ties[: len(job.items)]]
-        listed, pulls = [tie for each in kept for tie in each], 2 * _MOST_TIES + 1
+    def of(cls, job: HallJob, scorer: Scorer) -> "Insertion":
         return cls(
-            room=Room.of(job, plan),
-            first_tie=np.cumsum([0, *map(len, kept)]),
-            ties=np.array([tie[1:] for tie in listed], np.int64).reshape(-1, 3),
-            strength=np.array([tie[0] for tie in listed]),
-            weights=np.ones(len((BETWEEN, WITHIN, CLOSENESS))),
-            end=np.zeros(pulls, np.int64),
-            towards=np.zeros((2, pulls)),
-            pull=np.zeros(pulls),
-            target=np.zeros((2, pulls)),
-            median=np.zeros(2),
-            nodes=np.zeros((_MOST_NODES + 5, _SPOT + 4)),
-            costs=np.zeros(_MOST_NODES + 5),
-            spot=np.zeros(POSE + 1),
+            layout=scorer.layout,
+            obstructions=Obstructions.of(job, scorer.layout),
+            pulls=Pulls.of(scorer),
+            nodes=np.zeros((_MOST_NODES + _MOST_CHILDREN, _NODE_COLUMNS)),
+            costs=np.zeros(_MOST_NODES + _MOST_CHILDREN),
+            best_spot=np.zeros(SPOT_COLUMNS),
         )
 
 
-def _strongest(ties: list[tuple[float, int, int, int]]) -> list[tuple[float, int, int, int]]:
-    """Of the flows, and of the ratings, whose amounts cannot be compared with theirs."""
-    ordered = sorted(ties, reverse=True)
-    flows, rated = ([t for t in ordered if (t[2] == CLOSENESS) == is_rated] for is_rated in (0, 1))
-    return flows[:_MOST_TIES] + rated[:_MOST_TIES]
+@kernel
+def find_spot(insertion: Insertion, rng: Rng, item: int, aim: Floats) -> bool:
+    """Look for a spot for an item that is not placed. If there is one, it is in `best_spot`."""
+    layout = insertion.layout
+    insertion.best_cost = math.inf
+    gather(insertion.obstructions, item)
+    collect_pulls(insertion.pulls, rng, item, aim)
+
+    poses = layout.distinct_poses[item]
+    first_pose = below(rng, max(poses, 1))
+    if not poses:
+        target_pose(insertion.pulls, item, 0)
+    for attempt in range(min(poses, _MOST_POSES) if poses else _SHAPES):
+        if poses:
+            pose = (first_pose + attempt) % poses
+            target_pose(insertion.pulls, item, pose)
+            shape = layout.poses[pose_row(layout, item, pose)]
+            width, height = shape[POSE_WIDTH], shape[POSE_HEIGHT]
+        else:
+            pose = 0
+            width, height = _any_width(layout, rng, item), 0.0  # each node fits its own height
+        _try_shape(insertion, rng, item, width, height, pose)
+        if insertion.best_cost < math.inf and below(rng, 3) == 0:
+            break
+    return insertion.best_cost < math.inf
 
 
 @inlined
-def tie_pull(finder: Finder, tie: int) -> float:
-    """0 if its other end is not placed."""
-    row = finder.ties[unsigned(tie)]
-    is_placed = finder.room.plan.placed[unsigned(row[OTHER])]
-    return finder.strength[unsigned(tie)] * finder.weights[unsigned(row[MEASURE])] * is_placed
+def _any_width(layout: LayoutArrays, rng: Rng, item: int) -> float:
+    """Its present width, one that lines it up with another item, an extreme, or any."""
+    area = layout.area[item]
+    draw = uniform(rng)
+    if draw < _OWN_WIDTH:
+        return width_of(layout.box[item])
+    other = layout.box[below(rng, layout.items)]
+    if draw < _OTHERS_WIDTH:
+        return width_of(other)
+    if draw < _OTHERS_HEIGHT:
+        return area / height_of(other)
+    side = layout.least_side[item] or math.sqrt(area / _THINNEST)
+    if draw >= _THINNEST_SHAPE:
+        side += (math.sqrt(area) - side) * uniform(rng)
+    return side if below(rng, 2) else area / side
+
+
+@kernel
+def _try_shape(
+    insertion: Insertion, rng: Rng, item: int, width: float, height: float, pose: int
+) -> None:
+    """Visit the cheapest node until its spot is free, or none can beat the best spot so far."""
+    layout = insertion.layout
+    slack = 2 * _FIT * layout.tolerance
+    insertion.node_count = 0
+    _set_root(insertion, rng, item)
+    _bound(insertion, item, width, height)
+    while insertion.node_count <= _MOST_NODES:
+        node, cost = _cheapest_node(insertion)
+        layout.steps += insertion.node_count + 8 * insertion.pulls.count + 60
+        if node == NONE:
+            return
+        insertion.costs[unsigned(node)] = math.inf
+        spot = insertion.nodes[unsigned(node), _SPOT:]
+        obstruction = worst_overlap(
+            insertion.obstructions, item, spot[X], spot[Y], spot[WIDTH], spot[HEIGHT], slack
+        )
+        if obstruction == NONE:
+            copy(spot, insertion.best_spot)
+            insertion.best_spot[POSE] = pose
+            insertion.best_cost = cost
+            return
+        _branch(insertion, item, node, obstruction, width, height)
 
 
 @inlined
-def _add_pull(finder: Finder, end: int, x: float, y: float, pull: float) -> None:
-    k = unsigned(finder.pulls)
-    finder.end[k], finder.towards[0, k], finder.towards[1, k], finder.pull[k] = end, x, y, pull
-    finder.pulls += 1
+def _cheapest_node(insertion: Insertion) -> tuple[int, float]:
+    costs = insertion.costs
+    cheapest = NONE
+    least = insertion.best_cost
+    for node in range(insertion.node_count):
+        if costs[node] < least:
+            cheapest = node
+            least = costs[node]
+    return cheapest, least
 
 
 @kernel
-def _feel(finder: Finder, rng: Rng, item: int, aim: Floats) -> None:
-    """`aim` is a point, and how hard it pulls as a share of all the ties together."""
-    plan, total, finder.pulls = finder.room.plan, 0.0, 0
-    for tie in range(finder.first_tie[item], finder.first_tie[item + 1]):
-        pull = tie_pull(finder, tie)
-        if pull > 0:
-            other, end = finder.ties[tie, OTHER], finder.ties[tie, END]
-            at = plan.centre if end == CENTRE else plan.inlet if end == OUTLET else plan.outlet
-            pull *= 1 + _NOISE * (uniform(rng) - 0.5)
-            _add_pull(finder, end, at[2 * other], at[2 * other + 1], pull)
-            total += pull
-    _add_pull(finder, CENTRE, aim[0], aim[1], total * aim[2] or 1.0)
-
-
-@kernel
-def _turn_to(finder: Finder, item: int, pose: int) -> None:
-    """Set where each pull wants the item's centre, and the weighted median of those places."""
-    plan, pull, pulls = finder.room.plan, finder.pull, finder.pulls
+def _set_root(insertion: Insertion, rng: Rng, item: int) -> None:
+    """The whole hall, but within reach of whatever the item must be near."""
+    layout = insertion.layout
+    root = insertion.nodes[0]
+    margin = wall_gap(insertion.obstructions)
     for axis in range(2):
-        target, total = finder.target[axis], 0.0
-        for k in range(pulls):
-            target[k], total = finder.towards[axis, k], total + pull[k]
-            if plan.distinct[item] and finder.end[k] != CENTRE:
-                shape = plan.poses[pose_row(plan, item, pose)]
-                target[k] -= shape[finder.end[k] + axis] - shape[axis] / 2
-        median = math.inf
-        for k in range(pulls):
-            if target[k] < median:
-                before = 0.0
-                for other in range(pulls):
-                    before += pull[other] * (target[other] <= target[k])
-                median = target[k] if 2 * before >= total else median
-        finder.median[axis] = median
+        root[axis] = layout.hall.bounds[axis] + margin
+        root[HIGH + axis] = layout.hall.bounds[HIGH + axis] - margin
+        root[_LATEST + axis] = math.inf
+        root[_EARLIEST + axis] = -math.inf
+    if not insertion.obstructions.keeps_pairs:
+        return
+
+    pairs = layout.pairs
+    for pair in range(len(pairs.first)):
+        other = partner(layout, pair, item)
+        if other == NONE or not pairs.is_near[pair]:
+            continue
+        box = layout.box[other]
+        level_axis = below(rng, 2)  # the two overlap along this axis, and the gap is on the other
+        shared = 0.0
+        if pairs.must_face[pair]:
+            shared = min(_SHARED_WALL * layout.scale, box[HIGH + level_axis] - box[level_axis])
+        for axis in range(2):
+            gap = -shared if axis == level_axis else pairs.distance[pair]
+            _must_reach(root, axis, box[HIGH + axis] + gap, box[axis] - gap)
+
+
+@inlined
+def _must_reach(node: Floats, axis: int, latest: float, earliest: float) -> None:
+    node[_LATEST + axis] = min(node[_LATEST + axis], latest)
+    node[_EARLIEST + axis] = max(node[_EARLIEST + axis], earliest)
 
 
 @kernel
-def _settle(finder: Finder, item: int, width: float, height: float) -> None:
-    """Find the best spot of the newest node, and keep the node if that may be the best of all."""
-    plan, node = finder.room.plan, finder.nodes[unsigned(finder.made)]
-    slack = _FIT * plan.tolerance
-    wide, high = node[HIGH_X] - node[LOW_X], node[HIGH_Y] - node[LOW_Y]
-    if not (wide > 0 and high > 0):
+def _branch(
+    insertion: Insertion, item: int, parent: int, obstruction: int, width: float, height: float
+) -> None:
+    """To the left and the right of an obstruction, below and above it, and round a column."""
+    layout = insertion.layout
+    box = insertion.obstructions.rows[unsigned(obstruction)]
+    for axis in range(2):
+        for is_beyond in range(2):
+            child = insertion.nodes[_new_child(insertion, parent)]
+            if is_beyond:
+                child[axis] = max(child[axis], box[HIGH + axis])
+            else:
+                child[HIGH + axis] = min(child[HIGH + axis], box[axis])
+            if axis == Y:  # level with it, as the nodes to its left and right cover the rest
+                _must_reach(child, X, box[HIGH + X], box[X])
+            _bound(insertion, item, width, height)
+
+    if obstruction < len(layout.hall.loose_columns):
+        child = insertion.nodes[_new_child(insertion, parent)]
+        clearance = layout.clearance[item]
+        for axis in range(2):
+            _must_reach(child, axis, box[axis] + clearance, box[HIGH + axis] - clearance)
+        _bound(insertion, item, width, height)
+
+
+@inlined
+def _new_child(insertion: Insertion, parent: int) -> int:
+    """The next node, with the limits of its parent. It counts only if `_bound` keeps it."""
+    child = unsigned(insertion.node_count)
+    copy(insertion.nodes[unsigned(parent), :_SPOT], insertion.nodes[child])
+    return child
+
+
+@kernel
+def _bound(insertion: Insertion, item: int, width: float, height: float) -> None:
+    """Find the best spot of the next node, and keep the node if that may be the best of all."""
+    layout = insertion.layout
+    pulls = insertion.pulls
+    node = insertion.nodes[unsigned(insertion.node_count)]
+    slack = _FIT * layout.tolerance
+    if not (width_of(node) > 0 and height_of(node) > 0):
         return
-    if not plan.distinct[unsigned(item)]:
-        area, side = plan.area[unsigned(item)], max(plan.narrowest[unsigned(item)], slack)
-        least = max(side, area / high, node[_EARLIEST] - node[_LATEST])
-        most = min(wide, area / max(side, node[_EARLIEST + 1] - node[_LATEST + 1]))
+
+    if not layout.distinct_poses[unsigned(item)]:
+        least, most = _range_of_widths(layout, item, node, slack)
         if least > most + slack:
             return
         width = min(max(width, least), most)
-        height = area / width
+        height = layout.area[unsigned(item)] / width
+
     cost = 0.0
     for axis, size in enumerate((width, height)):
         first = max(node[axis], node[_EARLIEST + axis] - size)
-        last = min(node[axis + 2] - size, node[_LATEST + axis])
+        last = min(node[HIGH + axis] - size, node[_LATEST + axis])
         if first > last + slack:
             return
-        low = max(min(finder.median[axis] - size / 2, last), first)
-        node[_SPOT + axis], node[_SPOT + 2 + axis] = low, size
-        for k in range(finder.pulls):
-            cost += finder.pull[k] * abs(low + size / 2 - finder.target[axis, k])
-    if cost < finder.best:
-        finder.costs[unsigned(finder.made)] = cost
-        finder.made += 1
+        low = max(min(pulls.median[axis] - size / 2, last), first)
+        node[_SPOT + axis] = low
+        node[_SIZE + axis] = size
+        for pull in range(pulls.count):
+            cost += pulls.strength[pull] * abs(low + size / 2 - pulls.target[axis, pull])
 
-
-@kernel
-def _root(finder: Finder, rng: Rng, item: int) -> None:
-    """The whole hall, but within reach of whatever the item must be near."""
-    plan, node = finder.room.plan, finder.nodes[0]
-    for axis in range(2):
-        node[axis] = plan.bounds[axis] + wall_gap(finder.room)
-        node[axis + 2] = plan.bounds[axis + 2] - wall_gap(finder.room)
-        node[_LATEST + axis], node[_EARLIEST + axis] = math.inf, -math.inf
-    for k in range(len(plan.pairs) * finder.room.keeps_pairs):
-        other = partner(plan, k, item)
-        if other != CLEAR and plan.pairs[k, NEAR]:
-            box, along = plan.box[other], below(rng, 2)
-            shared = min(_SHARED_WALL * plan.scale, box[along + 2] - box[along])
-            for axis in range(2):
-                gap = -shared * plan.pairs[k, FACING] if axis == along else plan.pair_distance[k]
-                node[_LATEST + axis] = min(node[_LATEST + axis], box[axis + 2] + gap)
-                node[_EARLIEST + axis] = max(node[_EARLIEST + axis], box[axis] - gap)
-
-
-@kernel
-def _branch(finder: Finder, item: int, parent: int, k: int, width: float, height: float) -> None:
-    """To the left and right of row `k`; or else, level with it, below, above or round it."""
-    row, plan = finder.room.taken[unsigned(k)], finder.room.plan
-    for side in range(5 if k < len(plan.loose_columns) else 4):
-        node = finder.nodes[unsigned(finder.made)]
-        copy(finder.nodes[unsigned(parent), :_SPOT], node)
-        for axis in range(2):
-            inset = plan.clearance[item] if side == 4 else 0.0
-            if side == 4:
-                node[_LATEST + axis] = min(node[_LATEST + axis], row[axis] + inset)
-                node[_EARLIEST + axis] = max(node[_EARLIEST + axis], row[axis + 2] - inset)
-            elif side == 2 * axis:
-                node[axis + 2] = min(node[axis + 2], row[axis])
-            elif side == 2 * axis + 1:
-                node[axis] = max(node[axis], row[axis + 2])
-            elif axis == 0:
-                node[_LATEST] = min(node[_LATEST], row[HIGH_X])
-                node[_EARLIEST] = max(node[_EARLIEST], row[LOW_X])
-        _settle(finder, item, width, height)
-
-
-@kernel
-def _try_shape(finder: Finder, rng: Rng, item: int, width: float, height: float, pose: int) -> None:
-    room, costs, finder.made = finder.room, finder.costs, 0
-    _root(finder, rng, item)
-    _settle(finder, item, width, height)
-    while finder.made <= _MOST_NODES:
-        cheapest, least = CLEAR, finder.best
-        for node in range(finder.made):
-            if costs[node] < least:
-                cheapest, least = node, costs[node]
-        room.steps += finder.made + 8 * finder.pulls + 60
-        if cheapest == CLEAR:
-            return
-        spot, costs[unsigned(cheapest)] = finder.nodes[unsigned(cheapest), _SPOT:], math.inf
-        slack = 2 * _FIT * room.plan.tolerance
-        k = worst_overlap(room, item, spot[0], spot[1], spot[2], spot[3], slack)
-        if k == CLEAR:
-            copy(spot, finder.spot)
-            finder.spot[POSE], finder.best = pose, least
-            return
-        _branch(finder, item, cheapest, k, width, height)
+    if cost < insertion.best_cost:
+        insertion.costs[unsigned(insertion.node_count)] = cost
+        insertion.node_count += 1
 
 
 @inlined
-def _any_width(plan: Plan, rng: Rng, item: int) -> float:
-    """Its present width, an extreme, one that lines it up with another item, or any."""
-    area, roll = plan.area[item], uniform(rng)
-    least = plan.narrowest[item] or math.sqrt(area / _THINNEST)
-    like = plan.box[item if roll < 0.2 else below(rng, len(plan.area))]
-    if roll < 0.3:
-        width = like[HIGH_X] - like[LOW_X]
-    elif roll < 0.4:
-        width = area / (like[HIGH_Y] - like[LOW_Y])
-    else:
-        side = least if roll < 0.65 else least + (math.sqrt(area) - least) * uniform(rng)
-        width = side if below(rng, 2) else area / side
-    return width
-
-
-@kernel
-def find(finder: Finder, rng: Rng, item: int, aim: Floats) -> bool:
-    """Look for a spot for an item that is not placed. If there is one, it is in `spot`."""
-    plan, finder.best = finder.room.plan, math.inf
-    gather(finder.room, item)
-    _feel(finder, rng, item, aim)
-    poses = plan.distinct[item]
-    first = below(rng, max(poses, 1))
-    for attempt in range(min(poses, 4) or 2):
-        pose = (first + attempt) % max(poses, 1)
-        if poses or attempt == 0:
-            _turn_to(finder, item, pose)
-        if poses:
-            shape = plan.poses[pose_row(plan, item, pose)]
-            _try_shape(finder, rng, item, shape[WIDTH], shape[HEIGHT], pose)
-        else:
-            _try_shape(finder, rng, item, _any_width(plan, rng, item), 0.0, pose)
-        if finder.best < math.inf and below(rng, 3) == 0:
-            break
-    return finder.best < math.inf
+def _range_of_widths(
+    layout: LayoutArrays, item: int, node: Floats, slack: float
+) -> tuple[float, float]:
+    """The least and the greatest width with which an item of any shape suits a node."""
+    area = layout.area[unsigned(item)]
+    least_side = max(layout.least_side[unsigned(item)], slack)
+    least_width = max(least_side, area / height_of(node), node[_EARLIEST + X] - node[_LATEST + X])
+    least_height = max(least_side, node[_EARLIEST + Y] - node[_LATEST + Y])
+    return least_width, min(width_of(node), area / least_height)

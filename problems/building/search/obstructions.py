@@ -1,4 +1,7 @@
-"""Where one item may not stand, as a list of rectangles that its footprint must not overlap."""
+"""Where one item may not stand, as a list of rectangles that its footprint must not overlap.
+
+They steer a move past whatever would break a rule. The rules themselves decide what is feasible.
+"""
 
 import math
 
@@ -7,184 +10,260 @@ import numpy as np
 from operators.compiler.arrays import unsigned
 from operators.compiler.jit import inlined, kernel
 from operators.compiler.struct import Floats, FloatTable, Ints, Struct
-from problems.building.arrays import (
+from problems.building.arrays import LayoutArrays, frame_cells, point_of, position
+from problems.building.distance.ports import port_at
+from problems.building.model.job import HallJob
+from problems.building.search.tight_pairs import SEVERAL_SIDES, TightPairs, are_tight, only_side
+from problems.geometry.boxes import Box
+from problems.geometry.corners import (
+    HIGH,
     HIGH_X,
     HIGH_Y,
     LOW_X,
     LOW_Y,
-    NEAR,
-    A,
-    B,
-    Plan,
-    frame_cells,
-    gap_along,
+    SIDES,
     rectangles,
+    width_of,
 )
-from problems.building.distance.ways import port_at, position
-from problems.building.model.job import HallJob
-from problems.building.search.tight_pairs import TightPairs, are_tight, only_side
-from problems.geometry.boxes import Box
 
-CLEAR = -1
+NONE = -1
+_NOT_TOUCHING = 100  # two that must not touch keep the side of a mean item over this
 
 
-class Room(Struct):
-    """The first rows of `taken` are the loose columns, which an item may also enclose."""
-
-    plan: Plan
-    doorways: FloatTable  # that a vehicle needs
-    way: float  # the gap that it needs between items
-    wall_way: float  # and what it needs along a wall, beyond the wall clearance
-    barrier_ways: Floats  # and beside each barrier
-    tight: TightPairs
-    taken: FloatTable
-    ghost: Ints  # by item: 1 if it would make way
+class Obstructions(Struct):
+    layout: LayoutArrays
+    rows: FloatTable  # the first are the loose columns, which an item may also enclose
     count: int = 0
+    is_evictable: Ints  # by item: 1 if it would make way, and so is left out
+
+    # The room that a vehicle needs.
+    doorways: FloatTable
+    way: float  # between items
+    wall_way: float  # along a wall, beyond the wall clearance
+    barrier_ways: Floats  # beside each barrier
+    tight: TightPairs
+
+    # What the move in hand heeds, beyond the clearances. A search switches these on and off.
     leaves_ways: int = 0
-    leaves_walls: int = 0
+    leaves_wall_ways: int = 0  # only together with `leaves_ways`
     keeps_pairs: int = 0
-    steps: int = 0  # a measure of the work so far
 
     @classmethod
-    def of(cls, job: HallJob, plan: Plan) -> "Room":
-        width, n = job.vehicle_width or 0, len(job.items)
+    def of(cls, job: HallJob, layout: LayoutArrays) -> "Obstructions":
+        hall = layout.hall
+        way = (job.vehicle_width or 0) if job.is_solid else 0
+        wall_way = max(way - job.wall_clearance, 0)
+        aisles = rectangles(job.hall.boxes("aisle")).tolist()
+        barrier_ways = np.array(
+            [0 if row in aisles else way for row in hall.barriers.tolist()], float
+        )
+        barrier_ways[: hall.walls] = wall_way
         doorways = [
-            Box(door.x, door.y, 0, 0).grown(width)
-            for point, door in enumerate(job.hall.doors, n)
+            Box(door.x, door.y, 0, 0).grown(way)
+            for point, door in enumerate(job.hall.doors, layout.items)
             if job.doorway(point)
         ]
-        fixed = len(plan.loose_columns) + 2 * len(plan.barriers) + len(doorways)
-        way, aisles = width * job.is_solid, rectangles(job.hall.boxes("aisle")).tolist()
-        beside = np.array([way * (row not in aisles) for row in plan.barriers.tolist()])
-        beside[: plan.walls] = wall_way = max(way - job.wall_clearance, 0)
-        tight = TightPairs.of(job, plan)
-        rows = fixed + n + len(plan.pairs) + len(plan.cell_box) + len(tight.stations)
+        tight = TightPairs.of(job, layout)
+
+        most_rows = len(hall.loose_columns) + len(hall.barriers) + hall.walls + len(doorways)
+        most_rows += layout.items + len(job.pairs) + len(layout.cell_box) + len(tight.stations)
         return cls(
-            plan=plan,
+            layout=layout,
+            rows=np.zeros((most_rows, SIDES)),
+            is_evictable=np.zeros(layout.items, np.int64),
             doorways=rectangles(doorways),
             way=way,
             wall_way=wall_way,
-            barrier_ways=beside,
+            barrier_ways=barrier_ways,
             tight=tight,
-            taken=np.zeros((rows, 4)),
-            ghost=np.zeros(n, np.int64),
         )
 
 
 @inlined
-def _add(room: Room, box: Floats, margin: float) -> None:
-    row = room.taken[unsigned(room.count)]
-    row[LOW_X], row[LOW_Y] = box[LOW_X] - margin, box[LOW_Y] - margin
-    row[HIGH_X], row[HIGH_Y] = box[HIGH_X] + margin, box[HIGH_Y] + margin
-    room.count += 1
-
-
-@inlined
-def _add_beyond(room: Room, box: Floats, margin: float, frame: Floats) -> None:
-    """A rectangle that a cell's whole frame must avoid, and so pass only where it does now."""
-    _add(room, box, margin)
-    row, slack = room.taken[unsigned(room.count - 1)], room.plan.tolerance
-    for axis in range(2):
-        row[axis] = row[axis] if frame[axis + 2] <= row[axis] + slack else -math.inf
-        row[axis + 2] = row[axis + 2] if frame[axis] >= row[axis + 2] - slack else math.inf
-
-
-@inlined
-def gap_for(room: Room, item: int, other: int) -> float:
-    clearance = room.plan.clearance
-    way = 0.0 if are_tight(room.tight, item, other) else room.way * room.leaves_ways
+def gap_for(obstructions: Obstructions, item: int, other: int) -> float:
+    """The gap that the move in hand leaves between two items."""
+    clearance = obstructions.layout.clearance
+    way = 0.0
+    if obstructions.leaves_ways and not are_tight(obstructions.tight, item, other):
+        way = obstructions.way
     return max(clearance[unsigned(item)], clearance[unsigned(other)], way)
 
 
-@kernel
-def _add_partners_ports(room: Room, item: int) -> None:
-    """Where a vehicle must stand to serve those from which an item keeps less than its width."""
-    plan = room.plan
-    half = room.tight.half
-    for station in room.tight.stations:
-        other = station // 2
-        if are_tight(room.tight, item, other) and plan.placed[other] and not room.ghost[other]:
-            side = only_side(plan, station)
-            if side >= 0:
-                x, y = position(plan, station)
-                port_x, port_y = port_at(plan.box[other], x, y, side, half)
-                row = room.taken[unsigned(room.count)]
-                row[LOW_X], row[HIGH_X] = port_x - half, port_x + half
-                row[LOW_Y], row[HIGH_Y] = port_y - half, port_y + half
-                room.count += 1
+@inlined
+def _leaves_wall_ways(obstructions: Obstructions) -> bool:
+    return obstructions.leaves_ways != 0 and obstructions.leaves_wall_ways != 0
 
 
 @inlined
-def wall_gap(room: Room) -> float:
-    return room.wall_way * room.leaves_ways * room.leaves_walls
+def wall_gap(obstructions: Obstructions) -> float:
+    """The gap that the move in hand leaves along the walls, beyond the wall clearance."""
+    return obstructions.wall_way if _leaves_wall_ways(obstructions) else 0.0
+
+
+@inlined
+def partner(layout: LayoutArrays, pair: int, item: int) -> int:
+    """The other of a pair, if the item is in it and that other is placed; otherwise `NONE`."""
+    first = layout.pairs.first[pair]
+    second = layout.pairs.second[pair]
+    if first != item and second != item:
+        return NONE
+    other = second if first == item else first
+    return other if layout.is_placed[other] else NONE
 
 
 @kernel
-def gather(room: Room, item: int) -> None:
+def gather(obstructions: Obstructions, item: int) -> None:
     """List what is in the way of an item that is not placed."""
-    plan, room.count = room.plan, 0
-    for column in plan.loose_columns:
-        _add(room, column, plan.clearance[item])
-    for k, barrier in enumerate(plan.barriers):
-        _add(room, barrier, room.barrier_ways[k] * room.leaves_ways * room.leaves_walls)
-    for doorway in room.doorways[: len(room.doorways) * room.leaves_ways]:
-        _add(room, doorway, 0.0)
-    for other in range(len(plan.area)):
-        if plan.placed[other] and not room.ghost[other]:
-            _add(room, plan.box[other], gap_for(room, item, other))
-    if room.leaves_ways and len(room.tight.stations):
-        _add_partners_ports(room, item)
-    for k in range(len(plan.pairs) * room.keeps_pairs):
-        other = partner(plan, k, item)
-        if other != CLEAR and not plan.pairs[k, NEAR]:
-            _add(room, plan.box[other], plan.pair_distance[k] or plan.scale / 100)
-    if len(plan.cell_box):
-        frame_cells(plan)
-        own = plan.cell_box[plan.cell[item]]
-        for cell, frame in enumerate(plan.cell_box):
-            if cell != plan.cell[item] and gap_along(frame, frame, 0) < 0:
-                _add_beyond(room, frame, plan.cell_gap, own)
-        for wall in plan.barriers[: plan.walls]:
-            _add_beyond(room, wall, 0.0, own)
-    room.steps += 2 * room.count
+    layout = obstructions.layout
+    obstructions.count = 0
+    _add_hall(obstructions, item)
+    for other in range(layout.items):
+        if layout.is_placed[other] and not obstructions.is_evictable[other]:
+            _add(obstructions, layout.box[other], gap_for(obstructions, item, other))
+    if obstructions.leaves_ways and len(obstructions.tight.stations):
+        _add_partners_ports(obstructions, item)
+    if obstructions.keeps_pairs:
+        _add_those_to_avoid(obstructions, item)
+    if len(layout.cell_box):
+        _add_other_cells(obstructions, item)
+    layout.steps += 2 * obstructions.count
 
 
 @inlined
-def partner(plan: Plan, k: int, item: int) -> int:
-    """The other of a pair, if the item is in it and that other is placed."""
-    a, b = plan.pairs[k, A], plan.pairs[k, B]
-    other = b if a == item else a
-    return other if (a == item or b == item) and plan.placed[other] else CLEAR
+def _add(obstructions: Obstructions, box: Floats, margin: float) -> None:
+    row = obstructions.rows[unsigned(obstructions.count)]
+    row[LOW_X] = box[LOW_X] - margin
+    row[LOW_Y] = box[LOW_Y] - margin
+    row[HIGH_X] = box[HIGH_X] + margin
+    row[HIGH_Y] = box[HIGH_Y] + margin
+    obstructions.count += 1
+
+
+@inlined
+def _add_hall(obstructions: Obstructions, item: int) -> None:
+    layout = obstructions.layout
+    for column in layout.hall.loose_columns:
+        _add(obstructions, column, layout.clearance[item])
+    leaves_wall_ways = _leaves_wall_ways(obstructions)
+    for index, barrier in enumerate(layout.hall.barriers):
+        _add(obstructions, barrier, obstructions.barrier_ways[index] if leaves_wall_ways else 0.0)
+    if obstructions.leaves_ways:
+        for doorway in obstructions.doorways:
+            _add(obstructions, doorway, 0.0)
+
+
+@kernel
+def _add_partners_ports(obstructions: Obstructions, item: int) -> None:
+    """Where a vehicle must stand to serve those from which an item keeps less than its width."""
+    layout = obstructions.layout
+    tight = obstructions.tight
+    for station in tight.stations:
+        other = point_of(station)
+        is_there = layout.is_placed[other] and not obstructions.is_evictable[other]
+        if not (is_there and are_tight(tight, item, other)):
+            continue
+        side = only_side(layout, station)
+        if side == SEVERAL_SIDES:
+            continue
+        x, y = position(layout, station)
+        port_x, port_y = port_at(layout.box[other], x, y, side, tight.half_width)
+        row = obstructions.rows[unsigned(obstructions.count)]
+        row[LOW_X] = port_x - tight.half_width
+        row[LOW_Y] = port_y - tight.half_width
+        row[HIGH_X] = port_x + tight.half_width
+        row[HIGH_Y] = port_y + tight.half_width
+        obstructions.count += 1
+
+
+@inlined
+def _add_those_to_avoid(obstructions: Obstructions, item: int) -> None:
+    """Those from which a pair keeps the item apart."""
+    layout = obstructions.layout
+    pairs = layout.pairs
+    for pair in range(len(pairs.first)):
+        other = partner(layout, pair, item)
+        if other != NONE and not pairs.is_near[pair]:
+            gap = pairs.distance[pair] or layout.scale / _NOT_TOUCHING
+            _add(obstructions, layout.box[other], gap)
+
+
+@inlined
+def _add_other_cells(obstructions: Obstructions, item: int) -> None:
+    """The other cells and the walls, which the rectangle round the item's cell must avoid."""
+    layout = obstructions.layout
+    frame_cells(layout)
+    own_frame = layout.cell_box[layout.cell[item]]
+    for cell, frame in enumerate(layout.cell_box):
+        has_items = width_of(frame) > 0
+        if has_items and cell != layout.cell[item]:
+            _add_with_shadow(obstructions, frame, layout.cell_gap, own_frame)
+    for wall in layout.hall.barriers[: layout.hall.walls]:
+        _add_with_shadow(obstructions, wall, 0.0, own_frame)
+
+
+@inlined
+def _add_with_shadow(obstructions: Obstructions, box: Floats, margin: float, frame: Floats) -> None:
+    """Add a rectangle that runs on without end, except on those sides where `frame` is clear of it.
+
+    An item on any other side would stretch the frame over the rectangle.
+    """
+    _add(obstructions, box, margin)
+    row = obstructions.rows[unsigned(obstructions.count - 1)]
+    slack = obstructions.layout.tolerance
+    for axis in range(2):
+        if frame[HIGH + axis] > row[axis] + slack:
+            row[axis] = -math.inf
+        if frame[axis] < row[HIGH + axis] - slack:
+            row[HIGH + axis] = math.inf
 
 
 @kernel
 def worst_overlap(
-    room: Room, item: int, x: float, y: float, width: float, height: float, slack: float
+    obstructions: Obstructions,
+    item: int,
+    x: float,
+    y: float,
+    width: float,
+    height: float,
+    slack: float,
 ) -> int:
-    """The row of `taken` that a footprint overlaps most deeply, by more than `slack`."""
-    taken, right, top = room.taken, x + width, y + height
-    worst, deepest, columns = CLEAR, slack, len(room.plan.loose_columns)
-    for k in range(room.count):
-        row = taken[unsigned(k)]
-        across = min(right - row[LOW_X], row[HIGH_X] - x)
-        depth = min(across, min(top - row[LOW_Y], row[HIGH_Y] - y))
+    """The row that a footprint overlaps most deeply, by more than `slack`; or else `NONE`."""
+    layout = obstructions.layout
+    rows = obstructions.rows
+    columns = len(layout.hall.loose_columns)
+    right = x + width
+    top = y + height
+    worst = NONE
+    deepest = slack
+    for index in range(obstructions.count):
+        row = rows[unsigned(index)]
+        depth_x = min(right - row[LOW_X], row[HIGH_X] - x)
+        depth_y = min(top - row[LOW_Y], row[HIGH_Y] - y)
+        depth = min(depth_x, depth_y)
         if depth > deepest:
-            if k < columns:
+            if index < columns:
                 out = max(x - row[LOW_X], y - row[LOW_Y], row[HIGH_X] - right, row[HIGH_Y] - top)
-                if out - room.plan.clearance[item] <= slack:
-                    continue
-            worst, deepest = k, depth
-    room.steps += room.count
+                if out - layout.clearance[item] <= slack:
+                    continue  # it encloses the column
+            worst = index
+            deepest = depth
+    layout.steps += obstructions.count
     return worst
 
 
 @kernel
-def is_free(room: Room, item: int, x: float, y: float, width: float, height: float) -> bool:
+def is_free(
+    obstructions: Obstructions, item: int, x: float, y: float, width: float, height: float
+) -> bool:
     """Whether an item that is not placed may stand here."""
-    bounds, slack = room.plan.bounds, room.plan.tolerance
-    spare = min(x - bounds[LOW_X], y - bounds[LOW_Y])
-    spare = min(spare, bounds[HIGH_X] - x - width, bounds[HIGH_Y] - y - height)
-    if min(spare, min(width, height) - room.plan.narrowest[item]) < -slack:
+    layout = obstructions.layout
+    bounds = layout.hall.bounds
+    slack = layout.tolerance
+    low_margin = min(x - bounds[LOW_X], y - bounds[LOW_Y])
+    high_margin = min(bounds[HIGH_X] - x - width, bounds[HIGH_Y] - y - height)
+    if min(low_margin, high_margin) < -slack:
         return False
-    gather(room, item)
-    return worst_overlap(room, item, x, y, width, height, slack) == CLEAR
+    if min(width, height) - layout.least_side[item] < -slack:
+        return False
+    gather(obstructions, item)
+    return worst_overlap(obstructions, item, x, y, width, height, slack) == NONE

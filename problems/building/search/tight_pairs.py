@@ -9,52 +9,51 @@ import numpy as np
 from operators.compiler.arrays import fill
 from operators.compiler.jit import inlined, kernel
 from operators.compiler.struct import Ints, IntTable, Struct
-from problems.building.arrays import HIGH_X, HIGH_Y, LOW_X, LOW_Y, Plan
-from problems.building.distance.ways import SIDES, has_port, port_at, position
+from problems.building.arrays import LayoutArrays, point_of, position
+from problems.building.distance.ports import has_port, port_at
 from problems.building.model.job import HallJob
+from problems.geometry.corners import HIGH_X, HIGH_Y, LOW_X, LOW_Y, SIDES
+
+SEVERAL_SIDES = -1
 
 
 class TightPairs(Struct):
     """Its arrays are empty if the job has no such pair."""
 
-    half: float  # of the vehicle's width
+    half_width: float  # of the vehicle
     is_tight: IntTable  # by the two items
     stations: Ints  # those of such items that must be reached
     neighbours: IntTable  # rows of an index of `stations`, and an item that may stand before that
     is_shut: IntTable  # scratch, by the index of a station and by side
 
     @classmethod
-    def of(cls, job: HallJob, plan: Plan) -> "TightPairs":
-        n = len(job.items)
-        width = job.vehicle_width or 0
-        pairs = [
-            (pair.a, pair.b)
-            for pair, distance in zip(job.pairs, plan.pair_distance, strict=True)
-            if pair.near and max(pair.a, pair.b) < n and distance < width
-        ]
-        if not (pairs and job.tight_pairs and job.is_solid):
-            no_rows = np.zeros((0, 2), np.int64)
-            no_stations = np.zeros(0, np.int64)
-            return cls(
-                half=0.0,
-                is_tight=no_rows,
-                stations=no_stations,
-                neighbours=no_rows,
-                is_shut=no_rows,
-            )
-        is_tight = np.zeros((n, n), np.int64)
+    def of(cls, job: HallJob, layout: LayoutArrays) -> "TightPairs":
+        pairs = _tight_pairs(job, layout)
+        size = layout.items if pairs else 0
+        is_tight = np.zeros((size, size), np.int64)
         for a, b in pairs:
-            is_tight[a, b] = is_tight[b, a] = 1
-        stations = np.array(
-            [s for s in job.stations_to_reach() if is_tight[s // 2].any()], np.int64
-        )
+            is_tight[a, b] = 1
+            is_tight[b, a] = 1
+        paired = {item for pair in pairs for item in pair}
+        stations = [station for station in job.stations_to_reach() if point_of(station) in paired]
+        items = [point_of(station) for station in stations]
         return cls(
-            half=width / 2,
+            half_width=(job.vehicle_width or 0) / 2,
             is_tight=is_tight,
-            stations=stations,
-            neighbours=np.ascontiguousarray(np.argwhere(is_tight[stations // 2])),
+            stations=np.array(stations, np.int64),
+            neighbours=np.argwhere(is_tight[items]),
             is_shut=np.zeros((len(stations), SIDES), np.int64),
         )
+
+
+def _tight_pairs(job: HallJob, layout: LayoutArrays) -> list[tuple[int, int]]:
+    if not (job.tight_pairs and job.is_solid and job.vehicle_width):
+        return []
+    return [
+        (pair.a, pair.b)
+        for pair, distance in zip(job.pairs, layout.pairs.distance, strict=True)
+        if pair.near and max(pair.a, pair.b) < layout.items and distance < job.vehicle_width
+    ]
 
 
 @inlined
@@ -63,37 +62,47 @@ def are_tight(pairs: TightPairs, item: int, other: int) -> bool:
 
 
 @inlined
-def only_side(plan: Plan, station: int) -> int:
-    """The one side of its item through which a station is served; -1 if there are several."""
-    x, y = position(plan, station)
-    found = -1
+def only_side(layout: LayoutArrays, station: int) -> int:
+    """The one side of its item through which a station is served, or else `SEVERAL_SIDES`."""
+    x, y = position(layout, station)
+    found = SEVERAL_SIDES
     for side in range(SIDES):
-        if has_port(plan.box[station // 2], x, y, side, plan.tolerance):
-            if found >= 0:
-                return -1
+        if has_port(layout.box[point_of(station)], x, y, side, layout.tolerance):
+            if found != SEVERAL_SIDES:
+                return SEVERAL_SIDES
             found = side
     return found
 
 
 @kernel
-def shut_stations(pairs: TightPairs, plan: Plan) -> int:
+def shut_stations(pairs: TightPairs, layout: LayoutArrays) -> int:
     """How many stations have the other of a pair before each of their ports."""
     for sides in pairs.is_shut:
         fill(sides, 0)
     for row in pairs.neighbours:
-        station = pairs.stations[row[0]]
-        if plan.placed[station // 2] and plan.placed[row[1]]:
-            x, y = position(plan, station)
-            own = plan.box[station // 2]
-            other = plan.box[row[1]]
+        index, neighbour = row[0], row[1]
+        station = pairs.stations[index]
+        if layout.is_placed[point_of(station)] and layout.is_placed[neighbour]:
             for side in range(SIDES):
-                port_x, port_y = port_at(own, x, y, side, pairs.half)
-                gap_x = max(other[LOW_X] - port_x, port_x - other[HIGH_X])
-                gap_y = max(other[LOW_Y] - port_y, port_y - other[HIGH_Y])
-                is_covered = max(gap_x, gap_y) < pairs.half - plan.tolerance
-                if is_covered or not has_port(own, x, y, side, plan.tolerance):
-                    pairs.is_shut[row[0], side] = 1
+                if _is_shut(pairs, layout, station, side, neighbour):
+                    pairs.is_shut[index, side] = 1
     shut = 0
     for sides in pairs.is_shut:
         shut += min(sides[LOW_X], sides[LOW_Y], sides[HIGH_X], sides[HIGH_Y])
     return shut
+
+
+@inlined
+def _is_shut(
+    pairs: TightPairs, layout: LayoutArrays, station: int, side: int, neighbour: int
+) -> bool:
+    """Whether a station has no port on this side, or its neighbour leaves no room there."""
+    x, y = position(layout, station)
+    own = layout.box[point_of(station)]
+    if not has_port(own, x, y, side, layout.tolerance):
+        return True
+    port_x, port_y = port_at(own, x, y, side, pairs.half_width)
+    other = layout.box[neighbour]
+    gap_x = max(other[LOW_X] - port_x, port_x - other[HIGH_X])
+    gap_y = max(other[LOW_Y] - port_y, port_y - other[HIGH_Y])
+    return max(gap_x, gap_y) < pairs.half_width - layout.tolerance

@@ -14,8 +14,15 @@ from operators.interfaces import Improve, LocalSearchContext
 from operators.judge import Evaluate
 from problems.building.arrays import stand, stand_at
 from problems.building.model.job import HallJob
-from problems.building.scoring.scorer import Scorer, score, tally, weigh_shapes
-from problems.building.search.encoding import Family, standing
+from problems.building.scoring.scene import Scene
+from problems.building.scoring.scorer import (
+    Scorer,
+    measure_everything,
+    score,
+    score_straight,
+    skip_unweighted_shape,
+)
+from problems.building.search.encoding import Family, present_spots
 from problems.contract.problem import Encoding, Layout
 from problems.families.unequal_area.cutting import Cutter
 from problems.families.unequal_area.instance import Instance
@@ -27,6 +34,7 @@ from problems.geometry.boxes import Box
 
 MOST_BARRIERS = 8
 _SHARE = 1.5  # of the effort, at which an annealing takes about as long as that of a free island
+_DEPARTMENTS_AT_FULL_WORK = 40  # with more, an estimate is cheaper than an evaluation
 
 
 def _barriers(job: HallJob) -> list[Box]:
@@ -49,7 +57,7 @@ class HallCutter(Struct):
     cutter: Cutter
     scorer: Scorer
     corner: Floats  # of the hall's bounds
-    unused: Floats  # terms
+    unused_terms: Floats  # those of the plain floor
 
 
 class HallAnnealer(Struct):
@@ -59,16 +67,18 @@ class HallAnnealer(Struct):
 
 @kernel
 def _cut(state: HallCutter, genome: Ints) -> float:
-    violation = evaluate_slicing(state.cutter, genome, state.unused)
-    plan, departments = state.scorer.plan, state.cutter.departments
-    for i in range(len(plan.area)):
-        width, height = departments.width[i], departments.height[i]
-        x = state.corner[0] + max(departments.centres[2 * i] - width / 2, 0.0)
-        y = state.corner[1] + max(departments.centres[2 * i + 1] - height / 2, 0.0)
-        if plan.fixed[i]:
-            stand_at(plan, i, plan.home[i])
-        else:
-            stand(plan, i, x, y, width, height, 0)
+    """Cut the hall as a genome says, and stand each department in its part."""
+    violation = evaluate_slicing(state.cutter, genome, state.unused_terms)
+    layout = state.scorer.layout
+    departments = state.cutter.departments
+    for item in range(layout.items):
+        if layout.is_fixed[item]:
+            stand_at(layout, item, layout.fixed_spot[item])
+            continue
+        width, height = departments.width[item], departments.height[item]
+        x = state.corner[0] + max(departments.centres[2 * item] - width / 2, 0.0)
+        y = state.corner[1] + max(departments.centres[2 * item + 1] - height / 2, 0.0)
+        stand(layout, item, x, y, width, height, 0)
     return violation
 
 
@@ -81,46 +91,57 @@ def _evaluate(state: HallCutter, genome: Ints, terms: Floats) -> float:
 @kernel
 def _estimate(state: HallCutter, genome: Ints, terms: Floats) -> float:
     """By straight distance, and trusting that cuts make no overlap."""
-    return _cut(state, genome) + tally(state.scorer, terms)
+    return _cut(state, genome) + score_straight(state.scorer, terms)
 
 
 @kernel
 def _improve(search: HallAnnealer, context: LocalSearchContext, genome: Ints) -> None:
-    weigh_shapes(search.scorer, context.judge.own.objective.weights)
+    skip_unweighted_shape(search.scorer, context.judge.own.objective.weights)
     anneal(search.annealer, context, genome)
-    search.scorer.measures_shapes = 1
+    measure_everything(search.scorer)
 
 
 class HallSlicing(Encoding):
     def __init__(self, family: Family, departments: Instance) -> None:
-        self.family, job, n = family, family.job, len(departments.names)
+        job = family.job
+        self.family = family
         self.barriers = _barriers(job)
-        fixed = departments.fixed | dict(enumerate(self.barriers, n))
-        more = len(self.barriers)
-        self.trees = Slicing(
-            replace(
-                departments,
-                names=[""] * (n + more),
-                areas=np.append(departments.areas, [box.area for box in self.barriers]),
-                max_ratio=np.pad(departments.max_ratio, (0, more), constant_values=np.inf),
-                min_side=np.pad(departments.min_side, (0, more)),
-                flows=np.zeros((n + more, n + more)),
-                fixed={i: self._from_corner(box) for i, box in fixed.items()},
-            )
-        )
+        self.trees = Slicing(self._with_barriers(departments))
         self.trees.cutter.departments.all_terms = 0
         self.state = HallCutter(
             cutter=self.trees.cutter,
-            scorer=Scorer.of(job, family.measures),
-            corner=np.array(job.hall.bounds[:2]),
-            unused=np.zeros(len(TERMS)),
+            scorer=Scorer.of(Scene(job), family.measures),
+            corner=np.array([job.hall.bounds.x, job.hall.bounds.y]),
+            unused_terms=np.zeros(len(TERMS)),
         )
-        self.segments, self.mutate = self.trees.segments, self.trees.mutate
+        self.segments = self.trees.segments
+        self.mutate = self.trees.mutate
         self.evaluate = Evaluate(_evaluate, self.state)
-        genes, work = sum(segment.length for segment in self.segments), min(40 / n, 1)
-        estimate, terms = Evaluate(_estimate, self.state), len(family.measures)
-        annealer = Annealer.of(estimate, genes, terms, STARTS, END, _SHARE, work)
+        annealer = Annealer.of(
+            Evaluate(_estimate, self.state),
+            genes=sum(segment.length for segment in self.segments),
+            terms=len(family.measures),
+            starts=STARTS,
+            end=END,
+            share=_SHARE,
+            work=min(_DEPARTMENTS_AT_FULL_WORK / len(job.items), 1),
+        )
         self.improve = Improve(_improve, HallAnnealer(scorer=self.state.scorer, annealer=annealer))
+
+    def _with_barriers(self, departments: Instance) -> Instance:
+        """The plain floor whose further departments are the barriers. Its flows are not used."""
+        more = len(self.barriers)
+        count = len(departments.names) + more
+        fixed = departments.fixed | dict(enumerate(self.barriers, len(departments.names)))
+        return replace(
+            departments,
+            names=[""] * count,
+            areas=np.append(departments.areas, [box.area for box in self.barriers]),
+            max_ratio=np.pad(departments.max_ratio, (0, more), constant_values=np.inf),
+            min_side=np.pad(departments.min_side, (0, more)),
+            flows=np.zeros((count, count)),
+            fixed={index: self._from_corner(box) for index, box in fixed.items()},
+        )
 
     def _from_corner(self, box: Box) -> Box:
         bounds = self.family.job.hall.bounds
@@ -128,7 +149,7 @@ class HallSlicing(Encoding):
 
     def decode(self, genome: Ints) -> Layout:
         _cut(self.state, genome)
-        return self.family.layout_of(standing(self.family.job, self.state.scorer.plan))
+        return self.family.layout_of(present_spots(self.family.job, self.state.scorer.layout))
 
     def encode(self, layout: Layout) -> Ints:
         boxes = [*(spot.box for spot in self.family.spots_of(layout)), *self.barriers]

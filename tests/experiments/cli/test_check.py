@@ -52,13 +52,13 @@ def test_a_hall_is_listed_and_drawn_over_its_drawing(islands):
     ],
 )
 def test_nothing_is_compiled_or_loaded_from_the_cache(islands, monkeypatch, family, tables):
-    from problems.building.scoring import scorer as scoring
+    from problems.building.arrays import LayoutArrays
 
     def refuse(*_):
         raise AssertionError("a kernel was called")
 
     monkeypatch.setattr(Dispatcher, "compile", refuse)
-    monkeypatch.setattr(scoring.Plan, "of", refuse)
+    monkeypatch.setattr(LayoutArrays, "of", refuse)
     status, out, _ = islands("check", written(tables), f"problem={family}", "--output", "a.png")
     assert status == 0 and "the hall is 40 by 28 m" in out
     assert Path("a.png").read_bytes().startswith(b"\x89PNG")

@@ -8,9 +8,9 @@ import pytest
 
 from experiments.config import planning
 from problems import InputError
-from problems.building.distance import ways
+from problems.building.distance.routed import shortest
 from problems.building.model.job import Spot
-from problems.building.scoring import inspection
+from problems.building.scoring.scene import Scene
 from problems.families.factory import in_hall
 from problems.reading.files import File
 from tests.problems.building.support import instance, planned, scored
@@ -146,14 +146,14 @@ def test_among_many_columns_the_ways_and_their_work_are_those_of_a_search_with_n
     problem = planned("machine_layout", data, ROUTED[0], "problem.vehicle_width=1")
     box = problem.job.hall.bounds._replace(width=3, height=2)
     spots = [Spot(box._replace(x=x, y=y)) for x, y in rng.uniform(0, (69, 46), (30, 2))]
-    scorer = inspection.scored(problem.job, problem.measures, spots)[0]
-    assert scorer.ways.corners > ways._FEW_CORNERS
+    graph = Scene.surveyed(problem.job, spots).distance.graph
+    assert graph.corners > shortest.FEW_CORNERS
     for source, target in rng.integers(0, 60, (300, 2)).tolist():
-        scorer.ways.steps = 0
-        near_first = ways.shortest(scorer.ways, scorer.plan, source, target), scorer.ways.steps
-        scorer.ways.steps = 0
-        length = ways._shortest_within(scorer.ways, scorer.plan, source, target, np.inf)
-        assert near_first == (length, scorer.ways.steps)
+        graph.layout.steps = 0
+        near_first = shortest.shortest(graph, source, target), graph.layout.steps
+        graph.layout.steps = 0
+        length = shortest.shortest_within(graph, source, target, np.inf)
+        assert near_first == (length, graph.layout.steps)
 
 
 def test_routing_that_will_be_slow_is_warned_of_at_once(monkeypatch):
