@@ -86,8 +86,7 @@ def covering(shape: "Geometry", step: float) -> list[Box]:
     xs = np.unique(corners[:, 0])
     ys = np.unique(corners[:, 1])
     if len(xs) * len(ys) > _MOST_CELLS:
-        edges = (edge for ring in rings for edge in _edges(ring))
-        return sweep.covering(piece for edge in edges for piece in _stairs(*edge, step))
+        return _swept(rings, step)
 
     middles = np.meshgrid((xs[1:] + xs[:-1]) / 2, (ys[1:] + ys[:-1]) / 2)
     covered = shapely.contains_xy(shapely.multipolygons(parts), *middles)
@@ -96,6 +95,11 @@ def covering(shape: "Geometry", step: float) -> list[Box]:
         bottom, top = np.searchsorted(ys, sorted((a[1], b[1])))
         covered[bottom:top, left:right] = True
     return _merged(covered, xs.tolist(), ys.tolist())
+
+
+def _swept(rings: list[Ring], step: float) -> list[Box]:
+    edges = (edge for ring in rings for edge in _edges(ring))
+    return sweep.covering(piece for edge in edges for piece in _stairs(*edge, step))
 
 
 def _stairs(a: Point, b: Point, step: float) -> Iterable[tuple[Point, Point]]:
