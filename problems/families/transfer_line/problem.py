@@ -17,8 +17,8 @@ from problems.contract.problem import Encoding, Layout, Problem, Score
 from problems.contract.reading import ReadsLayouts
 from problems.contract.reports import Reportable
 from problems.drawing.shapes import Drawing
-from problems.families.transfer_line import layouts, walk
-from problems.families.transfer_line.instance import TURNS, Instance, read_instance
+from problems.families.transfer_line import inspection, layouts, picture, reading, walk
+from problems.families.transfer_line.instance import TURNS, Instance, MachineShape, read_instance
 from problems.reading.files import File, InstanceFiles
 from problems.reading.options import TableOptions
 
@@ -31,8 +31,9 @@ class Options(TableOptions):
 
 
 class Directions(Encoding):
-    def __init__(self, instance: Instance, bound: int) -> None:
-        self.instance, self.walker = instance, walk.Walker.of(instance, bound)
+    def __init__(self, instance: Instance, backtracking: int) -> None:
+        self.instance = instance
+        self.walker = walk.Walker.of(instance, backtracking)
         self.segments = (Integer("directions", len(self.walker.kinds), 0, walk.GENE_VALUES - 1),)
         self.evaluate = Evaluate(walk.evaluate, self.walker)
         self.recombine = Recombine(walk.recombine, self.walker)
@@ -43,8 +44,11 @@ class Directions(Encoding):
         return layouts.layout_of(self.instance, self.walker.furthest[:placed].tolist())
 
     def encode(self, layout: Layout) -> Ints:
-        genes = self.segments[0].length
-        return np.array([*layouts.directions_of(layout), *[0] * genes][:genes], np.int64)
+        """A line that ends early goes on in direction 0."""
+        genome = np.zeros(len(self.walker.kinds), np.int64)
+        directions = layouts.directions_of(layout)[: len(genome)]
+        genome[: len(directions)] = directions
+        return genome
 
 
 class TransferLineProblem(Problem, Drawable, ReadsLayouts, Reportable, ChecksInstance):
@@ -52,22 +56,24 @@ class TransferLineProblem(Problem, Drawable, ReadsLayouts, Reportable, ChecksIns
     terms = walk.TERMS
     encodings = ("directions",)
 
-    def __init__(self, instance: Instance, bound: int, files: InstanceFiles) -> None:
-        self.instance, self.bound, self.files = instance, bound, files
+    def __init__(self, instance: Instance, backtracking: int, files: InstanceFiles) -> None:
+        self.instance = instance
+        self.backtracking = backtracking
+        self.files = files
         if reason := why_it_cannot_fit(instance):
             self.impossible = f"the line cannot fit: {reason}"
 
     def encoding(self, name: str) -> Encoding:
-        return Directions(self.instance, self.bound)
+        return Directions(self.instance, self.backtracking)
 
     def read_layout(self, file: File) -> Layout:
-        return layouts.read_layout(self.instance, file)
+        return reading.read_layout(self.instance, file)
 
     def score(self, layout: Layout) -> Score:
-        return layouts.measure(self.instance, layout)
+        return inspection.score(self.instance, layout)
 
     def draw(self, layout: Layout) -> Drawing:
-        return layouts.draw(self.instance, layout)
+        return picture.draw(self.instance, layout)
 
     def account(self, layout: Layout) -> Account:
         text = "The line runs unbroken from the start, clear of the obstacles and of itself"
@@ -81,18 +87,25 @@ def why_it_cannot_fit(instance: Instance) -> str | None:
     needed = sum(len(machine.cells) for machine in instance.machines) + sum(instance.buffers)
     if needed > free.sum():
         return f"it needs {needed:,} cells, and the plant has {free.sum():,} free"
+
     for name, machine in zip(instance.names, instance.machines, strict=True):
-        if not any(_fits_somewhere(free, np.array(machine.turned(t).cells)) for t in range(TURNS)):
+        if not any(_fits_somewhere(free, machine.turned(turn)) for turn in range(TURNS)):
             return f"there is no room for {name} anywhere"
+
     walker = walk.Walker.of(instance, _PROOF_RETREATS)
     walk.lay(walker, np.zeros(len(walker.kinds), np.int64))
     return "every way from the start is a dead end" if walker.exhausted else None
 
 
-def _fits_somewhere(free: NDArray[np.bool_], cells: Ints) -> bool:
-    cells = cells - cells.min(axis=0)
-    rows, columns = np.maximum(free.shape - cells.max(axis=0)[::-1], 0)
-    room = np.ones((rows, columns), bool)
+def _fits_somewhere(free: NDArray[np.bool_], shape: MachineShape) -> bool:
+    cells = np.array(shape.cells)
+    cells -= cells.min(axis=0)
+    last_x, last_y = cells.max(axis=0)
+    height, width = free.shape
+    rows = max(height - last_y, 0)
+    columns = max(width - last_x, 0)
+
+    room = np.ones((rows, columns), bool)  # by where the shape's corner is
     for x, y in cells:
         room &= free[y : y + rows, x : x + columns]
     return bool(room.any())

@@ -8,6 +8,8 @@ the gene before, within a bound. The directions taken are written back into the 
 So crossover and mutation only state preferences, and a child is walked once, as it is scored.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from operators.compiler.arrays import copy, unsigned
@@ -20,12 +22,19 @@ from problems.geometry.boxes import GridCell
 TERMS = ("area", "end_distance")
 AREA, END_DISTANCE = range(2)
 STEPS: tuple[GridCell, ...] = ((1, 0), (0, 1), (-1, 0), (0, -1))
-GENE_VALUES = 12  # four first choices, each with three second ones
 
-_WALL = 2**62
-_SPACE, _DOOR = range(2)  # the kinds of gene; machine m is of kind _MACHINE + m
-_MACHINE = 2
-_MOVE, _X, _Y, _LEFT, _TOP, _RIGHT, _BOTTOM = range(7)  # columns of `pieces`
+# A gene is its first choice, plus `TURNS` times which of the other directions is its second.
+_OTHER_TURNS = TURNS - 1
+GENE_VALUES = TURNS * _OTHER_TURNS
+
+# The kinds of gene: a step to a buffer space, a step to a pick cell, or machine m as _MACHINE + m.
+_TO_SPACE, _TO_PICK, _MACHINE = range(3)
+
+# The columns of `pieces`: its step in cell numbers and along each axis, and its bounds.
+_CELL_STEP, _X_STEP, _Y_STEP, _LEFT, _TOP, _RIGHT, _BOTTOM = range(7)
+
+_NO_WALK = 0
+_WALL = 2**62  # as if taken by a walk later than any
 
 # A mutation draws a number from 0 to 1, and makes the first move whose bound is above it.
 _EXCHANGE_STEPS = 0.35
@@ -34,63 +43,54 @@ _TURN_THE_REST = 0.82  # above this, a stretch gets random directions
 _LONGEST_STRETCH = 6  # genes
 
 
-def _choices(gene: int) -> list[int]:
-    first, second = gene % 4, (gene % 4 + 1 + gene // 4) % 4
-    return [
-        first,
-        second,
-        *(d % 4 for d in range(second, second + 4) if d % 4 not in (first, second)),
-    ]
-
-
 class Walker(Struct):
-    """A piece is a kind of gene in one direction: the cells that it takes, and where it leads."""
+    """A piece is a kind of gene in one direction. Cells are numbered row by row."""
 
-    choices: IntTable  # by gene value
+    choices: IntTable  # by gene value: the directions, in the order in which they are tried
     kinds: Ints  # by gene
-    first_cell: Ints  # by piece, into `offsets`
-    offsets: Ints
     pieces: IntTable
+    first_offset: Ints  # by piece
+    offsets: Ints  # of the cells that each piece takes
     taken: Ints  # by cell: the walk that last took it. The plant has a border of walls.
-    start: Ints  # its cell, x and y
-    end: Ints
-    bound: int  # on backward steps
+    start_cell: int
+    start_x: int
+    start_y: int
+    end_x: int
+    end_y: int
+    most_retreats: int
     # By gene.
     cell: Ints  # where it sets out from
-    tried: Ints
+    tried: Ints  # how many of its choices
     direction: Ints
-    furthest: Ints  # the directions of the longest walk, when none is whole
-    walk: int = 0
+    furthest: Ints  # the directions of the longest walk
+    walk: int = 0  # counts the walks, so that `taken` need not be cleared
     exhausted: int = 0  # 1 if the last walk tried everything in vain
 
     @classmethod
-    def of(cls, instance: Instance, bound: int) -> "Walker":
-        border = 1 + max(
-            abs(v) for machine in instance.machines for cell in machine.cells for v in cell
-        )
-        taken = np.pad(instance.blocked, border, constant_values=True) * _WALL
-        stride = taken.shape[1]
-        shapes: list[tuple[tuple[GridCell, ...], GridCell]] = [((step,), step) for step in STEPS]
-        shapes += [((), step) for step in STEPS]  # a pick cell is taken with its machine
-        shapes += [machine.turned(turn) for machine in instance.machines for turn in range(TURNS)]
-        pieces = []
-        for cells, (x, y) in shapes:
-            xs, ys = zip(*cells or [(x, y)], strict=True)
-            pieces.append((y * stride + x, x, y, min(xs), min(ys), max(xs), max(ys)))
-        kinds = [_MACHINE]
-        for machine, spaces in enumerate(instance.buffers, 1):
-            kinds += [*[_SPACE] * spaces, _DOOR, _MACHINE + machine]
-        (x, y), genes = instance.start, len(kinds)
+    def of(cls, instance: Instance, most_retreats: int) -> "Walker":
+        machine_cells = [cell for machine in instance.machines for cell in machine.cells]
+        border = 1 + max(max(abs(x), abs(y)) for x, y in machine_cells)
+        is_blocked = np.pad(instance.blocked, border, constant_values=True)
+        stride = is_blocked.shape[1]
+
+        pieces = _pieces(instance)
+        kinds = _kinds(instance)
+        genes = len(kinds)
+        start_x, start_y = instance.start
+        end_x, end_y = instance.end
         return cls(
-            choices=np.array([*map(_choices, range(GENE_VALUES))]),
+            choices=np.array([_choices(gene) for gene in range(GENE_VALUES)]),
             kinds=np.array(kinds),
-            first_cell=np.cumsum([0, *(len(cells) for cells, _ in shapes)]),
-            offsets=np.array([dy * stride + dx for cells, _ in shapes for dx, dy in cells]),
-            pieces=np.array(pieces),
-            taken=taken.ravel(),
-            start=np.array([(y + border) * stride + x + border, x, y]),
-            end=np.array(instance.end),
-            bound=bound,
+            pieces=np.array([piece.as_row(stride) for piece in pieces]),
+            first_offset=np.cumsum([0, *(len(piece.cells) for piece in pieces)]),
+            offsets=np.array([y * stride + x for piece in pieces for x, y in piece.cells]),
+            taken=np.where(is_blocked, _WALL, _NO_WALK).ravel(),
+            start_cell=(start_y + border) * stride + start_x + border,
+            start_x=start_x,
+            start_y=start_y,
+            end_x=end_x,
+            end_y=end_y,
+            most_retreats=most_retreats,
             cell=np.zeros(genes + 1, np.int64),
             tried=np.zeros(genes + 1, np.int64),
             direction=np.zeros(genes, np.int64),
@@ -98,54 +98,45 @@ class Walker(Struct):
         )
 
 
-@inlined
-def _fits(walker: Walker, piece: int, cell: int) -> bool:
-    taken, offsets, walk = walker.taken, walker.offsets, walker.walk
-    if taken[unsigned(cell + walker.pieces[unsigned(piece), _MOVE])] >= walk:
-        return False
-    for i in range(walker.first_cell[unsigned(piece)], walker.first_cell[unsigned(piece + 1)]):
-        if taken[unsigned(cell + offsets[unsigned(i)])] >= walk:
-            return False
-    return True
+class _Piece(NamedTuple):
+    """The cells that a piece takes, and where it leads, both from where it sets out."""
+
+    cells: tuple[GridCell, ...]
+    step: GridCell
+
+    def as_row(self, stride: int) -> tuple[int, ...]:
+        x, y = self.step
+        xs, ys = zip(*(self.cells or [self.step]), strict=True)
+        return y * stride + x, x, y, min(xs), min(ys), max(xs), max(ys)
 
 
-@inlined
-def _mark(walker: Walker, piece: int, cell: int, walk: int) -> None:
-    for i in range(walker.first_cell[unsigned(piece)], walker.first_cell[unsigned(piece + 1)]):
-        walker.taken[unsigned(cell + walker.offsets[unsigned(i)])] = walk
+def _pieces(instance: Instance) -> list[_Piece]:
+    """By kind, and then by direction."""
+    pieces = [_Piece((step,), step) for step in STEPS]
+    pieces += [_Piece((), step) for step in STEPS]  # a pick cell is taken with its machine
+    for machine in instance.machines:
+        for turn in range(TURNS):
+            shape = machine.turned(turn)
+            pieces.append(_Piece(shape.cells, shape.drop))
+    return pieces
 
 
-@kernel
-def lay(walker: Walker, genome: Ints) -> int:
-    """Walk the line, and return how many genes were placed. `furthest` holds their directions."""
-    kinds, cell, tried, direction = walker.kinds, walker.cell, walker.tried, walker.direction
-    walker.walk += 1
-    gene, longest, agreed, retreats = 0, 0, 0, walker.bound
-    cell[0], tried[0] = walker.start[0], 0
-    while 0 <= gene < len(genome) and retreats >= 0:
-        i = unsigned(gene)
-        if tried[i] == TURNS:
-            if gene > longest:
-                copy(direction[agreed:gene], walker.furthest[agreed:gene])
-                longest = agreed = gene
-            gene, retreats = gene - 1, retreats - 1
-            agreed = min(agreed, gene)
-            if gene >= 0:
-                _mark(walker, TURNS * kinds[gene] + direction[gene], cell[gene], 0)
-            continue
-        direction[i] = walker.choices[unsigned(genome[i]), unsigned(tried[i])]
-        tried[i] += 1
-        piece = TURNS * kinds[i] + direction[i]
-        if _fits(walker, piece, cell[i]):
-            _mark(walker, piece, cell[i], walker.walk)
-            gene += 1
-            cell[unsigned(gene)] = cell[i] + walker.pieces[unsigned(piece), _MOVE]
-            tried[unsigned(gene)] = 0
-    walker.exhausted = gene < 0
-    if gene < len(genome):
-        return longest
-    copy(direction, walker.furthest)
-    return gene
+def _kinds(instance: Instance) -> list[int]:
+    """Each gene's kind, from the start of the line."""
+    kinds = [_MACHINE]
+    for machine, spaces in enumerate(instance.buffers, 1):
+        kinds += [_TO_SPACE] * spaces
+        kinds += [_TO_PICK, _MACHINE + machine]
+    return kinds
+
+
+def _choices(gene: int) -> list[int]:
+    """A gene's first direction, and then the others, clockwise from its second."""
+    which_other, first = divmod(gene, TURNS)
+    second = first + 1 + which_other
+    clockwise = [(second + quarters) % TURNS for quarters in range(TURNS)]
+    clockwise.remove(first)
+    return [first, *clockwise]
 
 
 @kernel
@@ -154,21 +145,97 @@ def evaluate(walker: Walker, genome: Ints, terms: Floats) -> float:
     placed = lay(walker, genome)
     if placed == len(genome):
         copy(walker.furthest, genome)
-    left = right = x = walker.start[1]
-    top = bottom = y = walker.start[2]
-    for i in range(placed - (placed > 0 and walker.kinds[placed - 1] == _DOOR)):
-        piece = walker.pieces[unsigned(TURNS * walker.kinds[i] + walker.furthest[i])]
-        left, right = min(left, x + piece[_LEFT]), max(right, x + piece[_RIGHT])
-        top, bottom = min(top, y + piece[_TOP]), max(bottom, y + piece[_BOTTOM])
-        x, y = x + piece[_X], y + piece[_Y]
-    terms[AREA] = (right - left + 1) * (bottom - top + 1)
-    terms[END_DISTANCE] = abs(x - walker.end[0]) + abs(y - walker.end[1])
+
+    lacks_its_machine = placed > 0 and walker.kinds[placed - 1] == _TO_PICK
+    _measure(walker, placed - 1 if lacks_its_machine else placed, terms)
     return float(len(genome) - placed)
 
 
+@kernel
+def lay(walker: Walker, genome: Ints) -> int:
+    """Walk the line, and return how many genes were placed. `furthest` holds their directions."""
+    kinds = walker.kinds
+    cell = walker.cell
+    tried = walker.tried
+    direction = walker.direction
+    walker.walk += 1
+    cell[0] = walker.start_cell
+    tried[0] = 0
+
+    gene = 0
+    longest = 0
+    saved = 0  # so many directions of this walk are in `furthest` already
+    retreats_left = walker.most_retreats
+    while 0 <= gene < len(genome) and retreats_left >= 0:
+        i = unsigned(gene)
+        if tried[i] == TURNS:  # a dead end
+            if gene > longest:
+                copy(direction[saved:gene], walker.furthest[saved:gene])
+                longest = gene
+                saved = gene
+            gene -= 1
+            retreats_left -= 1
+            saved = min(saved, gene)
+            if gene >= 0:
+                _mark(walker, TURNS * kinds[gene] + direction[gene], cell[gene], _NO_WALK)
+            continue
+
+        direction[i] = walker.choices[unsigned(genome[i]), unsigned(tried[i])]
+        tried[i] += 1
+        piece = TURNS * kinds[i] + direction[i]
+        if _fits(walker, piece, cell[i]):
+            _mark(walker, piece, cell[i], walker.walk)
+            gene += 1
+            cell[unsigned(gene)] = cell[i] + walker.pieces[unsigned(piece), _CELL_STEP]
+            tried[unsigned(gene)] = 0
+
+    walker.exhausted = gene < 0
+    if gene < len(genome):
+        return longest
+    copy(direction, walker.furthest)
+    return gene
+
+
 @inlined
-def _preferring(first: int, second: int) -> int:
-    return first + 4 * ((second - first - 1) % 4 % 3)
+def _fits(walker: Walker, piece: int, cell: int) -> bool:
+    """Whether the cell that a piece leads to is free, and all that it takes."""
+    taken = walker.taken
+    offsets = walker.offsets
+    walk = walker.walk
+    if taken[unsigned(cell + walker.pieces[unsigned(piece), _CELL_STEP])] >= walk:
+        return False
+    for i in range(walker.first_offset[unsigned(piece)], walker.first_offset[unsigned(piece + 1)]):
+        if taken[unsigned(cell + offsets[unsigned(i)])] >= walk:
+            return False
+    return True
+
+
+@inlined
+def _mark(walker: Walker, piece: int, cell: int, walk: int) -> None:
+    """Note a piece's cells as taken by a walk."""
+    for i in range(walker.first_offset[unsigned(piece)], walker.first_offset[unsigned(piece + 1)]):
+        walker.taken[unsigned(cell + walker.offsets[unsigned(i)])] = walk
+
+
+@inlined
+def _measure(walker: Walker, genes: int, terms: Floats) -> None:
+    """Write the terms of the first so many genes of the longest walk."""
+    x, y = walker.start_x, walker.start_y
+    left = x
+    right = x
+    top = y
+    bottom = y
+    for i in range(genes):
+        piece = walker.pieces[unsigned(TURNS * walker.kinds[i] + walker.furthest[i])]
+        left = min(left, x + piece[_LEFT])
+        right = max(right, x + piece[_RIGHT])
+        top = min(top, y + piece[_TOP])
+        bottom = max(bottom, y + piece[_BOTTOM])
+        x += piece[_X_STEP]
+        y += piece[_Y_STEP]
+
+    terms[AREA] = (right - left + 1) * (bottom - top + 1)
+    terms[END_DISTANCE] = abs(x - walker.end_x) + abs(y - walker.end_y)
 
 
 @kernel
@@ -176,27 +243,46 @@ def recombine(walker: Walker, rng: Rng, parent_a: Ints, parent_b: Ints, genome: 
     """The first parent's line up to a point, and then the second's directions where they fit."""
     cut = below(rng, len(genome))
     for i in range(len(genome)):
-        genome[i] = _preferring(parent_b[i] & 3, parent_a[i] & 3) if i > cut else parent_a[i]
+        if i <= cut:
+            genome[i] = parent_a[i]
+        else:
+            genome[i] = _preferring(_first_choice(parent_b[i]), _first_choice(parent_a[i]))
+
+
+@inlined
+def _first_choice(gene: int) -> int:
+    """`gene % TURNS`, since that is a power of two."""
+    return gene & (TURNS - 1)
+
+
+@inlined
+def _preferring(first: int, second: int) -> int:
+    """The gene with these two choices. If they are the same, its second is the next clockwise."""
+    which_other = (second - first - 1) % TURNS % _OTHER_TURNS
+    return first + TURNS * which_other
 
 
 @kernel
 def mutate(walker: Walker, rng: Rng, genome: Ints) -> None:
-    """Redirect one gene, exchange two steps, turn the rest of the line, or let a stretch wander."""
-    i, roll = below(rng, len(genome)), uniform(rng)
-    j = min(i + 1 + below(rng, _LONGEST_STRETCH), len(genome) - 1)
-    if (
-        roll < _EXCHANGE_STEPS
-        and walker.kinds[i] < _MACHINE
-        and walker.kinds[j] < _MACHINE
-        and genome[i] != genome[j]
-    ):
-        genome[i], genome[j] = genome[j], genome[i]  # the line after them stays where it is
+    """Exchange two steps, redirect one gene, turn the rest of the line, or let a stretch wander."""
+    first = below(rng, len(genome))
+    roll = uniform(rng)
+    last = min(first + 1 + below(rng, _LONGEST_STRETCH), len(genome) - 1)
+
+    if roll < _EXCHANGE_STEPS and _are_different_steps(walker, genome, first, last):
+        genome[first], genome[last] = genome[last], genome[first]  # the line after them stays put
     elif roll < _REDIRECT:
-        genome[i] = (genome[i] + 1 + below(rng, 3)) % 4 + 4 * below(rng, 3)
+        direction = (genome[first] + 1 + below(rng, _OTHER_TURNS)) % TURNS
+        genome[first] = direction + TURNS * below(rng, _OTHER_TURNS)
     elif roll < _TURN_THE_REST:
-        quarters = 1 + below(rng, 3)
-        for k in range(i, len(genome)):
-            genome[k] = (genome[k] + quarters) % 4
+        quarters = 1 + below(rng, _OTHER_TURNS)
+        for i in range(first, len(genome)):
+            genome[i] = (genome[i] + quarters) % TURNS
     else:
-        for k in range(i, j + 1):
-            genome[k] = below(rng, GENE_VALUES)
+        for i in range(first, last + 1):
+            genome[i] = below(rng, GENE_VALUES)
+
+
+@inlined
+def _are_different_steps(walker: Walker, genome: Ints, i: int, j: int) -> bool:
+    return walker.kinds[i] < _MACHINE and walker.kinds[j] < _MACHINE and genome[i] != genome[j]
