@@ -2,37 +2,32 @@
 
 import numpy as np
 
-from operators.annealing import Annealer
 from operators.compiler.struct import Ints
 from operators.genome import Binary, Integer, Permutation
 from operators.interfaces import Improve, Mutate, Recombine
 from operators.judge import Evaluate
 from problems.building.reading.machines import TURNS, Placement
 from problems.contract.problem import Encoding, Layout
-from problems.families.machine_layout import pairs, scan
+from problems.families.machine_layout import pair_search, pairs, scan
 from problems.families.machine_layout.instance import Instance
 from problems.families.machine_layout.layouts import layout_of, places_of
 from problems.families.machine_layout.shop import TERMS, Shop
 from problems.geometry.sequence_pairs import orders_of
 
-# The range of starting temperatures, and the last.
-_ROUGH, _EXACT = ((0.03, 0.2), 0.006), ((0.005, 0.1), 0.003)
-# The exact search makes this share of the rough search's moves, divided by the number of machines.
-# The two then take about equally long.
-_EXACT_STEPS = 0.6
-_PACKED_WORK = 0.05  # of an evaluation with no sliding
-
 
 class _Placing(Encoding):
+    """An encoding whose evaluation stands the machines in its `shop`."""
+
     def __init__(self, instance: Instance) -> None:
-        self.instance, self.shop = instance, Shop.of(instance)
+        self.instance = instance
+        self.shop = Shop.of(instance)
 
     def decode(self, genome: Ints) -> Layout:
         self.evaluate(genome, np.zeros(len(TERMS)))
-        corners, turns = self.shop.corner.reshape(-1, 2).tolist(), self.shop.turn.tolist()
-        return layout_of(
-            self.instance, [Placement(x, y, t) for (x, y), t in zip(corners, turns, strict=True)]
-        )
+        corners = self.shop.corner.reshape(-1, 2).tolist()
+        turns = self.shop.turn.tolist()
+        places = [Placement(x, y, turn) for (x, y), turn in zip(corners, turns, strict=True)]
+        return layout_of(self.instance, places)
 
 
 class Scan(_Placing):
@@ -49,35 +44,40 @@ class Scan(_Placing):
         self.mutate = Mutate(scan.mutate, scanner)
 
     def encode(self, layout: Layout) -> Ints:
+        """The machines in the order in which a scan would meet their corners."""
         places = places_of(layout)
         movable = [places[machine] for machine in self.movable]
         order = sorted(range(len(movable)), key=lambda gene: (movable[gene].y, movable[gene].x))
-        return np.array(order + [place.turn // 2 for place in movable], np.int64)
+        half_turns = [place.turn // 2 for place in movable]
+        return np.array(order + half_turns, np.int64)
 
 
 class SequencePair(_Placing):
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance)
-        packer, n = pairs.Packer.of(self.shop), len(instance.names)
+        n = len(instance.names)
         self.segments = (
             Permutation("first", n),
             Permutation("second", n),
             Integer("turns", n, 0, TURNS - 1, mutation="reset"),
             Integer("room", 2, 0, len(pairs.ROOM) - 1),
         )
-        self.evaluate, self.mutate = Evaluate(pairs.evaluate, packer), Mutate(pairs.mutate, packer)
-        genes, packed = 3 * n + 2, Evaluate(pairs.evaluate_packed, packer)
-        annealers = pairs.TwoPhaseAnnealer(
-            rough=Annealer.of(packed, genes, len(TERMS), *_ROUGH, work=_PACKED_WORK),
-            exact=Annealer.of(self.evaluate, genes, len(TERMS), *_EXACT, share=_EXACT_STEPS / n),
-            before=np.zeros(genes, np.int64),
-        )
-        self.improve = Improve(pairs.anneal_twice, annealers)
+        genes = sum(segment.length for segment in self.segments)
+
+        packer = pairs.Packer.of(self.shop)
+        packed = Evaluate(pairs.evaluate_packed, packer)
+        self.evaluate = Evaluate(pairs.evaluate, packer)
+        self.mutate = Mutate(pair_search.mutate, packer)
+        annealers = pair_search.TwoPhaseAnnealer.of(packed, self.evaluate, genes, machines=n)
+        self.improve = Improve(pair_search.anneal_twice, annealers)
 
     def encode(self, layout: Layout) -> Ints:
         """Orders under which the layout itself is possible, so that sliding can only improve it."""
-        instance, places = self.instance, places_of(layout)
+        instance = self.instance
+        places = places_of(layout)
         boxes = np.array([instance.box(i, place) for i, place in enumerate(places)])
-        gap = np.maximum.outer(instance.clearances, instance.clearances) - 10 * instance.tolerance
-        turns = (place.turn for place in places)
-        return np.array([*orders_of(boxes, gap), *turns, *[len(pairs.ROOM) - 1] * 2])
+        rounding = 10 * instance.tolerance  # as much as the check of a layout allows
+        gaps = np.maximum.outer(instance.clearances, instance.clearances) - rounding
+        turns = [place.turn for place in places]
+        most_room = len(pairs.ROOM) - 1
+        return np.array([*orders_of(boxes, gaps), *turns, most_room, most_room])

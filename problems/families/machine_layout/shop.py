@@ -13,9 +13,10 @@ from problems.geometry.traffic import Traffic, flow_cost
 
 TERMS = ("flow_cost", "dead_space")
 FLOW_COST, DEAD_SPACE = range(2)
-SIZE, INLET, OUTLET = 0, 2, 4  # in a shape; each is followed by its y
+X, Y = range(2)
+SIZE, INLET, OUTLET = range(0, 6, 2)  # the columns of a shape, to which an axis is added
 FREE = -1
-LEAST_VIOLATION = 0.05
+LEAST_VIOLATION = 0.05  # of any broken limit, so that a walk is not content to nearly meet it
 
 
 class Shop(Struct):
@@ -31,6 +32,7 @@ class Shop(Struct):
     total_area: float
     scale: float  # the side of a machine of the mean area
     tolerance: float
+    # The machines as they now stand.
     turn: Ints
     corner: Floats
     size: Floats
@@ -39,20 +41,25 @@ class Shop(Struct):
 
     @classmethod
     def of(cls, instance: Instance) -> "Shop":
-        n, wall = len(instance.names), instance.wall_clearance
-        turned = [machine.turned(turn) for machine in instance.machines for turn in range(TURNS)]
-        fixed_turn, fixed_at = np.full(n, FREE), np.zeros((n, 2))
-        for i, place in instance.fixed.items():
-            fixed_turn[i], fixed_at[i] = place.turn, place[:2]
+        n = len(instance.names)
+        poses = [machine.turned(turn) for machine in instance.machines for turn in range(TURNS)]
         area = math.fsum(machine.width * machine.height for machine in instance.machines)
+        floor = np.array(instance.floor or (math.inf, math.inf))
+
+        fixed_turn = np.full(n, FREE)
+        fixed_at = np.zeros((n, 2))
+        for i, place in instance.fixed.items():
+            fixed_turn[i] = place.turn
+            fixed_at[i] = place.x, place.y
+
         return cls(
-            shapes=np.array([(m.width, m.height, *m.inlet, *m.outlet) for m in turned]),
+            shapes=np.array([(p.width, p.height, *p.inlet, *p.outlet) for p in poses]),
             clearance=np.array(instance.clearances),
             fixed_turn=fixed_turn,
             fixed_at=fixed_at.ravel(),
             traffic=Traffic.of(instance.flows, euclidean=False, directed=True),
-            low=wall,
-            high=np.array(instance.floor or (math.inf, math.inf)) - wall,
+            low=instance.wall_clearance,
+            high=floor - instance.wall_clearance,
             total_area=area,
             scale=math.sqrt(area / n),
             tolerance=instance.tolerance,
@@ -65,11 +72,21 @@ class Shop(Struct):
 
 
 @inlined
+def shape_row(machine: int, turn: int) -> int:
+    return unsigned(TURNS * machine + turn)
+
+
+@inlined
+def is_fixed(shop: Shop, machine: int) -> bool:
+    return shop.fixed_turn[unsigned(machine)] != FREE
+
+
+@inlined
 def set_turn(shop: Shop, machine: int, turn: int) -> None:
-    shape = shop.shapes[unsigned(TURNS * machine + turn)]
+    shape = shop.shapes[shape_row(machine, turn)]
     shop.turn[unsigned(machine)] = turn
-    shop.size[unsigned(2 * machine)] = shape[SIZE]
-    shop.size[unsigned(2 * machine + 1)] = shape[SIZE + 1]
+    shop.size[unsigned(2 * machine + X)] = shape[SIZE + X]
+    shop.size[unsigned(2 * machine + Y)] = shape[SIZE + Y]
 
 
 @inlined
@@ -80,17 +97,28 @@ def excess(shop: Shop, amount: float) -> float:
 
 @kernel
 def score(shop: Shop, terms: Floats) -> None:
-    corner, size, inlet, outlet = shop.corner, shop.size, shop.inlet, shop.outlet
-    left = bottom = math.inf
-    right = top = -math.inf
+    """Find the machines' inlets and outlets, and write the terms."""
+    corner = shop.corner
+    size = shop.size
+    inlet, outlet = shop.inlet, shop.outlet
+
+    left = math.inf
+    right = -math.inf
+    bottom = math.inf
+    top = -math.inf
     for machine in range(len(shop.turn)):
-        shape = shop.shapes[unsigned(TURNS * machine + shop.turn[machine])]
-        i, j = unsigned(2 * machine), unsigned(2 * machine + 1)
-        x, y = corner[i], corner[j]
-        inlet[i], inlet[j] = x + shape[INLET], y + shape[INLET + 1]
-        outlet[i], outlet[j] = x + shape[OUTLET], y + shape[OUTLET + 1]
-        left, right = min(left, x), max(right, x + size[i])
-        bottom, top = min(bottom, y), max(top, y + size[j])
+        shape = shop.shapes[shape_row(machine, shop.turn[machine])]
+        at_x = unsigned(2 * machine + X)
+        at_y = unsigned(2 * machine + Y)
+        x, y = corner[at_x], corner[at_y]
+        inlet[at_x], inlet[at_y] = x + shape[INLET + X], y + shape[INLET + Y]
+        outlet[at_x], outlet[at_y] = x + shape[OUTLET + X], y + shape[OUTLET + Y]
+
+        left = min(left, x)
+        right = max(right, x + size[at_x])
+        bottom = min(bottom, y)
+        top = max(top, y + size[at_y])
+
     terms[FLOW_COST] = flow_cost(shop.traffic, outlet, inlet)
     dead = 1 - shop.total_area / ((right - left) * (top - bottom))
     terms[DEAD_SPACE] = dead if abs(dead) > TOLERANCE else 0.0
