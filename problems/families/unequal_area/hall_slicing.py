@@ -24,11 +24,12 @@ from problems.building.scoring.scorer import (
 )
 from problems.building.search.encoding import Family, present_spots
 from problems.contract.problem import Encoding, Layout
-from problems.families.unequal_area.cutting import Cutter
+from problems.families.unequal_area.annealing import END, STARTS
 from problems.families.unequal_area.instance import Instance
-from problems.families.unequal_area.rectangle_kernels import evaluate_slicing
-from problems.families.unequal_area.rectangles import END, STARTS, Slicing
 from problems.families.unequal_area.scoring import TERMS
+from problems.families.unequal_area.slicing.cutting import Cutter
+from problems.families.unequal_area.slicing.encodings import Slicing
+from problems.families.unequal_area.slicing.trees import evaluate_slicing
 from problems.geometry import polygons
 from problems.geometry.boxes import Box
 

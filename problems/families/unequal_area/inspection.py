@@ -9,16 +9,11 @@ from problems.building.model.job import Pair
 from problems.contract.account import Account, Flows, other_rules, pair_rule
 from problems.contract.problem import Layout, Score
 from problems.families.unequal_area import scoring
-from problems.families.unequal_area.curve import curve_holding
-from problems.families.unequal_area.curve_kernels import (
-    BLANK,
-    grid_pair_violation,
-    pieces,
-    score_grid,
-)
+from problems.families.unequal_area.curve.scoring import grid_pair_violation, pieces, score_grid
+from problems.families.unequal_area.curve.tracing import curve_holding
 from problems.families.unequal_area.instance import AREA_TOLERANCE, TOLERANCE, Instance
 from problems.families.unequal_area.layouts import boxes_of, centres_of, owners_of
-from problems.families.unequal_area.scoring import SLIVER, TERMS, Departments
+from problems.families.unequal_area.scoring import BLANK, SLIVER, TERMS, Departments
 from problems.geometry.boxes import Box, near_pairs
 
 

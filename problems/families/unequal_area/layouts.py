@@ -11,8 +11,8 @@ from operators.compiler.struct import IntTable
 from problems.contract.problem import Layout
 from problems.drawing.outlines import cells_by_owner
 from problems.drawing.shapes import Details, Point
-from problems.families.unequal_area.curve_kernels import BLANK
 from problems.families.unequal_area.instance import Instance, word_sheet
+from problems.families.unequal_area.scoring import BLANK
 from problems.geometry.boxes import Box
 from problems.reading import coordinates
 from problems.reading.files import File

@@ -23,7 +23,7 @@ from problems.contract.terms import DescribesTerms
 from problems.drawing.shapes import Drawing
 from problems.errors import InputError
 from problems.families.unequal_area import contradictions, inspection, layouts, picture
-from problems.families.unequal_area.curve import CurveEncoding
+from problems.families.unequal_area.curve.encoding import CurveEncoding
 from problems.families.unequal_area.instance import (
     DEPARTMENTS,
     MAX_DEPARTMENTS,
@@ -34,8 +34,9 @@ from problems.families.unequal_area.instance import (
     read_benchmark,
     read_departments,
 )
-from problems.families.unequal_area.rectangles import Bays, SizedPair, Slicing
 from problems.families.unequal_area.scoring import TERMS
+from problems.families.unequal_area.sequence_pair.encoding import SizedPair
+from problems.families.unequal_area.slicing.encodings import Bays, Slicing
 from problems.reading.files import File, InstanceFiles
 from problems.reading.instance_tables import BUILDING_TABLES, InstanceTables, is_tabular
 

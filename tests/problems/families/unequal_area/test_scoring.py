@@ -11,7 +11,7 @@ from experiments.benchmarks.common import study_of
 from experiments.benchmarks.unequal_area import generated
 from islands.island import Island
 from problems.families.unequal_area import Options, load
-from problems.families.unequal_area.curve_kernels import trace
+from problems.families.unequal_area.curve.tracing import trace
 from problems.reading.files import File
 from tests.problems.families.unequal_area import plain
 from tests.support import LOCAL, random_genome, result_in, shared, solve, write

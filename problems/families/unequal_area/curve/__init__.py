@@ -1,0 +1,1 @@
+"""The `curve` encoding: departments take their cells in turn from a space-filling curve."""

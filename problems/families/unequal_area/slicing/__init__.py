@@ -1,0 +1,1 @@
+"""The `slicing` and `bays` encodings, which cut the site into rectangles."""
