@@ -14,14 +14,23 @@ def open_layout(file: File) -> tuple[Document, Place]:
         raise InputError(f"{file.path}: this problem reads a layout from JSON or YAML only")
     document = Document(file)
     for place in (("best", "layout"), ("layout",)):
-        data = document.data
-        for key in place:
-            data = data.get(key) if isinstance(data, dict) else None
-        if isinstance(data, dict):
+        if _has_mapping_at(document.data, place):
             return document, place
     return document, ()
 
 
+def _has_mapping_at(data: object, place: Place) -> bool:
+    for key in place:
+        if not isinstance(data, dict):
+            return False
+        data = data.get(key)
+    return isinstance(data, dict)
+
+
 def positions_in(document: Document, *place: str | int) -> Locate:
     """Locates the entries of the list at `place`."""
-    return lambda position: document.locate(place if position is None else (*place, position))
+
+    def locate(position: int | None) -> str:
+        return document.locate(place if position is None else (*place, position))
+
+    return locate
