@@ -244,9 +244,14 @@ class StudyBuilder:
         return search
 
     def _check_encoding(self, name: str | None, place: Place) -> None:
-        if name is not None and name not in self.problem.encodings:
+        if name is None or name in self.problem.encodings:
+            return
+        if why := self._checks.unavailable_encodings.get(name):
+            usable = [each for each in self.problem.encodings if not self._checks.rules_out(each)]
+            cause = f"{name} cannot be used, as {why}. Choose from: {', '.join(usable)}."
+        else:
             cause = unknown("encoding", name, self.problem.encodings)
-            raise self.layers.fault(cause, *place, "encoding")
+        raise self.layers.fault(cause, *place, "encoding")
 
     def _weights(
         self, base: Mapping[str, float], given: Mapping[str, float] | None, *place: str | int

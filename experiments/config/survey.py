@@ -108,11 +108,11 @@ def _tables(instance: str, found: Survey) -> InstanceTables | None:
 
 def _read_hall(tables: InstanceTables, found: Survey) -> None:
     """By itself, so that it can be shown whatever is wrong with the other tables."""
-    premises = HallTables(tables, box_small_areas=True)
-    if drawing := premises.drawing():
+    hall_tables = HallTables(tables, box_small_areas=True)
+    if drawing := hall_tables.drawing():
         found.backdrop = backdrop_of(Document(drawing))
-    if premises.has_outline:
-        found.hall = premises.hall(None)
+    if hall_tables.has_outline:
+        found.hall = hall_tables.hall(None)
 
 
 def _read_problem(

@@ -1,6 +1,6 @@
 """The ability to tell, while a run is planned, that a search would be pointless."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 
 from problems.contract.problem import Problem
 from problems.errors import InputError
@@ -14,11 +14,13 @@ class ChecksInstance:
             its first layouts get.
         refusal: Why the instance is refused, if an earlier release ran it. Its runs still open.
         needs_search: False if the first layout is the whole answer.
+        unavailable_encodings: Those that its family has only for other instances, each with why.
     """
 
     impossible: str | None = None
     refusal: InputError | None = None
     needs_search = True
+    unavailable_encodings: Mapping[str, str] = {}
 
     def rules_out(self, encoding: str) -> str | None:
         """Why the instance is beyond an encoding, if it is. A default island is then left out.

@@ -3,12 +3,11 @@
 import re
 from collections import Counter
 from dataclasses import replace
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Literal, get_args
 
 from pydantic import Field
 
-from problems.building.model.hall import KINDS, METRES, Door, Hall, Obstacle
-from problems.building.reading import pairs, relations
+from problems.building.model.hall import KINDS, METRES, Door, Hall, Kind, Obstacle
 from problems.errors import InputError, count, unknown
 from problems.geometry import polygons
 from problems.geometry.boxes import Box
@@ -22,7 +21,12 @@ from problems.reading.names import Names
 from problems.reading.tables import Entry
 from problems.schema import Place, Schema, parse
 
-MAX_CORNERS, MAX_OBSTACLES, MAX_DOORS = 2000, 5000, 200
+if TYPE_CHECKING:
+    from problems.building.reading.cad.document import Document
+
+MAX_CORNERS = 2000
+MAX_OBSTACLES = 5000
+MAX_DOORS = 200
 ROLES = ("outline", *KINDS, "door")
 
 _POINT = {"x": measured("x"), "y": measured("y")}
@@ -33,16 +37,22 @@ SETTINGS = Columns(
     },
     required=0,
 )
-OUTLINE = Columns({"x": (), "y": (), "name": ("corner", "point")}, 2, _POINT)
+OUTLINE = Columns({"x": (), "y": (), "name": ("corner", "point")}, required=2, usual=_POINT)
 OBSTACLES = Columns(
     {"name": (), "kind": ("type",), "x": (), "y": (), "width": (), "height": ("depth",)},
     required=0,
     usual={**_POINT, "width": headings.WIDTH, "height": headings.HEIGHT},
     numbers=("x", "y", "width", "height"),
 )
-DOORS = Columns({"name": ("door", "gate"), "x": (), "y": ()}, 3, _POINT)
+DOORS = Columns({"name": ("door", "gate"), "x": (), "y": ()}, required=3, usual=_POINT)
 _ON_THE_WALL = 1e-3  # how far a door may be from it, as a share of the hall's longer side
+_ROUNDING = 1e-12  # a door that is nearer to it than this share stays where it is given
 _MOST_LISTED = 8
+_OBSTACLE_NOUNS: dict[Kind, str] = {
+    "column": "column",
+    "blocked": "blocked rectangle",
+    "aisle": "aisle rectangle",
+}
 
 _Layers = str | list[str] | None
 
@@ -69,65 +79,65 @@ class HallTables:
     """What an instance says of its building. It may name a unit, and give no outline."""
 
     def __init__(self, tables: InstanceTables, box_small_areas: bool) -> None:
+        self.tables = tables
         self._box_small_areas = box_small_areas
-        self.tables, self._settings = tables, _settings(tables)
-        self.unit = tables.ledger.stated_unit = self._unit("unit")
+        self._settings = _read_settings(tables)
+        self.unit = self._unit("unit", self._settings.unit)
+        tables.ledger.stated_unit = self.unit
+
         corners = tables.filled_entries("outline", OUTLINE, MAX_CORNERS)
         self._corners = [(row.number("x"), row.number("y")) for row in corners]
         self._obstacles = tables.filled_entries("obstacles", OBSTACLES, MAX_OBSTACLES)
         self._doors = tables.filled_entries("doors", DOORS, MAX_DOORS)
-        given = sum(map(bool, (corners, self._settings.outline, self._settings.drawing)))
-        if given > 1:
+
+        outlines = [given for given in (corners, self._settings.outline) if given]
+        self.has_drawing = bool(self._settings.drawing)
+        self.has_outline = self.has_drawing or bool(outlines)
+        self.has_obstacles = bool(self._obstacles)
+        self.has_doors = bool(self._doors)
+        self.has_dock = bool(self._settings.dock)
+
+        if len(outlines) > 1 or (outlines and self.has_drawing):
             raise tables.fault("give one outline or one drawing, but not both", "hall")
-        if not self._settings.drawing and (
-            self._settings.drawing_unit or self._settings.layers != _LayerNames()
-        ):
+        describes_a_drawing = self._settings.drawing_unit or self._settings.layers != _LayerNames()
+        if describes_a_drawing and not self.has_drawing:
             raise tables.fault("layers and drawing_unit need a drawing", "hall")
-        self.has_outline = bool(given)
-        self.is_building = bool(given or self._obstacles or self._doors or self._settings.dock)
 
     def hall(self, floor: Entry | None) -> Hall:
         """Without an outline, the hall is the rectangle of the `floor` or the site."""
-        is_sized = floor is not None and (floor.has("width") or floor.has("height"))
-        if floor and is_sized and self.has_outline:
-            raise floor.fault("the hall has an outline, so take out this width and height")
-        if drawing := self.drawing():
-            hall = self._drawn(drawing)
-        elif self.has_outline:
-            hall = Hall((self._ring(),), unit=self.unit)
-        elif floor and is_sized:
-            hall = Hall.rectangle(floor.positive("width"), floor.positive("height"))
-            hall = replace(hall, unit=self.unit)
-        else:
-            raise self._lacks_a_size(floor)
-        obstacles = (*hall.obstacles, *(_obstacle(row, hall) for row in self._obstacles))
-        hall = replace(hall, obstacles=obstacles, doors=self._all_doors(hall))
+        hall = self._walls(floor)
+        obstacles = [_obstacle(row, hall) for row in self._obstacles]
+        hall = replace(hall, obstacles=(*hall.obstacles, *obstacles), doors=self._all_doors(hall))
         hall = replace(hall, dock=self._dock(hall))
         self._describe(hall)
+        self._warn_of_columns_in_aisles(hall)
         return hall
 
-    def _lacks_a_size(self, floor: Entry | None) -> InputError:
-        """The error names what the instance does have that cannot do without a size."""
-        ways = "hall.outline or hall.drawing"
-        if floor:
-            ways += f", or a width and a height in the {floor.sheet.key} table"
-        if self.tables.has("hall") and self.is_building:
-            return self.tables.fault(f"planning in a building needs {ways}", "hall")
-        tables = {"obstacles": OBSTACLES, "doors": DOORS, "relations": relations.COLUMNS}
-        for key, columns in (tables | {"pairs": pairs.COLUMNS}).items():
-            if self.tables.is_filled(key, columns):
-                return self.tables.fault(f"the {key} table needs a floor size; give {ways}", key)
-        cause = f"planning with routed distance, move costs or max_moves needs {ways}"
-        return InputError(f"{self.tables.path}: {cause}")
+    def drawing(self) -> File | None:
+        name = self._settings.drawing
+        return self.tables.file(name, "hall") if name else None
+
+    def _walls(self, floor: Entry | None) -> Hall:
+        """The hall before the tables of obstacles and doors add to it."""
+        if floor and not self.has_outline:
+            hall = Hall.rectangle(floor.positive("width"), floor.positive("height"))
+            return replace(hall, unit=self.unit)
+        if floor and has_size(floor):
+            raise floor.fault("the hall has an outline, so take out this width and height")
+        if drawing := self.drawing():
+            return self._drawn(drawing)
+        return Hall((self._ring(),), unit=self.unit)
 
     def _fault(self, cause: str, *place: str) -> InputError:
         return InputError(f"{self.tables.locate(('hall', *place))}: {cause}")
 
-    def _unit(self, key: str) -> str | None:
-        word = getattr(self._settings, key)
-        if word and not length_unit(f"({word})"):
-            raise self._fault(unknown("unit", word, METRES), key)
-        return word and length_unit(f"({word})")
+    def _unit(self, key: str, word: str | None) -> str | None:
+        """Our name for the unit that the setting `key` gives as `word`."""
+        if not word:
+            return word
+        if unit := length_unit(f"({word})"):
+            return unit
+        raise self._fault(unknown("unit", word, METRES), key)
 
     def _ring(self) -> Ring:
         import shapely
@@ -143,38 +153,28 @@ class HallTables:
             raise InputError(f"{place}: {cause}")
         return polygons.rings_of(shape)[0]
 
-    def drawing(self) -> File | None:
-        name = self._settings.drawing
-        return self.tables.file(name, "hall") if name else None
-
     def _drawn(self, file: File) -> Hall:
         from shapely.errors import ShapelyError
 
         from problems.building.reading.cad.document import Document
         from problems.building.reading.cad.hall import read_hall
 
-        document, ledger = Document(file), self.tables.ledger
-        layers = {}
-        for role, given in self._settings.layers.model_dump(exclude_none=True).items():
-            try:
-                layers[role] = [*map(document.find, [given] if isinstance(given, str) else given)]
-            except LookupError as error:
-                raise self._fault(error.args[0], "layers", role) from None
-        if not layers.get("outline"):
-            cause = f"layers.outline must name a layer of {file.path.name}. {document.listing()}"
-            raise self._fault(cause, "layers")
-        drawn_in = self._unit("drawing_unit") or document.unit
+        document = Document(file)
+        layers = self._layers(document, file)
+        drawn_in = self._unit("drawing_unit", self._settings.drawing_unit) or document.unit
         if self.unit and not drawn_in:
             cause = f"its header names no usual unit, so it is taken to be in {self.unit}"
-            ledger.cautions.append(f"{file.path}: {cause}. If not, set hall.drawing_unit")
-        if not self.unit and drawn_in:
-            own = drawn_in.removeprefix("survey ")
-            self.unit = own if own in METRES else None
+            advice = "If not, set hall.drawing_unit"
+            self.tables.ledger.cautions.append(f"{file.path}: {cause}. {advice}")
+        if drawn_in and not self.unit:
+            plain_unit = drawn_in.removeprefix("survey ")
+            self.unit = plain_unit if plain_unit in METRES else None
+
         try:
             return read_hall(
                 document,
                 layers,
-                ledger,
+                self.tables.ledger,
                 drawn_in=drawn_in or self.unit,
                 unit=self.unit,
                 whole_site=self._settings.buildings == "all",
@@ -183,83 +183,126 @@ class HallTables:
         except ShapelyError as error:
             raise InputError(f"{file.path}: its lines are too tangled to read: {error}") from None
 
+    def _layers(self, document: "Document", file: File) -> dict[str, list[str]]:
+        """The drawing's layers for each role that the settings name."""
+        layers = {}
+        for role, given in self._settings.layers.model_dump(exclude_none=True).items():
+            names = [given] if isinstance(given, str) else given
+            try:
+                layers[role] = [document.find(name) for name in names]
+            except LookupError as error:
+                raise self._fault(error.args[0], "layers", role) from None
+        if not layers.get("outline"):
+            cause = f"layers.outline must name a layer of {file.path.name}. {document.listing()}"
+            raise self._fault(cause, "layers")
+        return layers
+
     def _all_doors(self, hall: Hall) -> tuple[Door, ...]:
-        Names.of("door", self._doors)
+        """Those of the drawing and those of the table, from left to right."""
+        Names.of("door", self._doors)  # refuses a name that is blank or repeated
         drawn = Names("door", [door.name for door in hall.doors])
-        for row in (row for row in self._doors if drawn.find(row.text("name")) is not None):
-            raise row.fault("the drawing has a door of this name already")
-        return tuple(sorted((*hall.doors, *(_door(row, hall) for row in self._doors)), key=_place))
+        for row in self._doors:
+            if drawn.find(row.text("name")) is not None:
+                raise row.fault("the drawing has a door of this name already")
+        doors = [*hall.doors, *(_door(row, hall) for row in self._doors)]
+        return tuple(sorted(doors, key=lambda door: (door.x, door.y)))
 
     def _dock(self, hall: Hall) -> int | None:
-        doors, name = Names("door", [door.name for door in hall.doors]), self._settings.dock
-        if name and doors.find(name) is None:
+        name = self._settings.dock
+        if not name:
+            return None
+        doors = Names("door", [door.name for door in hall.doors])
+        dock = doors.find(name)
+        if dock is None:
             cause = unknown("door", name, doors.names) if hall.doors else "there are no doors"
             raise self._fault(cause, "dock")
-        return doors.find(name) if name else None
+        return dock
 
     def _describe(self, hall: Hall) -> None:
-        ledger, kinds = self.tables.ledger, Counter(obstacle.kind for obstacle in hall.obstacles)
         parts = [f"the hall is {hall.size()}, with {hall.area(hall.shape().area)} of floor"]
         if hall.frame and hall.frame.unit:
             parts.append(f"drawn in {'inches' if hall.frame.unit == 'in' else hall.frame.unit}")
-        things = {"column": kinds["column"]}
-        things |= {"blocked rectangle": kinds["blocked"], "aisle rectangle": kinds["aisle"]}
-        parts += [count(number, thing) for thing, number in things.items() if number]
-        doors = [f"{door.name} at ({door.x:g}, {door.y:g})" for door in hall.doors[:_MOST_LISTED]]
-        if doors:
-            parts.append(f"{count(len(hall.doors), 'door')}: {', '.join(doors)}")
-        ledger.facts.append(", ".join(parts))
+        kinds = Counter(obstacle.kind for obstacle in hall.obstacles)
+        for kind, noun in _OBSTACLE_NOUNS.items():
+            if kinds[kind]:
+                parts.append(count(kinds[kind], noun))
+        if hall.doors:
+            first_doors = hall.doors[:_MOST_LISTED]
+            listed = ", ".join(f"{door.name} at ({door.x:g}, {door.y:g})" for door in first_doors)
+            parts.append(f"{count(len(hall.doors), 'door')}: {listed}")
+
+        facts = self.tables.ledger.facts
+        facts.append(", ".join(parts))
         if hall.is_slanted:
             steps = f"steps of up to {hall.length(hall.step)}"
-            ledger.facts.append(f"slanted and curved walls are taken from inside, in {steps}")
+            facts.append(f"slanted and curved walls are taken from inside, in {steps}")
+
+    def _warn_of_columns_in_aisles(self, hall: Hall) -> None:
+        """The first one stands for all."""
         aisles = hall.boxes("aisle")
         for box in hall.boxes("column"):
             if any(box.overlap(aisle) for aisle in aisles):
                 cause = f"the column at ({box.x:g}, {box.y:g}) stands in an aisle"
-                ledger.cautions.append(f"{self.tables.path}: {cause}")
-                break
+                self.tables.ledger.cautions.append(f"{self.tables.path}: {cause}")
+                return
 
 
-def _place(door: Door) -> tuple[float, float]:
-    return door.x, door.y
+def has_size(floor: Entry) -> bool:
+    """Whether the table of a floor or a site gives a width or a height."""
+    return floor.has("width") or floor.has("height")
 
 
-def _settings(tables: InstanceTables) -> _Settings:
+def _read_settings(tables: InstanceTables) -> _Settings:
     def locate(place: Place) -> str:
         return tables.locate(("hall", *place[:2]))
 
-    if not tables.is_sheet("hall"):
-        return parse(_Settings, tables.inline("hall") or {}, locate)
-    row = tables.settings("hall", SETTINGS)
-    given: dict[str, Any] = {key: str(row.text(key)) for key in SETTINGS.headings if row.has(key)}
-    if "outline" in given:  # as in "0 0; 80 0; 80 30", or as YAML writes it
-        corners = re.split(r";|[\])]\s*,?\s*[\[(]", given["outline"])
+    if tables.is_sheet("hall"):
+        return parse(_Settings, _as_in_yaml(tables.settings("hall", SETTINGS)), locate)
+    return parse(_Settings, tables.inline("hall") or {}, locate)
+
+
+def _as_in_yaml(row: Entry) -> dict[str, object]:
+    """A sheet's settings, in the shape that a YAML file gives them."""
+    texts = {key: str(row.text(key)) for key in SETTINGS.headings if row.has(key)}
+    layers = {}
+    for role in ROLES:
+        if names := texts.pop(f"layers_{role}", None):
+            layers[role] = re.split(r" *[,;] *", names)
+
+    given: dict[str, object] = {**texts, "layers": layers}
+    if "outline" in texts:  # as in "0 0; 80 0; 80 30", or as YAML writes it
+        corners = re.split(r";|[\])]\s*,?\s*[\[(]", texts["outline"])
         given["outline"] = [re.findall(r"[^\s,\[\]()]+", pair) for pair in corners if pair.strip()]
-    layers = {role: given.pop(f"layers_{role}", None) for role in ROLES}
-    given["layers"] = {
-        role: re.split(r" *[,;] *", names) for role, names in layers.items() if names
-    }
-    return parse(_Settings, given, locate)
+    return given
 
 
 def _obstacle(row: Entry, hall: Hall) -> Obstacle:
-    kind: Any = row.text("kind").lower()
-    if kind not in KINDS:
-        raise row.fault(unknown("kind", kind, KINDS))
+    kind = _kind_in(row)
     box = Box(row.number("x"), row.number("y"), row.positive("width"), row.positive("height"))
     if not polygons.union_of([box]).intersection(hall.shape()).area:
         raise row.fault(f"this obstacle is outside the hall, which is {hall.size()}")
     return Obstacle(box, kind, str(row.text("name")))
 
 
+def _kind_in(row: Entry) -> Kind:
+    word = row.text("kind").lower()
+    for kind in get_args(Kind):
+        if kind == word:
+            return kind
+    raise row.fault(unknown("kind", word, KINDS))
+
+
 def _door(row: Entry, hall: Hall) -> Door:
+    """A door that is just off the outline is moved on to it."""
     import shapely
     from shapely.ops import nearest_points
 
     point = shapely.Point(row.number("x"), row.number("y"))
     nearest = nearest_points(hall.shape().boundary, point)[0]
-    if nearest.distance(point) > _ON_THE_WALL * hall.span:
+    distance = nearest.distance(point)
+    if distance > _ON_THE_WALL * hall.span:
         where = f"({nearest.x:g}, {nearest.y:g})"
         raise row.fault(f"a door must be on the hall's outline, whose nearest point is {where}")
-    is_on_it = nearest.distance(point) < 1e-12 * hall.span
-    return Door(str(row.text("name")), *(point if is_on_it else nearest).coords[0])
+    if distance >= _ROUNDING * hall.span:
+        point = nearest
+    return Door(str(row.text("name")), point.x, point.y)

@@ -1,18 +1,18 @@
 """From an instance's tables to a job. A family gives the items, and this reads the rest."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from operators.compiler.struct import FloatTable
 from problems.building.model.hall import Hall
-from problems.building.model.job import MAX_ITEMS, MAX_ROUTED, HallJob, Item
+from problems.building.model.job import MAX_ITEMS, MAX_ROUTED, HallJob, Item, Spot
 from problems.building.reading import relations
-from problems.building.reading.hall import HallTables
+from problems.building.reading.hall import HallTables, has_size
 from problems.building.reading.options import HallOptions
 from problems.building.reading.pairs import read_pairs
+from problems.building.reading.reasons import Reason
 from problems.building.reading.usual_sizes import VEHICLE, in_unit
 from problems.cellular import outside
 from problems.cellular.reading import read_parts
@@ -23,8 +23,9 @@ from problems.reading.instance_tables import InstanceTables
 from problems.reading.names import Names
 from problems.reading.tables import Entry
 
-_MOVE_COST = "(?:moving|relocation|rearrangement)_costs?|cost_(?:of|to)_mov(?:e|ing)"
 NARROWEST_WAY = 1e-5  # of the hall's side, so that things which touch leave none between them
+
+_MOVE_COST = "(?:moving|relocation|rearrangement)_costs?|cost_(?:of|to)_mov(?:e|ing)"
 _SLOW_ROUTING = 2_000_000  # flows times things in their way
 _FLOWS_OF_AN_ITEM = 3  # as a guess, until a factory has its cells
 
@@ -38,61 +39,81 @@ def with_move_cost(columns: Columns) -> Columns:
     )
 
 
+def move_costs(rows: Sequence[Entry]) -> list[float | None]:
+    """None for a row that gives none. Its move is free, unless a report puts a price on it."""
+    if "move_cost" not in rows[0].columns:
+        return [None] * len(rows)
+    costs: list[float | None] = []
+    for row in rows:
+        cost = row.number("move_cost", 0, least=0)  # for a blank, this notes the default
+        costs.append(cost if row.has("move_cost") else None)
+    return costs
+
+
 class JobTables:
-    """An instance's tables, with the rows of the things that it places.
+    """An instance's tables and options, apart from those of the things that it places."""
 
-    Attributes:
-        is_wanted: Whether they hold or ask anything that only planning in a hall can give.
-    """
-
-    def __init__(
-        self, premises: HallTables, options: HallOptions, rows: Sequence[Entry], is_routed: bool
-    ) -> None:
-        self.tables = tables = premises.tables
-        self.premises, self.options, self.rows, self.is_routed = premises, options, rows, is_routed
+    def __init__(self, hall_tables: HallTables, options: HallOptions, is_routed: bool) -> None:
+        """Settings that lack what they depend on are refused, on a plain floor too."""
+        tables = hall_tables.tables
         if options.vehicle_width and not is_routed:
             raise InputError("problem.vehicle_width: it needs problem.distance=routed")
         if tables.is_filled("outside", outside.COLUMNS) and not tables.has("parts"):
             raise tables.fault("it names steps of routings, but there is no parts table", "outside")
-        self.is_wanted = (
-            self.premises.is_building
-            or is_routed
-            or options.max_moves is not None
-            or tables.is_filled("relations", relations.COLUMNS)
-            or any(row.has("move_cost") for row in rows)
-        )
 
-    def move_costs(self) -> list[float | None]:
-        """None for a row that gives none. Its move is free, unless a report puts a price on it."""
-        if "move_cost" not in self.rows[0].columns:
-            return [None] * len(self.rows)
-        costs = [row.number("move_cost", 0, least=0) for row in self.rows]
-        return [
-            cost if row.has("move_cost") else None
-            for row, cost in zip(self.rows, costs, strict=True)
-        ]
+        self.tables = tables
+        self.hall_tables = hall_tables
+        self.options = options
+        self.is_routed = is_routed
 
-    def names(self, what: str, items: Sequence[str], hall: Hall) -> Names:
-        """Those of the items, and then those of the doors."""
-        most, how = (MAX_ROUTED, " with routed distance") if self.is_routed else (MAX_ITEMS, "")
-        if len(items) > most:
-            cause = f"a hall takes at most {most:,} {what}s{how}, not {len(items):,}"
-            raise self.rows[0].sheet.fault(cause)
+    def hall(self, floor: Entry | None, reason: Reason) -> Hall:
+        """The building that is needed for this reason. It may be just the floor's rectangle."""
+        if self.hall_tables.has_outline or (floor and has_size(floor)):
+            return self.hall_tables.hall(floor)
+
+        ways = "hall.outline or hall.drawing"
+        if floor:
+            ways += f", or a width and a height in the {floor.sheet.key} table"
+        if self.tables.has("hall") and reason.table in ("hall", "obstacles", "doors"):
+            raise self.tables.fault(f"planning in a building needs {ways}", "hall")
+        place = self.tables.locate((reason.table,)) if reason.table else self.tables.path
+        raise InputError(f"{place}: {reason.subject} needs a floor size; give {ways}")
+
+    def names(self, what: str, rows: Sequence[Entry], hall: Hall) -> Names:
+        """Those of the things in the rows, and then those of the doors."""
+        things = Names.of(what, rows)
+        most = MAX_ROUTED if self.is_routed else MAX_ITEMS
+        if len(things) > most:
+            how = " with routed distance" if self.is_routed else ""
+            cause = f"a hall takes at most {most:,} {what}s{how}, not {len(things):,}"
+            raise rows[0].sheet.fault(cause)
+
         for door in hall.doors:
-            if Names(what, items).find(door.name) is not None:
+            if things.find(door.name) is not None:
                 raise self.tables.fault(f"a door and a {what} are both named {door.name}", "doors")
-        return Names(what, [*items, *(door.name for door in hall.doors)])
+        return Names(what, [*things.names, *(door.name for door in hall.doors)])
 
     def flows(self, names: Names, hall: Hall, separator: str | None) -> FloatTable:
-        """With ratings, there need be none."""
+        """The from-to chart. With ratings, there need be none."""
         is_rated = self.tables.is_filled("relations", relations.COLUMNS)
         if is_rated and not (has_flows(self.tables) or self.tables.has("parts")):
             return np.zeros((len(names), len(names)))
         return flows_or_routings(self.tables, names, separator, hall)
 
     def job(
-        self, hall: Hall, names: Names, items: Sequence[Item], flows: FloatTable, **rest: Any
+        self,
+        hall: Hall,
+        names: Names,
+        items: Sequence[Item],
+        flows: FloatTable,
+        *,
+        fixed: Mapping[int, Spot] | None = None,
+        holds_columns: bool = False,
+        wall_clearance: float = 0.0,
+        cell_gap: float = 0.0,
+        euclidean: bool = False,
     ) -> HallJob:
+        """The job with these fields, and with the instance's pairs, ratings and options."""
         job = HallJob(
             hall=hall,
             items=tuple(items),
@@ -100,18 +121,20 @@ class JobTables:
             pairs=read_pairs(self.tables, names),
             relations=relations.read_relations(self.tables, names),
             ratings=self.options.ratings,
+            fixed=fixed or {},
+            holds_columns=holds_columns,
+            wall_clearance=wall_clearance,
+            cell_gap=cell_gap,
+            euclidean=euclidean,
             max_moves=self.options.max_moves,
             reach_unused_stations=self.options.reach_unused_stations,
             tight_pairs=self.options.tight_pairs,
-            **rest,
         )
-        if not self.is_routed:
-            return job
-        gaps = [item.clearance for item in items if item.clearance]
-        usual = [in_unit(VEHICLE, hall.unit)] if hall.unit and job.is_solid else []
-        if job.holds_columns and gaps:  # the aisles between departments are there to be used
-            usual = gaps
-        width = self.options.vehicle_width or min(usual or gaps, default=0)
+        return self._routed(job) if self.is_routed else job
+
+    def _routed(self, job: HallJob) -> HallJob:
+        hall = job.hall
+        width = self.options.vehicle_width or _usual_vehicle_width(job)
         if width:
             self.tables.ledger.facts.append(f"ways are {hall.length(width)} wide")
         self._warn_if_slow(job)
@@ -144,6 +167,16 @@ class JobTables:
             )
 
 
+def _usual_vehicle_width(job: HallJob) -> float:
+    """That of a usual vehicle, if it must go round the items, or else the narrowest gap."""
+    gaps = [item.clearance for item in job.items if item.clearance]
+    if job.holds_columns and gaps:  # the aisles between departments are there to be used
+        return min(gaps)
+    if job.hall.unit and job.is_solid:
+        return in_unit(VEHICLE, job.hall.unit)
+    return min(gaps, default=0)
+
+
 def flows_or_routings(
     tables: InstanceTables, names: Names, separator: str | None, hall: Hall | None = None
 ) -> FloatTable:
@@ -154,19 +187,25 @@ def flows_or_routings(
         return read_flows(tables, names)
     if tables.has("unit_costs"):
         raise tables.fault("unit costs go with a from-to chart, not with routings", "unit_costs")
-    doors, dock = (len(hall.doors), hall.dock) if hall else (0, None)
-    placed = Names(names.what, names.names[: len(names) - doors])
-    routings, has_outside = read_parts(tables, placed, separator)
+
+    n = len(names) - len(hall.doors) if hall else len(names)
+    dock = hall.dock if hall else None
+    routings, has_outside = read_parts(tables, Names(names.what, names.names[:n]), separator)
     check_dock(tables, dock, has_outside)
-    n, chart, flows = len(placed), routings.charts[0], np.zeros((len(names), len(names)))
-    flows[:n, :n] = chart[:n, :n]
+
+    trips = routings.charts[0]  # its last row and column are those of the world outside
+    flows = np.zeros((len(names), len(names)))
+    flows[:n, :n] = trips[:n, :n]
     if dock is not None:
-        flows[n + dock, :n], flows[:n, n + dock] = chart[n, :n], chart[:n, n]
+        flows[n + dock, :n] = trips[n, :n]
+        flows[:n, n + dock] = trips[:n, n]
     return flows
 
 
 def check_dock(tables: InstanceTables, dock: int | None, has_outside: bool) -> None:
-    if dock is None and has_outside:
+    """Routings need a dock if some of their steps are outside. Otherwise its lack is only noted."""
+    if dock is not None:
+        return
+    if has_outside:
         raise tables.fault("steps that are done outside need a door as hall.dock", "outside")
-    if dock is None:
-        tables.ledger.facts.append("with no hall.dock, parts come and go at no cost")
+    tables.ledger.facts.append("with no hall.dock, parts come and go at no cost")

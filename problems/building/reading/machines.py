@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
+from problems.building.model.entries import MachineEntry, named_box_entry
 from problems.building.model.job import Item, Pose, Spot
-from problems.contract.problem import Layout
 from problems.geometry.boxes import Box
 from problems.geometry.polygons import Point
 from problems.reading import headings
@@ -11,13 +11,15 @@ from problems.reading.headings import Columns, measured
 from problems.reading.tables import Entry
 
 TURNS = 4
+QUARTER_TURN = 90  # degrees
 
-_SIDES = {"width": headings.WIDTH, "height": headings.HEIGHT}
 _CLEARANCE = measured("clearance|(?:min(?:imum)?_|safety_)(?:clearance|distance|gap)")
+_FIXED_COLUMNS = {"fixed_x": ("x",), "fixed_y": ("y",), "fixed_turn": ("turn",)}
+
 FLOOR = Columns(
     {"width": (), "height": ("depth", "length"), "clearance": (), "wall_clearance": ()},
     required=2,
-    usual={**_SIDES, "clearance": _CLEARANCE},
+    usual={"width": headings.WIDTH, "height": headings.HEIGHT, "clearance": _CLEARANCE},
 )
 
 
@@ -28,16 +30,22 @@ def machine_columns(depth: str) -> Columns:
             "name": ("machine", "id"),
             "width": (),
             depth: ("depth",),
-            **dict.fromkeys(("in_x", "in_y", "out_x", "out_y", "clearance"), ()),
-            **{f"fixed_{key}": (key,) for key in ("x", "y", "turn")},
+            "in_x": (),
+            "in_y": (),
+            "out_x": (),
+            "out_y": (),
+            "clearance": (),
+            **_FIXED_COLUMNS,
         },
         required=3,
         usual={
             "name": headings.MACHINE,
             "width": headings.WIDTH,
             depth: headings.HEIGHT,
-            **{f"in_{a}": measured(f"(?:input|inlet|infeed|load)_{a}") for a in "xy"},
-            **{f"out_{a}": measured(f"(?:output|outlet|outfeed|unload)_{a}") for a in "xy"},
+            "in_x": measured("(?:input|inlet|infeed|load)_x"),
+            "in_y": measured("(?:input|inlet|infeed|load)_y"),
+            "out_x": measured("(?:output|outlet|outfeed|unload)_x"),
+            "out_y": measured("(?:output|outlet|outfeed|unload)_y"),
             "clearance": _CLEARANCE,
         },
         numbers=("width", depth, "clearance"),
@@ -45,55 +53,79 @@ def machine_columns(depth: str) -> Columns:
 
 
 class Placement(NamedTuple):
+    """A machine's lower left corner, and its quarter turns counter-clockwise."""
+
     x: float
     y: float
     turn: int
 
+    @classmethod
+    def of(cls, spot: Spot) -> "Placement":
+        return cls(spot.box.x, spot.box.y, spot.pose)
+
 
 def pose_in(row: Entry, depth: str) -> Pose:
-    width, height = row.positive("width"), row.positive(depth)
+    """A machine's footprint and stations before it is turned."""
+    width = row.positive("width")
+    height = row.positive(depth)
+    inlet = _station_in(row, "in", width, height)
+    outlet = _station_in(row, "out", width, height)
+    return Pose(width, height, inlet, outlet)
 
-    def point(key: str) -> Point:
-        if not (row.has(f"{key}_x") or row.has(f"{key}_y")):
-            row.note_default(f"{key}_x", "the centre")
-            return width / 2, height / 2
-        x, y = row.number(f"{key}_x"), row.number(f"{key}_y")
-        if not (0 <= x <= width and 0 <= y <= height):
-            raise row.fault(
-                f"the {key} point ({x:g}, {y:g}) is not on this {width:g} by {height:g} machine"
-            )
-        return x, y
 
-    return Pose(width, height, point("in"), point("out"))
+def _station_in(row: Entry, key: str, width: float, height: float) -> Point:
+    if not (row.has(f"{key}_x") or row.has(f"{key}_y")):
+        row.note_default(f"{key}_x", "the centre")
+        return width / 2, height / 2
+    x, y = row.number(f"{key}_x"), row.number(f"{key}_y")
+    if not (0 <= x <= width and 0 <= y <= height):
+        raise row.fault(
+            f"the {key} point ({x:g}, {y:g}) is not on this {width:g} by {height:g} machine"
+        )
+    return x, y
 
 
 def fixed_in(rows: list[Entry]) -> dict[int, Placement]:
-    keys = [f"fixed_{key}" for key in Placement._fields]
-    return {i: _place(row) for i, row in enumerate(rows) if any(map(row.has, keys))}
+    """The places of the fixed machines, by their numbers."""
+    fixed = {}
+    for machine, row in enumerate(rows):
+        if any(row.has(column) for column in _FIXED_COLUMNS):
+            turn = turn_in(row, "fixed_turn", default=0)
+            x, y = row.number("fixed_x", least=0), row.number("fixed_y", least=0)
+            fixed[machine] = Placement(x, y, turn)
+    return fixed
 
 
-def _place(row: Entry) -> Placement:
-    if (degrees := row.number("fixed_turn", 0)) % 90:
+def turn_in(row: Entry, column: str, default: float | None = None) -> int:
+    """The quarter turns for a cell that holds degrees."""
+    degrees = row.number(column, default)
+    if degrees % QUARTER_TURN:
         raise row.fault(f"a turn is 0, 90, 180 or 270 degrees, not {degrees:g}")
-    return Placement(
-        row.number("fixed_x", least=0), row.number("fixed_y", least=0), int(degrees // 90) % TURNS
-    )
+    return quarter_turns(degrees)
+
+
+def quarter_turns(degrees: float) -> int:
+    return int(degrees // QUARTER_TURN) % TURNS
 
 
 def as_item(name: str, pose: Pose, clearance: float, move_cost: float | None) -> Item:
+    """A machine as an item whose poses are its four turns."""
     poses = tuple(pose.turned(turn) for turn in range(TURNS))
-    return Item(name, pose.width * pose.height, poses, 0.0, clearance, move_cost)
+    return Item(name, pose.width * pose.height, poses, clearance=clearance, move_cost=move_cost)
 
 
 def as_spot(item: Item, place: Placement) -> Spot:
-    return Spot(Box(place.x, place.y, *item.poses[place.turn][:2]), place.turn)
+    pose = item.poses[place.turn]
+    return Spot(Box(place.x, place.y, pose.width, pose.height), place.turn)
 
 
-def entry_of(name: str, pose: Pose, place: Placement) -> Layout:
+def entry_of(name: str, pose: Pose, place: Placement) -> MachineEntry:
     """A machine in a layout. `pose` is that before it is turned."""
-    shape, (x, y, turn) = pose.turned(place.turn), place
-    points = {
-        key: [x + dx, y + dy] for key, (dx, dy) in (("in", shape.inlet), ("out", shape.outlet))
+    x, y, turn = place
+    turned = pose.turned(turn)
+    return {
+        **named_box_entry(name, Box(x, y, turned.width, turned.height)),
+        "in": [x + turned.inlet[0], y + turned.inlet[1]],
+        "out": [x + turned.outlet[0], y + turned.outlet[1]],
+        "turn": QUARTER_TURN * turn,
     }
-    size = {"width": shape.width, "height": shape.height}
-    return {"name": name, "x": x, "y": y, **size, **points, "turn": 90 * turn}

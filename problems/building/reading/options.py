@@ -11,6 +11,17 @@ RATINGS: dict[Rating, float] = {"A": 8, "E": 4, "I": 2, "O": 1, "U": 0, "X": -8}
 
 
 class HallOptions(PlanningOptions):
+    """The defaults here are those of runs that were stored before a key was added.
+
+    Attributes:
+        max_moves: The most things that may leave today's places.
+        vehicle_width: That of the ways, for routed distance.
+        reach_unused_stations: Whether a way must also lead to a station that no flow uses.
+        tight_pairs: Whether a near pair may stand closer than the vehicle is wide.
+        box_small_areas: Whether a drawing's many small round areas may be taken as boxes.
+        ratings: The value of each rating. Those that are left out keep their usual ones.
+    """
+
     COST_KEYS: ClassVar[tuple[str, ...]] = (*PlanningOptions.COST_KEYS, "vehicle_width", "ratings")
 
     max_moves: int | None = Field(None, ge=0)

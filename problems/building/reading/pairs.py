@@ -32,4 +32,4 @@ def _pair(row: Entry, names: Names) -> Pair:
         raise row.fault(unknown("relation", relation, ("near", "apart")))
     if a == b:
         raise row.fault(f"a pair needs two {names.what}s")
-    return Pair(a, b, relation == "near", row.number("distance", 0, least=0))
+    return Pair(a, b, near=relation == "near", distance=row.number("distance", 0, least=0))

@@ -1,81 +1,279 @@
-"""Layouts that users bring of things with a fixed size, for families with no such reader."""
+"""The placement table, in which users bring a layout with a row for each thing, and its reader.
 
-from collections.abc import Callable, Mapping, Sequence
+Its columns are `name`, `x` and `y` of the lower left corner, and `width` and `height` as the thing
+stands. A family may add `turn` or `orientation`, and `cell`. A JSON or YAML document holds the same
+rows as entries, which may also give a machine's stations.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
 
 import numpy as np
+from pydantic import Field
 
-from problems.building.model.job import Item, Spot
+from problems.building.model.job import Item, Pose, Spot
+from problems.building.reading.machines import QUARTER_TURN, TURNS, quarter_turns, turn_in
 from problems.errors import InputError
 from problems.geometry.boxes import Box
+from problems.geometry.polygons import Point
 from problems.reading import coordinates
+from problems.reading.documents import Document
 from problems.reading.files import File
-from problems.reading.names import Locate, Names
+from problems.reading.headings import Columns
+from problems.reading.layouts import open_layout
+from problems.reading.ledger import Ledger
+from problems.reading.names import Names
 from problems.reading.tables import Entry
-from problems.schema import Schema
+from problems.schema import Place, Schema
+
+LAST_ORIENTATION = 7
+
+_SIZE_TOLERANCE = 1e-5  # relative, as a spreadsheet may have rounded a size
+_POINT_TOLERANCE = 1e-9  # relative
+_LEAST_TOLERANCE = 1e-6  # as a length
+_MOST_LISTED = 5
 
 
-class Placing(Schema):
-    """Its stations follow from the rest."""
+def other_way_round(number: int) -> int:
+    """The pose of an orientation, or the orientation of a pose.
 
-    name: str = ""
+    An orientation counts quarter turns clockwise, and a pose counter-clockwise. Both add 4 for the
+    mirror image.
+    """
+    mirrored, turns = divmod(number, TURNS)
+    return mirrored * TURNS + -turns % TURNS
+
+
+class PlacementRow(NamedTuple):
+    """What a layout says of one thing. What it leaves open is None.
+
+    Attributes:
+        source: Where it says so, for messages.
+        pose: The number of the item's pose, from its turn or its orientation.
+        inlet, outlet: Its stations, in the floor's coordinates.
+    """
+
+    source: str
+    name: str
+    x: float
+    y: float
+    width: float | None = None
+    height: float | None = None
+    pose: int | None = None
+    inlet: Point | None = None
+    outlet: Point | None = None
+    cell: str = ""
+
+    def fits(self, pose: Pose) -> bool:
+        """Whether a pose has the size and the stations that are given."""
+        for given, side in ((self.width, pose.width), (self.height, pose.height)):
+            if given is not None and not np.isclose(given, side, _SIZE_TOLERANCE, _LEAST_TOLERANCE):
+                return False
+        for point, (dx, dy) in ((self.inlet, pose.inlet), (self.outlet, pose.outlet)):
+            station = (self.x + dx, self.y + dy)
+            if point and not np.allclose(station, point, _POINT_TOLERANCE, _LEAST_TOLERANCE):
+                return False
+        return True
+
+
+class GivenThing(Schema):
+    """An entry of a document. A family's own entries add to it."""
+
+    name: str
     x: float
     y: float
     width: float | None = None
     height: float | None = None
 
-    def pose(self) -> int | None:
-        raise NotImplementedError
+    def row(self, source: str) -> PlacementRow:
+        return PlacementRow(source, self.name, self.x, self.y, self.width, self.height)
 
 
-def rows_in(file: File, required: Sequence[str], **further: str) -> list[Entry]:
-    columns = coordinates.layout_columns(("x", "y", *required), **further)
-    return coordinates.layout_rows(coordinates.layout_sheet(file, columns), columns)
+class GivenMachine(GivenThing):
+    """An entry that may give a turn, in degrees."""
+
+    turn: int | None = Field(None, multiple_of=QUARTER_TURN)
+
+    def row(self, source: str) -> PlacementRow:
+        pose = None if self.turn is None else quarter_turns(self.turn)
+        return super().row(source)._replace(pose=pose)
 
 
-def stated_in(row: Entry) -> dict[str, object]:
-    return coordinates.boxes_in([row])[0] | {"x": row.number("x"), "y": row.number("y")}
+class GivenLayout(Schema):
+    """A family's layout as a document. `KEY` names the list in it that holds the things."""
+
+    KEY: ClassVar[str]
+
+    def rows(self, document: Document, at: Place) -> Iterator[PlacementRow]:
+        """A row for each thing. `at` is the place of the list in the document."""
+        things: list[GivenThing] = getattr(self, self.KEY)
+        for position, thing in enumerate(things):
+            yield thing.row(document.locate((*at, position)))
 
 
-def only_turned(names: Sequence[str]) -> str:
-    """The warning for those whose turn was edited, while their size or stations were not."""
-    some = ", ".join(names[:5]) + (" and so on" if len(names) > 5 else "")
-    return (
-        "the size or the stations given for these belong to another turn than their own, so "
-        f"they are taken from the turn, with the lower left corner at x and y: {some}"
-    )
+@dataclass(frozen=True)
+class PlacementTable:
+    """A family's form of the table.
+
+    Attributes:
+        what: What it calls a thing.
+        columns: From `coordinates.layout_columns`. Only the columns that it lists are read.
+        document: The same layout as JSON or YAML.
+    """
+
+    what: str
+    columns: Columns
+    document: type[GivenLayout]
+
+    def read(self, file: File) -> "Placements":
+        """From a CSV file, a workbook, or a JSON or YAML document."""
+        if coordinates.is_table(file):
+            sheet = coordinates.layout_sheet(file, self.columns)
+            return self.in_rows(coordinates.layout_rows(sheet, self.columns), file)
+        document, at = open_layout(file)
+        return self.in_document(document.parse(self.document, *at), document, at, file)
+
+    def in_rows(self, rows: Sequence[Entry], file: File) -> "Placements":
+        return Placements(self, [self._row(row) for row in rows], rows[0].sheet.place, file.ledger)
+
+    def in_document(
+        self, given: GivenLayout, document: Document, at: Place, file: File
+    ) -> "Placements":
+        """`given` was parsed from the place `at` of the document."""
+        listing = (*at, given.KEY)
+        rows = list(given.rows(document, listing))
+        return Placements(self, rows, document.locate(listing), file.ledger)
+
+    @property
+    def pose_column(self) -> str:
+        return "orientation" if "orientation" in self.columns.headings else "turn"
+
+    def written(self, pose: int) -> int:
+        """What the `pose_column` holds for a pose."""
+        return QUARTER_TURN * pose if self.pose_column == "turn" else other_way_round(pose)
+
+    def _row(self, row: Entry) -> PlacementRow:
+        if self._requires("cell") and not row.has("cell"):
+            raise row.fault("a row needs a cell")
+        return PlacementRow(
+            source=row.sheet.locate(row.row),
+            name=str(row.text("name")),
+            x=row.number("x"),
+            y=row.number("y"),
+            width=self._side(row, "width"),
+            height=self._side(row, "height"),
+            pose=_pose_in(row),
+            cell=str(row.text("cell")),
+        )
+
+    def _side(self, row: Entry, column: str) -> float | None:
+        return row.positive(column) if self._requires(column) or row.has(column) else None
+
+    def _requires(self, column: str) -> bool:
+        return column in list(self.columns.headings)[: self.columns.required]
 
 
-def spots_for(
-    items: Sequence[Item],
-    what: str,
-    given: Sequence[Placing],
-    locate: Locate,
-    caution: Callable[[str], None],
-    fixed: Mapping[int, Spot],
-) -> list[Spot]:
-    """Where no pose is stated, the first that has the stated size is taken."""
-    listed, spots, guessed = (placing.name for placing in given), dict(fixed), []
-    turned = []
-    indices = Names(what, [item.name for item in items]).each_once(listed, locate, fixed)
-    for position, (i, placing) in enumerate(zip(indices, given, strict=True)):
-        poses, stated = items[i].poses, (placing.width, placing.height)
-        able = [
-            k
-            for k, pose in enumerate(poses)
-            if all(s is None or np.isclose(s, p) for s, p in zip(stated, pose[:2], strict=True))
-        ]
-        if able and (chosen := placing.pose()) is not None:
-            if chosen not in able:
-                turned.append(items[i].name)
-            able = [chosen]
-        if not able:
-            size = f"{poses[0].width:g} by {poses[0].height:g}"
-            raise InputError(f"{locate(position)}: {items[i].name} is {size} before it is turned")
-        spots[i] = Spot(Box(placing.x, placing.y, *poses[able[0]][:2]), able[0])
-        guessed += [items[i].name] * (len({poses[k] for k in able}) > 1)
-    if turned:
-        caution(f"{locate(None)}: {only_turned(turned)}")
-    if guessed:
-        some = ", ".join(guessed[:5]) + " and so on" * (len(guessed) > 5)
-        caution(f"{locate(None)}: it does not say which way these face, so a guess is made: {some}")
-    return [spots[i] for i in range(len(items))]
+def _pose_in(row: Entry) -> int | None:
+    if row.has("turn"):
+        return turn_in(row, "turn")
+    if row.has("orientation"):
+        return other_way_round(row.whole("orientation", 0, LAST_ORIENTATION))
+    return None
+
+
+@dataclass(frozen=True)
+class Placements:
+    """The rows of a user's layout. `source` says where they all are, for messages."""
+
+    table: PlacementTable
+    rows: Sequence[PlacementRow]
+    source: str
+    ledger: Ledger
+
+    def spots(
+        self,
+        items: Sequence[Item],
+        fixed: Mapping[int, Spot] | None = None,
+        passed_over: Sequence[str] = (),
+    ) -> list[Spot]:
+        """Where each item stands.
+
+        A stated turn wins over a size and stations that belong to another. Where there is none, the
+        first pose that fits them is taken. Both cases are warned of.
+
+        Args:
+            items: Each must have one row, unless it is fixed.
+            fixed: The spots of the items that may be left out. Their own poses are tried first.
+            passed_over: Further names that the rows may hold.
+        """
+        fixed = fixed or {}
+        spots = dict(fixed)
+        overruled = []
+        guessed = []
+        for index, row in self._by_item(items, fixed, passed_over).items():
+            item = items[index]
+            if not item.poses:
+                assert row.width and row.height  # the family's table requires them
+                spots[index] = Spot(Box(row.x, row.y, row.width, row.height))
+                continue
+
+            fitting = self._fitting_poses(item, row, fixed[index].pose if index in fixed else 0)
+            pose = fitting[0] if row.pose is None else row.pose
+            is_in_doubt = len({item.poses[each] for each in fitting}) > 1
+            if pose not in fitting:
+                overruled.append(item.name)
+            elif row.pose is None and is_in_doubt and index not in fixed:
+                guessed.append(f"{item.name} {self.table.written(pose)}")
+            width, height = item.poses[pose].width, item.poses[pose].height
+            spots[index] = Spot(Box(row.x, row.y, width, height), pose)
+
+        self._warn_of_overruled(overruled)
+        self._warn_of_guesses(guessed)
+        return [spots[index] for index in range(len(items))]
+
+    def _by_item(
+        self, items: Sequence[Item], fixed: Mapping[int, Spot], passed_over: Sequence[str]
+    ) -> dict[int, PlacementRow]:
+        names = Names(self.table.what, [*(item.name for item in items), *passed_over])
+        optional = {*fixed, *range(len(items), len(names))}
+        indices = names.each_once((row.name for row in self.rows), self._locate, optional)
+        return {i: row for i, row in zip(indices, self.rows, strict=True) if i < len(items)}
+
+    def _locate(self, position: int | None) -> str:
+        return self.source if position is None else self.rows[position].source
+
+    def _fitting_poses(self, item: Item, row: PlacementRow, first: int) -> list[int]:
+        """The poses that agree with a row's size and stations, counting round from `first`."""
+        count = len(item.poses)
+        in_turn = [(first + step) % count for step in range(count)]
+        if fitting := [pose for pose in in_turn if row.fits(item.poses[pose])]:
+            return fitting
+
+        column = self.table.pose_column
+        given = "this size and these points" if row.inlet or row.outlet else "this size"
+        size = f"{item.poses[0].width:g} by {item.poses[0].height:g}"
+        raise InputError(
+            f"{row.source}: no {column} gives {given}; {item.name} is {size} before it is turned"
+        )
+
+    def _warn_of_overruled(self, names: Sequence[str]) -> None:
+        """Their turn was edited, while their size or their stations were not."""
+        if names:
+            self.ledger.cautions.append(
+                f"{self.source}: the size or the stations given for these belong to another turn "
+                "than their own, so they are taken from the turn, with the lower left corner at x "
+                f"and y: {_some_of(names)}"
+            )
+
+    def _warn_of_guesses(self, guesses: Sequence[str]) -> None:
+        if guesses:
+            self.ledger.cautions.append(
+                f"{self.source}: where no {self.table.pose_column} is given, the first that fits "
+                f"is taken: {_some_of(guesses)}"
+            )
+
+
+def _some_of(names: Sequence[str]) -> str:
+    listed = ", ".join(names[:_MOST_LISTED])
+    return f"{listed} and so on" if len(names) > _MOST_LISTED else listed

@@ -1,9 +1,8 @@
 """The hall's tables for a template: empty sheets for a workbook, and examples for a YAML file."""
 
-from typing import Any
+from problems.building.reading import hall, pairs, relations
 
-from problems.building.reading import hall as reading
-from problems.building.reading import pairs, relations
+Rows = list[list[str | float]]
 
 _EXAMPLES = """
 # To plan a real building, take the # off what you need below. See docs/halls.md.
@@ -26,20 +25,25 @@ _EXAMPLES = """
 
 
 def examples(thing: str, first: str) -> bytes:
+    """Comments to end a YAML file with. `first` names a thing of the instance."""
     return _EXAMPLES.format(thing=thing, first=first).encode()
 
 
-def with_sheets(tables: dict[str, list[list[Any]]], things: str) -> dict[str, list[list[Any]]]:
-    """`things` names the table that gains a column for the cost of moving."""
+def with_sheets(tables: dict[str, Rows], things: str) -> dict[str, Rows]:
+    """The tables with those of a hall added. The table `things` gains a column for move costs."""
+    sheets = dict(tables)
     header, *rows = tables[things]
-    empty = {
-        "outline": ["x", "y"],
-        "obstacles": list(reading.OBSTACLES.headings),
-        "doors": list(reading.DOORS.headings),
-        "relations": list(relations.COLUMNS.headings),
-        "pairs": list(pairs.COLUMNS.headings),
-        "outside": ["name"],
+    sheets[things] = [[*header, "move_cost"], *rows]
+    sheets["hall"] = [[key, ""] for key in hall.SETTINGS.headings if key != "outline"]
+
+    headers = {
+        "outline": ("x", "y"),
+        "obstacles": hall.OBSTACLES.headings,
+        "doors": hall.DOORS.headings,
+        "relations": relations.COLUMNS.headings,
+        "pairs": pairs.COLUMNS.headings,
+        "outside": ("name",),
     }
-    settings = [[key, ""] for key in reading.SETTINGS.headings if key != "outline"]
-    added = {key: [headings] for key, headings in empty.items() if key not in tables}
-    return tables | {things: [[*header, "move_cost"], *rows], "hall": settings} | added
+    for key, headings in headers.items():
+        sheets.setdefault(key, [[*headings]])
+    return sheets

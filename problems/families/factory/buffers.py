@@ -1,13 +1,18 @@
 """Finding places for the buffers that a user's layout does not give."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from operators.compiler.struct import Floats, FloatTable
-from problems.building.arrays import rectangles
 from problems.building.model.job import HallJob, Spot
+from problems.families.factory.hall_layouts import frame_round
 from problems.geometry.boxes import Box
+
+# A table of places has a row for each: its least x and y, and then its greatest.
+_LOW = slice(0, 2)
+_HIGH = slice(2, 4)
+_ROUNDS = 2  # the buffers' flows tie them to each other
 
 
 def with_buffers_placed(job: HallJob, spots: list[Spot], missing: Sequence[int]) -> list[Spot]:
@@ -17,78 +22,94 @@ def with_buffers_placed(job: HallJob, spots: list[Spot], missing: Sequence[int])
     """
     spots = list(spots)
     waiting = set(missing)
-    for buffer in [*missing, *missing]:  # twice, as their flows tie them to each other
-        waiting.add(buffer)
-        standing = [item for item in range(len(spots)) if item not in waiting]
-        places = _places_to_try(job, spots, buffer, standing)
-        places = places[_are_free(job, spots, buffer, standing, places)]
-        if len(places):
-            widens_too_far = _lack_aisles(job, spots, buffer, standing, places)
-            x, y, _, _ = places[
-                np.lexsort((_travel(job, spots, buffer, places), widens_too_far))[0]
-            ]
-            spots[buffer] = Spot(spots[buffer].box._replace(x=float(x), y=float(y)))
-            waiting.remove(buffer)
+    for _ in range(_ROUNDS):
+        for buffer in missing:
+            waiting.add(buffer)
+            standing = {item: spot.box for item, spot in enumerate(spots) if item not in waiting}
+            if box := _best_place(job, spots, buffer, standing):
+                spots[buffer] = Spot(box)
+                waiting.remove(buffer)
     return spots
+
+
+def _best_place(
+    job: HallJob, spots: list[Spot], buffer: int, standing: dict[int, Box]
+) -> Box | None:
+    """The free place with the least travel, among those that keep the aisles if any does."""
+    box = spots[buffer].box
+    places = _places_to_try(job, buffer, box.width, standing)
+    places = places[_are_free(job, buffer, standing, places)]
+    if not len(places):
+        return None
+
+    lack_aisles = _lack_aisles(job, buffer, standing, places)
+    travel = _travel(job, spots, buffer, places)
+    best = np.lexsort((travel, lack_aisles))[0]
+    x, y = places[best, _LOW].tolist()
+    return box._replace(x=x, y=y)
 
 
 def _gap(job: HallJob, item: int, buffer: int) -> float:
     return max(job.least_gap(item, buffer), job.vehicle_width or 0)
 
 
-def _places_to_try(job: HallJob, spots: list[Spot], buffer: int, standing: list[int]) -> FloatTable:
+def _places_to_try(job: HallJob, buffer: int, side: float, standing: dict[int, Box]) -> FloatTable:
     """Beside the cell's machines, and in line with their sides and their middles."""
-    side = spots[buffer].box.width
-    starts: tuple[list[float], list[float]] = ([], [])
-    for item in standing:
-        if job.items[item].cell == job.items[buffer].cell:
-            box = spots[item].box
-            gap = _gap(job, item, buffer)
-            for axis in (0, 1):
-                low, high = box.low(axis), box.high(axis)
-                starts[axis].extend((low - gap - side, low, (low + high - side) / 2))
-                starts[axis].extend((high - side, high + gap))
-    x, y = (grid.ravel() for grid in np.meshgrid(*map(np.unique, starts)))
+    starts: tuple[list[float], list[float]] = ([], [])  # by axis
+    for item, box in standing.items():
+        if job.items[item].cell != job.items[buffer].cell:
+            continue
+        gap = _gap(job, item, buffer)
+        for axis in (0, 1):
+            low, high = box.low(axis), box.high(axis)
+            beside = (low - gap - side, high + gap)
+            in_line = (low, (low + high - side) / 2, high - side)
+            starts[axis].extend((*beside, *in_line))
+
+    grid_x, grid_y = np.meshgrid(np.unique(starts[0]), np.unique(starts[1]))
+    x, y = grid_x.ravel(), grid_y.ravel()
     return np.column_stack([x, y, x + side, y + side])
 
 
 def _are_free(
-    job: HallJob, spots: list[Spot], buffer: int, standing: list[int], places: FloatTable
+    job: HallJob, buffer: int, standing: dict[int, Box], places: FloatTable
 ) -> np.ndarray:
     hall = job.hall
-    way = job.vehicle_width or 0
     taken = [box.grown(job.wall_clearance) for box in hall.outside]
     taken += hall.boxes("blocked", "aisle", "column")
-    taken += [Box(door.x, door.y, 0, 0).grown(way) for door in hall.doors]
-    taken += [spots[item].box.grown(_gap(job, item, buffer)) for item in standing]
+    taken += [Box(door.x, door.y, 0, 0).grown(job.vehicle_width or 0) for door in hall.doors]
+    taken += [box.grown(_gap(job, item, buffer)) for item, box in standing.items()]
+
     bounds = np.array(hall.bounds.grown(job.tolerance - job.wall_clearance).corners())
-    is_within = (places[:, :2] >= bounds[:2]).all(axis=1) & (places[:, 2:] <= bounds[2:]).all(
-        axis=1
-    )
-    return is_within & ~_overlap_any(places, taken, job.tolerance)
+    start_within = (places[:, _LOW] >= bounds[_LOW]).all(axis=1)
+    end_within = (places[:, _HIGH] <= bounds[_HIGH]).all(axis=1)
+    return start_within & end_within & ~_overlap_any(places, taken, job.tolerance)
 
 
 def _lack_aisles(
-    job: HallJob, spots: list[Spot], buffer: int, standing: list[int], places: FloatTable
+    job: HallJob, buffer: int, standing: dict[int, Box], places: FloatTable
 ) -> np.ndarray:
     """Whether the rectangle round the cell would then reach a wall, or another cell's aisle."""
-    frames: dict[int, Floats] = {}
-    for cell in {job.items[item].cell for item in standing}:
-        corners = rectangles([spots[i].box for i in standing if job.items[i].cell == cell])
-        frames[cell] = np.concatenate([corners[:, :2].min(axis=0), corners[:, 2:].max(axis=0)])
-    own = frames.pop(job.items[buffer].cell)
-    widened = np.hstack([np.minimum(places[:, :2], own[:2]), np.maximum(places[:, 2:], own[2:])])
+    by_cell: dict[int, list[Box]] = {}
+    for item, box in standing.items():
+        by_cell.setdefault(job.items[item].cell, []).append(box)
+
+    own = np.array([box.corners() for box in by_cell.pop(job.items[buffer].cell)])
+    low = np.minimum(places[:, _LOW], own[:, _LOW].min(axis=0))
+    high = np.maximum(places[:, _HIGH], own[:, _HIGH].max(axis=0))
+
     barred = [box.grown(job.wall_clearance) for box in job.hall.outside]
-    for left, bottom, right, top in frames.values():
-        barred.append(Box(left, bottom, right - left, top - bottom).grown(job.cell_gap))
-    return _overlap_any(widened, barred, job.tolerance)
+    barred += [frame_round(boxes).grown(job.cell_gap) for boxes in by_cell.values()]
+    return _overlap_any(np.hstack([low, high]), barred, job.tolerance)
 
 
-def _overlap_any(places: FloatTable, boxes: list[Box], tolerance: float) -> np.ndarray:
+def _overlap_any(places: FloatTable, boxes: Iterable[Box], tolerance: float) -> np.ndarray:
     overlaps = np.zeros(len(places), bool)
-    for corners in rectangles(boxes):
-        shared = np.minimum(places[:, 2:], corners[2:]) - np.maximum(places[:, :2], corners[:2])
-        overlaps |= shared.min(axis=1) > tolerance
+    for box in boxes:
+        corners = np.array(box.corners())
+        low = np.maximum(places[:, _LOW], corners[_LOW])
+        high = np.minimum(places[:, _HIGH], corners[_HIGH])
+        overlaps |= (high - low).min(axis=1) > tolerance
     return overlaps
 
 
@@ -97,7 +118,8 @@ def _travel(job: HallJob, spots: list[Spot], buffer: int, places: FloatTable) ->
     points = [(spot.box.middle(0), spot.box.middle(1)) for spot in spots]
     points += [(door.x, door.y) for door in job.hall.doors]
     amounts = job.flows[buffer] + job.flows[:, buffer]
-    middles = (places[:, :2] + places[:, 2:]) / 2
+    middles = (places[:, _LOW] + places[:, _HIGH]) / 2
+
     travel = np.zeros(len(places))
     for other in np.flatnonzero(amounts):
         travel += amounts[other] * np.abs(middles - points[other]).sum(axis=1)

@@ -8,11 +8,11 @@ from problems.cellular.floorplan import model as plant_model
 from problems.cellular.floorplan import table as plant_table
 from problems.cellular.routings import Routings
 from problems.contract.problem import Layout
-from problems.drawing.shapes import FILLS, Area, Details, Style, fill, rectangle
+from problems.drawing.shapes import Details
 from problems.errors import InputError
+from problems.families.factory.cells import cell_name, numbered
 from problems.families.factory.encoding import WholeFactory
 from problems.families.factory.options import Options
-from problems.geometry.boxes import Box
 from problems.reading import coordinates
 from problems.reading.files import File
 from problems.reading.layouts import open_layout
@@ -29,14 +29,8 @@ class _Given(plant_model.GivenStrings):
     cells: list[cell_model.Arrangement]
 
 
-def cell_area(box: Box, number: int) -> Area:
-    """The legend tells which colour is which cell."""
-    style = Style("cells", "#64748b", 0.8, legend=f"C{number + 1}" if number < len(FILLS) else None)
-    return Area(rectangle(*box), style, fill(number) + "77")
-
-
 def details(layout: Layout) -> dict[str, Details]:
-    """Each machine's row repeats its cell's place in the floorplan."""
+    """The further columns of each machine's row, which repeat its cell's place in the floorplan."""
     of_cells = plant_table.details(layout)
     return {
         machine: {"cell": cell["name"], **own, **of_cells[cell["name"]]}
@@ -47,18 +41,14 @@ def details(layout: Layout) -> dict[str, Details]:
 
 def read_layout(routings: Routings, options: Options, file: File) -> Layout:
     if coordinates.is_table(file):
-        given, place = _from_table(file, options.cell.shape), str(file.path)
+        given = _from_table(file, options.cell.shape)
+        place = str(file.path)
     else:
         document, at = open_layout(file)
-        given, place = document.parse(_Given, *at), document.locate(at)
-    written = (name for cell in given.cells for row in cell.rows or () for name in row)
-    listed = Names("machine", routings.machines).each_once(written, lambda _: place)
-    spelled = (routings.machines[i] for i in listed)
-    cells = [
-        cell.model_dump(exclude_unset=options.cell.shape != "double_row")
-        | {"rows": [[next(spelled) for _ in row] for row in cell.rows or ()]}
-        for cell in given.cells
-    ]
+        given = document.parse(_Given, *at)
+        place = document.locate(at)
+
+    cells = _cells_in(given, Names("machine", routings.machines), options.cell.shape, place)
     factory = WholeFactory(routings, options, len(cells))
     try:
         strings = plant_model.genome_of(
@@ -66,34 +56,63 @@ def read_layout(routings: Routings, options: Options, file: File) -> Layout:
         )
         layout = factory.completed(cells, strings)
     except Fault as fault:
-        raise InputError(
-            f"{', '.join(filter(None, (place, dotted(fault.place))))}: {fault}"
-        ) from None
+        where = f"{place}, {dotted(fault.place)}" if fault.place else place
+        raise InputError(f"{where}: {fault}") from None
+
     plant_model.warn_if_repaired(file, given, layout)
-    stated = [
-        box for cell in given.cells if isinstance(cell.machines, list) for box in cell.machines
-    ]
-    actual = [box for cell in layout["cells"] for box in cell["machines"]]
-    coordinates.warn_if_moved(file, stated, actual, cell_model.DERIVED)
+    _warn_of_moved_machines(file, given, layout)
     return layout
 
 
+def _cells_in(given: _Given, machines: Names, shape: str, place: str) -> list[Layout]:
+    """The cells, which must hold each machine once, with the names as the instance spells them."""
+    written = [name for cell in given.cells for row in cell.rows or () for name in row]
+    indices = machines.each_once(written, lambda _: place)
+    spelling = {name: machines.names[i] for name, i in zip(written, indices, strict=True)}
+
+    cells = []
+    for cell in given.cells:
+        arrangement = cell.model_dump(exclude_unset=shape != "double_row")
+        arrangement["rows"] = [[spelling[name] for name in row] for row in cell.rows or ()]
+        cells.append(arrangement)
+    return cells
+
+
+def _warn_of_moved_machines(file: File, given: _Given, layout: Layout) -> None:
+    stated = []
+    for cell in given.cells:
+        if isinstance(cell.machines, list):
+            stated += cell.machines
+    actual = [machine for cell in layout["cells"] for machine in cell["machines"]]
+    coordinates.warn_if_moved(file, stated, actual, cell_model.DERIVED)
+
+
 def _from_table(file: File, shape: str) -> _Given:
-    sheet, by_cell = coordinates.layout_sheet(file, _COLUMNS), defaultdict[str, list[Entry]](list)
-    for row in coordinates.layout_rows(sheet, _COLUMNS, (plant_model.WAREHOUSES.layer,)):
-        by_cell[row.text("cell").upper()].append(row)
-        first = by_cell[row.text("cell").upper()][0]
-        for key in (key for key in plant_table.COLUMNS if row.text(key) != first.text(key)):
-            raise row.fault(f"the cell's {key} differs from that in row {first.row.number}")
-    named = {own: f"C{n}" for n, own in enumerate(sorted(by_cell, key=lambda c: (len(c), c)), 1)}
+    by_cell = _rows_by_cell(file)
+    numbers = numbered(by_cell)
     strings = plant_table.strings_in([rows[0] for rows in by_cell.values()], "cell")
-    cells = [
-        cell_table.arrangement_in(by_cell[own], shape).model_copy(
-            update={"machines": coordinates.boxes_in(by_cell[own])}
-        )
-        for own in named
-    ]
-    order = [named[own.upper()] for own in strings.order]
+
+    cells = []
+    for own_name in numbers:
+        rows = by_cell[own_name]
+        arrangement = cell_table.arrangement_in(rows, shape)
+        cells.append(arrangement.model_copy(update={"machines": coordinates.boxes_in(rows)}))
     return _Given(
-        order=order, levels=strings.levels, orientations=strings.orientations, cells=cells
+        order=[cell_name(numbers[own_name.upper()]) for own_name in strings.order],
+        levels=strings.levels,
+        orientations=strings.orientations,
+        cells=cells,
     )
+
+
+def _rows_by_cell(file: File) -> dict[str, list[Entry]]:
+    """By the cell's name in upper case. A cell's rows must agree on its place in the floorplan."""
+    sheet = coordinates.layout_sheet(file, _COLUMNS)
+    by_cell: dict[str, list[Entry]] = defaultdict(list)
+    for row in coordinates.layout_rows(sheet, _COLUMNS, (plant_model.WAREHOUSES.layer,)):
+        rows = by_cell[row.text("cell").upper()]
+        rows.append(row)
+        for key in plant_table.COLUMNS:
+            if row.text(key) != rows[0].text(key):
+                raise row.fault(f"the cell's {key} differs from that in row {rows[0].row.number}")
+    return by_cell

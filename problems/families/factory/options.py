@@ -15,7 +15,10 @@ from problems.cellular.reading import RoutingOptions
 from problems.errors import unknown
 from problems.schema import Fault
 
-_SIZES, _SIZES_FOR = (3, 4, 6, 9), 30  # the default sizes, and the machines that they suit
+StageFamily = Literal["cell_formation", "cell_layout", "plant_layout"]
+
+_USUAL_CELL_SIZES = (3, 4, 6, 9)
+_USUAL_MACHINES = 30  # the most that those sizes suit
 
 
 class Options(RoutingOptions, HallOptions):
@@ -41,18 +44,18 @@ class Options(RoutingOptions, HallOptions):
     distance: Literal["rectilinear", "routed"] = "rectilinear"  # in a hall
     place_buffers: bool = False  # whether those that a layout in a hall lacks go on free floor
     first_plan: Literal["stages", "quick"] | None = None
-    stages: dict[Literal["cell_formation", "cell_layout", "plant_layout"], list[str]] = {}
+    stages: dict[StageFamily, list[str]] = {}
 
     @field_validator("cell_weights")
     @classmethod
     def _terms_are_known(cls, weights: dict[str, float]) -> dict[str, float]:
-        for term in weights.keys() - set(FLOW_TERMS):
-            raise Fault(unknown("term", term, FLOW_TERMS), term)
+        for term in weights:
+            if term not in FLOW_TERMS:
+                raise Fault(unknown("term", term, FLOW_TERMS), term)
         return weights
 
     def sizes_for(self, machines: int) -> list[int]:
         """The largest cell of each configuration. By default they grow with the plant's side."""
-        scale = math.sqrt(max(machines / _SIZES_FOR, 1))
-        return sorted(
-            {min(size, machines) for size in self.cell_sizes or [round(s * scale) for s in _SIZES]}
-        )
+        scale = math.sqrt(max(machines / _USUAL_MACHINES, 1))
+        sizes = self.cell_sizes or [round(size * scale) for size in _USUAL_CELL_SIZES]
+        return sorted({min(size, machines) for size in sizes})

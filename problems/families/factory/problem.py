@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from problems.building.reading import pairs, relations, template
+from problems.building.reading import template
 from problems.building.reading.hall import HallTables
+from problems.building.reading.job import JobTables
 from problems.building.reading.machines import FLOOR
+from problems.building.reading.reasons import PlainFloor, why_in_building
 from problems.cellular.cell import model as cell_model
 from problems.cellular.floorplan import model as plant_model
 from problems.cellular.reading import open_tables, read_routings
@@ -21,7 +23,8 @@ from problems.contract.stages import HasStages, RunStages, Staged
 from problems.contract.templates import HasTemplate
 from problems.contract.terms import DescribesTerms
 from problems.drawing.shapes import Drawing, fill
-from problems.families.factory import account, layouts, pipeline, quick, sizes
+from problems.families.factory import account, layouts, pipeline, quick, ranking, shop_tables, sizes
+from problems.families.factory.cells import cell_area
 from problems.families.factory.encoding import WholeFactory
 from problems.families.factory.kernels import TERMS
 from problems.families.factory.options import Options
@@ -32,6 +35,9 @@ if TYPE_CHECKING:
 
 _STAGE_SECONDS_PER_MACHINE = 0.5  # on two cores
 _LEAST_STAGE_SECONDS = 15  # the stages may take this long under any budget
+_PLAIN_FLOOR = PlainFloor(
+    encodings=("whole",), in_a_building="machines stand anywhere, not in rows", takes_a_size=False
+)
 
 
 class FactoryProblem(
@@ -47,14 +53,17 @@ class FactoryProblem(
     """Its genome has a fixed number of cells, which the stages settle."""
 
     title = "Factory plan"
-    terms = minimised = TERMS
-    encodings = ("whole",)
+    terms = TERMS
+    minimised = TERMS
+    encodings = _PLAIN_FLOOR.encodings
     may_lack_ways = True
 
     def __init__(
         self, routings: Routings, options: Options, files: InstanceFiles, cells: int | None = None
     ) -> None:
-        self.routings, self.options, self.files = routings, options, files
+        self.routings = routings
+        self.options = options
+        self.files = files
         machines = len(routings.machines)
         self.cells = cells or math.ceil(machines / options.sizes_for(machines)[0])
 
@@ -76,21 +85,20 @@ class FactoryProblem(
             f"the stages would take about {needed:,.0f} s, so to keep to budget.seconds the search "
             "starts from a quick, rougher plan. To run them anyway, add problem.first_plan=stages"
         )
-        return Shortened(
-            FactoryProblem(self.routings, options, self.files), {"first_plan": "quick"}, warning
-        )
+        quicker = FactoryProblem(self.routings, options, self.files)
+        return Shortened(quicker, {"first_plan": "quick"}, warning)
 
     def run_stages(
         self, run: RunStages, weights: Mapping[str, float], start: Layout | None
     ) -> Staged:
-        found = None
-        if start is None:
-            if self.options.first_plan == "quick":
-                plans = quick.configurations(self.routings, self.options)
-            else:
-                plans = pipeline.configurations(self.routings, self.options, run)
-            start, found = pipeline.ranked([(self.score(each), each) for each in plans], weights)
-        return Staged(self.after_stages(start), start, found)
+        if start is not None:
+            return Staged(self.after_stages(start), start)
+        if self.options.first_plan == "quick":
+            plans = quick.configurations(self.routings, self.options)
+        else:
+            plans = pipeline.configurations(self.routings, self.options, run)
+        start, findings = ranking.ranked([(self.score(plan), plan) for plan in plans], weights)
+        return Staged(self.after_stages(start), start, findings)
 
     def after_stages(self, start: Layout) -> Problem:
         return FactoryProblem(self.routings, self.options, self.files, len(start["cells"]))
@@ -107,18 +115,17 @@ class FactoryProblem(
             *plant_model.floor_shapes(layout, self.options.floor.border),
             *plant_model.centre_lines(layout),
         ]
-        for number, (cell, department) in enumerate(
-            zip(layout["cells"], layout["departments"], strict=True)
-        ):
-            shapes.append(layouts.cell_area(plant_model.box_of(department), number))
+        cells = zip(layout["cells"], layout["departments"], strict=True)
+        for number, (cell, department) in enumerate(cells):
+            shapes.append(cell_area(plant_model.box_of(department), number))
             shapes += cell_model.shapes_of(cell, fill(number))
         return Drawing(shapes).described(layouts.details(layout), cell_model.MACHINES.layer)
 
     def account(self, layout: Layout) -> Account:
         return account.of(self._factory(len(layout["cells"])), layout)
 
-    def template_tables(self) -> dict[str, list[list[Any]]]:
-        floor = {"floor": [["clearance", ""], ["wall_clearance", ""]]}
+    def template_tables(self) -> dict[str, template.Rows]:
+        floor: dict[str, template.Rows] = {"floor": [["clearance", ""], ["wall_clearance", ""]]}
         return template.with_sheets(self.files.tables | floor, "machines")
 
     def template_text(self) -> bytes:
@@ -128,25 +135,29 @@ class FactoryProblem(
 def load(options: Options) -> Problem:
     files = InstanceFiles.find(options.instance, BUILT_IN, options)
     tables = open_tables(files, options)
-    premises, floor = HallTables(tables, options.box_small_areas), tables.settings("floor", FLOOR)
-    asked = (
-        *(premises.is_building, floor.has("width"), floor.has("height")),
-        *(options.distance == "routed", options.vehicle_width, options.max_moves is not None),
-        *(
-            tables.is_filled("relations", relations.COLUMNS),
-            tables.is_filled("pairs", pairs.COLUMNS),
-        ),
+    hall_tables = HallTables(tables, options.box_small_areas)
+    floor = tables.settings("floor", FLOOR)
+    is_routed = options.distance == "routed"
+    job_tables = JobTables(hall_tables, options, is_routed)
+
+    machines = shop_tables.inline_move_costs(tables) if options.planning else []
+    reason = why_in_building(
+        _PLAIN_FLOOR, hall_tables, options, machines, floor=floor, is_routed=is_routed
     )
     problem: BuildingProblem | FactoryProblem
-    if any(asked):
-        from problems.families.factory import in_hall
-
-        problem = planned = in_hall.load(premises, floor, options, files)
-        routings = planned.shop.routings
-    else:
+    if reason is None:
         routings = read_routings(tables, options.separator, with_sizes=True)
         problem = FactoryProblem(routings, options, files)
-    problem.fitted_options = sizes.usual(premises.unit, floor)
-    if not premises.unit:
+        if options.planning:
+            shop_tables.warn_of_unused_move_costs(files.ledger)
+    else:
+        from problems.families.factory import in_hall
+
+        problem = in_hall.load(job_tables, job_tables.hall(floor, reason), floor, options, files)
+        routings = problem.shop.routings
+        _PLAIN_FLOOR.explain(problem, reason)
+
+    problem.fitted_options = sizes.usual(hall_tables.unit, floor)
+    if not hall_tables.unit:
         sizes.warn_if_dwarfed(routings, options, files)
     return problem

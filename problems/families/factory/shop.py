@@ -5,8 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from operators.compiler.struct import FloatTable
 from problems.building.model.job import HallJob, Item
 from problems.cellular.routings import Routings
+from problems.families.factory.cells import buffer_names, cell_name, in_buffer, out_buffer
 
 
 @dataclass(frozen=True)
@@ -17,36 +19,50 @@ class Shop:
     routings: Routings
     buffer: Item
 
-    def job_for(self, homes: Sequence[int]) -> HallJob:
-        """`homes` gives each machine's cell. Whatever enters or leaves one goes by its buffers."""
-        job, m, cells = self.machines, len(homes), max(homes) + 1
-        items = [item._replace(cell=home) for item, home in zip(job.items, homes, strict=True)]
-        for cell in range(cells):
-            names = (f"C{cell + 1} {end}" for end in ("in", "out"))
-            items += [self.buffer._replace(name=name, cell=cell) for name in names]
+    def job_for(self, cell_of: Sequence[int]) -> HallJob:
+        """The job in which each machine is in this cell. The buffers follow the machines."""
+        job = self.machines
+        machines = len(cell_of)
+        items = [item._replace(cell=cell) for item, cell in zip(job.items, cell_of, strict=True)]
+        for cell in range(max(cell_of) + 1):
+            for name in buffer_names(cell_name(cell)):
+                items.append(self.buffer._replace(name=name, cell=cell))
 
-        def moved_up(point: int) -> int:
-            return point if point < m else point + 2 * cells
+        def renumbered(point: int) -> int:
+            """The doors come after the buffers."""
+            return point if point < machines else point - machines + len(items)
 
-        flows = np.zeros([len(job.flows) + 2 * cells] * 2)
-        dock = None if job.hall.dock is None else len(items) + job.hall.dock
-        trips, cell_trips, moves = self.routings.charts
-        for a, b in np.argwhere(moves).tolist():
-            if max(a, b) < m and homes[a] == homes[b]:
-                flows[a, b] += cell_trips[a, b]
-                continue
-            way_out = m + 2 * homes[a] + 1 if a < m else dock
-            way_in = m + 2 * homes[b] if b < m else dock
-            if a < m:
-                flows[a, way_out] += cell_trips[a, b]
-            if b < m:
-                flows[way_in, b] += cell_trips[a, b]
-            if way_out is not None and way_in is not None:
-                flows[way_out, way_in] += trips[a, b]
+        pairs = [pair._replace(a=renumbered(pair.a), b=renumbered(pair.b)) for pair in job.pairs]
+        relations = {
+            (renumbered(a), renumbered(b)): rating for (a, b), rating in job.relations.items()
+        }
+        flows = self._flows(cell_of, len(items))
         return replace(
-            job,
-            items=tuple(items),
-            flows=flows,
-            pairs=tuple(p._replace(a=moved_up(p.a), b=moved_up(p.b)) for p in job.pairs),
-            relations={(moved_up(a), moved_up(b)): r for (a, b), r in job.relations.items()},
+            job, items=tuple(items), flows=flows, pairs=tuple(pairs), relations=relations
         )
+
+    def _flows(self, cell_of: Sequence[int], items: int) -> FloatTable:
+        """Whatever enters or leaves a cell goes by its buffers, and the factory by the dock."""
+        hall = self.machines.hall
+        machines = len(cell_of)
+        outside = machines  # in the routings' charts
+        dock = None if hall.dock is None else items + hall.dock
+        points = items + len(hall.doors)
+        flows = np.zeros((points, points))
+
+        trips, cell_trips, moves = self.routings.charts
+        for source, target in np.argwhere(moves).tolist():
+            if outside not in (source, target) and cell_of[source] == cell_of[target]:
+                flows[source, target] += cell_trips[source, target]
+                continue
+            way_out = dock
+            if source != outside:
+                way_out = out_buffer(machines, cell_of[source])
+                flows[source, way_out] += cell_trips[source, target]
+            way_in = dock
+            if target != outside:
+                way_in = in_buffer(machines, cell_of[target])
+                flows[way_in, target] += cell_trips[source, target]
+            if way_out is not None and way_in is not None:
+                flows[way_out, way_in] += trips[source, target]
+        return flows

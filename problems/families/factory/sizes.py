@@ -1,7 +1,6 @@
 """The thesis gives aisles and buffers in its own unit. A real plant needs others."""
 
 import statistics
-from typing import Any
 
 from problems.building.reading.usual_sizes import AISLE, BUFFER, CLEARANCE, MAIN_AISLE, in_unit
 from problems.cellular.routings import Routings
@@ -13,9 +12,9 @@ _THESIS_SIZE = 10  # of its minor aisles and its buffers; its main aisles are 30
 _DWARFED = 1.5  # times the side of the usual machine
 
 
-def usual(unit: str | None, floor: Entry) -> dict[str, Any]:
+def usual(unit: str | None, floor: Entry) -> dict[str, float | list[float]]:
     """Options that suit the instance better than the defaults do."""
-    sizes: dict[str, Any] = {}
+    sizes: dict[str, float | list[float]] = {}
     if unit:
         sizes = {
             "cell.aisle_width": in_unit(AISLE, unit),
@@ -30,6 +29,7 @@ def usual(unit: str | None, floor: Entry) -> dict[str, Any]:
 
 
 def warn_if_dwarfed(routings: Routings, options: Options, files: InstanceFiles) -> None:
+    """Warn if some size is still the thesis's, while the machines are far smaller."""
     side = statistics.median(max(size.width, size.length) for size in routings.sizes)
     sizes = options.cell.aisle_width, options.cell.buffer_width, options.floor.minor_aisle_width
     if _THESIS_SIZE in sizes and _DWARFED * side < _THESIS_SIZE:

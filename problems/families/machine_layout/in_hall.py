@@ -2,15 +2,16 @@
 
 from collections.abc import Iterable
 
+from problems.building.model.hall import Hall
 from problems.building.model.job import Spot
 from problems.building.problem import COMMON_TERMS, BuildingProblem
-from problems.building.reading.job import JobTables
-from problems.building.reading.machines import Placement, as_item, as_spot
+from problems.building.reading.job import JobTables, move_costs
+from problems.building.reading.machines import Placement, as_spot
 from problems.building.scoring.scorer import BETWEEN, DEAD_SPACE
 from problems.contract.problem import Layout
 from problems.drawing.shapes import Shape
 from problems.drawing.stations import station_arrows
-from problems.families.machine_layout import layouts
+from problems.families.machine_layout import layouts, picture
 from problems.families.machine_layout.instance import Instance
 from problems.reading.files import File, InstanceFiles
 from problems.reading.tables import Entry
@@ -23,35 +24,36 @@ class MachinesInHall(BuildingProblem):
 
     def __init__(
         self,
-        brief: JobTables,
+        job_tables: JobTables,
+        hall: Hall,
+        rows: list[Entry],
         machines: Instance,
-        floor: Entry,
         separator: str | None,
         files: InstanceFiles,
     ) -> None:
-        hall, self.machines = brief.premises.hall(floor), machines
-        names = brief.names("machine", machines.names, hall)
-        columns = machines.names, machines.machines, machines.clearances, brief.move_costs()
-        items = [*map(as_item, *columns)]
-        job = brief.job(
+        """`machines` were read from the `rows`."""
+        self.machines = machines
+        names = job_tables.names("machine", rows, hall)
+        job = job_tables.job(
             hall,
             names,
-            items,
-            brief.flows(names, hall, separator),
-            fixed={i: as_spot(items[i], place) for i, place in machines.fixed.items()},
+            machines.items(move_costs(rows)),
+            job_tables.flows(names, hall, separator),
+            fixed=machines.fixed_spots(),
             wall_clearance=machines.wall_clearance,
         )
         super().__init__(job, files)
 
     def layout_of(self, spots: list[Spot]) -> Layout:
-        places = [Placement(spot.box.x, spot.box.y, spot.pose) for spot in spots]
-        return layouts.layout_of(self.machines, places)
+        return layouts.layout_of(self.machines, [Placement.of(spot) for spot in spots])
 
     def spots_of(self, layout: Layout) -> list[Spot]:
-        return [*map(as_spot, self.job.items, layouts.places_of(layout))]
+        places = zip(self.job.items, layouts.places_of(layout), strict=True)
+        return [as_spot(item, place) for item, place in places]
 
     def shapes_of(self, layout: Layout) -> Iterable[Shape]:
-        return *layouts.machine_shapes(self.machines, layout), *station_arrows(layout["machines"])
+        yield from picture.machine_shapes(self.machines, layout)
+        yield from station_arrows(layouts.machines_in(layout))
 
     def read_layout(self, file: File) -> Layout:
         return layouts.read_layout(self.machines, file)

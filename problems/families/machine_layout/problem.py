@@ -1,15 +1,16 @@
 """The machine-layout problem and its options."""
 
 from pathlib import Path
-from typing import Any, ClassVar, Literal
+from typing import ClassVar, Literal
 
 from pydantic import Field
 
-from problems.building.reading import pairs, template
+from problems.building.reading import template
 from problems.building.reading.hall import HallTables
 from problems.building.reading.job import JobTables, with_move_cost
 from problems.building.reading.machines import FLOOR
 from problems.building.reading.options import HallOptions
+from problems.building.reading.reasons import PlainFloor, why_in_building
 from problems.contract.account import Account
 from problems.contract.drawing import Drawable
 from problems.contract.problem import Encoding, Layout, Problem, Score
@@ -18,19 +19,22 @@ from problems.contract.reports import Reportable
 from problems.contract.templates import HasTemplate
 from problems.contract.terms import DescribesTerms
 from problems.drawing.shapes import Drawing
-from problems.families.machine_layout import layouts
+from problems.families.machine_layout import inspection, layouts, picture
 from problems.families.machine_layout.encodings import Scan, SequencePair
 from problems.families.machine_layout.instance import (
     COLUMNS,
     MAX_MACHINES,
     Instance,
-    check_room,
+    check_fixed,
     on_its_floor,
     read_machines,
 )
 from problems.families.machine_layout.shop import TERMS
 from problems.reading.files import File, InstanceFiles
 from problems.reading.instance_tables import BUILDING_TABLES, InstanceTables
+
+_TABLES = ("machines", "flows", "floor", "unit_costs")
+_PLAIN_FLOOR = PlainFloor(encodings=("sequence_pair", "scan"))
 
 
 class Options(HallOptions):
@@ -46,13 +50,16 @@ class Options(HallOptions):
 class MachineLayoutProblem(
     Problem, Drawable, ReadsLayouts, Reportable, DescribesTerms, HasTemplate
 ):
+    """Machines on a plain floor, or in the open."""
+
     title = "Machine layout"
     terms = TERMS
-    encodings = ("sequence_pair", "scan")
+    encodings = _PLAIN_FLOOR.encodings
     minimised = ("flow_cost",)
 
     def __init__(self, instance: Instance, files: InstanceFiles) -> None:
-        self.instance, self.files = instance, files
+        self.instance = instance
+        self.files = files
 
     def encoding(self, name: str) -> Encoding:
         return Scan(self.instance) if name == "scan" else SequencePair(self.instance)
@@ -61,15 +68,15 @@ class MachineLayoutProblem(
         return layouts.read_layout(self.instance, file)
 
     def score(self, layout: Layout) -> Score:
-        return layouts.measure(self.instance, layout)
+        return inspection.score(self.instance, layout)
 
     def draw(self, layout: Layout) -> Drawing:
-        return layouts.draw(self.instance, layout)
+        return picture.draw(self.instance, layout)
 
     def account(self, layout: Layout) -> Account:
-        return layouts.account(self.instance, layout)
+        return inspection.account(self.instance, layout)
 
-    def template_tables(self) -> dict[str, list[list[Any]]]:
+    def template_tables(self) -> dict[str, template.Rows]:
         return template.with_sheets(self.files.tables, "machines")
 
     def template_text(self) -> bytes:
@@ -78,20 +85,27 @@ class MachineLayoutProblem(
 
 def load(options: Options) -> Problem:
     files = InstanceFiles.find(options.instance, Path(__file__).parent / "instances", options)
-    newer = (*BUILDING_TABLES, "parts", "pairs") * options.planning
-    tables = InstanceTables(files, ("machines", "flows", "floor", "unit_costs"), newer=newer)
+    newer_tables = (*BUILDING_TABLES, "parts", "pairs") if options.planning else ()
+    tables = InstanceTables(files, _TABLES, newer=newer_tables)
     floor = tables.settings("floor", FLOOR)
     columns = with_move_cost(COLUMNS) if options.planning else COLUMNS
     rows = tables.entries("machines", columns, most=MAX_MACHINES)
     machines = read_machines(floor, rows, options.clearance, options.wall_clearance)
-    brief = JobTables(
-        HallTables(tables, options.box_small_areas), options, rows, options.distance == "routed"
-    )
-    if brief.is_wanted or tables.is_filled("pairs", pairs.COLUMNS):
-        from problems.families.machine_layout.in_hall import MachinesInHall
+    hall_tables = HallTables(tables, options.box_small_areas)
+    is_routed = options.distance == "routed"
+    job_tables = JobTables(hall_tables, options, is_routed)
 
-        check_room(machines, floor, rows)
-        return MachinesInHall(brief, machines, floor, options.separator, files)
-    return MachineLayoutProblem(
-        on_its_floor(machines, tables, floor, rows, options.separator), files
+    reason = why_in_building(
+        _PLAIN_FLOOR, hall_tables, options, rows, floor=floor, is_routed=is_routed
     )
+    if reason is None:
+        instance = on_its_floor(machines, tables, floor, rows, options.separator)
+        return MachineLayoutProblem(instance, files)
+
+    from problems.families.machine_layout.in_hall import MachinesInHall
+
+    check_fixed(machines, rows)
+    hall = job_tables.hall(floor, reason)
+    problem = MachinesInHall(job_tables, hall, rows, machines, options.separator, files)
+    _PLAIN_FLOOR.explain(problem, reason)
+    return problem

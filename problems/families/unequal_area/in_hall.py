@@ -7,14 +7,15 @@ import numpy as np
 from problems.building.model.hall import Hall
 from problems.building.model.job import Item, Spot
 from problems.building.problem import COMMON_TERMS, BuildingProblem
-from problems.building.reading.job import JobTables
+from problems.building.reading.job import JobTables, move_costs
 from problems.building.scoring.scorer import AREA_USE, BETWEEN, SHAPE_RATIO
 from problems.contract.problem import Encoding, Layout
 from problems.drawing.shapes import Shape
 from problems.errors import InputError
-from problems.families.unequal_area import hall_slicing, layouts, picture
+from problems.families.unequal_area import hall_slicing, layout_files, layouts, picture
 from problems.families.unequal_area.instance import Instance
 from problems.reading.files import File, InstanceFiles
+from problems.reading.tables import Entry
 
 
 class DepartmentsInHall(BuildingProblem):
@@ -30,27 +31,23 @@ class DepartmentsInHall(BuildingProblem):
 
     def __init__(
         self,
-        brief: JobTables,
+        job_tables: JobTables,
         hall: Hall,
+        rows: list[Entry],
         departments: Instance,
         aisle_width: float,
         separator: str | None,
         files: InstanceFiles,
     ) -> None:
-        self.departments, names = departments, brief.names("department", departments.names, hall)
-        sides = np.maximum(np.sqrt(departments.areas / departments.max_ratio), departments.min_side)
-        sides[list(departments.fixed)] = 0
-        columns = departments.names, departments.areas.tolist(), sides.tolist(), brief.move_costs()
-        items = [
-            Item(name, area, (), side, aisle_width, cost)
-            for name, area, side, cost in zip(*columns, strict=True)
-        ]
-        job = brief.job(
+        """`departments` were read from the `rows`."""
+        self.departments = departments
+        names = job_tables.names("department", rows, hall)
+        job = job_tables.job(
             hall,
             names,
-            items,
-            brief.flows(names, hall, separator),
-            fixed={i: Spot(box) for i, box in departments.fixed.items()},
+            _items(departments, aisle_width, move_costs(rows)),
+            job_tables.flows(names, hall, separator),
+            fixed=departments.fixed_spots(),
             holds_columns=True,
             euclidean=departments.euclidean,
         )
@@ -67,17 +64,34 @@ class DepartmentsInHall(BuildingProblem):
         return hall_slicing.why_not(self.job) if encoding == "slicing" else None
 
     def layout_of(self, spots: list[Spot]) -> Layout:
-        named = zip(self.departments.names, spots, strict=True)
-        return {"rectangles": [{"name": name} | spot.box._asdict() for name, spot in named]}
+        return layouts.layout_of(self.departments, [spot.box for spot in spots])
 
     def spots_of(self, layout: Layout) -> list[Spot]:
-        return [*map(Spot, layouts.boxes_of(self.departments, layout))]
+        return [Spot(box) for box in layouts.boxes_of(self.departments, layout)]
 
     def shapes_of(self, layout: Layout) -> Iterable[Shape]:
         return picture.rectangle_shapes(self.departments, layout)
 
     def read_layout(self, file: File) -> Layout:
-        if "grid" in (layout := layouts.read_layout(self.departments, file)):
+        layout = layout_files.read_layout(self.departments, file)
+        if "grid" in layout:
             cause = "in a hall, a layout is a table of name, x, y, width and height, not a grid"
             raise InputError(f"{file.path}: {cause}")
         return layout
+
+
+def _items(departments: Instance, aisle_width: float, costs: list[float | None]) -> list[Item]:
+    """A limit on the aspect ratio becomes one on the shorter side. A fixed department has none."""
+    sides_by_ratio = np.sqrt(departments.areas / departments.max_ratio)
+    least_sides = np.maximum(sides_by_ratio, departments.min_side)
+    least_sides[list(departments.fixed)] = 0
+    return [
+        Item(
+            name,
+            float(departments.areas[i]),
+            least_side=float(least_sides[i]),
+            clearance=aisle_width,
+            move_cost=costs[i],
+        )
+        for i, name in enumerate(departments.names)
+    ]

@@ -14,30 +14,39 @@ from problems.drawing.shapes import (
     flow_lines,
     rectangle,
 )
+from problems.families.unequal_area.grids import cell_details
 from problems.families.unequal_area.instance import Instance
-from problems.families.unequal_area.layouts import boxes_of, cell_details, centres_of, owners_of
-
-
-def _look(instance: Instance, i: int) -> tuple[Style, str]:
-    return (FIXED, FIXED_FILL) if i in instance.fixed else (DEPARTMENTS, PLAIN_FILL)
-
-
-def rectangle_shapes(instance: Instance, layout: Layout) -> list[Area]:
-    boxes = enumerate(boxes_of(instance, layout))
-    return [Area(rectangle(*box), *_look(instance, i), instance.names[i]) for i, box in boxes]
+from problems.families.unequal_area.layouts import boxes_of, centres_of, owners_of
 
 
 def draw(instance: Instance, layout: Layout) -> Drawing:
     if "grid" in layout:
-        owners, size = owners_of(instance, layout), instance.cell_size
-        drawing = Drawing(
-            [Area(rectangle(0, 0, owners.shape[1] * size, len(owners) * size), SITE)], y_down=True
-        )
-        for i, cells in enumerate(cells_by_owner(owners, len(instance.names))):
-            drawing.shapes += named_areas(cells, size, *_look(instance, i), instance.names[i])
-        drawing = drawing.described(cell_details(instance, owners), DEPARTMENTS.layer, FIXED.layer)
+        drawing = _grid_drawing(instance, layout)
     else:
-        drawing = Drawing([Area(rectangle(0, 0, instance.width, instance.height), SITE)])
-        drawing.shapes += rectangle_shapes(instance, layout)
+        site = Area(rectangle(0, 0, instance.width, instance.height), SITE)
+        drawing = Drawing([site, *rectangle_shapes(instance, layout)])
     drawing.shapes += flow_lines(instance.flows, centres_of(instance, layout), instance.names)
     return drawing
+
+
+def rectangle_shapes(instance: Instance, layout: Layout) -> list[Area]:
+    shapes = []
+    for i, box in enumerate(boxes_of(instance, layout)):
+        style, fill = _look(instance, i)
+        shapes.append(Area(rectangle(*box), style, fill, instance.names[i]))
+    return shapes
+
+
+def _grid_drawing(instance: Instance, layout: Layout) -> Drawing:
+    owners = owners_of(instance, layout)
+    rows, columns = owners.shape
+    size = instance.cell_size
+    drawing = Drawing([Area(rectangle(0, 0, columns * size, rows * size), SITE)], y_down=True)
+    for i, cells in enumerate(cells_by_owner(owners, len(instance.names))):
+        style, fill = _look(instance, i)
+        drawing.shapes += named_areas(cells, size, style, fill, instance.names[i])
+    return drawing.described(cell_details(instance, owners), DEPARTMENTS.layer, FIXED.layer)
+
+
+def _look(instance: Instance, department: int) -> tuple[Style, str]:
+    return (FIXED, FIXED_FILL) if department in instance.fixed else (DEPARTMENTS, PLAIN_FILL)

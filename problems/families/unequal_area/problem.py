@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any, ClassVar, Literal
+from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
@@ -12,6 +12,7 @@ from problems.building.reading import template
 from problems.building.reading.hall import HallTables
 from problems.building.reading.job import JobTables, with_move_cost
 from problems.building.reading.options import HallOptions
+from problems.building.reading.reasons import PlainFloor, reason_in_options, why_in_building
 from problems.contract.account import Account
 from problems.contract.checks import ChecksInstance
 from problems.contract.drawing import Drawable
@@ -22,7 +23,13 @@ from problems.contract.templates import HasTemplate
 from problems.contract.terms import DescribesTerms
 from problems.drawing.shapes import Drawing
 from problems.errors import InputError
-from problems.families.unequal_area import contradictions, inspection, layouts, picture
+from problems.families.unequal_area import (
+    benchmark_files,
+    contradictions,
+    inspection,
+    layout_files,
+    picture,
+)
 from problems.families.unequal_area.curve.encoding import CurveEncoding
 from problems.families.unequal_area.instance import (
     DEPARTMENTS,
@@ -31,7 +38,6 @@ from problems.families.unequal_area.instance import (
     TABLES,
     Instance,
     on_its_site,
-    read_benchmark,
     read_departments,
 )
 from problems.families.unequal_area.scoring import TERMS
@@ -41,6 +47,12 @@ from problems.reading.files import File, InstanceFiles
 from problems.reading.instance_tables import BUILDING_TABLES, InstanceTables, is_tabular
 
 MOST_IN_A_PAIR = 150  # departments; sizing takes cubic time
+
+_PLAIN_FLOOR = PlainFloor(
+    encodings=("slicing", "bays", "curve", "sequence_pair"),
+    in_a_building="the objective is by default a sum, not a product",
+    keeps_pairs=True,
+)
 
 Length = Annotated[float, Field(gt=0, le=1e12)]
 
@@ -66,23 +78,26 @@ class Options(HallOptions):
 class UnequalAreaProblem(
     Problem, Drawable, ReadsLayouts, Reportable, DescribesTerms, ChecksInstance, HasTemplate
 ):
+    """Departments on a plain site."""
+
     title = "Facility layout"
     terms = TERMS
     maximised = ("area_use",)
-    encodings = ("slicing", "bays", "curve", "sequence_pair")
+    encodings = _PLAIN_FLOOR.encodings
 
     def __init__(self, instance: Instance, options: Options, files: InstanceFiles) -> None:
-        self.instance, self.sites, self.files = instance, options.sites, files
+        self.instance = instance
+        self.sites = options.sites
+        self.files = files
 
     def encoding(self, name: str) -> Encoding:
-        instance, place = self.instance, str(self.files.main.path)
         if name == "curve":
-            return CurveEncoding(instance, self._grid_sites(), place)
+            return CurveEncoding(self.instance, self._grid_sites(), str(self.files.main.path))
         if self.sites:
             raise InputError("problem.sites: only encoding=curve chooses among sites")
         if name == "sequence_pair":
-            return SizedPair(instance)
-        return Slicing(instance) if name == "slicing" else Bays(instance)
+            return SizedPair(self.instance)
+        return Slicing(self.instance) if name == "slicing" else Bays(self.instance)
 
     def rules_out(self, encoding: str) -> str | None:
         if encoding == "sequence_pair" and len(self.instance.names) > MOST_IN_A_PAIR:
@@ -95,10 +110,11 @@ class UnequalAreaProblem(
     def contradictions(self, encodings: Collection[str]) -> Iterator[str]:
         if "curve" not in encodings:  # to which limits on shape do not apply
             yield from contradictions.of_shapes(self.instance)
-        yield from contradictions.of_pairs(self.instance, *np.max(self._grid_sites(), axis=0))
+        width, height = np.max(self._grid_sites(), axis=0)
+        yield from contradictions.of_pairs(self.instance, width, height)
 
     def read_layout(self, file: File) -> Layout:
-        return layouts.read_layout(self.instance, file)
+        return layout_files.read_layout(self.instance, file)
 
     def score(self, layout: Layout) -> Score:
         return inspection.score(self.instance, layout, self._grid_sites())
@@ -109,54 +125,70 @@ class UnequalAreaProblem(
     def account(self, layout: Layout) -> Account:
         return inspection.account(self.instance, layout, self.score(layout).notes)
 
-    def template_tables(self) -> dict[str, list[list[Any]]]:
+    def template_tables(self) -> dict[str, template.Rows]:
         return template.with_sheets(self.files.tables, "departments")
 
     def template_text(self) -> bytes:
         return self.files.main.data + template.examples("department", self.instance.names[-1])
 
 
+def load(options: Options) -> Problem:
+    files = InstanceFiles.find(options.instance, Path(__file__).parent / "instances", options)
+    if not is_tabular(files.main):
+        return _load_benchmark(options, files)
+
+    newer_tables = (*BUILDING_TABLES, "parts") if options.planning else ()
+    tables = InstanceTables(files, TABLES, newer=newer_tables)
+    site = tables.settings("site", SITE)
+    columns = with_move_cost(DEPARTMENTS) if options.planning else DEPARTMENTS
+    rows = tables.entries("departments", columns, most=MAX_DEPARTMENTS)
+    hall_tables = HallTables(tables, options.box_small_areas)
+    is_routed = options.distance == "routed"
+    job_tables = JobTables(hall_tables, options, is_routed)
+
+    reason = why_in_building(
+        _PLAIN_FLOOR,
+        hall_tables,
+        options,
+        rows,
+        floor=site,
+        is_routed=is_routed,
+        aisle_width=options.aisle_width,
+    )
+    if reason is None:
+        instance = on_its_site(tables, site, rows, options.separator)
+        return UnequalAreaProblem(_with_options(instance, options), options, files)
+
+    from problems.families.unequal_area.in_hall import DepartmentsInHall
+
+    if options.sites:
+        cause = "only encoding=curve chooses among sites, and not in a hall"
+        raise InputError(f"problem.sites: {cause}")
+    hall = job_tables.hall(site, reason)
+    departments = _with_options(read_departments(site, rows, hall.bounds), options)
+    problem = DepartmentsInHall(
+        job_tables, hall, rows, departments, options.aisle_width, options.separator, files
+    )
+    _PLAIN_FLOOR.explain(problem, reason)
+    return problem
+
+
+def _load_benchmark(options: Options, files: InstanceFiles) -> Problem:
+    is_routed = options.distance == "routed"
+    if options.vehicle_width or reason_in_options(options, is_routed, options.aisle_width):
+        cause = "routes, aisles and moves need an instance of tables, not a benchmark's file"
+        raise InputError(f"{files.main.path}: {cause}")
+    keep_fillers = options.fillers == "departments"
+    instance = benchmark_files.read_instance(files.main, keep_fillers)
+    return UnequalAreaProblem(_with_options(instance, options), options, files)
+
+
 def _with_options(instance: Instance, options: Options) -> Instance:
+    """The options that are set take the place of what the instance says."""
     instance = replace(instance, cell_size=options.cell_size)
     if options.distance:
         instance = replace(instance, euclidean=options.distance == "euclidean")
     if options.max_aspect_ratio:
-        instance = replace(
-            instance, max_ratio=np.full(len(instance.names), options.max_aspect_ratio)
-        )
+        max_ratio = np.full(len(instance.names), options.max_aspect_ratio)
+        instance = replace(instance, max_ratio=max_ratio)
     return instance
-
-
-def load(options: Options) -> Problem:
-    files = InstanceFiles.find(options.instance, Path(__file__).parent / "instances", options)
-    is_routed = options.distance == "routed"
-    if not is_tabular(files.main):
-        if (
-            is_routed
-            or options.aisle_width
-            or options.vehicle_width
-            or options.max_moves is not None
-        ):
-            cause = "routes, aisles and moves need an instance of tables, not a benchmark's file"
-            raise InputError(f"{files.main.path}: {cause}")
-        instance = read_benchmark(files.main, options.fillers == "departments")
-        return UnequalAreaProblem(_with_options(instance, options), options, files)
-    tables = InstanceTables(files, TABLES, newer=(*BUILDING_TABLES, "parts") * options.planning)
-    site = tables.settings("site", SITE)
-    columns = with_move_cost(DEPARTMENTS) if options.planning else DEPARTMENTS
-    rows = tables.entries("departments", columns, most=MAX_DEPARTMENTS)
-    brief = JobTables(HallTables(tables, options.box_small_areas), options, rows, is_routed)
-    if not (brief.is_wanted or options.aisle_width):
-        instance = on_its_site(tables, site, rows, options.separator)
-        return UnequalAreaProblem(_with_options(instance, options), options, files)
-    from problems.families.unequal_area.in_hall import DepartmentsInHall
-
-    if options.sites:
-        raise InputError(
-            "problem.sites: only encoding=curve chooses among sites, and not in a hall"
-        )
-    building = brief.premises.hall(site)
-    departments = _with_options(read_departments(site, rows, building.bounds), options)
-    return DepartmentsInHall(
-        brief, building, departments, options.aisle_width, options.separator, files
-    )

@@ -11,7 +11,7 @@ from problems import InputError
 from problems.building.distance.routed import shortest
 from problems.building.model.job import Spot
 from problems.building.scoring.scene import Scene
-from problems.families.factory import in_hall
+from problems.families.factory import shop_tables
 from problems.reading.files import File
 from tests.problems.building.support import instance, planned, scored
 from tests.support import LOCAL, result_in, solve, write
@@ -66,7 +66,7 @@ def test_a_factorys_fixed_machines_may_lack_only_a_clearance_that_it_does_not_st
 def test_a_stored_factory_whose_fixed_machines_overlap_still_opens(islands, monkeypatch):
     job = ("problem=factory", instance({"hall": HALL} | with_fixed("factory", (2, 2), (3, 3))))
     with monkeypatch.context() as as_released:
-        as_released.setattr(in_hall, "_fault_of_fixed_places", lambda *_: None)
+        as_released.setattr(shop_tables, "refusal_of_fixed", lambda *_: None)
         islands("run", *job, "problem.first_plan=quick", *BRIEF, *LOCAL, "output=old")
     assert islands("report", "old")[0] == 0 and li.load("old").positions().num_rows
     status, out, _ = islands("reproduce", "old")

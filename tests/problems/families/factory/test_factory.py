@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from experiments.benchmarks.cellular import generated
 from problems.families import factory
-from problems.families.factory.pipeline import winning_ranges
+from problems.families.factory.ranking import winning_ranges
 from tests.problems.cellular import plain_cell, plain_floorplan
 from tests.problems.cellular.routings import loaded, moves, overlap, plants, within
 from tests.support import LOCAL, random_genome, result_in, write
