@@ -5,14 +5,14 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from operators.rng import Rng
+from problems.building.model.floor_space import lack_of_room
 from problems.building.model.hall import Hall
 from problems.building.model.job import MAX_ROUTED, HallJob, Spot
 from problems.building.problem import COMMON_TERMS, BuildingProblem
 from problems.building.reading.job import NARROWEST_WAY, JobTables
 from problems.building.reading.usual_sizes import VEHICLE, in_unit
 from problems.building.scoring.account import with_aisle_ways
-from problems.building.scoring.contradictions import lack_of_room
-from problems.building.scoring.scorer import BETWEEN, WITHIN
+from problems.building.scoring.measures import BETWEEN, WITHIN
 from problems.building.search.encoding import Anywhere
 from problems.contract.account import Account
 from problems.contract.problem import Layout, Score

@@ -7,7 +7,7 @@ from problems.building.model.job import Spot
 from problems.building.problem import COMMON_TERMS, BuildingProblem
 from problems.building.reading.job import JobTables, move_costs
 from problems.building.reading.machines import Placement, as_spot
-from problems.building.scoring.scorer import BETWEEN, DEAD_SPACE
+from problems.building.scoring.measures import BETWEEN, DEAD_SPACE
 from problems.contract.problem import Layout
 from problems.drawing.shapes import Shape
 from problems.drawing.stations import station_arrows

@@ -8,6 +8,7 @@ from pydantic import Field
 
 from operators.compiler.struct import FloatTable
 from problems.building.model.entries import DepartmentEntry, box_in, floor_entry, named_box_entry
+from problems.building.model.floor_space import lack_of_room
 from problems.building.model.hall import Hall
 from problems.building.model.job import Item, Pose, Spot
 from problems.building.problem import COMMON_TERMS, BuildingProblem
@@ -21,8 +22,7 @@ from problems.building.reading.placements import (
     PlacementTable,
     other_way_round,
 )
-from problems.building.scoring.contradictions import lack_of_room
-from problems.building.scoring.scorer import BETWEEN, FLOOR_AREA
+from problems.building.scoring.measures import BETWEEN, FLOOR_AREA
 from problems.cellular.floorplan.model import PRODUCT, RAW, FloorSettings
 from problems.contract.problem import Layout
 from problems.drawing.shapes import DEPARTMENTS, PLAIN_FILL, Area, Shape, rectangle

@@ -8,7 +8,7 @@ from problems.building.model.hall import Hall
 from problems.building.model.job import Item, Spot
 from problems.building.problem import COMMON_TERMS, BuildingProblem
 from problems.building.reading.job import JobTables, move_costs
-from problems.building.scoring.scorer import AREA_USE, BETWEEN, SHAPE_RATIO
+from problems.building.scoring.measures import AREA_USE, BETWEEN, SHAPE_RATIO
 from problems.contract.problem import Encoding, Layout
 from problems.drawing.shapes import Shape
 from problems.errors import InputError
