@@ -1,9 +1,9 @@
 """Reading a hall from large drawings, beside the time that ezdxf takes only to load them."""
 
+import argparse
 import gc
 import random
 import statistics
-import tempfile
 import time
 from collections.abc import Callable
 from itertools import pairwise
@@ -14,7 +14,7 @@ import numpy as np
 import shapely
 from ezdxf.layouts import Modelspace
 
-from experiments.benchmarks.common import machine, print_table
+from experiments.benchmarks.common import Cells, machine, print_table, temporary_folder
 from problems.building.reading.cad.document import Document
 from problems.building.reading.cad.hall import read_hall
 from problems.reading.files import File
@@ -27,8 +27,8 @@ _WIDTH, _DEPTH = 300, 180
 _LAYERS = {"outline": ["wall"], "column": ["column"], "door": ["door"], "blocked": ["pit"]}
 
 
-def _building(space: Modelspace, offices: int) -> None:
-    """Two-line walls with gates, rows of offices with doorways, columns and pits."""
+def _walls(space: Modelspace, offices: int) -> None:
+    """Two-line walls with gates, and rows of offices with doorways."""
     inside = shapely.box(0, 0, _WIDTH, _DEPTH)
     walls = [inside.buffer(0.4, join_style="mitre") - inside]
     openings = [shapely.box(x, -1, x + 5, 0.1) for x in range(20, _WIDTH, 40)]
@@ -36,16 +36,20 @@ def _building(space: Modelspace, offices: int) -> None:
         space.add_line((gate.bounds[0], 0), (gate.bounds[2], 0), {"layer": "door"})
     for office in range(offices):
         row, place = divmod(office, _WIDTH // 5 - 1)
-        x, y = 5 * place, _DEPTH - 5 - 8 * row
+        x = 5 * place
+        y = _DEPTH - 5 - 8 * row
         walls.append(shapely.box(x, y, x + 5, y + 5).exterior.buffer(0.06, join_style="mitre"))
         openings.append(shapely.box(x + 1, y - 1, x + 2, y + 1))
+
     masonry = shapely.union_all(walls) - shapely.union_all(openings)
     for ring in shapely.get_rings(shapely.get_parts(masonry.simplify(0))):
         for start, end in pairwise(ring.coords):
             space.add_line(start, end, {"layer": "wall"})
-    space.doc.blocks.new("Post").add_lwpolyline(
-        [(0, 0), (0.5, 0), (0.5, 0.5), (0, 0.5)], close=True
-    )
+
+
+def _columns_and_pits(space: Modelspace) -> None:
+    post = space.doc.blocks.new("Post")
+    post.add_lwpolyline([(0, 0), (0.5, 0), (0.5, 0.5), (0, 0.5)], close=True)
     for x in range(6, _WIDTH, 12):
         for y in range(6, _DEPTH, 12):
             space.add_blockref("Post", (x, y), {"layer": "column"})
@@ -85,30 +89,43 @@ def _seconds(work: Callable[[], object]) -> float:
     return time.process_time() - start
 
 
-def _row(offices: int, posts: int, path: Path) -> tuple[str, ...]:
-    drawing = ezdxf.new(units=6)
-    _building(drawing.modelspace(), offices)
-    _posts(drawing.modelspace(), posts)
-    named = len(drawing.modelspace())
-    _furnish(drawing.modelspace())
+def _draw(path: Path, offices: int, posts: int) -> int:
+    """Save a drawing, and return how many of its entities are on the named layers."""
+    drawing = ezdxf.new(units=ezdxf.units.M)
+    space = drawing.modelspace()
+    _walls(space, offices)
+    _columns_and_pits(space)
+    _posts(space, posts)
+    named = len(space)
+    _furnish(space)
     drawing.saveas(path)
-    del drawing
+    return named
 
-    def read() -> None:
-        document = Document(File.read(path))
-        read_hall(document, _LAYERS, Ledger(), drawn_in="m", unit="m")
 
-    pairs = [(_seconds(lambda: ezdxf.readfile(path)), _seconds(read)) for _ in range(_REPEATS)]
-    loading, reading = (statistics.median(times) for times in zip(*pairs, strict=True))
-    figures = f"{loading:.1f} s", f"{reading:.1f} s", f"{reading / loading:.2f}"
+def _read(path: Path) -> None:
+    read_hall(Document(File.read(path)), _LAYERS, Ledger(), drawn_in="m", unit="m")
+
+
+def _row(offices: int, posts: int, path: Path) -> Cells:
+    named = _draw(path, offices, posts)
+    loadings = []
+    readings = []
+    for _ in range(_REPEATS):
+        loadings.append(_seconds(lambda: ezdxf.readfile(path)))
+        readings.append(_seconds(lambda: _read(path)))
+
+    loading = statistics.median(loadings)
+    reading = statistics.median(readings)
+    figures = (f"{loading:.1f} s", f"{reading:.1f} s", f"{reading / loading:.2f}")
     return f"{offices:,}", f"{posts:,}", f"{named:,}", *figures
 
 
 def main() -> None:
+    argparse.ArgumentParser(description=__doc__).parse_args()
     print(machine())
     header = ("Offices", "Posts", "Entities on the named layers", "ezdxf loads", "We read", "Ratio")
-    with tempfile.TemporaryDirectory() as scratch:
-        path = Path(scratch, "hall.dxf")
+    with temporary_folder() as folder:
+        path = folder / "hall.dxf"
         print_table(header, (_row(offices, posts, path) for offices, posts in _CONTENTS))
 
 

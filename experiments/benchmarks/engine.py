@@ -1,85 +1,110 @@
 """The engine: scaling in each family; and loop overhead, memory and quality on the ATM problem."""
 
 import statistics
-from collections.abc import Iterator
 
 import psutil
 
 from experiments.benchmarks import overhead
-from experiments.benchmarks.common import print_table, run_parts, study_of
-from experiments.config.schema import RuntimeConfig
-from experiments.runs.runtimes import open_runtime
+from experiments.benchmarks.arguments import run_parts
+from experiments.benchmarks.common import (
+    TEN_SEEDS,
+    Cells,
+    cost_of,
+    is_feasible,
+    print_figures,
+    print_table,
+    run_inline,
+    run_on,
+    runtime_named,
+    study_of,
+)
+from experiments.benchmarks.processes import islands_under
+from islands.messages import Report
 from islands.runtimes.base import Hooks, Runtime, run_study
-from islands.runtimes.inline import InlineRuntime
 
 _PAPER_WEIGHTS = "objective.weights={length:3,bends:20,crossings:100,area:4}"
 _REFERENCE = 1727
-_ROUNDS, _SECONDS = 5, 2.5
+_ROUNDS = 5
+_SECONDS = 2.5
 _FAMILIES = (
-    *("atm", "atm encoding=free", "qap", "row", "unequal_area", "machine_layout"),
-    *("transfer_line", "cell_formation problem.max_cell_size=6", "cell_layout", "plant_layout"),
+    "atm",
+    "atm encoding=free",
+    "qap",
+    "row",
+    "unequal_area",
+    "machine_layout",
+    "transfer_line",
+    "cell_formation problem.max_cell_size=6",
+    "cell_layout",
+    "plant_layout",
 )
 
 
 def loop() -> None:
-    def rows() -> Iterator[tuple[str, ...]]:
-        for encoding in ("bottom_left", "rdop"):
-            rates = overhead.measure(study_of(f"encoding={encoding}"), 100_000)
-            share = rates.loop / rates.bare
-            yield encoding, f"{rates.bare:,.0f}", f"{rates.loop:,.0f}", f"{share:.1%}"
-
-    print_table(("Encoding", "Bare evaluations/s", "In the GA loop", "Share"), rows())
+    rows = (
+        overhead.row(encoding, study_of(f"encoding={encoding}"), generations=100_000)
+        for encoding in ("bottom_left", "rdop")
+    )
+    print_table(overhead.HEADER, rows)
 
 
-def _rate(runtime: Runtime, *overrides: str) -> float:
-    study = study_of("model=homogeneous", f"budget.seconds={_SECONDS}", *overrides)
-    result = run_study(study, runtime)
+def _work_per_second(runtime: Runtime, *overrides: str) -> float:
+    result = run_on(runtime, "model=homogeneous", f"budget.seconds={_SECONDS}", *overrides)
     return result.work / result.seconds
 
 
-def scaling() -> None:
+def _median_and_range(ratios: list[float]) -> str:
+    return f"{statistics.median(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f})"
+
+
+def _scaling_row(runtime: Runtime, family: str) -> Cells:
     """Each round times one island, then two in each way, so that drifting speed hits all alike."""
+    problem = f"problem={family}".split()
+    run_on(runtime, *problem, "islands=2", "model=homogeneous", "budget.work=2")  # compiles
 
-    def row(runtime: Runtime, family: str) -> Iterator[str]:
-        given, rounds = f"problem={family}".split(), []
-        run_study(study_of(*given, "islands=2", "model=homogeneous", "budget.work=2"), runtime)
-        for seed in (f"seed={seed}" for seed in range(_ROUNDS)):
-            one = _rate(runtime, *given, seed, "islands=1")
-            ways = ((), ("model=isolated",))
-            rounds.append([_rate(runtime, *given, seed, "islands=2", *way) / one for way in ways])
-        yield f"`{family}`"
-        for ratios in zip(*rounds, strict=True):
-            yield f"{statistics.median(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f})"
+    migrating = []
+    isolated = []
+    for seed in range(_ROUNDS):
+        given = (*problem, f"seed={seed}")
+        one = _work_per_second(runtime, *given, "islands=1")
+        migrating.append(_work_per_second(runtime, *given, "islands=2") / one)
+        isolated.append(_work_per_second(runtime, *given, "islands=2", "model=isolated") / one)
+    return f"`{family}`", _median_and_range(migrating), _median_and_range(isolated)
 
-    with open_runtime(RuntimeConfig(name="ray")) as runtime:
-        rows = ([*row(runtime, family)] for family in _FAMILIES)
+
+def scaling() -> None:
+    with runtime_named("ray") as runtime:
+        rows = (_scaling_row(runtime, family) for family in _FAMILIES)
         print_table(("Family", "Default migration", "No migration"), rows)
 
 
+def _memory_row(runtime: Runtime, generations: int) -> Cells:
+    sizes: list[int] = []
+
+    def note_sizes(_: Report) -> None:
+        sizes.extend(island.memory_info().rss for island in islands_under(psutil.Process()))
+
+    study = study_of("islands=2", f"budget.generations={generations}")
+    run_study(study, runtime, Hooks(note_sizes))
+    return f"{generations:,}", f"{max(sizes) / 2**20:.0f} MB"
+
+
 def memory() -> None:
-    def rows(runtime: Runtime) -> Iterator[tuple[str, str]]:
-        for generations in (100_000, 1_000_000):
-            study = study_of("islands=2", f"budget.generations={generations}")
-            sizes: list[int] = []
-            run_study(study, runtime, Hooks(lambda _, sizes=sizes: sizes.append(_largest_island())))  # type: ignore[misc]
-            yield f"{generations:,}", f"{max(sizes) / 2**20:.0f} MB"
-
-    with open_runtime(RuntimeConfig(name="ray")) as runtime:
-        print_table(("Generations", "Peak resident memory of an island"), rows(runtime))
-
-
-def _largest_island() -> int:
-    processes = psutil.Process().children(recursive=True)
-    return max(p.memory_info().rss for p in processes if p.name().startswith("ray::Island"))
+    with runtime_named("ray") as runtime:
+        rows = (_memory_row(runtime, generations) for generations in (100_000, 1_000_000))
+        print_table(("Generations", "Peak resident memory of an island"), rows)
 
 
 def quality() -> None:
-    results = [
-        run_study(study_of(_PAPER_WEIGHTS, f"seed={s}"), InlineRuntime()) for s in range(1, 11)
-    ]
-    found = [result.best.objective for result in results if result.best and result.best.feasible]
-    row = (sum(value <= _REFERENCE for value in found), min(found), max(found))
-    print_table((f"Seeds of 10 at {_REFERENCE} or better", "Best", "Worst"), [row])
+    results = [run_inline(_PAPER_WEIGHTS, f"seed={seed}") for seed in TEN_SEEDS]
+    costs = [cost_of(result) for result in results if is_feasible(result)]
+    print_figures(
+        {
+            f"Seeds of 10 at {_REFERENCE} or better": sum(cost <= _REFERENCE for cost in costs),
+            "Best": min(costs),
+            "Worst": max(costs),
+        }
+    )
 
 
 if __name__ == "__main__":

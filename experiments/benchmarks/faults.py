@@ -8,7 +8,7 @@ from contextlib import suppress
 
 import psutil
 
-from experiments.benchmarks.hosts import MLFLOW, S3, Host, Hosts
+from experiments.benchmarks.hosts import JOB_DRIVER, MLFLOW, S3, Host, Hosts
 
 # How often each is drawn. The costly ones are rare, so that jobs get on between them.
 WEIGHTS = {
@@ -29,13 +29,15 @@ OUTAGES = ("S3 down", "S3 hung", "MLflow down", "MLflow hung")
 _TITLES = {
     "island killed": "ray::IslandActor",
     "coordinator killed": "ray::CoordinatorActor",
-    "driver killed": "-m experiments.job_main",
+    "driver killed": JOB_DRIVER,
 }
 
 
 class Faults:
     def __init__(self, hosts: Hosts, rng: random.Random) -> None:
-        self._hosts, self._rng, self.counts = hosts, rng, Counter[str]()
+        self._hosts = hosts
+        self._rng = rng
+        self.counts = Counter[str]()
         self._mending: dict[str, threading.Timer] = {}
         self.head_is_down = False
 
@@ -45,9 +47,7 @@ class Faults:
         if fault in self._mending and self._mending[fault].is_alive():
             return False
         if fault in _TITLES:
-            found = [
-                p for host in (hosts.head, hosts.worker) for p in host.processes(_TITLES[fault])
-            ]
+            found = hosts.head.processes(_TITLES[fault]) + hosts.worker.processes(_TITLES[fault])
             if not found:
                 return False
             with suppress(psutil.Error):
@@ -66,17 +66,20 @@ class Faults:
         return True
 
     def _outage(self, fault: str, seconds: float) -> None:
-        store, is_s3 = self._hosts.store, fault.startswith("S3")
+        store = self._hosts.store
+        is_s3 = fault.startswith("S3")
         if fault.endswith("link cut"):
             host = self._hosts.head if fault.startswith("head") else self._hosts.worker
-            host.plug(False)
-            self._mend_later(fault, seconds, lambda: host.plug(True))
+            host.unplug()
+            self._mend_later(fault, seconds, host.plug_in)
         elif fault.endswith("down"):
-            store.answer_to(address := S3 if is_s3 else MLFLOW, False)
-            self._mend_later(fault, seconds, lambda: store.answer_to(address, True))
+            address = S3 if is_s3 else MLFLOW
+            store.drop_address(address)
+            self._mend_later(fault, seconds, lambda: store.add_address(address))
         else:
-            _each(store, name := "moto_server" if is_s3 else "mlflow", psutil.Process.suspend)
-            self._mend_later(fault, seconds, lambda: _each(store, name, psutil.Process.resume))
+            server = "moto_server" if is_s3 else "mlflow"
+            _each(store, server, psutil.Process.suspend)
+            self._mend_later(fault, seconds, lambda: _each(store, server, psutil.Process.resume))
 
     def _mend_later(self, fault: str, seconds: float, mend: Callable[[], None]) -> None:
         self._mending[fault] = threading.Timer(seconds, mend)

@@ -19,8 +19,15 @@ import psutil
 
 from experiments.tracking.location import QUIET
 
-LAPTOP, HEAD, WORKER, S3, MLFLOW = (f"10.71.0.{number}" for number in range(1, 6))
-S3_URL, MLFLOW_URL, DASHBOARD = f"http://{S3}:9000", f"http://{MLFLOW}:5000", f"http://{HEAD}:8265"
+LAPTOP = "10.71.0.1"
+HEAD = "10.71.0.2"
+WORKER = "10.71.0.3"
+S3 = "10.71.0.4"
+MLFLOW = "10.71.0.5"
+S3_URL = f"http://{S3}:9000"
+MLFLOW_URL = f"http://{MLFLOW}:5000"
+DASHBOARD = f"http://{HEAD}:8265"
+JOB_DRIVER = "-m experiments.job_main"  # in the command line of a job's driver
 
 _INSIDE = "LAYOUT_ISLANDS_SANDBOX"
 _APART = ("unshare", "--net", "--mount", "--pid", "--fork", "--kill-child", "--mount-proc")
@@ -90,7 +97,9 @@ def answers(url: str, method: str = "GET") -> bool:
 
 class Host:
     def __init__(self, name: str, logs: Path, *addresses: str) -> None:
-        self.name, self._log, self._link = name, logs / f"{name}.log", f"to-{name}"
+        self.name = name
+        self._log = logs / f"{name}.log"
+        self._link = f"to-{name}"
         self._keeper = psutil.Popen(
             [*_APART, "--ipc", "sh", "-c", _FURNISH], stdout=subprocess.PIPE
         )
@@ -101,7 +110,7 @@ class Host:
         for device in ("lo", "eth0"):
             self.start("ip", "link", "set", device, "up").wait()
         for address in addresses:
-            self.answer_to(address, True)
+            self.add_address(address)
 
     def start(self, *command: str) -> subprocess.Popen[bytes]:
         inside = ("nsenter", f"--target={self._init}", "--net", "--mount", "--pid", "--ipc")
@@ -109,22 +118,31 @@ class Host:
         with self._log.open("a") as log:
             return subprocess.Popen([*inside, *at_home, *command], stdout=log, stderr=log)
 
-    def answer_to(self, address: str, does: bool) -> None:
+    def add_address(self, address: str) -> None:
+        self._change_address("add", address)
+
+    def drop_address(self, address: str) -> None:
+        self._change_address("del", address)
+
+    def _change_address(self, verb: str, address: str) -> None:
         """Each address stands alone, so that taking one away leaves the others."""
-        self.start("ip", "addr", "add" if does else "del", f"{address}/32", "dev", "eth0").wait()
+        self.start("ip", "addr", verb, f"{address}/32", "dev", "eth0").wait()
         self.start("ip", "route", "replace", "10.71.0.0/24", "dev", "eth0").wait()
 
-    def plug(self, is_in: bool) -> None:
-        ip("link", "set", self._link, *(("master", "lan") if is_in else ("nomaster",)))
+    def plug_in(self) -> None:
+        ip("link", "set", self._link, "master", "lan")
 
-    def processes(self, *words: str) -> list[psutil.Process]:
-        """Those of this host whose command line holds one of the words, or else all."""
-        space, found = Path(f"/proc/{self._init}/ns/pid").readlink(), []
+    def unplug(self) -> None:
+        ip("link", "set", self._link, "nomaster")
+
+    def processes(self, text: str = "") -> list[psutil.Process]:
+        """Those of this host whose command line holds the text."""
+        namespace = Path(f"/proc/{self._init}/ns/pid").readlink()
+        found = []
         for process in psutil.process_iter():
             with suppress(OSError, psutil.Error):
-                is_here = Path(f"/proc/{process.pid}/ns/pid").readlink() == space
-                line = " ".join(process.cmdline())
-                if is_here and process.pid != self._init and any(w in line for w in words or ("",)):
+                is_here = Path(f"/proc/{process.pid}/ns/pid").readlink() == namespace
+                if is_here and process.pid != self._init and text in " ".join(process.cmdline()):
                     found.append(process)
         return found
 
@@ -136,7 +154,8 @@ class Host:
 
 class Hosts:
     def __init__(self, logs: Path, moto_server: str) -> None:
-        self.head, self.worker = Host("head", logs, HEAD), Host("worker", logs, WORKER)
+        self.head = Host("head", logs, HEAD)
+        self.worker = Host("worker", logs, WORKER)
         self.store = Host("store", logs, S3, MLFLOW)
         self.store.start(moto_server, "-H", S3, "-p", "9000")
         self.store.start("mlflow", "server", f"--host={MLFLOW}", "--workers=1")

@@ -6,17 +6,22 @@ together pass the memory cap. The exit status is 1 if any case fails or takes to
 
 import argparse
 import signal
-import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 from experiments.benchmarks import large_instances as generate
-from experiments.benchmarks.common import machine, print_table
+from experiments.benchmarks.arguments import add_only, add_runtime
+from experiments.benchmarks.common import Cells, machine, print_table, temporary_folder
 from experiments.benchmarks.processes import measure
 from experiments.cli.exit_status import DONE, INFEASIBLE, INTERRUPTED
 
-BUDGET_SECONDS, MOST_SECONDS, MEMORY_CAP = 5, 30, 6 * 10**9
+BUDGET_SECONDS = 5
+MOST_SECONDS = 30
+MEMORY_CAP = 6 * 10**9
+
+_INTERRUPT_SHARE = 0.7  # of the command's time, after which it is sent Ctrl-C
+_SMALL = 20  # a size that is run only to compile
 
 
 class LimitCase(NamedTuple):
@@ -25,6 +30,11 @@ class LimitCase(NamedTuple):
     write: Callable[[Path, int], Path]
     sizes: tuple[int, ...]  # ten times the built-in instance's, and the limit
     overrides: tuple[str, ...] = ()
+
+    @property
+    def name(self) -> str:
+        encodings = [each for each in self.overrides if each.startswith("encoding=")]
+        return " ".join([self.problem, *encodings])
 
 
 _CELLS = ("problem.max_cell_size=12",)
@@ -59,43 +69,45 @@ def _words(case: LimitCase, instance: Path, runtime: str) -> list[str]:
     return ["run", *chosen, f"runtime={runtime}", f"tracking={tracking}"]
 
 
-def _measured(case: LimitCase, folder: Path, size: int, runtime: str) -> tuple[list[str], bool]:
+def _measured(case: LimitCase, folder: Path, size: int, runtime: str) -> tuple[Cells, bool]:
     """The figures of one size, and whether they are within bounds. Ctrl-C is tried at the limit."""
     words = _words(case, case.write(folder, size), runtime)
     timed = measure(folder, [*words, f"budget.seconds={BUDGET_SECONDS}"], MEMORY_CAP)
-    figures = [f"{timed.seconds:.0f} s", f"{timed.peak / 1e9:.1f} GB", ""]
-    holds = timed.status in (DONE, INFEASIBLE) and timed.seconds <= MOST_SECONDS
-    if size == case.sizes[-1]:
-        due = 0.7 * timed.seconds
-        stopped = measure(folder, [*words, "budget.seconds=600"], MEMORY_CAP, (signal.SIGINT, due))
-        figures[-1] = f"{stopped.seconds - due:.1f} s"
-        holds &= stopped.status == INTERRUPTED and stopped.seconds - due <= MOST_SECONDS
-    return figures, holds
+    figures = (f"{timed.seconds:.0f} s", f"{timed.peak / 1e9:.1f} GB")
+    budget_holds = timed.status in (DONE, INFEASIBLE) and timed.seconds <= MOST_SECONDS
+    if size != case.sizes[-1]:
+        return (*figures, ""), budget_holds
+
+    interrupt_after = _INTERRUPT_SHARE * timed.seconds
+    stopped = measure(folder, [*words, "budget.seconds=600"], MEMORY_CAP, interrupt_after)
+    delay = stopped.seconds - interrupt_after
+    interrupt_holds = stopped.status == INTERRUPTED and delay <= MOST_SECONDS
+    return (*figures, f"{delay:.1f} s"), budget_holds and interrupt_holds
 
 
-def _rows(cases: list[LimitCase], runtime: str, failures: list[str]) -> Iterator[tuple[str, ...]]:
+def _rows(cases: list[LimitCase], runtime: str, failures: list[str]) -> Iterator[Cells]:
     for case in cases:
-        with tempfile.TemporaryDirectory() as scratch:
-            folder = Path(scratch)
-            small = _words(case, case.write(folder, 20), "inline")
-            measure(folder, [*small, "budget.seconds=0.1"])  # compiles
-            name = " ".join((case.problem, *(o for o in case.overrides if "encoding" in o)))
+        with temporary_folder() as folder:
+            small = _words(case, case.write(folder, _SMALL), "inline")
+            measure(folder, [*small, "budget.seconds=0.1"])
             for size in case.sizes:
+                things = f"{size:,} {case.things}"
                 figures, holds = _measured(case, folder, size, runtime)
                 if not holds:
-                    failures.append(f"{name} with {size:,} {case.things} failed or took too long")
-                yield name, f"{size:,} {case.things}", *figures
+                    failures.append(f"{case.name} with {things} failed or took too long")
+                yield case.name, things, *figures
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", nargs="+", choices=sorted({case.problem for case in CASES}))
-    words = "ray, with MLflow, as by default; or inline, without it"
-    parser.add_argument("--runtime", choices=("ray", "inline"), default="ray", help=words)
-    arguments, failures = parser.parse_args(), list[str]()
+    add_only(parser, sorted({case.problem for case in CASES}))
+    add_runtime(parser, help="ray, with MLflow, as by default; or inline, without it")
+    arguments = parser.parse_args()
     signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job's would ignore it
+
     print(machine())
-    cases = [case for case in CASES if case.problem in (arguments.only or [case.problem])]
+    cases = [case for case in CASES if case.problem in arguments.only]
+    failures: list[str] = []
     header = ("Family", "Size", "Whole command", "Peak memory", "From Ctrl-C to exit")
     print_table(header, _rows(cases, arguments.runtime, failures))
     if failures:

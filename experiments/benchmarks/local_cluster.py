@@ -5,18 +5,20 @@ import os
 import random
 import socket
 import subprocess
-import sys
 import time
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 from unittest.mock import patch
 
 import psutil
 
+from experiments.benchmarks.processes import COMMAND
 from islands.runtimes.ray_embedded import on_loopback, scratch_folder
 
-COMMAND = str(Path(sys.executable).with_name("islands"))
+if TYPE_CHECKING:
+    from ray.cluster_utils import Cluster
+
 VICTIMS = ("island", "coordinator", "node", "driver")
 
 _NODE = {"num_gpus": 0, "resources": {"TPU": 0}, "object_store_memory": 2**28}
@@ -37,8 +39,10 @@ def free_port() -> int:
 class LocalCluster:
     """A head with no CPUs, and the worker nodes added to it."""
 
-    def __init__(self, cluster: Any, dashboard: str) -> None:
-        self._cluster, self.dashboard, self.address = cluster, dashboard, cluster.address
+    def __init__(self, cluster: "Cluster", dashboard: str) -> None:
+        self._cluster = cluster
+        self.dashboard = dashboard
+        self.address = cluster.address
 
     def add_node(self) -> None:
         self._cluster.add_node(num_cpus=1, dashboard_agent_listen_port=0, **_NODE)
@@ -46,7 +50,7 @@ class LocalCluster:
     def remove_node(self) -> None:
         self._cluster.remove_node(next(iter(self._cluster.worker_nodes)), allow_graceful=False)
 
-    def actors(self, role: str) -> dict[psutil.Process, Any]:
+    def actors(self, role: str) -> dict[psutil.Process, object]:
         """The processes of this cluster's islands or coordinators, each with its node."""
         found = {}
         for node in self._cluster.list_all_nodes():
@@ -80,9 +84,14 @@ def local_cluster(nodes: int, dashboard: bool = False) -> Iterator[LocalCluster]
         from ray.cluster_utils import Cluster
 
         port = free_port()
-        head = {"num_cpus": 0, "_system_config": _PROMPT_HEALTH_CHECKS}
-        head |= {"include_dashboard": dashboard, "dashboard_host": "127.0.0.1"}
-        head |= {"dashboard_port": port, "dashboard_agent_listen_port": free_port()}
+        head = {
+            "num_cpus": 0,
+            "_system_config": _PROMPT_HEALTH_CHECKS,
+            "include_dashboard": dashboard,
+            "dashboard_host": "127.0.0.1",
+            "dashboard_port": port,
+            "dashboard_agent_listen_port": free_port(),
+        }
         cluster = Cluster(initialize_head=True, head_node_args=head | _NODE)
         try:
             local = LocalCluster(cluster, f"http://127.0.0.1:{port}")
@@ -97,7 +106,8 @@ class Driver:
     """An `islands` command on a run's folder, in a process of its own."""
 
     def __init__(self, folder: Path, *words: str, output: str | None = None) -> None:
-        self.folder, self.log = folder, folder.with_suffix(".log")
+        self.folder = folder
+        self.log = folder.with_suffix(".log")
         self._start(*words, f"output={output or folder}")
 
     def _start(self, *words: str) -> None:
@@ -106,21 +116,21 @@ class Driver:
                 [COMMAND, *words], stdout=log, stderr=log, env=os.environ
             )
 
-    def _newest(self) -> str:
+    def _newest_checkpoint(self) -> str:
         return max((path.name for path in self.folder.rglob("*.ckpt")), default="")
 
     def await_checkpoint(self, seconds: float = 180) -> bool:
         """Wait for a checkpoint newer than any so far. False if the run ends first."""
-        before, deadline = self._newest(), time.monotonic() + seconds
-        while self.process.poll() is None and self._newest() == before:
+        before = self._newest_checkpoint()
+        deadline = time.monotonic() + seconds
+        while self.process.poll() is None and self._newest_checkpoint() == before:
             if time.monotonic() > deadline:
                 raise TimeoutError(f"no checkpoint in {seconds} s:\n{self.log.read_text()}")
             time.sleep(0.02)
         return self.process.poll() is None
 
     def kill_and_resume(self) -> None:
-        self.process.kill()
-        self.process.wait()
+        self.close()
         self._start("resume", str(self.folder))
 
     def close(self) -> None:

@@ -1,10 +1,10 @@
 """The GA loop's rate beside the bare evaluation rate, on the very same genomes."""
 
 import time
-from dataclasses import dataclass
 
 import numpy as np
 
+from experiments.benchmarks.common import Cells
 from islands.schedule import FOREVER
 from islands.search.assembly import assemble
 from islands.search.loop import Search, evolve
@@ -13,6 +13,8 @@ from operators.compiler.arrays import copy
 from operators.compiler.jit import kernel
 from operators.compiler.struct import Floats, Ints, IntTable, Struct
 from operators.judge import Evaluate
+
+HEADER = ("Encoding", "Bare evaluations/s", "In the GA loop", "Share")
 
 _SLICE = 2000  # children; the two are timed in turn, so that drifting speed hits both alike
 
@@ -36,36 +38,42 @@ def _evaluate_recorded(recorder: _Recorder, terms: Floats) -> None:
         recorder.evaluate(recorder.genomes[i], terms)
 
 
-@dataclass(frozen=True)
-class Rates:
-    bare: float
-    loop: float
+def row(name: str, study: Study, generations: int) -> Cells:
+    """Evaluations a second for the study's last island, which must have no local search.
 
-
-def measure(study: Study, generations: int) -> Rates:
-    """Evaluations a second for the study's last island, which must have no local search."""
+    A twin of the timed search makes the same genomes, and records them for the bare evaluation.
+    """
     spec = study.specs()[-1]
     if spec.setup.search.local_search:
         raise ValueError("the loop's overhead is measured without local search")
     timed = assemble(spec, study.problem.encoding(spec.setup.encoding))
+
     encoding = study.problem.encoding(spec.setup.encoding)
     genomes = np.zeros((_SLICE, len(timed.child.genome)), np.int64)
     recorder = _Recorder(evaluate=encoding.evaluate, genomes=genomes)
     encoding.evaluate = Evaluate(_record, recorder)
-    twin, terms = assemble(spec, encoding), np.zeros(len(study.problem.terms))
-    _evaluate_recorded(recorder, terms)
-    bare = loop = 0.0
+    twin = assemble(spec, encoding)
+    terms = np.zeros(len(study.problem.terms))
+    _evaluate_recorded(recorder, terms)  # compiles
+
+    bare_seconds = 0.0
+    loop_seconds = 0.0
     while timed.generation < generations:
         recorder.count = 0
-        _slice(twin)
+        _evolve_a_slice(twin)
         started = time.perf_counter()
         _evaluate_recorded(recorder, terms)
-        bare += time.perf_counter() - started
-        loop += _slice(timed)
-    return Rates(timed.clock.evaluations / bare, timed.clock.evaluations / loop)
+        bare_seconds += time.perf_counter() - started
+        loop_seconds += _evolve_a_slice(timed)
+
+    bare_rate = timed.clock.evaluations / bare_seconds
+    loop_rate = timed.clock.evaluations / loop_seconds
+    return name, f"{bare_rate:,.0f}", f"{loop_rate:,.0f}", f"{loop_rate / bare_rate:.1%}"
 
 
-def _slice(search: Search) -> float:
-    search.trace.rows, started = 0, time.perf_counter()
+def _evolve_a_slice(search: Search) -> float:
+    """Returns the seconds that it took."""
+    search.trace.rows = 0
+    started = time.perf_counter()
     evolve(search, FOREVER, _SLICE)
     return time.perf_counter() - started

@@ -5,17 +5,23 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
 from operators.compiler.jit import kernel, prepare
 from operators.compiler.struct import Floats, Ints, IntTable
+from problems.contract.problem import Problem
 from problems.families.qap.cost import Costs, Matrix, evaluate
+from problems.families.qap.problem import QapProblem
+
+if TYPE_CHECKING:
+    import pygmo
 
 POPULATION = 100
-CROSSOVER_RATE, MUTATION_RATE = 0.9, 0.3
+CROSSOVER_RATE = 0.9
+MUTATION_RATE = 0.3
 PLAIN_GA = (  # our own GA, set as the peers' are
     "model=single",
     f"search={{population:{POPULATION},tournament_size:2,local_search:0,min_distance:0}}",
@@ -41,13 +47,22 @@ class Meter:
     """The objective. It counts calls, keeps the best, and knows when the CPU time is spent."""
 
     def __init__(self, a: Matrix, b: Matrix, seconds: float, target: float) -> None:
-        self.a, self.b, self.size, self._seconds, self._target = a, b, len(a), seconds, target
-        costs, self._out = Costs.of(a, b), np.zeros(1)
-        self._costs, self.best, self.evaluations = costs, np.inf, 0
-        _evaluate_rows(costs, np.arange(len(a))[None], self._out)
+        self.a = a
+        self.b = b
+        self.size = len(a)
+        self.best = np.inf
+        self.evaluations = 0
+        self._seconds = seconds
+        self._target = target
+        self._costs = Costs.of(a, b)
+        self._out = np.zeros(1)
+        self._lock = threading.Lock()
+
+        identity = np.arange(self.size)
+        _evaluate_rows(self._costs, identity[None], self._out)  # compiles
         # The compiled entry itself, which spares each call numba's look-up of argument types.
-        self._one = prepare(evaluate, costs, np.arange(len(a)), self._out)
-        self._started, self._lock = time.process_time(), threading.Lock()
+        self._one = prepare(evaluate, self._costs, identity, self._out)
+        self._started = time.process_time()
 
     def start(self) -> None:
         self._started = time.process_time()
@@ -58,13 +73,15 @@ class Meter:
         self._one(self._costs, p, out)
         cost = out.item()
         with self._lock:
-            self.best, self.evaluations = min(self.best, cost), self.evaluations + 1
+            self.best = min(self.best, cost)
+            self.evaluations += 1
         return cost
 
-    def many(self, rows: NDArray[Any]) -> Floats:
+    def many(self, rows: IntTable) -> Floats:
         out = np.zeros(len(rows))
         _evaluate_rows(self._costs, np.ascontiguousarray(rows, np.int64), out)
-        self.best, self.evaluations = min(self.best, out.min()), self.evaluations + len(rows)
+        self.best = min(self.best, out.min())
+        self.evaluations += len(rows)
         return out
 
     def spent(self) -> bool:
@@ -74,51 +91,33 @@ class Meter:
         return Found(self.best, self.evaluations, time.process_time() - self._started)
 
 
-def keeping_places(rng: np.random.Generator, first: IntTable, second: IntTable) -> IntTable:
-    """Offspring with half of the first parent's places, and the second's where those are free."""
-    rows = np.arange(len(first))[:, None]
-    kept, taken = rng.random(first.shape) < 0.5, np.zeros(first.shape, bool)
-    taken[rows, first] = kept
-    children = np.where(kept, first, np.where(taken[rows, second], -1, second))
-    taken[rows, second] |= ~kept
-    children[children < 0] = np.nonzero(~taken)[1]
-    return children
-
-
 def with_pymoo(meter: Meter, seed: int) -> None:
-    """Its GA, evaluating a population at a time.
-
-    Its own permutation operators keep orders, which suits tours. These keep places.
-    """
+    """Its GA, evaluating a population at a time."""
     from pymoo.algorithms.soo.nonconvex.ga import GA
-    from pymoo.core.crossover import Crossover
-    from pymoo.core.mutation import Mutation
-    from pymoo.core.problem import Problem
+    from pymoo.core.problem import Problem as PymooProblem
     from pymoo.core.termination import NoTermination
     from pymoo.operators.sampling.rnd import PermutationRandomSampling
 
-    class Qap(Problem):
-        def _evaluate(self, rows: Any, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+    from experiments.benchmarks.pymoo_operators import CrossoverBy, MutationBy, keeping_places
+
+    class Qap(PymooProblem):
+        def _evaluate(self, rows: IntTable, out: dict[str, Floats], **_: object) -> None:
             out["F"] = meter.many(rows)
 
     rng = np.random.default_rng(seed)
 
-    class Uniform(Crossover):
-        def _do(self, problem: Any, parents: Any, *args: Any, **kwargs: Any) -> Any:
-            return np.array([keeping_places(rng, *pair) for pair in (parents, parents[::-1])])
-
-    class Swap(Mutation):
-        def _do(self, problem: Any, rows: Any, *args: Any, **kwargs: Any) -> Any:
-            swapped, each = rows.copy(), np.arange(len(rows))
-            i, j = rng.integers(meter.size, size=(2, len(rows)))
-            swapped[each, i], swapped[each, j] = rows[each, j], rows[each, i]
-            return swapped
+    def swap(rows: IntTable) -> IntTable:
+        each = np.arange(len(rows))
+        i, j = rng.integers(meter.size, size=(2, len(rows)))
+        swapped = rows.copy()
+        swapped[each, i], swapped[each, j] = rows[each, j], rows[each, i]
+        return swapped
 
     algorithm = GA(
         pop_size=POPULATION,
         sampling=PermutationRandomSampling(),
-        crossover=Uniform(2, 2, prob=CROSSOVER_RATE),
-        mutation=Swap(prob=MUTATION_RATE),
+        crossover=CrossoverBy(partial(keeping_places, rng), CROSSOVER_RATE),
+        mutation=MutationBy(swap, MUTATION_RATE),
         eliminate_duplicates=True,
     )
     problem = Qap(n_var=meter.size, n_obj=1, xl=0, xu=meter.size - 1, vtype=int)
@@ -170,7 +169,9 @@ class _RandomKeys:
 class _InProcess:
     """A pygmo island that evolves in this process, so that all its CPU time is counted."""
 
-    def run_evolve(self, algorithm: Any, population: Any) -> tuple[Any, Any]:
+    def run_evolve(
+        self, algorithm: "pygmo.algorithm", population: "pygmo.population"
+    ) -> "tuple[pygmo.algorithm, pygmo.population]":
         return algorithm, algorithm.evolve(population)
 
 
@@ -217,11 +218,12 @@ PEERS: dict[str, Callable[[Meter, int], None]] = {
 
 
 def run_peer(
-    name: str, problem: Any, seconds: float, target: float = -np.inf, seed: int = 1
+    name: str, problem: Problem, seconds: float, target: float = -np.inf, seed: int = 1
 ) -> Found | None:
     """None if the peer is not installed."""
     from threadpoolctl import threadpool_limits
 
+    assert isinstance(problem, QapProblem)
     meter = Meter(problem.a, problem.b, seconds, target)
     try:
         with threadpool_limits(1):  # BLAS threads that spin would count as CPU time

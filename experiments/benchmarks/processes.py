@@ -1,7 +1,9 @@
 """Measuring the time and the memory of one `islands` command, with all that it starts."""
 
 import math
+import signal
 import subprocess
+import sys
 import time
 from collections.abc import Sequence
 from contextlib import suppress
@@ -10,7 +12,7 @@ from typing import NamedTuple
 
 import psutil
 
-from experiments.benchmarks.local_cluster import COMMAND
+COMMAND = str(Path(sys.executable).with_name("islands"))
 
 _LOOK_SECONDS = 1.0  # reading the memory maps is not free
 _LONGEST_SECONDS = 900
@@ -26,23 +28,44 @@ def measure(
     folder: Path,
     words: Sequence[str],
     memory_cap: float = math.inf,
-    signal_after: tuple[int, float] = (0, math.inf),
+    interrupt_after: float = math.inf,
 ) -> Measured:
-    """Run the command in `folder`, and kill it if it passes the cap. It may be sent one signal."""
-    began, peak, (number, due) = time.monotonic(), 0, signal_after
+    """Run the command in `folder`, and kill it if it passes the cap. It may be sent one Ctrl-C."""
+    began = time.monotonic()
+    interrupt_at = began + interrupt_after
+    peak = 0
     quiet = subprocess.DEVNULL
     process = psutil.Popen([COMMAND, *words], cwd=folder, stdout=quiet, stderr=quiet)
     while True:
+        until_interrupt = max(interrupt_at - time.monotonic(), 0)
         with suppress(psutil.TimeoutExpired):
-            status = process.wait(min(_LOOK_SECONDS, max(began + due - time.monotonic(), 0)))
+            status = process.wait(min(_LOOK_SECONDS, until_interrupt))
             return Measured(int(status or 0), time.monotonic() - began, peak)
+
         with suppress(psutil.Error):
-            if time.monotonic() >= began + due:
-                due = math.inf
-                process.send_signal(number)
-            family = (process, *process.children(recursive=True))
-            usages = (each.memory_full_info() for each in family)
-            peak = max(peak, sum(getattr(usage, "pss", usage.uss) for usage in usages))
+            if time.monotonic() >= interrupt_at:
+                interrupt_at = math.inf
+                process.send_signal(signal.SIGINT)
+            family = [process, *process.children(recursive=True)]
+            peak = max(peak, sum(map(_memory_of, family)))
             if peak > memory_cap or time.monotonic() > began + _LONGEST_SECONDS:
                 for each in family:
                     each.kill()
+
+
+def _memory_of(process: psutil.Process) -> int:
+    """In bytes. Shared pages count in proportion, where the system tells that."""
+    usage = process.memory_full_info()
+    return getattr(usage, "pss", usage.uss)
+
+
+def cpu_seconds(process: psutil.Process) -> float:
+    """So far, and without those of its children."""
+    times = process.cpu_times()
+    return times.user + times.system
+
+
+def islands_under(process: psutil.Process) -> list[psutil.Process]:
+    """The islands of the embedded Ray that this process has started."""
+    children = process.children(recursive=True)
+    return [child for child in children if child.name().startswith("ray::Island")]

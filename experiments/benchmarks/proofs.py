@@ -8,30 +8,50 @@ import time
 from collections.abc import Iterator
 from itertools import combinations
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import dok_array
 
+from experiments.benchmarks.arguments import add_data
 from experiments.benchmarks.common import machine, print_table, study_of
+from operators.compiler.struct import FloatTable
+from problems.families.cell_formation.problem import CellFormationProblem
+from problems.families.machine_layout.instance import Instance
+from problems.families.machine_layout.problem import MachineLayoutProblem
 
 Sum = list[tuple[int, float]]  # variables and their coefficients
+
+
+_TURNS = 4
+
+
+class _Variable(NamedTuple):
+    cost: float
+    most: float
+    is_whole: bool
+
+
+class _Constraint(NamedTuple):
+    terms: Sum
+    least: float
+    most: float
 
 
 class Programme:
     """A mixed-integer programme to be minimised. No variable is negative."""
 
     def __init__(self) -> None:
-        self._variables: list[tuple[float, float, bool]] = []
-        self._rows: list[tuple[Sum, float, float]] = []
+        self._variables: list[_Variable] = []
+        self._rows: list[_Constraint] = []
 
     def variable(self, cost: float = 0, most: float = np.inf, is_whole: bool = False) -> int:
-        self._variables.append((cost, most, is_whole))
+        self._variables.append(_Variable(cost, most, is_whole))
         return len(self._variables) - 1
 
     def require(self, terms: Sum, least: float = -np.inf, most: float = np.inf) -> None:
-        self._rows.append((terms, least, most))
+        self._rows.append(_Constraint(terms, least, most))
 
     def one_of(self, count: int) -> list[int]:
         choices = [self.variable(most=1, is_whole=True) for _ in range(count)]
@@ -39,77 +59,99 @@ class Programme:
         return choices
 
     def optimum(self) -> float:
-        costs, most, is_whole = zip(*self._variables, strict=True)
-        matrix = dok_array((len(self._rows), len(costs)))
-        for row, (terms, _, _) in enumerate(self._rows):
-            for variable, coefficient in terms:
-                matrix[row, variable] += coefficient
-        rows = LinearConstraint(matrix, *np.array([row[1:] for row in self._rows]).T)
-        limits = {"bounds": Bounds(0, most), "integrality": is_whole, "constraints": rows}
-        found = milp(costs, **limits, options={"mip_rel_gap": 0})
+        matrix = dok_array((len(self._rows), len(self._variables)))
+        for index, row in enumerate(self._rows):
+            for variable, coefficient in row.terms:
+                matrix[index, variable] += coefficient
+        lower = [row.least for row in self._rows]
+        upper = [row.most for row in self._rows]
+
+        found = milp(
+            [variable.cost for variable in self._variables],
+            bounds=Bounds(0, [variable.most for variable in self._variables]),
+            integrality=[variable.is_whole for variable in self._variables],
+            constraints=LinearConstraint(matrix, lower, upper),
+            options={"mip_rel_gap": 0},
+        )
         assert found.success, found.message
         return float(found.fun)
 
 
-def least_flow_between_cells(trips: Any, size: int) -> float:
+def least_flow_between_cells(trips: FloatTable, size: int) -> float:
     """A variable for each two machines says whether they share a cell."""
-    programme, m, shares = Programme(), len(trips), {}
-    for i, j in combinations(range(m), 2):
-        shares[i, j] = shares[j, i] = programme.variable(-trips[i, j], 1, True)
-    for i in range(m):
-        others = [j for j in range(m) if j != i]
+    programme = Programme()
+    machines = range(len(trips))
+    shares = {}
+    for i, j in combinations(machines, 2):
+        shares[i, j] = programme.variable(cost=-trips[i, j], most=1, is_whole=True)
+        shares[j, i] = shares[i, j]
+
+    for i in machines:
+        others = [j for j in machines if j != i]
         programme.require([(shares[i, j], 1) for j in others], most=size - 1)
-        for j, k in combinations(others, 2):
+        for j, k in combinations(others, 2):  # two that share a cell with a third share it too
             programme.require([(shares[i, j], 1), (shares[i, k], 1), (shares[j, k], -1)], most=1)
     return np.triu(trips, 1).sum() + programme.optimum()
 
 
-def least_flow_cost(instance: Any) -> float:
+def least_flow_cost(instance: Instance) -> float:
     """Of machines on a floor, with no clearances and none fixed."""
-    programme, n, floor = Programme(), len(instance.names), instance.floor
-    places = [[programme.variable() for _ in floor] for _ in range(n)]
-    turns = [programme.one_of(4) for _ in range(n)]
-    programme.require([(turns[0][0], 1), (turns[0][1], 1)], 1)  # the floor may be turned by half
+    programme = Programme()
+    floor = instance.floor
+    assert floor is not None
+    machines = range(len(instance.names))
+    places = [[programme.variable() for _ in floor] for _ in machines]
+    turns = [programme.one_of(_TURNS) for _ in machines]
+    programme.require([(turns[0][0], 1), (turns[0][1], 1)], least=1)  # the floor may turn by half
 
-    def point(i: int, axis: int, which: int, sign: float = 1) -> Sum:
-        """A machine's far corner, inlet or outlet: 0, 1 or 2."""
-        offsets = (np.hstack(instance.machines[i].turned(t))[2 * which + axis] for t in range(4))
-        terms = [(places[i][axis], 1), *zip(turns[i], offsets, strict=True)]
-        return [(variable, sign * coefficient) for variable, coefficient in terms]
+    def coordinate(i: int, axis: int, point: str, sign: float = 1) -> Sum:
+        terms: Sum = [(places[i][axis], sign)]
+        for turn in range(_TURNS):
+            pose = instance.machines[i].turned(turn)
+            points = {"far corner": (pose.width, pose.height), "in": pose.inlet, "out": pose.outlet}
+            terms.append((turns[i][turn], sign * points[point][axis]))
+        return terms
 
     for axis, length in enumerate(floor):
-        for i in range(n):
-            programme.require(point(i, axis, 0), most=length)
+        for i in machines:
+            programme.require(coordinate(i, axis, "far corner"), most=length)
         for i, j in np.argwhere(instance.flows):
-            way = programme.variable(instance.flows[i, j])
+            distance = programme.variable(cost=instance.flows[i, j])
             for sign in (1, -1):
-                programme.require(
-                    [(way, 1), *point(i, axis, 2, sign), *point(j, axis, 1, -sign)], 0
-                )
-    for i, j in combinations(range(n), 2):
-        ways = ((i, j, 0), (j, i, 0), (i, j, 1), (j, i, 1))
-        for side, (a, b, axis) in zip(programme.one_of(4), ways, strict=True):
-            clear = [*point(a, axis, 0), (places[b][axis], -1), (side, floor[axis])]
-            programme.require(clear, most=floor[axis])
+                ends = coordinate(i, axis, "out", sign) + coordinate(j, axis, "in", -sign)
+                programme.require([(distance, 1), *ends], least=0)
+
+    for i, j in combinations(machines, 2):  # one of the two lies before the other, on some axis
+        orders = ((i, j, 0), (j, i, 0), (i, j, 1), (j, i, 1))
+        for chosen, (before, after, axis) in zip(programme.one_of(4), orders, strict=True):
+            overlap = [*coordinate(before, axis, "far corner"), (places[after][axis], -1)]
+            programme.require([*overlap, (chosen, floor[axis])], most=floor[axis])
     return programme.optimum()
 
 
 def _proofs(data: Path) -> Iterator[tuple[str, float]]:
     for name, size in (("seifoddini30", 6), ("seifoddini30", 9), ("harhalakis20", 7)):
-        cells: Any = study_of("problem=cell_formation", f"problem.instance={name}").problem
+        cells = study_of("problem=cell_formation", f"problem.instance={name}").problem
+        assert isinstance(cells, CellFormationProblem)
         yield f"{name}, cells of at most {size}", least_flow_between_cells(cells.trips, size)
     for name in ("wel6", "wel6_open"):
         path = data / "papers" / f"{name}.yaml"
-        shop: Any = study_of("problem=machine_layout", f"problem.instance={path}").problem
+        shop = study_of("problem=machine_layout", f"problem.instance={path}").problem
+        assert isinstance(shop, MachineLayoutProblem)
         yield name, least_flow_cost(shop.instance)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, metavar="DATA")
-    proofs, started = _proofs(parser.parse_args().data), time.perf_counter()
+    add_data(parser)
+    data = parser.parse_args().data
+
     print(machine())
-    rows = ((n, f"{value:.6g}", f"{time.perf_counter() - started:.0f} s") for n, value in proofs)
+    started = time.perf_counter()
+    rows = (
+        (name, f"{optimum:.6g}", f"{time.perf_counter() - started:.0f} s")
+        for name, optimum in _proofs(data)
+    )
     print_table(("Case", "Optimum", "Time so far"), rows)
 
 

@@ -10,11 +10,19 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from experiments.benchmarks import references
-from experiments.benchmarks.common import machine, print_table, study_of
+from experiments.benchmarks.arguments import add_data, add_only
+from experiments.benchmarks.common import (
+    Cells,
+    cost_of,
+    is_feasible,
+    machine,
+    print_figures,
+    print_table,
+    run_on,
+    runtime_named,
+)
 from experiments.benchmarks.references import PublicInstance, instances_of
-from experiments.config.schema import RuntimeConfig
-from experiments.runs.runtimes import open_runtime
-from islands.runtimes.base import Runtime, run_study
+from islands.runtimes.base import Runtime
 
 _SEEDS = (1, 2, 3)
 _AREAS = ("04O7", "11Ba12", "20SC30", "22Du62")
@@ -28,7 +36,7 @@ class Records:
     seconds: float
     chosen: list[str] | None  # instances
 
-    def _row(self, instance: PublicInstance) -> tuple[str, ...]:
+    def _row(self, instance: PublicInstance) -> Cells:
         attempts = [instance.attempt(self.runtime, self.seconds, seed) for seed in _SEEDS]
         costs = ", ".join(f"{round(each.cost, 2):.10g}" for each in attempts)
         gap = statistics.mean(instance.gap(each.cost) for each in attempts)
@@ -48,30 +56,33 @@ class Records:
         self._table(instances[name] for name in _AREAS)
 
     def device(self) -> None:
-        costs = []
-        for seed in _SEEDS:
-            given = ("problem.instance=sorter", f"budget.seconds={self.seconds}", f"seed={seed}")
-            best = run_study(study_of(*given), self.runtime).best
-            assert best and best.feasible
-            costs.append(best.objective)
-        row = ("sorter", ", ".join(f"{cost:g}" for cost in costs), f"{statistics.mean(costs):.1f}")
-        print_table(("Instance", "Costs, seeds 1 to 3", "Mean"), [row])
+        given = ("problem.instance=sorter", f"budget.seconds={self.seconds}")
+        results = [run_on(self.runtime, *given, f"seed={seed}") for seed in _SEEDS]
+        assert all(map(is_feasible, results))
+        costs = [cost_of(result) for result in results]
+        print_figures(
+            {
+                "Instance": "sorter",
+                "Costs, seeds 1 to 3": ", ".join(f"{cost:g}" for cost in costs),
+                "Mean": f"{statistics.mean(costs):.1f}",
+            }
+        )
 
 
 def main() -> None:
-    parts = ("qap", "areas", "device")
+    parts = {"qap": Records.qap, "areas": Records.areas, "device": Records.device}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, metavar="DATA")
-    parser.add_argument("--only", nargs="+", choices=parts, default=parts)
+    add_data(parser)
+    add_only(parser, parts)
     parser.add_argument("--instances", nargs="+", metavar="NAME", help="by default all")
     parser.add_argument("--seconds", type=float, default=60, help="of each run")
     arguments = parser.parse_args()
+
     print(machine())
-    with open_runtime(RuntimeConfig(name="ray")) as runtime:
-        for part in arguments.only:
-            getattr(
-                Records(arguments.data, runtime, arguments.seconds, arguments.instances), part
-            )()
+    with runtime_named("ray") as runtime:
+        records = Records(arguments.data, runtime, arguments.seconds, arguments.instances)
+        for name in arguments.only:
+            parts[name](records)
 
 
 if __name__ == "__main__":

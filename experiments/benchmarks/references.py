@@ -10,11 +10,11 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypedDict
 
 from experiments.benchmarks import recomputing
-from experiments.benchmarks.common import study_of
-from islands.runtimes.base import Runtime, run_study
+from experiments.benchmarks.common import run_on
+from islands.runtimes.base import Runtime
 from problems.contract.problem import Layout
 
 BEST_FOUND = Path(__file__).with_name("best_found.json")
@@ -42,9 +42,20 @@ AREAS = PublicSet(
 ROWS = PublicSet("row", "multirow/{}.txt", ("multirow/best_known.csv",), recomputing.rows_cost)
 
 
-def best_found() -> dict[str, Any]:
-    """The `cost` and the `layout`, by the instance's name."""
+class FoundLayout(TypedDict):
+    cost: float
+    layout: Layout
+
+
+def best_found() -> dict[str, FoundLayout]:
+    """By the instance's name."""
     return json.loads(BEST_FOUND.read_text(encoding="utf-8"))
+
+
+def read_rows(path: Path) -> list[dict[str, str]]:
+    """The rows of a CSV file that comes with the public instances."""
+    with path.open(encoding="utf-8") as stream:
+        return list(csv.DictReader(stream))
 
 
 class Attempt(NamedTuple):
@@ -61,7 +72,8 @@ class PublicInstance:
 
     @property
     def reference(self) -> float:
-        return min(self.published, best_found().get(self.name, {}).get("cost", math.inf))
+        found = best_found().get(self.name)
+        return min(self.published, found["cost"]) if found else self.published
 
     def gap(self, cost: float) -> float:
         """As a share of the reference value."""
@@ -74,9 +86,10 @@ class PublicInstance:
         given += [f"budget.seconds={seconds}", f"seed={seed}"]
         if stop:
             given.append(f"budget.target={self.published + _ROUNDING}")
-        result = run_study(study_of(*given), runtime)
+        result = run_on(runtime, *given)
         if not (result.best and result.best.feasible):
             return Attempt(math.inf, result.seconds)
+
         cost = self.belongs_to.cost(self.path, result.best.layout)
         assert math.isclose(cost, result.best.objective), (cost, result.best.objective)
         if cost < self.reference - _ROUNDING:
@@ -86,7 +99,7 @@ class PublicInstance:
         return Attempt(cost, result.seconds)
 
     def keep(self, cost: float, layout: Layout) -> None:
-        found = best_found() | {self.name: {"cost": cost, "layout": layout}}
+        found = best_found() | {self.name: FoundLayout(cost=cost, layout=layout)}
         lines = [f"{json.dumps(name)}: {json.dumps(found[name])}" for name in sorted(found)]
         BEST_FOUND.write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")
 
@@ -95,10 +108,10 @@ def instances_of(public: PublicSet, data: Path) -> dict[str, PublicInstance]:
     """Those that have both a file and a published value."""
     published: dict[str, float] = {}
     for listing in public.lists:
-        with (data / listing).open(encoding="utf-8") as stream:
-            for row in csv.DictReader(stream):
-                name = row["instance"]
-                published[name] = min(float(row["value"]), published.get(name, math.inf))
+        for row in read_rows(data / listing):
+            name = row["instance"]
+            published[name] = min(float(row["value"]), published.get(name, math.inf))
+
     found = (
         PublicInstance(name, data / public.instances.format(name), value, public)
         for name, value in sorted(published.items())

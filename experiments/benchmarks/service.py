@@ -1,23 +1,30 @@
 """Sweeps' use of the cores, the cost of checkpoints, and how far the islands scale."""
 
-import statistics
 import subprocess
-import tempfile
 import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Future
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import psutil
 
-from experiments.benchmarks.common import plan_of, print_table, run_parts, study_of
-from experiments.benchmarks.local_cluster import COMMAND
-from experiments.config.schema import RuntimeConfig
+from experiments.benchmarks.arguments import run_parts
+from experiments.benchmarks.common import (
+    Cells,
+    median_seconds,
+    plan_of,
+    print_figures,
+    print_table,
+    run_inline,
+    runtime_named,
+    study_of,
+    temporary_folder,
+)
+from experiments.benchmarks.processes import COMMAND, cpu_seconds, islands_under
 from experiments.results import storage
 from experiments.results.checkpoints import Checkpoints
 from experiments.runs import runner
-from experiments.runs.runtimes import open_runtime
 from islands.control.checkpoint import Checkpoint
 from islands.control.coordinator import Coordinator, Epoch
 from islands.control.dispatch import beginning
@@ -29,46 +36,69 @@ from islands.schedule import Schedule
 
 _SWEPT = "budget.generations=45000"  # about 2 s of search on two cores
 _RUNS = 40
+_MANY_ISLANDS = 32
+_NO_PROGRESS = Progress._make(0 for _ in Progress._fields)
 
 
-def _cpu_seconds(process: psutil.Process) -> tuple[float, float]:
-    """Those of the whole machine, and those of the islands under `process`."""
-    times = psutil.cpu_times()
-    islands = [p for p in process.children(recursive=True) if p.name().startswith("ray::Island")]
-    busy = times.user + times.system
-    busy += getattr(times, "nice", 0)  # Ray lowers its workers' priority, where it can
-    return busy, sum(sum(p.cpu_times()[:2]) for p in islands)
+class _Clocks(NamedTuple):
+    """Readings in seconds."""
+
+    wall: float
+    busy: float  # the CPU time of the whole machine
+    islands: float  # that of a sweep's islands
+
+    @classmethod
+    def read(cls, sweep: psutil.Process) -> "_Clocks":
+        wall = time.perf_counter()
+        times = psutil.cpu_times()
+        busy = times.user + times.system
+        busy += getattr(times, "nice", 0)  # Ray lowers its workers' priority, where it can
+        return cls(wall, busy, sum(map(cpu_seconds, islands_under(sweep))))
+
+
+def _clocked_sweep(folder: Path) -> tuple[_Clocks, _Clocks]:
+    """The clocks as the first run ends, and as the last but one does."""
+    command = [COMMAND, "sweep", _SWEPT, f"seed=range({_RUNS})", "output=sweep"]
+    process = psutil.Popen(
+        command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
+    )
+    readings = []
+    for line in process.stderr:
+        if line.startswith(("[1/", f"[{_RUNS - 1}/")):
+            readings.append(_Clocks.read(process))
+    process.wait()
+    first, last = readings
+    return first, last
 
 
 def sweep() -> None:
-    """From the first run's end to the last's, with MLflow, reports and checkpoints on."""
-    with tempfile.TemporaryDirectory() as scratch:
-        command = [COMMAND, "sweep", _SWEPT, f"seed=range({_RUNS})", "output=sweep"]
-        process = psutil.Popen(
-            command, cwd=scratch, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
-        )
-        marks = [
-            (time.perf_counter(), *_cpu_seconds(process))
-            for line in process.stderr or ()
-            if line.startswith((b"[1/", b"[%d/" % (_RUNS - 1)))
-        ]
-        process.wait()
-        swept = storage.read_table(Path(scratch, "sweep", "runs.parquet"))[
-            "fingerprint"
-        ].to_pylist()
-    wall, busy, islands = (after - before for before, after in zip(*marks, strict=True))
-    alone = [run_study(study_of(_SWEPT, f"seed={seed}"), InlineRuntime()) for seed in range(_RUNS)]
-    same = sum(result.fingerprint == each for result, each in zip(alone, swept, strict=True))
-    shares = (f"{seconds / wall / (psutil.cpu_count() or 1):.1%}" for seconds in (busy, islands))
-    each = f"{statistics.median(result.seconds for result in alone):.1f} s"
-    header = ("A run alone", "In the sweep", "Cores busy", "In islands", "Fingerprints as alone")
-    print_table(header, [(each, f"{wall / (_RUNS - 2):.1f} s", *shares, f"{same} of {_RUNS}")])
+    """A sweep with MLflow, reports and checkpoints on, beside each of its runs alone."""
+    with temporary_folder() as folder:
+        first, last = _clocked_sweep(folder)
+        runs = storage.read_table(folder / "sweep" / "runs.parquet")
+        fingerprints = runs["fingerprint"].to_pylist()
+    alone = [run_inline(_SWEPT, f"seed={seed}") for seed in range(_RUNS)]
+    same = sum(run.fingerprint == swept for run, swept in zip(alone, fingerprints, strict=True))
+
+    wall = last.wall - first.wall
+    core_seconds = wall * (psutil.cpu_count() or 1)
+    print_figures(
+        {
+            "A run alone": f"{median_seconds(alone):.1f} s",
+            "In the sweep": f"{wall / (_RUNS - 2):.1f} s",
+            "Cores busy": f"{(last.busy - first.busy) / core_seconds:.1%}",
+            "In islands": f"{(last.islands - first.islands) / core_seconds:.1%}",
+            "Fingerprints as alone": f"{same} of {_RUNS}",
+        }
+    )
 
 
 class _TimedHooks:
     def __init__(self, checkpoints: Checkpoints) -> None:
-        self._checkpoints, self._reported = checkpoints, 0.0
-        self.seconds, self.count = 0.0, 0
+        self._checkpoints = checkpoints
+        self._reported = 0.0
+        self.seconds = 0.0
+        self.count = 0
 
     def on_report(self, report: Report) -> None:
         self._reported = time.perf_counter()
@@ -81,40 +111,38 @@ class _TimedHooks:
 
 
 def checkpoints() -> None:
-    with (
-        open_runtime(RuntimeConfig(name="ray")) as runtime,
-        tempfile.TemporaryDirectory() as scratch,
-    ):
+    with runtime_named("ray") as runtime, temporary_folder() as folder:
         plan = plan_of("budget.generations=400000")
-        timed = _TimedHooks(Checkpoints(runner.prepare(plan, scratch), plan))
+        timed = _TimedHooks(Checkpoints(runner.prepare(plan, str(folder)), plan))
         result = run_study(plan.study, runtime, Hooks(timed.on_report, timed.on_checkpoint))
-        size = max(path.stat().st_size for path in Path(scratch).rglob("*.ckpt"))
-    row = (
-        f"{result.seconds:.1f} s",
-        timed.count,
-        f"{size / 2**20:.1f} MB",
-        f"{timed.seconds * 1e3:.0f} ms",
+        size = max(path.stat().st_size for path in folder.rglob("*.ckpt"))
+    print_figures(
+        {
+            "Run": f"{result.seconds:.1f} s",
+            "Checkpoints": timed.count,
+            "Largest": f"{size / 2**20:.1f} MB",
+            "Fetching and writing": f"{timed.seconds * 1e3:.0f} ms",
+            "Share of the run": f"{timed.seconds / result.seconds:.2%}",
+        }
     )
-    header = ("Run", "Checkpoints", "Largest", "Fetching and writing", "Share of the run")
-    print_table(header, [(*row, f"{timed.seconds / result.seconds:.2%}")])
 
 
 def many_islands() -> None:
-    study = study_of(
-        "islands=32", "budget.generations=12000", "migration={first:3000,interval:3000}"
-    )
-    with open_runtime(RuntimeConfig(name="ray")) as runtime:
+    migration = "migration={first:3000,interval:3000}"
+    study = study_of(f"islands={_MANY_ISLANDS}", "budget.generations=12000", migration)
+    with runtime_named("ray") as runtime:
         started = time.perf_counter()
         result = run_study(study, runtime)
         start_up = time.perf_counter() - started - result.seconds
-    same = result.fingerprint == run_study(study, InlineRuntime()).fingerprint
-    row = (
-        32,
-        f"{start_up:.0f} s",
-        f"{result.evaluations / result.seconds:,.0f}",
-        "yes" if same else "NO",
+    is_same = result.fingerprint == run_study(study, InlineRuntime()).fingerprint
+    print_figures(
+        {
+            "Island actors": _MANY_ISLANDS,
+            "Start-up": f"{start_up:.0f} s",
+            "Evaluations/s": f"{result.evaluations / result.seconds:,.0f}",
+            "Fingerprint as inline": "yes" if is_same else "NO",
+        }
     )
-    print_table(("Island actors", "Start-up", "Evaluations/s", "Fingerprint as inline"), [row])
 
 
 class _StandIn:
@@ -123,9 +151,9 @@ class _StandIn:
     def __init__(self, index: int) -> None:
         self._index = index
 
-    def advance(self, order: Order, parcels: Sequence[Any]) -> Epoch:
+    def advance(self, order: Order, parcels: Sequence[object]) -> Epoch:
         report: Future[Report] = Future()
-        report.set_result(Report(self._index, Progress(order.until, *[0] * 9), True))
+        report.set_result(Report(self._index, _NO_PROGRESS._replace(generation=order.until), True))
         return Epoch(report, "parcel", "state")
 
     def halt(self) -> None:
@@ -144,7 +172,7 @@ def _seconds_per_migration(islands: int, edges: tuple[topology.Edge, ...]) -> fl
 
 
 def coordinator() -> None:
-    def rows() -> Iterator[tuple[object, ...]]:
+    def rows() -> Iterator[Cells]:
         for name in ("ring", "torus", "fully_connected"):
             for islands in (10, 100, 1000):
                 edges = topology.edges(name, islands)

@@ -11,7 +11,6 @@ import json
 import os
 import subprocess
 import sys
-import tempfile
 from collections.abc import Iterator
 from contextlib import closing
 from fnmatch import fnmatch
@@ -20,7 +19,7 @@ from typing import NamedTuple
 
 import yaml
 
-from experiments.benchmarks.common import machine, print_table
+from experiments.benchmarks.common import Cells, machine, print_table, temporary_folder
 from experiments.benchmarks.side_by_side_cases import CASES
 
 _THIS_CHECKOUT = Path(__file__).parents[2]
@@ -95,7 +94,7 @@ class Comparison(NamedTuple):
     this_seconds: float
     agrees: bool
 
-    def cells(self) -> tuple[str, ...]:
+    def cells(self) -> Cells:
         return (
             f"{self.work:,}",
             f"{self.other_seconds:.3f}",
@@ -130,12 +129,12 @@ def _comparisons(
     checkout: Path, names: list[str], seconds: float, rounds: int
 ) -> Iterator[tuple[str, Comparison]]:
     with (
-        tempfile.TemporaryDirectory(prefix="islands-") as scratch,
-        closing(Side(checkout, Path(scratch))) as other,
-        closing(Side(_THIS_CHECKOUT, Path(scratch))) as this,
+        temporary_folder() as scratch,
+        closing(Side(checkout, scratch)) as other,
+        closing(Side(_THIS_CHECKOUT, scratch)) as this,
     ):
         for name in names:
-            folder = Path(scratch, name)
+            folder = scratch / name
             folder.mkdir()
             config = folder / "config.yaml"
             other.write_config([*CASES[name].overrides(folder), *_ONE_ISLAND], config)
@@ -166,7 +165,7 @@ def main() -> None:
     names = _chosen(arguments.only)
     differing = []
 
-    def rows() -> Iterator[tuple[str, ...]]:
+    def rows() -> Iterator[Cells]:
         comparisons = _comparisons(arguments.checkout, names, arguments.seconds, arguments.rounds)
         for name, comparison in comparisons:
             if not comparison.agrees:

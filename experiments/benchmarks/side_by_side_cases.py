@@ -8,10 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from experiments.benchmarks import generated_halls, large_instances
-from experiments.benchmarks.large_instances import write_document, write_numbers
+from experiments.benchmarks.generated_tables import symmetric
+from experiments.benchmarks.instance_files import write_document, write_numbers
 from operators.compiler.struct import IntTable
 
-_SMALL, _LARGE = 12, 100  # things in a hall
+_SMALL = 12  # things in a hall
+_LARGE = 100
 _ROUTED = "problem.distance=routed problem.vehicle_width=1"
 
 
@@ -28,15 +30,10 @@ class Case(NamedTuple):
         return overrides
 
 
-def _symmetric(table: IntTable) -> IntTable:
-    upper = np.triu(table, 1)
-    return upper + upper.T
-
-
 def _sparse_flows(n: int) -> IntTable:
     """About four partners for each facility."""
     rng = np.random.default_rng(n)
-    return _symmetric(rng.integers(1, 10, (n, n)) * (rng.random((n, n)) < 4 / n))
+    return symmetric(rng.integers(1, 10, (n, n)) * (rng.random((n, n)) < 4 / n))
 
 
 def _qap_of_blocks(folder: Path) -> Path:
@@ -47,7 +44,7 @@ def _qap_of_blocks(folder: Path) -> Path:
     apart = np.abs(blocks[:, None] - blocks)
     flows = np.where(apart == 0, rng.integers(40, 100, (n, n)), rng.integers(0, 3, (n, n)))
     distances = rng.integers(1, 5, (n, n)) + 60 * apart
-    return write_numbers(folder, n, _symmetric(flows), _symmetric(distances))
+    return write_numbers(folder, n, symmetric(flows), symmetric(distances))
 
 
 def _sparse_qap(folder: Path) -> Path:
@@ -74,7 +71,7 @@ def _departments_in_hall(count: int, folder: Path) -> Path:
 
 def _plant_in_hall(folder: Path) -> Path:
     departments = {f"D{k}": {"width": 5 + k % 4, "length": 4 + k % 3} for k in range(8)}
-    flows = [["raw", "D0", 9], ["D7", "product", 9]]
+    flows = [["Dock", "D0", 9], ["D7", "Dock", 9]]
     flows += [[f"D{k}", f"D{(3 * k + 1) % 8}", 2 + k] for k in range(8)]
     tables = {"departments": departments, "flows": flows}
     return write_document(folder, generated_halls.hall("L", floor=1200) | tables)

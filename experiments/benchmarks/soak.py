@@ -7,19 +7,21 @@ MLflow fail too. That needs root, and the moto_server of `pip install 'moto[serv
 import argparse
 import random
 import sys
-import tempfile
 import time
 from collections import Counter
 from contextlib import closing
-from pathlib import Path
 
 from experiments.benchmarks import soak_jobs
-from experiments.benchmarks.common import machine, print_table, study_of
+from experiments.benchmarks.arguments import add_hosts
+from experiments.benchmarks.common import (
+    machine,
+    print_figures,
+    run_inline,
+    temporary_folder,
+)
 from experiments.benchmarks.local_cluster import VICTIMS, Driver, LocalCluster, local_cluster
 from experiments.results import run_folder
 from experiments.results.summary import RunSummary
-from islands.runtimes.base import run_study
-from islands.runtimes.inline import InlineRuntime
 
 _STUDY = (
     "islands=2",
@@ -41,41 +43,57 @@ def _disturb(cluster: LocalCluster, driver: Driver, rng: random.Random, most: in
             break
         if victim == "driver":
             driver.kill_and_resume()
-        kills[victim] += victim == "driver" or cluster.kill(victim, rng)
+            kills[victim] += 1
+        elif cluster.kill(victim, rng):
+            kills[victim] += 1
     return kills
+
+
+def _ended_as_undisturbed(driver: Driver, study: tuple[str, ...]) -> bool:
+    if driver.process.wait() != 0:
+        return False
+    summary = RunSummary.read(driver.folder / run_folder.RESULT)
+    return summary.fingerprint == run_inline(*study).fingerprint
+
+
+def _soak(least_kills: int, seed: int) -> bool:
+    """Returns whether every run ended with its undisturbed fingerprint."""
+    rng = random.Random(seed)
+    kills = Counter[str]()
+    runs = 0
+    lost = 0
+    with local_cluster(nodes=2) as cluster, temporary_folder() as folder:
+        where = ("tracking=none", f"runtime.address={cluster.address}")
+        while kills.total() < least_kills:
+            runs += 1
+            study = (*_STUDY, f"seed={runs}")
+            with closing(Driver(folder / f"run{runs}", "run", *study, *where)) as driver:
+                kills += _disturb(cluster, driver, rng, least_kills - kills.total())
+                if not _ended_as_undisturbed(driver, study):
+                    lost += 1
+                    print(driver.log.read_text(), file=sys.stderr)
+            progress = f"run {runs}: {kills.total()} kills so far, {lost} lost"
+            print(progress, file=sys.stderr, flush=True)
+
+    print(machine())
+    by_victim = {f"{victim} kills": kills[victim] for victim in VICTIMS}
+    print_figures({**by_victim, "runs": runs, "lost or changed": lost})
+    return lost == 0
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--kills", type=int, default=50)
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--hosts", metavar="MOTO_SERVER", help="the path of that program")
+    add_hosts(parser)
     parser.add_argument("--faults", type=int, default=200, help="with --hosts")
     arguments = parser.parse_args()
+
     if arguments.hosts:
-        sys.exit(not soak_jobs.soak(arguments.hosts, arguments.faults, arguments.seed))
-    rng, kills, runs, lost = random.Random(arguments.seed), Counter[str](), 0, 0
-    with local_cluster(nodes=2) as cluster, tempfile.TemporaryDirectory() as scratch:
-        while kills.total() < arguments.kills:
-            runs += 1
-            study, folder = (*_STUDY, f"seed={runs}"), Path(scratch, f"run{runs}")
-            where = ("tracking=none", f"runtime.address={cluster.address}")
-            with closing(Driver(folder, "run", *study, *where)) as driver:
-                kills += _disturb(cluster, driver, rng, arguments.kills - kills.total())
-                ended = driver.process.wait() == 0
-            expected = run_study(study_of(*study), InlineRuntime()).fingerprint
-            if not ended or RunSummary.read(folder / run_folder.RESULT).fingerprint != expected:
-                lost += 1
-                print(driver.log.read_text(), file=sys.stderr)
-            print(
-                f"run {runs}: {kills.total()} kills so far, {lost} lost",
-                file=sys.stderr,
-                flush=True,
-            )
-    print(machine())
-    header = (*(f"{victim} kills" for victim in VICTIMS), "runs", "lost or changed")
-    print_table(header, [(*(kills[victim] for victim in VICTIMS), runs, lost)])
-    sys.exit(lost > 0)
+        is_sound = soak_jobs.soak(arguments.hosts, arguments.faults, arguments.seed)
+    else:
+        is_sound = _soak(arguments.kills, arguments.seed)
+    sys.exit(0 if is_sound else 1)
 
 
 if __name__ == "__main__":

@@ -6,11 +6,11 @@ import os
 import statistics
 import subprocess
 import sys
-import tempfile
 import time
 from pathlib import Path
+from typing import NamedTuple
 
-from experiments.benchmarks.common import machine, print_table
+from experiments.benchmarks.common import Cells, machine, print_table, temporary_folder
 
 _BARE = """
 import tempfile, pathlib, ray
@@ -28,17 +28,40 @@ with tempfile.TemporaryDirectory() as home:
     ray.get([actor.answer.remote() for actor in actors])
     ray.shutdown()
 """
-_RUN = ["-P", "-c", "from experiments.cli import script; script()", "run"]
+_RUN = ["-P", "-c", "from experiments.cli import script; script()", "run", "budget.generations=10"]
+_INLINE = ["runtime=inline", "tracking=none"]
 _PACKAGES = ("experiments", "islands", "operators", "problems")
-_TEN, _INLINE = "budget.generations=10", ["runtime=inline", "tracking=none"]
 
 
-def _seconds(arguments: list[str], checkout: Path | None, folder: Path) -> float:
-    environment = os.environ | ({"PYTHONPATH": str(checkout.absolute())} if checkout else {})
-    started = time.perf_counter()
-    command = [sys.executable, *arguments]
-    subprocess.run(command, cwd=folder, env=environment, check=True, capture_output=True)
-    return time.perf_counter() - started
+class Command(NamedTuple):
+    arguments: list[str]  # of Python
+    checkout: Path | None = None  # if it is not this one
+
+    def seconds_in(self, folder: Path) -> float:
+        environment = dict(os.environ)
+        if self.checkout:
+            environment["PYTHONPATH"] = str(self.checkout.absolute())
+        command = [sys.executable, *self.arguments]
+        started = time.perf_counter()
+        subprocess.run(command, cwd=folder, env=environment, check=True, capture_output=True)
+        return time.perf_counter() - started
+
+
+def _runs_of(version: str, checkout: Path | None) -> dict[str, Command]:
+    return {
+        f"{version}, Ray and MLflow": Command(_RUN, checkout),
+        f"{version}, inline and untracked": Command([*_RUN, *_INLINE], checkout),
+    }
+
+
+def _compile_bytecode(checkout: Path) -> None:
+    """As an installer does."""
+    for package in _PACKAGES:
+        compileall.compile_dir(checkout / package, quiet=1)
+
+
+def _row(name: str, times: list[float]) -> Cells:
+    return name, f"{statistics.median(times):.1f}", f"{min(times):.1f}", f"{max(times):.1f}"
 
 
 def main() -> None:
@@ -46,27 +69,23 @@ def main() -> None:
     parser.add_argument("--release", type=Path, help="a checkout of the release to compare with")
     parser.add_argument("--rounds", type=int, default=5)
     arguments = parser.parse_args()
-    cases: dict[str, tuple[list[str], Path | None]] = {"bare Ray script": (["-c", _BARE], None)}
-    for name, checkout in {"this version": None, "release": arguments.release}.items():
-        if checkout or name != "release":
-            cases[f"{name}, Ray and MLflow"] = [*_RUN, _TEN], checkout
-            cases[f"{name}, inline and untracked"] = [*_RUN, _TEN, *_INLINE], checkout
-    for checkout in filter(None, (Path(__file__).parents[2], arguments.release)):
-        for package in _PACKAGES:  # as an installer does
-            compileall.compile_dir(checkout / package, quiet=1)
-    times = {name: list[float]() for name in cases}
-    with tempfile.TemporaryDirectory(prefix="islands-") as scratch:
-        for _ in range(arguments.rounds + 1):  # the first round compiles, and makes the store
-            for name, case in cases.items():
-                times[name].append(_seconds(*case, Path(scratch)))
+
+    commands = {"bare Ray script": Command(["-c", _BARE])} | _runs_of("this version", None)
+    _compile_bytecode(Path(__file__).parents[2])
+    if arguments.release:
+        commands |= _runs_of("release", arguments.release)
+        _compile_bytecode(arguments.release)
+
+    times: dict[str, list[float]] = {name: [] for name in commands}
+    with temporary_folder() as folder:
+        for command in commands.values():  # to compile the kernels, and to make the store
+            command.seconds_in(folder)
+        for _ in range(arguments.rounds):
+            for name, command in commands.items():
+                times[name].append(command.seconds_in(folder))
+
     print(machine())
-    print_table(
-        ["", "median, s", "least", "most"],
-        (
-            [name, *(f"{of(each[1:]):.1f}" for of in (statistics.median, min, max))]
-            for name, each in times.items()
-        ),
-    )
+    print_table(["", "median, s", "least", "most"], [_row(name, times[name]) for name in times])
 
 
 if __name__ == "__main__":

@@ -9,6 +9,23 @@ from experiments.benchmarks.common import machine, print_table, study_of
 from islands.runtimes.base import run_study
 from islands.runtimes.inline import InlineRuntime
 
+_OURS = "layout-islands"
+_LIBRARIES = ("pymoo", "DEAP", "pygmo")
+
+
+def _median_rates(instance: str, seconds: float, rounds: int) -> dict[str, float]:
+    """By library, without those that are not installed."""
+    given = ("problem=qap", f"problem.instance={instance}", f"budget.seconds={seconds}")
+    study = study_of(*given, *peers.PLAIN_GA)
+    rates = defaultdict(list)
+    for _ in range(rounds):
+        result = run_study(study, InlineRuntime())
+        rates[_OURS].append(result.evaluations / result.seconds)
+        for name in _LIBRARIES:
+            if found := peers.run_peer(name, study.problem, seconds):
+                rates[name].append(found.evaluations / found.seconds)
+    return {name: statistics.median(values) for name, values in rates.items()}
+
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
@@ -16,20 +33,9 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=2)
     parser.add_argument("--rounds", type=int, default=3)
     arguments = parser.parse_args()
-    instance = f"problem.instance={arguments.instance}"
-    budget = f"budget.seconds={arguments.seconds}"
-    study, rates = study_of("problem=qap", instance, budget, *peers.PLAIN_GA), defaultdict(list)
-    for _ in range(arguments.rounds):
-        result = run_study(study, InlineRuntime())
-        rates["layout-islands"].append(result.evaluations / result.seconds)
-        for name in ("pymoo", "DEAP", "pygmo"):
-            if found := peers.run_peer(name, study.problem, arguments.seconds):
-                rates[name].append(found.evaluations / found.seconds)
-    medians = {name: statistics.median(values) for name, values in rates.items()}
-    rows = [
-        (n, f"{rate:,.0f}", f"{medians['layout-islands'] / rate:.1f}")
-        for n, rate in medians.items()
-    ]
+
+    rates = _median_rates(arguments.instance, arguments.seconds, arguments.rounds)
+    rows = [(name, f"{rate:,.0f}", f"{rates[_OURS] / rate:.1f}") for name, rate in rates.items()]
     print(machine())
     print_table(("Library", "Evaluations/s", "Ours over theirs"), rows)
 

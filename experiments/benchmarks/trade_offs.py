@@ -1,28 +1,39 @@
 """`model=pareto` beside pymoo's NSGA-II at equal CPU time, and the interval of a noisy best."""
 
 import functools
-import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from scipy import stats
 
 from experiments.api.functions import minimize
-from experiments.benchmarks.common import print_table, run_parts, study_of
-from experiments.benchmarks.peers import CROSSOVER_RATE, POPULATION, keeping_places
+from experiments.benchmarks.arguments import run_parts
+from experiments.benchmarks.common import (
+    TEN_SEEDS,
+    Cells,
+    print_figures,
+    print_table,
+    study_of,
+    temporary_folder,
+)
+from experiments.benchmarks.peers import CROSSOVER_RATE, POPULATION
 from experiments.comparison.hypervolume import Front, shares
 from islands.runtimes.base import run_study
 from islands.runtimes.inline import InlineRuntime
 from islands.study import Study
 from operators.compiler.jit import kernel
-from operators.compiler.struct import FloatTable, IntTable, Struct
-from operators.genome import Permutation, offsets
+from operators.compiler.struct import FloatTable, Ints, IntTable, Struct
+from operators.genome import Permutation, Segment, offsets
 from operators.judge import Evaluate
 
-SEEDS, SECONDS = range(1, 11), 1.5  # of the clock; pymoo then gets the CPU time that we took
+if TYPE_CHECKING:
+    from pymoo.core.algorithm import Algorithm
+    from pymoo.core.problem import Problem
+
+SECONDS = 1.5  # of the clock; pymoo then gets the CPU time that we took
 MUTATION_RATES = (0.3, 0.9)  # pymoo is credited with the better
 NOISY_SEEDS = range(1, 201)
 
@@ -67,67 +78,89 @@ def _score_rows(scorer: _Scorer, rows: IntTable, terms: FloatTable, violations: 
         violations[i, 0] = scorer.evaluate(rows[i], terms[i])
 
 
-def _on_our_encoding(study: Study, mutation_rate: float, seed: int) -> tuple[Any, Any]:
-    """NSGA-II on our genome and compiled scorer, with operators that take a population at once."""
-    from pymoo.algorithms.moo.nsga2 import NSGA2
-    from pymoo.core.crossover import Crossover
-    from pymoo.core.mutation import Mutation
-    from pymoo.core.problem import Problem
+class _Rival(NamedTuple):
+    """NSGA-II, ready to be set up."""
 
-    encoding, rng = study.problem.encoding(study.islands[0].encoding), np.random.default_rng(seed)
-    scorer, ends = _Scorer(evaluate=encoding.evaluate), offsets(encoding.segments)
-    parts = [*zip(encoding.segments, map(slice, ends, ends[1:]), strict=False)]
-    choices = np.concatenate([segment.choices() for segment in encoding.segments])
+    problem: "Problem"
+    algorithm: "Algorithm"
 
-    class Ours(Problem):
-        def _evaluate(self, rows: Any, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-            terms, violations = np.zeros((len(rows), self.n_obj)), np.zeros((len(rows), 1))
-            _score_rows(scorer, np.ascontiguousarray(rows, np.int64), terms, violations)
-            out["F"], out["G"] = terms, violations
 
-    def crossed(first: Any, second: Any) -> Any:
-        children = np.where(rng.random(first.shape) < 0.5, first, second)
-        for segment, genes in parts:
+class _Breeder:
+    """Operators on our genome that take a population at once, with a row for each member."""
+
+    def __init__(self, segments: Sequence[Segment], seed: int) -> None:
+        self._rng = np.random.default_rng(seed)
+        ends = offsets(segments)
+        self._parts = list(zip(segments, map(slice, ends, ends[1:]), strict=False))
+        self.choices = np.concatenate([segment.choices() for segment in segments])
+
+    def first_population(self) -> IntTable:
+        rows = self._rng.integers(self.choices, size=(POPULATION, len(self.choices)))
+        for segment, genes in self._parts:
             if isinstance(segment, Permutation):
-                children[:, genes] = keeping_places(rng, first[:, genes], second[:, genes])
+                rows[:, genes] = self._rng.random((POPULATION, segment.length)).argsort()
+        return rows
+
+    def cross(self, first: IntTable, second: IntTable) -> IntTable:
+        from experiments.benchmarks.pymoo_operators import keeping_places
+
+        children = np.where(self._rng.random(first.shape) < 0.5, first, second)
+        for segment, genes in self._parts:
+            if isinstance(segment, Permutation):
+                children[:, genes] = keeping_places(self._rng, first[:, genes], second[:, genes])
         return children
 
-    class Uniform(Crossover):
-        def _do(self, problem: Any, parents: Any, *args: Any, **kwargs: Any) -> Any:
-            return np.array([crossed(*pair) for pair in (parents, parents[::-1])])
-
-    class OneChange(Mutation):
-        def _do(self, problem: Any, rows: Any, *args: Any, **kwargs: Any) -> Any:
-            changed, at = rows.copy(), rng.integers(len(choices), size=len(rows))
-            for segment, genes in parts:
-                each = np.flatnonzero((genes.start <= at) & (at < genes.stop))
-                if isinstance(segment, Permutation):
-                    i, j = at[each], rng.integers(genes.start, genes.stop, len(each))
-                    changed[each, i], changed[each, j] = rows[each, j], rows[each, i]
-                else:
-                    changed[each, at[each]] = rng.integers(choices[at[each]])
-            return changed
-
-    first = rng.integers(choices, size=(POPULATION, len(choices)))
-    for segment, genes in parts:
-        if isinstance(segment, Permutation):
-            first[:, genes] = rng.random((POPULATION, segment.length)).argsort()
-    problem = Ours(n_var=len(choices), n_obj=len(study.problem.terms), n_ieq_constr=1, vtype=int)
-    problem.evaluate(first)
-    crossover, mutation = Uniform(2, 2, prob=CROSSOVER_RATE), OneChange(prob=mutation_rate)
-    return problem, NSGA2(POPULATION, first, crossover=crossover, mutation=mutation)
+    def change_one_gene(self, rows: IntTable) -> IntTable:
+        changed = rows.copy()
+        chosen = self._rng.integers(len(self.choices), size=len(rows))
+        for segment, genes in self._parts:
+            members = np.flatnonzero((genes.start <= chosen) & (chosen < genes.stop))
+            i = chosen[members]
+            if isinstance(segment, Permutation):
+                j = self._rng.integers(genes.start, genes.stop, len(members))
+                changed[members, i], changed[members, j] = rows[members, j], rows[members, i]
+            else:
+                changed[members, i] = self._rng.integers(self.choices[i])
+        return changed
 
 
-def _on_its_own_zdt2(study: Study, seed: int) -> tuple[Any, Any]:
+def _on_our_encoding(study: Study, seed: int, mutation_rate: float) -> _Rival:
+    """NSGA-II on our genome and compiled scorer."""
+    from pymoo.algorithms.moo.nsga2 import NSGA2
+    from pymoo.core.problem import Problem
+
+    from experiments.benchmarks.pymoo_operators import CrossoverBy, MutationBy
+
+    encoding = study.problem.encoding(study.islands[0].encoding)
+    scorer = _Scorer(evaluate=encoding.evaluate)
+
+    class Ours(Problem):
+        def _evaluate(self, rows: IntTable, out: dict[str, FloatTable], **_: object) -> None:
+            out["F"] = np.zeros((len(rows), self.n_obj))
+            out["G"] = np.zeros((len(rows), 1))
+            _score_rows(scorer, np.ascontiguousarray(rows, np.int64), out["F"], out["G"])
+
+    breeder = _Breeder(encoding.segments, seed)
+    first = breeder.first_population()
+    genes = len(breeder.choices)
+    problem = Ours(n_var=genes, n_obj=len(study.problem.terms), n_ieq_constr=1, vtype=int)
+    problem.evaluate(first)  # compiles
+    crossover = CrossoverBy(breeder.cross, CROSSOVER_RATE)
+    mutation = MutationBy(breeder.change_one_gene, mutation_rate)
+    return _Rival(problem, NSGA2(POPULATION, first, crossover=crossover, mutation=mutation))
+
+
+def _on_its_own_zdt2(study: Study, seed: int) -> _Rival:
     from pymoo.algorithms.moo.nsga2 import NSGA2
     from pymoo.problems import get_problem
 
-    return get_problem("zdt2"), NSGA2(POPULATION)
+    return _Rival(get_problem("zdt2"), NSGA2(POPULATION))
 
 
-def _theirs(problem: Any, algorithm: Any, seed: int, seconds: float) -> Front:
+def _theirs(rival: _Rival, seed: int, seconds: float) -> Front:
     from pymoo.core.termination import NoTermination
 
+    problem, algorithm = rival
     algorithm.setup(problem, termination=NoTermination(), seed=seed)
     end = time.process_time() + seconds
     while time.process_time() < end:
@@ -136,67 +169,82 @@ def _theirs(problem: Any, algorithm: Any, seed: int, seconds: float) -> Front:
 
 
 def _ours(study: Study) -> tuple[Front, float]:
+    """The front, and the CPU seconds that it took."""
     started = time.process_time()
-    front = run_study(study, InlineRuntime()).front
-    return np.array([[*each.terms.values()] for each in front]), time.process_time() - started
+    solutions = run_study(study, InlineRuntime()).front
+    front = np.array([list(solution.terms.values()) for solution in solutions])
+    return front, time.process_time() - started
 
 
-def _row(name: str, overrides: list[str], peers: list[Callable[..., Any]]) -> list[str]:
+def _row(
+    name: str, overrides: list[str], rivals: Sequence[Callable[[Study, int], _Rival]]
+) -> Cells:
     overrides = [*overrides, "model=pareto"]
-    _ours(study_of(*overrides, "budget.seconds=0.5"))  # to compile
-    fronts, times = [list[Front]() for _ in range(len(peers) + 1)], []
-    for seed in SEEDS:
+    _ours(study_of(*overrides, "budget.seconds=0.5"))  # compiles
+
+    found = []  # for each seed, our front and then those of the rivals
+    times = []
+    for seed in TEN_SEEDS:
         study = study_of(*overrides, f"budget.seconds={SECONDS}", f"seed={seed}")
         front, seconds = _ours(study)
-        fronts[0].append(front)
         times.append(seconds)
-        for found, peer in zip(fronts[1:], peers, strict=True):
-            problem, algorithm = peer(study, seed=seed)
-            found.append(_theirs(problem, algorithm, seed, seconds))
-    ours, *theirs = np.reshape(shares([f for each in fronts for f in each]), (len(fronts), -1))
+        found.append(front)
+        found += [_theirs(rival(study, seed), seed, seconds) for rival in rivals]
+
+    ours, *theirs = np.reshape(shares(found), (len(TEN_SEEDS), -1)).T
     best = max(theirs, key=np.mean)
     p = stats.mannwhitneyu(ours, best).pvalue
-    return [name, f"{np.mean(times):.1f}", f"{ours.mean():.4f}", f"{best.mean():.4f}", f"{p:.2g}"]
+    return name, f"{np.mean(times):.1f}", f"{ours.mean():.4f}", f"{best.mean():.4f}", f"{p:.2g}"
 
 
-def _rows(folder: Path) -> Iterator[list[str]]:
+def _rows(folder: Path) -> Iterator[Cells]:
     def custom(name: str, source: str) -> list[str]:
         (folder / name).write_text(source)
         return ["problem=custom", f"problem.module={folder / name}"]
 
-    peers: Any = [functools.partial(_on_our_encoding, mutation_rate=r) for r in MUTATION_RATES]
-    yield _row("QAP of 50 with two flows", custom("two_flows.py", _TWO_FLOWS), peers)
+    rivals = [functools.partial(_on_our_encoding, mutation_rate=r) for r in MUTATION_RATES]
+    yield _row("QAP of 50 with two flows", custom("two_flows.py", _TWO_FLOWS), rivals)
     machines = ["problem=machine_layout", "pareto.terms=[flow_cost,dead_space]"]
-    yield _row("Machine layout", machines, peers)
+    yield _row("Machine layout", machines, rivals)
     yield _row("ZDT2", custom("zdt2.py", _ZDT2), [_on_its_own_zdt2])
 
 
 def fronts() -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        print_table(["", "CPU seconds", "model=pareto", "NSGA-II", "p"], _rows(Path(folder)))
+    with temporary_folder() as folder:
+        print_table(["", "CPU seconds", "model=pareto", "NSGA-II", "p"], _rows(folder))
 
 
-def _true_cost(order: Any) -> float:
+def _true_cost(order: Ints) -> float:
     return float(np.abs(order - np.arange(len(order))).sum())
 
 
-def _noisy_cost(order: Any, seed: int) -> float:
+def _noisy_cost(order: Ints, seed: int) -> float:
     return _true_cost(order) + np.random.default_rng(seed).normal(0, 5)
 
 
 def noise() -> None:
-    covered, optimal = 0, 0
-    with tempfile.TemporaryDirectory() as folder:
+    genome = Permutation("order", 8)
+    settings = ("runtime=inline", "tracking=none", "budget.generations=300")
+    covered = 0
+    optimal = 0
+    with temporary_folder() as folder:
         for seed in NOISY_SEEDS:
-            settings = "runtime=inline", "tracking=none", "budget.generations=300", f"seed={seed}"
-            genome, output = Permutation("order", 8), Path(folder, str(seed))
-            run = minimize(_noisy_cost, genome, *settings, noisy=True, output=output)
+            output = folder / str(seed)
+            run = minimize(
+                _noisy_cost, genome, *settings, f"seed={seed}", noisy=True, output=output
+            )
             assert run.best and run.interval
             cost = _true_cost(np.array(run.best.layout["order"]))
-            covered += run.interval[0] <= cost <= run.interval[1]
+            low, high = run.interval
+            covered += low <= cost <= high
             optimal += cost == 0
-    heads = ["seeds", "intervals that cover the true cost", "optimal layouts"]
-    print_table(heads, [[len(NOISY_SEEDS), covered, optimal]])
+    print_figures(
+        {
+            "seeds": len(NOISY_SEEDS),
+            "intervals that cover the true cost": covered,
+            "optimal layouts": optimal,
+        }
+    )
 
 
 if __name__ == "__main__":

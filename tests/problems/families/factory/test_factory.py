@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from experiments.benchmarks.cellular import generated
+from experiments.benchmarks.generated_tables import factory_tables
 from problems.families import factory
 from problems.families.factory.ranking import winning_ranges
 from tests.problems.cellular import plain_cell, plain_floorplan
@@ -20,7 +20,7 @@ WEIGHTS = {"in_sequence": 0.5, "skipping": 1, "backtracking": 1, "crossing": 1}
 
 @pytest.fixture
 def study():
-    write("small.json", json.dumps(generated(12, 30)))
+    write("small.json", json.dumps(factory_tables(12, 30)))
     return (
         "problem=factory",
         "problem.instance=small.json",

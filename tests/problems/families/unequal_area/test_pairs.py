@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 from experiments.benchmarks.common import plan_of
-from experiments.benchmarks.unequal_area import generated
+from experiments.benchmarks.generated_tables import department_tables
 from problems.families.unequal_area import Options, load
 from problems.reading.files import File
 from tests.problems.families.unequal_area import plain
@@ -51,7 +51,7 @@ def least_cost_by_highs(instance, first, second):
 
 @given(st.integers(3, 8), st.sampled_from([1.15, 1.4, 2]), st.integers(0, 999))
 def test_sizing_finds_what_a_general_solver_finds(n, room, seed):
-    instance = generated(n)
+    instance = department_tables(n)
     assume(np.any(instance["flows"]))
     instance["site"]["width"] *= room
     problem = load(Options(instance=str(write("plant.json", json.dumps(instance)))))
@@ -99,7 +99,7 @@ def test_a_public_layout_scores_alike_whether_its_fillers_are_departments_or_not
 def test_too_many_departments_for_pairs_leave_the_default_islands_but_refuse_a_request(refused):
     large = (
         "problem=unequal_area",
-        f"problem.instance={write('a.json', json.dumps(generated(151)))}",
+        f"problem.instance={write('a.json', json.dumps(department_tables(151)))}",
     )
     plan = plan_of(*large)
     assert [island.encoding for island in plan.study.islands] == [

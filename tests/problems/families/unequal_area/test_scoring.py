@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from experiments.benchmarks.common import study_of
-from experiments.benchmarks.unequal_area import generated
+from experiments.benchmarks.generated_tables import department_tables
 from islands.island import Island
 from problems.families.unequal_area import Options, load
 from problems.families.unequal_area.curve.tracing import trace
@@ -153,7 +153,7 @@ def test_the_curve_beats_the_papers_best():
 
 
 def test_200_departments_get_a_feasible_layout():
-    path = write("large.json", json.dumps(generated(200)))
+    path = write("large.json", json.dumps(department_tables(200)))
     search = "search={population:1,local_search:200}"
     assert solve(
         "problem=unequal_area",
