@@ -1,6 +1,7 @@
 """YAML and JSON documents that remember the line of each value."""
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import yaml
@@ -12,9 +13,10 @@ from problems.schema import Place, S, dotted, parse
 MAX_DEPTH = 40
 MAX_VALUES = 5_000_000
 
-_NULL, _MERGE = "tag:yaml.org,2002:null", "tag:yaml.org,2002:merge"
+_NULL = "tag:yaml.org,2002:null"
+_MERGE = "tag:yaml.org,2002:merge"
 EXPONENT = re.compile(r"[-+]?\d[\d_]*(?:\.[\d_]*)?[eE][-+]?\d+")
-_Loader: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_Loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
 class Document:
@@ -25,24 +27,30 @@ class Document:
     """
 
     def __init__(self, file: File, typed: bool = False) -> None:
-        self.path, self._typed = file.path, typed
+        self.path = file.path
+        self._typed = typed
         text = file.text()
+        # Release 0.1.0 stored a name such as 1e6 without quotes, and it has to stay a name.
+        self._is_of_first_format = text.startswith("format: 1\n")
         try:
             self._check_size(text)
-            self._root: Any = yaml.compose(text, _Loader)
-            if self._root is None:
+            root = yaml.compose(text, _Loader)
+            if root is None:
                 raise InputError(f"{self.path}: the file is empty")
-            # Release 0.1.0 stored a name such as 1e6 without quotes, and it has to stay a name.
-            self._is_stored = text.startswith("format: 1\n")
-            self.data = self._value(self._root, 0)
+            self._root: yaml.Node = root
+            self.data: Any = self._value(self._root, 0)
         except yaml.MarkedYAMLError as error:
-            mark = error.problem_mark or error.context_mark
-            line = mark.line if mark else 0
-            tabbed = text.split("\n")[line:][:1] and text.split("\n")[line].startswith("\t")
-            cause = "indent with spaces, not tabs" if tabbed else error.problem
-            raise InputError(f"{self.path}, line {line + 1}: not valid YAML: {cause}") from None
+            raise self._syntax_fault(error, text) from None
         except yaml.YAMLError as error:
             raise InputError(f"{self.path}: not valid YAML: {str(error).splitlines()[0]}") from None
+
+    def _syntax_fault(self, error: yaml.MarkedYAMLError, text: str) -> InputError:
+        mark = error.problem_mark or error.context_mark
+        index = mark.line if mark else 0
+        lines = text.split("\n")
+        is_tabbed = index < len(lines) and lines[index].startswith("\t")
+        cause = "indent with spaces, not tabs" if is_tabbed else error.problem
+        return InputError(f"{self.path}, line {index + 1}: not valid YAML: {cause}")
 
     def parse(self, schema: type[S], *place: str | int) -> S:
         """Check the document, or the part of it at `place`."""
@@ -53,29 +61,27 @@ class Document:
 
     def locate(self, place: Place) -> str:
         """The file, the line and the path of a value, or of the nearest one that exists."""
-        line = self._find(place)[1]
-        return f"{self.path}, line {line + 1}" + (f", {dotted(place)}" if place else "")
+        _, line = self._find(place)
+        where = f"{self.path}, line {line}"
+        return f"{where}, {dotted(place)}" if place else where
 
-    def lines(self, place: Place, steps: list[Any]) -> list[int]:
-        """The line of each entry of the mapping or the list at `place`."""
+    def lines(self, place: Place, keys: Sequence[object]) -> list[int]:
+        """The line of each entry of the list at `place`, or of each of the `keys` of a mapping."""
         node, line = self._find(place)
         if isinstance(node, yaml.SequenceNode):
-            return [item.start_mark.line + 1 for item in node.value]
-        lines = {key.value.strip(): key.start_mark.line for key, _ in node.value}
-        return [lines.get(step, line) + 1 for step in steps]
+            return [_line_of(item) for item in node.value]
+        lines = {key.value.strip(): _line_of(key) for key, _ in node.value}
+        return [lines.get(key, line) for key in keys]
 
-    def _find(self, place: Place) -> tuple[Any, int]:
-        node, line = self._root, self._root.start_mark.line
+    def _find(self, place: Place) -> tuple[yaml.Node, int]:
+        """The node at `place`, or the last on the way there, and the line that introduces it."""
+        node = self._root
+        line = _line_of(node)
         for step in place:
-            if isinstance(node, yaml.MappingNode):
-                found = [(key, value) for key, value in node.value if key.value == str(step)]
-            elif isinstance(node, yaml.SequenceNode) and isinstance(step, int):
-                found = [(item, item) for item in node.value[step : step + 1]]
-            else:
-                found = []
-            if not found:
+            child = _child_of(node, step)
+            if child is None:
                 break
-            line, node = found[0][0].start_mark.line, found[0][1]
+            node, line = child
         return node, line
 
     def fault(self, cause: str, *place: str | int) -> InputError:
@@ -83,7 +89,9 @@ class Document:
 
     def _check_size(self, text: str) -> None:
         """Count values, each alias at its full size, before anything is built."""
-        count, opened, sizes = 0, [], dict[str | None, int]()
+        count = 0
+        opened = []  # the collections round this event, each with the count at its start
+        sizes: dict[str | None, int] = {}  # by anchor
         for event in yaml.parse(text, _Loader):
             if isinstance(event, yaml.CollectionStartEvent):
                 opened.append((event.anchor, count))
@@ -96,7 +104,7 @@ class Document:
             if count > MAX_VALUES:
                 raise self._at(event, f"more values than the limit of {MAX_VALUES:,}")
 
-    def _value(self, node: yaml.Node, depth: int) -> Any:
+    def _value(self, node: yaml.Node, depth: int) -> object:
         if depth > MAX_DEPTH:
             raise self._at(node, f"nested deeper than the limit of {MAX_DEPTH}")
         if isinstance(node, yaml.SequenceNode):
@@ -105,20 +113,19 @@ class Document:
             return self._mapping(node, depth)
         if node.tag == _NULL:
             return None
-        if self._typed and node.tag.endswith((":int", ":float", ":bool")):
-            return yaml.safe_load(node.value)
-        if (
-            self._typed
-            and not self._is_stored
-            and not getattr(node, "style", None)
-            and EXPONENT.fullmatch(node.value)
-        ):
-            return float(node.value)  # as Hydra reads it, though YAML 1.1 wants a point and a sign
-        return node.value if self._typed else node.value.strip()
+        return self._typed_scalar(node) if self._typed else node.value.strip()
 
-    def _mapping(self, node: yaml.MappingNode, depth: int) -> dict[str, Any]:
-        merged: dict[str, Any] = {}
-        own: dict[str, Any] = {}
+    def _typed_scalar(self, node: yaml.Node) -> object:
+        if node.tag.endswith((":int", ":float", ":bool")):
+            return yaml.safe_load(node.value)
+        is_quoted = bool(getattr(node, "style", None))
+        if EXPONENT.fullmatch(node.value) and not is_quoted and not self._is_of_first_format:
+            return float(node.value)  # as Hydra reads it, though YAML 1.1 wants a point and a sign
+        return node.value
+
+    def _mapping(self, node: yaml.MappingNode, depth: int) -> dict[str, object]:
+        merged: dict[str, object] = {}
+        own: dict[str, object] = {}
         for key, item in node.value:
             value = self._value(item, depth + 1)
             if key.tag == _MERGE:
@@ -134,5 +141,22 @@ class Document:
                 own[key.value.strip()] = value
         return merged | own
 
-    def _at(self, node: Any, cause: str) -> InputError:
-        return InputError(f"{self.path}, line {node.start_mark.line + 1}: {cause}")
+    def _at(self, node: yaml.Node | yaml.Event, cause: str) -> InputError:
+        return InputError(f"{self.path}, line {_line_of(node)}: {cause}")
+
+
+def _line_of(node: yaml.Node | yaml.Event) -> int:
+    assert node.start_mark
+    return node.start_mark.line + 1
+
+
+def _child_of(node: yaml.Node, step: str | int) -> tuple[yaml.Node, int] | None:
+    """The value under a key, with the key's line, or the item at an index, with its own."""
+    if isinstance(node, yaml.MappingNode):
+        for key, value in node.value:
+            if key.value == str(step):
+                return value, _line_of(key)
+    elif isinstance(node, yaml.SequenceNode) and step in range(len(node.value)):
+        item = node.value[step]
+        return item, _line_of(item)
+    return None

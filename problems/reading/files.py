@@ -5,14 +5,14 @@ import hashlib
 import logging
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath, PureWindowsPath
-from typing import Any
 
 from problems.errors import InputError, unknown
 from problems.reading.ledger import Ledger
 from problems.reading.options import TableOptions
 from problems.system import is_windows, leaves_its_folder
 
-MAX_FILE_BYTES = 128 * 2**20
+MEGABYTE = 2**20
+MAX_FILE_BYTES = 128 * MEGABYTE
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -43,7 +43,7 @@ class File:
         except OSError as error:
             raise InputError(f"{path}: cannot be read: {error.strerror}") from None
         if len(data) > MAX_FILE_BYTES:
-            raise InputError(f"{path}: larger than the limit of {MAX_FILE_BYTES >> 20} MB")
+            raise InputError(f"{path}: larger than the limit of {MAX_FILE_BYTES // MEGABYTE} MB")
         return cls(path, data, ledger or Ledger())
 
     def text(self) -> str:
@@ -61,7 +61,7 @@ class File:
         for mark, encoding in _MARKS:
             if self.data.startswith(mark):
                 return encoding
-        if self.data[:2].count(0) == 1:
+        if self.data[:2].count(0) == 1:  # an ASCII character in two bytes
             return "utf-16-be" if self.data[0] == 0 else "utf-16-le"
         return "utf-8"
 
@@ -83,14 +83,16 @@ class InstanceFiles:
     """The files of one instance. They are kept as read, to travel with every run."""
 
     def __init__(self, main: File) -> None:
-        self.main, self.ledger = main, main.ledger
+        self.main = main
+        self.ledger = main.ledger
         self.contents = {main.path.name: main.data}
-        self.tables: dict[str, list[list[Any]]] = {}  # a built-in instance's, for its template
+        self.tables: dict[str, list[list[str | float]]] = {}  # for the template of a built-in one
 
     @classmethod
     def find(cls, instance: str, built_in: Path, options: TableOptions) -> "InstanceFiles":
         """Open a built-in instance by its name, or else a path."""
-        names, ledger = instances_in(built_in), Ledger(options)
+        names = instances_in(built_in)
+        ledger = Ledger(options)
         if Path(instance).expanduser().is_file():
             return cls(File.read(instance, ledger))
         if instance in names:
@@ -103,7 +105,8 @@ class InstanceFiles:
 
     def beside(self, name: str) -> File:
         """A file that the main one names. One from outside its folder is kept in `_outside`."""
-        folder, name = self.main.path.parent, name.replace("\\", "/")
+        folder = self.main.path.parent
+        name = name.replace("\\", "/")
         path = PurePosixPath(name)
         kept = path.as_posix()
         if leaves_its_folder(name) or name.startswith("~"):

@@ -2,14 +2,15 @@
 
 import difflib
 import re
-import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import lru_cache, partial
+from typing import NamedTuple
 
 from problems.corrections import Correction
 from problems.errors import MisreadBeforeError, unknown
+from problems.reading.hints import folded
 from problems.reading.ledger import setting
 from problems.reading.merged_headers import goes_on_below, whole_header
 from problems.reading.merged_rows import own_cells, title_in
@@ -42,20 +43,20 @@ MACHINE = identified(
     "machine|work_?cent(?:re|er)|work_ctr|wc|work_?station|station|resource|equipment|asset|mach|m_c"
 )
 DEPARTMENT = identified("department|dept|activity|facility|room|zone")
-WIDTH, LENGTH = measured("width|breadth|w"), measured("length|depth|len|l|d")
+WIDTH = measured("width|breadth|w")
+LENGTH = measured("length|depth|len|l|d")
 HEIGHT = measured("height|depth|length|h")
 _LENGTH_ALONE = measured("length|len|l")
 _DEPTH_ALONE = measured("depth|d")
 _FEWEST_LETTERS = 5  # of words that are run together
+_NEARLY = 0.8  # how alike a heading must be to a column's name to pass as a slip
 
 
 @lru_cache(maxsize=4096)
 def key_of(heading: str) -> str:
     """A heading without its case, accents, punctuation or a unit in brackets."""
-    plain = unicodedata.normalize("NFKD", re.sub(r"[(\[].*", "", heading).casefold())
-    return "_".join(
-        re.findall(r"[^\W_]+", "".join(c for c in plain if not unicodedata.combining(c)))
-    )
+    without_unit = re.sub(r"[(\[].*", "", heading)
+    return "_".join(re.findall(r"[^\W_]+", folded(without_unit)))
 
 
 class Claim(IntEnum):
@@ -66,6 +67,20 @@ class Claim(IntEnum):
     USUAL = 2
     RUN_TOGETHER = 3  # one of those two without its spaces, such as OperationSeq
     LAST_RESORT = 4
+
+
+class Claimed(NamedTuple):
+    """The column of ours that a heading stands for."""
+
+    strength: Claim
+    column: str
+
+
+class Claimant(NamedTuple):
+    """A column of the user's that stands for one of ours. The strongest sorts first."""
+
+    strength: Claim
+    position: int
 
 
 @dataclass(frozen=True)
@@ -92,23 +107,25 @@ class Columns:
     series: tuple[str, ...] = ()
     totals: tuple[str, ...] = ("amount", "volume", "area", "move_cost")
 
-    def claim(self, heading: str, sheet: Sheet | None = None) -> tuple[Claim, str] | None:
+    def claim(self, heading: str, sheet: Sheet | None = None) -> Claimed | None:
         """The column that a heading stands for. With `sheet`, the user's choices count too."""
         key = key_of(heading)
         if sheet and (mapped := self._mapped(heading, sheet)):
-            return Claim.MAPPED, mapped
+            return Claimed(Claim.MAPPED, mapped)
         if sheet and sheet.ledger.leaves_out(heading):
             return None
         for name, others in self.headings.items():
             if key in (name, *others):
-                return Claim.LISTED, name
+                return Claimed(Claim.LISTED, name)
         for name, pattern in self.usual.items():
             if re.fullmatch(pattern, key):
-                return Claim.USUAL, name
+                return Claimed(Claim.USUAL, name)
         if joined := self._run_together(key):
-            return Claim.RUN_TOGETHER, joined
-        lowest = (name for name, last in self.last_resort.items() if key == last)
-        return next(((Claim.LAST_RESORT, name) for name in lowest), None)
+            return Claimed(Claim.RUN_TOGETHER, joined)
+        for name, last in self.last_resort.items():
+            if key == last:
+                return Claimed(Claim.LAST_RESORT, name)
+        return None
 
     def _run_together(self, key: str) -> str | None:
         if len(key) < _FEWEST_LETTERS:
@@ -119,33 +136,32 @@ class Columns:
                 return name
         return None
 
-    def claims(self, headings: Sequence[str], sheet: Sheet) -> list[tuple[Claim, str] | None]:
+    def claims(self, headings: Sequence[str], sheet: Sheet) -> list[Claimed | None]:
         """What each heading stands for. Beside a depth and no width, a length is the width."""
         found = [self.claim(heading, sheet) if heading else None for heading in headings]
         keys = {i: key_of(headings[i]) for i, claim in enumerate(found) if _is_ours(claim)}
         lengths = [i for i, key in keys.items() if re.fullmatch(_LENGTH_ALONE, key)]
         has_depth = any(re.fullmatch(_DEPTH_ALONE, key) for key in keys.values())
-        has_width = any(claim and claim[1] == "width" for claim in found)
+        has_width = any(claim and claim.column == "width" for claim in found)
         if "width" in self.headings and lengths and has_depth and not has_width:
-            found[lengths[0]] = Claim.USUAL, "width"
+            found[lengths[0]] = Claimed(Claim.USUAL, "width")
         return found
 
     def _mapped(self, heading: str, sheet: Sheet) -> str | None:
+        """The column for which the user has named this heading."""
         for mapping in sheet.ledger.mappings:
-            table, column, wanted = mapping
-            loosely = key_of(heading) == key_of(wanted) != "" and not re.search(r"[(\[]", wanted)
-            same = loosely or heading.casefold() == " ".join(wanted.casefold().split())
-            if same and table in (None, sheet.key) and (name := self.named(column)):
+            applies = mapping.table in (None, sheet.key) and _is_meant_by(heading, mapping.heading)
+            if applies and (name := self.named(mapping.column)):
                 sheet.ledger.matched.add(mapping)
                 return name
         return None
 
     def named(self, heading: str, sheet: Sheet | None = None) -> str | None:
         found = self.claim(heading, sheet)
-        return found[1] if found else None
+        return found.column if found else None
 
     def names_in(self, row: Row, sheet: Sheet) -> set[str]:
-        return {claim[1] for claim in self.claims(row.cells, sheet) if claim}
+        return {claim.column for claim in self.claims(row.cells, sheet) if claim}
 
     def missing_in(self, row: Row, sheet: Sheet) -> list[str]:
         found = self.names_in(row, sheet)
@@ -176,16 +192,17 @@ class Columns:
         is_step = any(re.fullmatch(pattern, key_of(heading)) for pattern in self.series)
         return self.named(heading, sheet) or ("step" if is_step else None)
 
-    def match(self, sheet: Sheet, header: Row, rows: Sequence[Row]) -> dict[str, tuple[Claim, int]]:
-        """For each column that the header has, its claim and its index."""
-        claims: dict[str, list[tuple[Claim, int]]] = {}
+    def match(self, sheet: Sheet, header: Row, rows: Sequence[Row]) -> dict[str, Claimant]:
+        """For each column that the header has, the heading that gives it."""
+        claims: dict[str, list[Claimant]] = {}
         found = self._steps(sheet, header)
-        steps = {index for _, index in found.values()}
+        steps = {step.position for step in found.values()}
         for index, claimed in enumerate(self.claims(header.cells, sheet)):
             if claimed:
-                claims.setdefault(claimed[1], []).append((claimed[0], index))
+                claims.setdefault(claimed.column, []).append(Claimant(claimed.strength, index))
             elif header.cells[index] and index not in steps:
                 self._refuse_if_mistyped(sheet, header, index, rows)
+
         for name, rivals in claims.items():
             if name in self.numbers:
                 rivals = _holding_numbers(rivals, rows)
@@ -193,7 +210,7 @@ class Columns:
                 found[name] = _winner(name, sorted(rivals), sheet, header)
         return found
 
-    def _steps(self, sheet: Sheet, header: Row) -> dict[str, tuple[Claim, int]]:
+    def _steps(self, sheet: Sheet, header: Row) -> dict[str, Claimant]:
         for pattern in self.series:
             numbered: dict[int, int] = {}
             for index, heading in enumerate(header.cells):
@@ -201,8 +218,8 @@ class Columns:
                 if step and not sheet.ledger.leaves_out(heading):
                     numbered.setdefault(int(step[step.lastindex or 0]), index)
             if numbered:
-                ordered = enumerate(sorted(numbered))
-                return {f"step {i}": (Claim.LISTED, numbered[number]) for i, number in ordered}
+                in_order = [Claimant(Claim.LISTED, numbered[n]) for n in sorted(numbered)]
+                return {f"step {i}": claimant for i, claimant in enumerate(in_order)}
         return {}
 
     def _refuse_if_mistyped(
@@ -214,44 +231,65 @@ class Columns:
         cause = unknown("column", heading, self.headings)
         if sheet.inline:
             raise sheet.fault(cause, sheet.first_use(index) or header)
-        for name in difflib.get_close_matches(key_of(heading), self.headings, n=1, cutoff=0.8):
-            fits = name not in self.numbers or any(is_number(row.peek(index)) for row in rows)
-            if fits and name not in self.names_in(header, sheet):
-                mapping = setting(f"columns.{sheet.key}.{name}", heading)
-                raise sheet.fault(
-                    f"{cause} If it holds the {name}, add {mapping}. If not, rename it", header
-                )
-            raise sheet.fault(
-                f"{cause} To leave it out, add {sheet.ledger.ignoring([heading])}", header
-            )
+        similar = difflib.get_close_matches(key_of(heading), self.headings, n=1, cutoff=_NEARLY)
+        if not similar:
+            return
 
-
-def _is_ours(claim: tuple[Claim, str] | None) -> bool:
-    return claim is not None and claim[0] != Claim.MAPPED
-
-
-def _holding_numbers(
-    rivals: list[tuple[Claim, int]], rows: Sequence[Row]
-) -> list[tuple[Claim, int]]:
-    """With none that does, one that is plainly meant stays, so that its fault is reported."""
-    numeric = [rival for rival in rivals if any(is_number(row.peek(rival[1])) for row in rows)]
-    meant = [rival for rival in rivals if rival[0] <= Claim.LISTED]
-    return [rival for rival in meant if rival[0] == Claim.MAPPED] or numeric or meant
-
-
-def _winner(
-    name: str, rivals: list[tuple[Claim, int]], sheet: Sheet, header: Row
-) -> tuple[Claim, int]:
-    chosen = {wanted for _, _, wanted in sheet.ledger.mappings}
-    exact = [r for r in rivals if r[0] == Claim.MAPPED and header.cells[r[1]] in chosen]
-    best, *others = exact or rivals
-    if others and others[0][0] == best[0]:
-        first, second = (header.cells[index] for _, index in (best, others[0]))
-        cause = f"two columns give the {name}, '{first}' and '{second}'; "
-        if key_of(first) == key_of(second) and "(" not in first + second:
-            cause += "rename one, or put tables that stand side by side below each other"
+        name = similar[0]
+        fits = name not in self.numbers or _has_numbers(rows, index)
+        if fits and name not in self.names_in(header, sheet):
+            mapping = setting(f"columns.{sheet.key}.{name}", heading)
+            advice = f"If it holds the {name}, add {mapping}. If not, rename it"
         else:
-            key = f"columns.{sheet.key}.{name}"
-            cause += f"choose one, with {setting(key, first)} or {setting(key, second)}"
-        raise MisreadBeforeError(f"{sheet.locate(header)}: {cause}", Correction.headings)
-    return best
+            advice = f"To leave it out, add {sheet.ledger.ignoring([heading])}"
+        raise sheet.fault(f"{cause} {advice}", header)
+
+
+def _is_meant_by(heading: str, wanted: str) -> bool:
+    """Punctuation and a unit in brackets do not matter, unless the user has written brackets."""
+    if heading.casefold() == " ".join(wanted.casefold().split()):
+        return True
+    has_brackets = re.search(r"[(\[]", wanted)
+    return not has_brackets and key_of(wanted) != "" and key_of(heading) == key_of(wanted)
+
+
+def _has_numbers(rows: Sequence[Row], column: int) -> bool:
+    return any(is_number(row.peek(column)) for row in rows)
+
+
+def _is_ours(claim: Claimed | None) -> bool:
+    return claim is not None and claim.strength != Claim.MAPPED
+
+
+def _holding_numbers(rivals: list[Claimant], rows: Sequence[Row]) -> list[Claimant]:
+    """Those that the user has mapped, or else those that hold numbers.
+
+    If none does, one with a listed heading stays, so that its fault is reported.
+    """
+    mapped = [rival for rival in rivals if rival.strength == Claim.MAPPED]
+    numeric = [rival for rival in rivals if _has_numbers(rows, rival.position)]
+    listed = [rival for rival in rivals if rival.strength == Claim.LISTED]
+    return mapped or numeric or listed
+
+
+def _winner(name: str, rivals: list[Claimant], sheet: Sheet, header: Row) -> Claimant:
+    """The strongest of the sorted `rivals`. A tie is for the user to settle."""
+    chosen = {mapping.heading for mapping in sheet.ledger.mappings}
+    exact = [
+        rival
+        for rival in rivals
+        if rival.strength == Claim.MAPPED and header.cells[rival.position] in chosen
+    ]
+    best, *others = exact or rivals
+    if not others or others[0].strength != best.strength:
+        return best
+
+    first = header.cells[best.position]
+    second = header.cells[others[0].position]
+    if key_of(first) == key_of(second) and "(" not in first + second:
+        advice = "rename one, or put tables that stand side by side below each other"
+    else:
+        key = f"columns.{sheet.key}.{name}"
+        advice = f"choose one, with {setting(key, first)} or {setting(key, second)}"
+    cause = f"two columns give the {name}, '{first}' and '{second}'; {advice}"
+    raise MisreadBeforeError(f"{sheet.locate(header)}: {cause}", Correction.headings)

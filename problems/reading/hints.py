@@ -77,11 +77,15 @@ def suggests_column(heading: str, column: str) -> bool:
     return bool(re.fullmatch(pattern, _words_of(heading)))
 
 
+def folded(text: str) -> str:
+    """A text without its case or its accents."""
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
 def _words_of(text: str) -> str:
     """A text without its case, accents or punctuation, and with "per" for all that means it."""
-    letters = unicodedata.normalize("NFKD", text.casefold())
-    plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
-    words = re.findall(r"[^\W_]+|[/%€$£]", plain)
+    words = re.findall(r"[^\W_]+|[/%€$£]", folded(text))
     return " ".join("per" if word in ("/", "pro", "je", "par", "por") else word for word in words)
 
 

@@ -1,23 +1,20 @@
 """The one way in: a YAML file whose tables stand inline or name a file, or one workbook."""
 
-import difflib
 import functools
 import re
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from problems.corrections import Correction
-from problems.errors import InputError, MisreadBeforeError, unknown
+from problems.errors import InputError, unknown
+from problems.reading import named_values, sheet_names
 from problems.reading.documents import Document
 from problems.reading.files import File, InstanceFiles
-from problems.reading.headings import HEADER_ROWS, Columns, key_of
-from problems.reading.hints import mentions_ratings, suggests_ratings, suggests_table
+from problems.reading.headings import Columns, key_of
 from problems.reading.inline import InlineSheet, as_cell, flatten
-from problems.reading.ledger import TableUse, length_unit, setting
-from problems.reading.merged_rows import title_in
+from problems.reading.ledger import TableUse
 from problems.reading.options import TableOptions
-from problems.reading.sheets import Row, Sheet, Typed, is_number
+from problems.reading.sheets import Row, Sheet, Typed
 from problems.reading.spreadsheets import is_workbook, read_sheets
 from problems.reading.tables import Entry, entries, is_subtotal, is_total
 from problems.reading.titles import title_text
@@ -27,14 +24,9 @@ YAML_SUFFIXES = (".yaml", ".yml", ".json")
 BUILDING_TABLES = ("hall", "outline", "obstacles", "doors", "relations", "outside")
 
 _CHOICES = ("columns", "ignore")
-_FROM_TO = ("flows", "distances", "unit_costs")
+_LINE_OF_DATA = re.compile(r"^[^#\n]*\w.*", re.MULTILINE)
+_HAS_WORDS = re.compile(r"[^#]*[^\W\deE_]")  # before any comment; an E may be an exponent's
 _MAPPING = Columns({"column": (), "heading": ()}, 2)
-_USUAL_SHEETS = {  # for tables that an instance cannot do without
-    "flows": "flow|from_to(_chart|_matrix|_table)?|(material_)?flows?(_chart|_matrix)?|trips",
-    "parts": "routings?|routes?|operations|part_routings?|products",
-    "departments": "department|depts?|areas",
-    "site": "building|floor",
-}
 
 
 def is_tabular(file: File) -> bool:
@@ -56,61 +48,64 @@ class InstanceTables:
         named: dict[str, str] | None = None,
         newer: Sequence[str] = (),
     ) -> None:
-        keys, self._newer = (*keys, *newer), newer
-        self._keys = keys
-        self.path, self.ledger, self._files = files.main.path, files.ledger, files
+        self.path = files.main.path
+        self.ledger = files.ledger
+        self.spare: list[Sheet] = []  # of the workbook, and none of the tables
+        self._files = files
+        self._keys = (*keys, *newer)
         self._sheets_of = functools.cache(lambda name: read_sheets(files.beside(name)))
         self._document: Document | None = None
-        self.spare: list[Sheet] = []  # of the workbook, and none of the tables
-        for key in self.ledger.sheet_names.keys() - set(keys):
-            raise InputError(f"problem.sheets: {unknown('table', key, keys)}")
-        if named or is_workbook(files.main) or files.main.path.suffix.lower().startswith(".xls"):
-            self._tables: dict[str, Any] = named or self._workbook(keys)
-            return
-        refuse_lone_table(files.main, keys)
-        self._document = Document(files.main)
-        data = self._document.data
-        if not isinstance(data, dict):
-            raise self._document.fault("expected keys with values")
-        for key in data:
-            if key not in (*keys, *_CHOICES):
-                raise self._document.fault(unknown("key", key, (*keys, *_CHOICES)), key)
-        self._tables = {key: data[key] for key in keys if data.get(key) is not None}
-        choices = {key: data[key] for key in _CHOICES if data.get(key) is not None}
-        self.ledger.adopt(parse(TableOptions, choices, self._document.locate))
 
-    def _workbook(self, keys: Sequence[str]) -> dict[str, Sheet]:
-        sheets, ledger = read_sheets(self._files.main), self.ledger
+        for key in self.ledger.sheet_names:
+            if key not in self._keys:
+                raise InputError(f"problem.sheets: {unknown('table', key, self._keys)}")
+
+        self._tables: Mapping[str, object]  # each is a sheet, a file's name, or a value of YAML
+        if named:
+            self._tables = named
+        elif is_workbook(files.main) or self.path.suffix.lower().startswith(".xls"):
+            self._tables = self._in_workbook(newer)
+        else:
+            refuse_lone_table(files.main, self._keys)
+            self._document = Document(files.main)
+            self._tables = self._in_document(self._document)
+
+    def _in_document(self, document: Document) -> dict[str, object]:
+        if not isinstance(document.data, dict):
+            raise document.fault("expected keys with values")
+        known = (*self._keys, *_CHOICES)
+        for key in document.data:
+            if key not in known:
+                raise document.fault(unknown("key", key, known), key)
+
+        given = {key: value for key, value in document.data.items() if value is not None}
+        choices = {key: given.pop(key) for key in _CHOICES if key in given}
+        self.ledger.adopt(parse(TableOptions, choices, document.locate))
+        return given
+
+    def _in_workbook(self, newer: Sequence[str]) -> dict[str, Sheet]:
+        sheets = read_sheets(self._files.main)
         if own := next((sheet for sheet in sheets if key_of(sheet.name) == "columns"), None):
             self._adopt_columns(own)
-        tables = {key: _sheet_named(name, sheets) for key, name in ledger.sheet_names.items()}
-        rest = [s for s in sheets if s not in tables.values() and not ledger.leaves_out(s.name)]
-        for key in (key for key in keys if key not in tables):
-            exact = [sheet for sheet in rest if key_of(sheet.name) == key]
-            usual = [s for s in rest if re.fullmatch(_USUAL_SHEETS.get(key, key), key_of(s.name))]
-            if len(exact) > 1:
-                raise exact[1].fault(f"another sheet is the {key} table too")
-            if exact or len(usual) == 1:
-                tables[key] = (exact or usual)[0]
-                rest.remove(tables[key])
-        for sheet in rest:
-            absent = [key for key in keys if key not in (*tables, *self._newer)]
-            mistyped = difflib.get_close_matches(key_of(sheet.name), absent, cutoff=0.8)
-            if mistyped and not ledger.is_silenced(sheet.name):
-                hint = setting(f"sheets.{mistyped[0]}", sheet.name)
-                advice = f"If it is the {mistyped[0]} table, add {hint}. If not, rename it"
-                raise sheet.fault(f"{unknown('sheet', sheet.name, keys)} {advice}")
-        self.spare = rest
+
+        tables, self.spare = sheet_names.assign_sheets(sheets, self._keys, self.ledger)
+        absent = [key for key in self._keys if key not in tables and key not in newer]
+        for sheet in self.spare:
+            sheet_names.refuse_if_mistyped(sheet, absent, self._keys)
         return tables
 
     def _adopt_columns(self, sheet: Sheet) -> None:
         """A sheet named `columns` with those two headings does what `problem.columns` does."""
-        if _MAPPING.header_in(sheet) is not None:
-            sheet.key = "columns"
-            for row in entries(sheet, _MAPPING):
-                table, _, column = str(row.text("column")).rpartition(".")
-                heading: Any = {column: str(row.text("heading"))}
-                self.ledger.adopt(TableOptions(columns={table: heading} if table else heading))
+        if _MAPPING.header_in(sheet) is None:
+            return
+        sheet.key = "columns"
+        for row in entries(sheet, _MAPPING):
+            table, _, column = str(row.text("column")).rpartition(".")
+            heading = str(row.text("heading"))
+            if table:
+                self.ledger.adopt(TableOptions(columns={table: {column: heading}}))
+            else:
+                self.ledger.adopt(TableOptions(columns={column: heading}))
 
     def has(self, key: str) -> bool:
         return key in self._tables
@@ -143,7 +138,7 @@ class InstanceTables:
             return sheet
         assert self._document
         sheet = InlineSheet(self._document, key, columns, square, self.ledger)
-        self._note(key, [row.cells for row in sheet.rows])
+        self._keep_for_template(key, [row.cells for row in sheet.rows])
         return sheet
 
     def missing(self, key: str, purpose: str = "") -> InputError:
@@ -151,36 +146,15 @@ class InstanceTables:
         cause = f"the {key} {kind} is missing"
         if purpose:
             cause += f": {purpose}"
-        charts = [sheet for sheet in self.spare if key in _FROM_TO and _holds_ratings(sheet)]
-        others = [sheet for sheet in self.spare if sheet not in charts]
-        if others:
-            names = ", ".join(f"'{sheet.name}'" for sheet in others)
-            likely = [sheet.name for sheet in others if _is_named_like(sheet, key)]
-            hint = setting(f"sheets.{key}", likely[0] if len(likely) == 1 else "SHEET")
-            cause += f"; if it is one of {names}, say so, as in {hint}"
-        if key in _FROM_TO:
-            cause += "".join(map(self._advice_on_ratings, self.spare))
-        return self.fault(cause, key)
-
-    def _advice_on_ratings(self, sheet: Sheet) -> str:
-        """The end of a message, for a sheet whose ratings must not be taken for flows."""
-        is_chart = _holds_ratings(sheet)
-        looks = f"; '{sheet.name}' looks like a relationship chart"
-        if "relations" not in self._keys:
-            return f"{looks}, which this problem does not read" if is_chart else ""
-        if is_chart:
-            return f"{looks}, so to use its ratings, add {setting('sheets.relations', sheet.name)}"
-        if mentions_ratings(sheet.name, _top_of(sheet)):
-            return f"; but if '{sheet.name}' holds ratings, it is the relations table"
-        return ""
+        return self.fault(cause + sheet_names.advice_on_missing(key, self.spare, self._keys), key)
 
     def offer_spare(self, key: str, columns: Columns) -> None:
         """If an unused sheet looks like this absent table, the warning says so."""
         for sheet in self.spare:
-            if sheet.use and _resembles(sheet, key, columns):
+            if sheet.use and sheet_names.resembles(sheet, key, columns):
                 sheet.use.resembles = key
 
-    def _note(self, key: str, rows: list[list[str]]) -> None:
+    def _keep_for_template(self, key: str, rows: list[list[str]]) -> None:
         if self.ledger.built_in:
             self._files.tables[key] = [
                 [float(c) if isinstance(c, Typed) else str(c) for c in row] for row in rows
@@ -188,18 +162,23 @@ class InstanceTables:
 
     def _in_file(self, key: str, reference: str) -> Sheet:
         """`table.csv`, `book.xlsx` for the sheet named as the table, or `book.xlsx#Sheet`."""
-        name, mark, wanted = reference.partition(".xlsx#")
+        stem, mark, wanted = reference.partition(".xlsx#")
+        name = f"{stem}.xlsx" if mark else reference
         wanted = self.ledger.sheet_names.get(key, wanted)
         try:
-            sheets = self._sheets_of(name + mark[:-1])
+            sheets = self._sheets_of(name)
         except InputError as error:
-            raise (self.fault(str(error), key) if self._document else error) from None
-        by_name = {key_of(sheet.name): sheet for sheet in sheets}
+            if not self._document:
+                raise
+            raise self.fault(str(error), key) from None
         if len(sheets) == 1 and not wanted:
             return sheets[0]
-        if key_of(wanted or key) not in by_name:
-            raise self.fault(f"{reference}: {unknown('sheet', wanted or key, by_name)}", key)
-        return by_name[key_of(wanted or key)]
+
+        wanted = wanted or key
+        by_name = {key_of(sheet.name): sheet for sheet in sheets}
+        if key_of(wanted) not in by_name:
+            raise self.fault(f"{reference}: {unknown('sheet', wanted, by_name)}", key)
+        return by_name[key_of(wanted)]
 
     def text_map(self, key: str) -> Sheet:
         """Rows of characters: typed into the YAML file, in a text file, or in a sheet."""
@@ -210,21 +189,28 @@ class InstanceTables:
 
     def _map_sheet(self, key: str) -> Sheet:
         table = self._tables.get(key)
-        if isinstance(table, str) and table.lower().endswith(".txt"):
-            file = self._files.beside(table)
-            lines = enumerate(file.text().split("\n"), 1)
-            return Sheet(str(file.path), (Row(n, [line]) for n, line in lines), self.ledger)
-        if isinstance(table, list) or (
-            isinstance(table, str) and not re.search(r"\.(csv|xlsx)", table.lower())
-        ):
-            lines = enumerate(table.split("\n") if isinstance(table, str) else map(str, table), 1)
-            sheet = Sheet(self.locate((key,)), (Row(n, [line]) for n, line in lines), self.ledger)
-            self._note(key, [list(row.cells[0]) for row in sheet.rows])
-            return sheet
+        if isinstance(table, list):
+            return self._inline_map(key, map(str, table))
+        if isinstance(table, str):
+            if table.lower().endswith(".txt"):
+                file = self._files.beside(table)
+                return self._sheet_of_lines(str(file.path), file.text().split("\n"))
+            if not re.search(r"\.(csv|xlsx)", table.lower()):
+                return self._inline_map(key, table.split("\n"))
         return self.sheet(key, Columns({"row": (), "cells": ()}, 0)).as_map()
 
+    def _inline_map(self, key: str, lines: Iterable[str]) -> Sheet:
+        sheet = self._sheet_of_lines(self.locate((key,)), lines)
+        self._keep_for_template(key, [list(row.cells[0]) for row in sheet.rows])
+        return sheet
+
+    def _sheet_of_lines(self, place: str, lines: Iterable[str]) -> Sheet:
+        rows = (Row(number, [line]) for number, line in enumerate(lines, 1))
+        return Sheet(place, rows, self.ledger)
+
     def entries(self, key: str, columns: Columns, least: int = 1, most: int = 10**6) -> list[Entry]:
-        if not (least or self.has(key)):
+        """The rows of a table, without its sums. With a `least` of 0, it may be absent."""
+        if least == 0 and not self.has(key):
             self.offer_spare(key, columns)
             return []
         sheet = self.sheet(key, columns)
@@ -241,17 +227,18 @@ class InstanceTables:
         return self.entries(key, columns, 0, most) if self.is_filled(key, columns) else []
 
     def is_filled(self, key: str, columns: Columns) -> bool:
+        """Whether a table is there, and is more than a template's bare header."""
         table = self._tables.get(key)
         if table is None:
             self.offer_spare(key, columns)
         if not isinstance(table, Sheet):
             return bool(table)
-        cells = table.rows[0].cells if len(table.rows) == 1 else [""]
-        is_bare = 2 * len(set(map(columns.named, cells)) - {None}) > len(cells)
-        if table.use and is_bare:
+        if not _is_bare_header(table, columns):
+            return bool(table.rows)
+        if table.use:
             table.use.used = True
             self.offer_spare(key, columns)
-        return bool(table.rows) and not is_bare
+        return False
 
     def file(self, name: str, key: str) -> File:
         """A file that the table `key` names."""
@@ -263,52 +250,25 @@ class InstanceTables:
     def settings(self, key: str, columns: Columns) -> Entry:
         """Named values: a YAML mapping, a header over one row, or names beside their values."""
         table = self._tables.get(key, {})
-        if isinstance(table, dict):
-            sheet = Sheet(self.locate((key,)) if table else str(self.path), [], self.ledger)
-            sheet.key, sheet.inline = key, True
-            pairs = [[name, as_cell(value)] for name, value in flatten(table)]
-            self._note(key, pairs)
-            return _one_entry(sheet, [Row(0, pair) for pair in pairs], columns)
-        sheet = self.sheet(key, columns)
-        start = next((i for i, row in enumerate(sheet.rows) if columns.names_in(row, sheet)), 0)
-        if len(columns.names_in(sheet.rows[start], sheet)) > 1 and not _is_pair(sheet.rows[start]):
-            rows = entries(sheet, replace(columns, required=0))
-            if len(rows) != 1:
-                raise sheet.fault(f"expected one row under the header, not {len(rows)}")
-            return rows[0]
-        rows_of_data = (row for row in sheet.rows if not _is_title(sheet, row, columns))
-        listed = [Row(row.number, [*filter(None, row.cells)]) for row in rows_of_data]
-        first = sheet.rows[start].number
-        below = [row for row in listed if row.number >= first or _is_pair(row)]
-        return _one_entry(sheet, below, columns)
+        if not isinstance(table, dict):
+            return named_values.entry_of_sheet(self.sheet(key, columns), columns)
+
+        place = self.locate((key,)) if table else str(self.path)
+        sheet = Sheet(place, [], self.ledger)
+        sheet.key = key
+        sheet.inline = True
+        pairs = [[name, as_cell(value)] for name, value in flatten(table)]
+        self._keep_for_template(key, pairs)
+        return named_values.entry_of_pairs(sheet, [Row(0, pair) for pair in pairs], columns)
 
 
-def _top_of(sheet: Sheet) -> list[list[str]]:
-    return [row.cells for row in sheet.rows[:HEADER_ROWS]]
-
-
-def _holds_ratings(sheet: Sheet) -> bool:
-    return suggests_ratings(sheet.name, _top_of(sheet))
-
-
-def _is_named_like(sheet: Sheet, key: str) -> bool:
-    """A name such as "Flow relationships" leaves it open whether its numbers are ratings."""
-    if key in _FROM_TO and mentions_ratings(sheet.name, _top_of(sheet)):
+def _is_bare_header(sheet: Sheet, columns: Columns) -> bool:
+    """Whether a sheet has one row, most of whose cells are headings."""
+    if len(sheet.rows) != 1:
         return False
-    return suggests_table(sheet.name, (), key)
-
-
-def _resembles(sheet: Sheet, key: str, columns: Columns) -> bool:
-    if key in ("relations", *_FROM_TO) and _holds_ratings(sheet):
-        return key == "relations"
-    start = columns.header_in(sheet) if columns.required else None
-    if start is None:
-        return False
-    if key in _FROM_TO:
-        return _is_named_like(sheet, key)
-    rows = sheet.rows[start + 1 : start + HEADER_ROWS]
-    cells = (cell for row in rows for cell in row.cells[2:])
-    return suggests_table(sheet.name, cells, key)
+    cells = sheet.rows[0].cells
+    named = set(map(columns.named, cells)) - {None}
+    return len(named) > len(cells) / 2
 
 
 def _sums_up(entry: Entry, last: Row | None) -> bool:
@@ -333,58 +293,12 @@ def _warn_of_sums(rows: list[Entry]) -> None:
             )
 
 
-def _is_title(sheet: Sheet, row: Row, columns: Columns) -> bool:
-    return title_in(sheet, row) is not None and not columns.names_in(row, sheet)
-
-
-def _is_pair(row: Row) -> bool:
-    """Whether a row is a name and a number, and so neither a title nor a header."""
-    return is_number([*filter(None, row.cells), "", ""][1])
-
-
-def _one_entry(sheet: Sheet, pairs: list[Row], columns: Columns) -> Entry:
-    """Rows of a name and a value, as one row of a table."""
-    use, values = TableUse(sheet.key, sheet.place.removesuffix(f", {sheet.key}"), 1), list[str]()
-    claims = columns.claims([row.peek(0) for row in pairs], sheet)
-    for row, claim in zip(pairs, claims, strict=True):
-        if claim is None:
-            if sheet.ledger.is_silenced(row.peek(0)):
-                continue
-            kind = "key" if sheet.inline else "setting"
-            raise sheet.fault(unknown(kind, row.at(0), columns.headings), row)
-        name = claim[1]
-        if any(merge.top < row.number for merge in sheet.merges.in_row(row.number)):
-            sheet.ledger.corrections.add(Correction.merged_cells)
-        if name in use.taken:
-            cause = f"'{use.heading(use.taken[name])}' and '{row.peek(0)}' both give the {name}"
-            raise MisreadBeforeError(f"{sheet.locate(row)}: {cause}", Correction.headings)
-        use.taken[name] = len(values)
-        use.headings.append(str(row.peek(0)))
-        values.append(row.peek(1))
-        for extra in row.cells[2:]:
-            if length_unit(f"({extra})"):
-                use.headings[use.taken[name]] += f" ({extra})"
-                continue
-            use.filled[len(values)] = None
-            use.headings.append(str(extra))
-            values.append(extra)
-    if pairs:
-        sheet.note(use)
-    return Entry(sheet, Row(0, values), use.taken, use)
-
-
-def _sheet_named(name: str, sheets: list[Sheet]) -> Sheet:
-    for sheet in sheets:
-        if sheet.name.casefold().split() == name.casefold().split():
-            return sheet
-    raise InputError(f"problem.sheets: {unknown('sheet', name, (s.name for s in sheets))}")
-
-
 def refuse_lone_table(file: File, keys: Sequence[str]) -> None:
     """A from-to chart alone is a common first try. A CSV file of bare numbers is a benchmark's."""
-    is_csv = file.path.suffix.lower() in (".csv", ".tsv")
-    first = re.search(r"^[^#\n]*\w.*", file.text(), re.MULTILINE) if is_csv else None
-    if first and re.match(r"[^#]*[^\W\deE_]", first[0]):
+    if file.path.suffix.lower() not in (".csv", ".tsv"):
+        return
+    first_line = _LINE_OF_DATA.search(file.text())
+    if first_line and _HAS_WORDS.match(first_line[0]):
         raise InputError(
             f"{file.path}: one table or chart is not a whole instance. It needs a YAML file or a "
             f"workbook with a {keys[0]} table and a {keys[1]} table; `islands template` writes one"

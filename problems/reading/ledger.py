@@ -9,13 +9,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, NamedTuple
 
 from problems.corrections import Correction
 from problems.errors import InputError, count, unknown
 from problems.reading.hints import suggests_column
-from problems.reading.options import TableOptions
+from problems.reading.options import ColumnMapping, TableOptions
 from problems.system import shell_word
+
+if TYPE_CHECKING:
+    from operators.compiler.struct import FloatTable
 
 GIVEN = "islands-given-"  # starts the name of a folder of files that stand for Python objects
 
@@ -65,19 +68,20 @@ class TableUse:
         return str(given) or f"column {index + 1}"
 
     def line(self) -> str:
-        stood_in = []
-        for column, values in self.defaults.items():
-            value = next(iter(values)) if len(values) == 1 else "from the other columns"
-            some = f" in {count(values.total(), 'row')}" if column in self.taken else ""
-            stood_in.append(f"{column} {value}{some}")
+        parts = [f"{self.key}: {count(self.rows, 'row')} from {self.place}", *self.remarks]
+        if self.defaults:
+            parts.append(f"defaults: {', '.join(map(self._default_in_words, self.defaults))}")
         spare = [name for name in self.taken if name in self.needless - self.consulted]
-        parts = [
-            f"{self.key}: {count(self.rows, 'row')} from {self.place}",
-            *self.remarks,
-            *([f"defaults: {', '.join(stood_in)}"] if stood_in else []),
-            *([f"not needed here: {', '.join(spare)}"] if spare else []),
-        ]
+        if spare:
+            parts.append(f"not needed here: {', '.join(spare)}")
         return "; ".join(parts)
+
+    def _default_in_words(self, column: str) -> str:
+        values = self.defaults[column]
+        value = next(iter(values)) if len(values) == 1 else "from the other columns"
+        if column in self.taken:
+            return f"{column} {value} in {count(values.total(), 'row')}"
+        return f"{column} {value}"
 
 
 @dataclass
@@ -91,14 +95,22 @@ class SheetUse:
     resembles: str | None = None  # the absent table whose columns it has
 
 
+class Trips(NamedTuple):
+    """A from-to chart without its unit costs."""
+
+    names: list[str]
+    chart: "FloatTable"
+
+
 class Ledger:
     """The readers note here what they do. It is plain data, and travels with its problem."""
 
     def __init__(self, options: TableOptions | None = None) -> None:
         options = options or TableOptions()
-        self.mappings, self.ignore = list(options.mappings()), list(options.ignore)
+        self.mappings = list(options.mappings())
+        self.ignore = list(options.ignore)
         self.sheet_names = dict(options.sheets)
-        self.matched: set[tuple[str | None, str, str]] = set()
+        self.matched: set[ColumnMapping] = set()
         self.tables: list[TableUse] = []
         self.sheets: list[SheetUse] = []
         self.facts: list[str] = []
@@ -106,12 +118,12 @@ class Ledger:
         self.corrections: set[Correction] = set()
         self.built_in: Path | None = None  # the instance, if it is one of ours
         self.stated_unit: str | None = None  # of length
-        self.trips: tuple[list[str], Any] | None = None  # a from-to chart without its unit costs
+        self.trips: Trips | None = None  # only if the flows have unit costs
 
     def adopt(self, own: TableOptions) -> None:
         """Add an instance's own choices, for the columns that the config leaves open."""
-        chosen = {column for _, column, _ in self.mappings}
-        adopted = [mapping for mapping in own.mappings() if mapping[1] not in chosen]
+        chosen = {mapping.column for mapping in self.mappings}
+        adopted = [mapping for mapping in own.mappings() if mapping.column not in chosen]
         self.mappings += adopted
         self.matched |= set(adopted)  # they may be meant for a layout's file, or another family
         self.ignore += own.ignore
@@ -123,27 +135,33 @@ class Ledger:
         return twin
 
     def leaves_out(self, heading: str) -> bool:
+        """Whether `problem.ignore` has this very heading, which is then not read."""
         return _plain(heading) in map(_plain, self.ignore)
 
     def is_silenced(self, heading: str) -> bool:
+        """Whether `problem.ignore` has this heading or a pattern for it, to stop warnings."""
         patterns = (_plain(text).replace("[", "[[]") for text in self.ignore)
         return any(fnmatchcase(_plain(heading), pattern) for pattern in patterns)
 
     def check_mappings(self) -> None:
         """A mapping that found no column is a mistake, and must not pass for one that worked."""
-        for table, column, heading in self.mappings:
-            if (table, column, heading) not in self.matched:
-                headings = dict.fromkeys(h for use in self.tables for h in use.headings if h)
-                if _plain(heading) in map(_plain, headings):
-                    cause = f"the table with the heading '{heading}' has no use for a {column}"
-                else:
-                    cause = unknown("heading", heading, headings)
-                key = ".".join(filter(None, (table, column)))
-                raise InputError(f"problem.columns.{key}: {cause}")
+        unmatched = [mapping for mapping in self.mappings if mapping not in self.matched]
+        if not unmatched:
+            return
+        table, column, heading = unmatched[0]
+        headings = dict.fromkeys(each for use in self.tables for each in use.headings if each)
+        if _plain(heading) in map(_plain, headings):
+            cause = f"the table with the heading '{heading}' has no use for a {column}"
+        else:
+            cause = unknown("heading", heading, headings)
+        key = ".".join(filter(None, (table, column)))
+        raise InputError(f"problem.columns.{key}: {cause}")
 
     def lines(self) -> list[str]:
         """What was read, in a line for each table and one for the totals."""
-        lines = [use.line() for use in self.tables] + ["; ".join(self.facts)] * bool(self.facts)
+        lines = [use.line() for use in self.tables]
+        if self.facts:
+            lines.append("; ".join(self.facts))
         if self.built_in:
             return [
                 line.replace(str(self.built_in), f"the built-in {self.built_in.stem}")
@@ -155,7 +173,9 @@ class Ledger:
         return [*map(without_scratch, (*self._unused(), *self._mixed_units(), *self.cautions))]
 
     def _unused(self) -> Iterator[str]:
-        found, names, hints = [], list[str](), []
+        found = []
+        names: list[str] = []
+        hints = []
         for use in self.tables:
             if unused := [i for i in use.unused() if not self.is_silenced(use.heading(i))]:
                 listed = ", ".join(f"'{use.heading(index)}'" for index in unused)
@@ -196,19 +216,18 @@ class Ledger:
     def period(self) -> str | None:
         """A heading of amounts that names a shorter time than a year, if there is one."""
         for use in self.tables:
-            for heading in (
-                use.heading(use.taken[c]) for c in ("amount", "volume") if c in use.taken
-            ):
+            amounts = [use.taken[name] for name in ("amount", "volume") if name in use.taken]
+            for heading in map(use.heading, amounts):
                 if re.search(_PERIODS, heading.lower().replace("_", " ")):
                     return f"'{heading}' in {use.place}"
         return None
 
     def _units(self) -> dict[str, str]:
+        """Each unit of length that a heading in use names, with the first such heading."""
         examples: dict[str, str] = {}
         for use in self.tables:
-            for heading in (
-                use.heading(i) for name, i in use.taken.items() if name in use.consulted
-            ):
+            consulted = [index for name, index in use.taken.items() if name in use.consulted]
+            for heading in map(use.heading, consulted):
                 if unit := length_unit(heading):
                     examples.setdefault(unit, f"'{heading}' in {use.place}")
         return examples
@@ -242,7 +261,8 @@ def _mapping_hint(use: TableUse, unused: list[int]) -> str:
     """It names our column only if that is absent, and one column of numbers is headed like it."""
     possible = [index for index in unused if index not in use.years]
     numeric = [use.heading(index) for index in possible if use.filled[index] is not None]
-    for column in (column for column in use.defaults if column not in use.taken):
+    absent = [column for column in use.defaults if column not in use.taken]
+    for column in absent:
         likely = [heading for heading in numeric if suggests_column(heading, column)]
         if len(likely) == 1:
             return setting(f"columns.{column}", likely[0])
@@ -250,6 +270,7 @@ def _mapping_hint(use: TableUse, unused: list[int]) -> str:
 
 
 def length_unit(heading: str) -> str | None:
+    """The unit of length that a heading gives in brackets, be it for a length or an area."""
     for unit, spellings in _UNITS.items():
         if re.search(rf"[(\[] *(?:sq\.? *)?(?:{spellings}) *(?:²|\^?2)? *[)\]]", heading.lower()):
             return unit

@@ -38,42 +38,68 @@ def whole_header(sheet: Sheet, index: int, named: Naming, stands_alone: bool) ->
     A row that `stands_alone` has every required column itself. What stands above it may then be a
     mere title, and so counts only where the two plainly name a further column.
     """
-    written = sheet.rows[index]
-    header = widened(sheet, written)
-    if index == 0:
-        return _with_steps(sheet, header, index, named)
-    above = sheet.rows[index - 1]
-    is_joined = goes_on_below(sheet, index - 1, named)
-    first = next(column for column, cell in enumerate(header.cells) if cell)
-    for column in range(max(len(header.cells), len(above.cells))):
-        merge = sheet.merges.at(above.number, column)
-        if merge and merge.bottom >= header.number:
-            continue
-        lower = header.peek(column)
-        if is_joined and not lower:
-            header = header.with_cell(column, above.peek(column))
-        elif is_joined or (lower and merge and merge.left > first):
-            if stands_alone and _is_chosen(sheet, lower):
-                continue
-            upper = merge.text if merge else above.peek(column)
-            covered = merge.columns if merge else [column]
-            joined = _joined(upper, lower, named)
-            is_as_lower = named(joined) == named(lower)
-            if is_as_lower and _is_other_point(upper, lower, written, covered, named):
-                joined = f"{re.sub('[()]', '', upper)} {lower}"
-            elif stands_alone and not _adds_a_column(joined, upper, written, named):
-                joined = _with_unit(lower, upper) if named(lower) else lower
-            header = header.with_cell(column, joined)
+    header = widened(sheet, sheet.rows[index])
+    if index > 0:
+        header = _TwoRows(sheet, index, named, stands_alone).joined(header)
     return _with_steps(sheet, header, index, named)
+
+
+class _TwoRows:
+    """The row at `index` as a header, and the row above it, which may add to its headings."""
+
+    def __init__(self, sheet: Sheet, index: int, named: Naming, stands_alone: bool) -> None:
+        self._sheet = sheet
+        self._named = named
+        self._stands_alone = stands_alone
+        self._written = sheet.rows[index]
+        self._above = sheet.rows[index - 1]
+        self._are_one_header = goes_on_below(sheet, index - 1, named)
+        self._first_column = next(c for c, cell in enumerate(self._written.cells) if cell)
+
+    def joined(self, header: Row) -> Row:
+        for column in range(max(len(header.cells), len(self._above.cells))):
+            heading = self._heading_of(column, header.peek(column))
+            if heading is not None:
+                header = header.with_cell(column, heading)
+        return header
+
+    def _heading_of(self, column: int, lower: str) -> str | None:
+        """None if the row above has no bearing on this column."""
+        merge = self._sheet.merges.at(self._above.number, column)
+        if merge and merge.bottom >= self._written.number:  # one cell covers both rows
+            return None
+        if not lower:
+            return self._above.peek(column) if self._are_one_header else None
+
+        is_in_group = merge is not None and merge.left > self._first_column  # or it is a title
+        if not (self._are_one_header or is_in_group):
+            return None
+        if self._stands_alone and _is_chosen(self._sheet, lower):
+            return None
+        if merge:
+            return self._combined(merge.text, lower, merge.columns)
+        return self._combined(self._above.peek(column), lower, [column])
+
+    def _combined(self, upper: str, lower: str, covered: Iterable[int]) -> str:
+        """`covered` are the columns under the upper heading."""
+        named = self._named
+        joined = _joined(upper, lower, named)
+        is_as_lower = named(joined) == named(lower)
+        if is_as_lower and _is_other_point(upper, lower, self._written, covered, named):
+            return f"{re.sub('[()]', '', upper)} {lower}"
+        if self._stands_alone and not _adds_a_column(joined, upper, self._written, named):
+            return _with_unit(lower, upper) if named(lower) else lower
+        return joined
 
 
 def _is_chosen(sheet: Sheet, heading: str) -> bool:
     """Whether the user has said what the column under this heading holds, or to ignore it."""
-    mapped = [wanted.casefold() for _, _, wanted in sheet.ledger.mappings]
+    mapped = [mapping.heading.casefold() for mapping in sheet.ledger.mappings]
     return heading.casefold() in mapped or sheet.ledger.is_silenced(heading)
 
 
 def _joined(upper: str, lower: str, named: Naming) -> str:
+    """Both headings as one, if that names a column. Otherwise one may be the other's unit."""
     if not upper:
         return lower
     for both in (f"{upper} {lower}", f"{lower} {upper}"):

@@ -52,9 +52,9 @@ def is_subtitle(sheet: Sheet, header: Row, row: Row) -> bool:
     headed = [column for column, heading in enumerate(header.cells) if heading]
     covered = [column for column in headed if column in merge.columns]
     if len(headed) == 1:
-        return merge.right >= len(header.cells) and not all(
-            title_in(sheet, other) for other in sheet.rows if other.number > header.number
-        )
+        below = (other for other in sheet.rows if other.number > header.number)
+        is_wider_than_table = merge.right >= len(header.cells)
+        return is_wider_than_table and not all(title_in(sheet, other) for other in below)
     is_named = any(row.peek(column) for column in headed if column < merge.left)
     return len(covered) > 1 and not is_named
 
@@ -102,25 +102,31 @@ def without_continuations(sheet: Sheet, rows: Iterable[Row], columns: Collection
 
 def across_columns(sheet: Sheet, row: Row, taken: Mapping[str, int]) -> Row:
     """In a list, a merged cell holds for columns of one kind. Otherwise it holds for the first."""
+    in_order = sorted((index, name) for name, index in taken.items())
     for merge in sheet.merges.in_row(row.number):
-        covered = sorted((index, name) for name, index in taken.items() if index in merge.columns)
+        covered = {name: index for index, name in in_order if index in merge.columns}
         if not covered or merge.text in NOTHING:
             continue
         if merge.top < row.number:
             sheet.ledger.corrections.add(Correction.merged_cells)
-        names = {name for _, name in covered}
-        if any(names <= kind for kind in _ALIKE):
-            row = spread(sheet, row, [index for index, _ in covered])
-        elif len(names) == 1 and is_number(merge.text):
-            row = spread(sheet, row, [covered[0][0]])
-        elif covered[-1][0] > merge.left and merge.top == row.number:
-            _warn_of_blanks(sheet, merge, [name for index, name in covered if index > merge.left])
+        if _holds_for_each(merge, set(covered)):
+            row = spread(sheet, row, covered.values())
+        elif merge.top == row.number:
+            _warn_of_blanks(sheet, merge, covered)
     return row
 
 
-def _warn_of_blanks(sheet: Sheet, merge: Merge, names: list[str]) -> None:
-    if names := [name for name in names if not name.startswith("step ")]:
-        cause = f"this merged cell is read in its first column only, and gives no {names[0]}"
+def _holds_for_each(merge: Merge, names: set[str]) -> bool:
+    is_one_number = len(names) == 1 and is_number(merge.text)
+    return is_one_number or any(names <= kind for kind in _ALIKE)
+
+
+def _warn_of_blanks(sheet: Sheet, merge: Merge, covered: Mapping[str, int]) -> None:
+    """A routing may well end before its last column, so a blank step is no loss."""
+    blank = [name for name, index in covered.items() if index > merge.left]
+    lost = [name for name in blank if not name.startswith("step ")]
+    if lost:
+        cause = f"this merged cell is read in its first column only, and gives no {lost[0]}"
         sheet.ledger.cautions.append(f"{sheet.place}, cells {merge.name}: {cause}")
 
 
@@ -134,6 +140,7 @@ def counted_once(
         merge = sheet.merges.at(row.number, index)
         if merge and any(numbers_in(merge.text)):
             sharing[merge].append(position)
+
     result = list(rows)
     for merge, (first, *others) in sharing.items():
         is_shared = any(_is_about_another(rows[first], rows[other], taken) for other in others)
@@ -151,6 +158,7 @@ def _is_about_another(first: Row, row: Row, taken: Mapping[str, int]) -> bool:
 
 
 def in_doubt(sheet: Sheet, merge: Merge, what: str) -> Unusable:
+    """A cell for an amount that is merged over several entries. To read it is an error."""
     cause = (
         f"the {what} {merge.text} is merged over several entries, so it may be that of each or "
         "their total. Unmerge the cells, and give each its own"

@@ -20,6 +20,10 @@ class Merge(NamedTuple):
         return range(self.left, self.right + 1)
 
     @property
+    def rows(self) -> range:
+        return range(self.top, self.bottom + 1)
+
+    @property
     def is_wide(self) -> bool:
         return self.right > self.left
 

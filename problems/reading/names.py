@@ -7,6 +7,7 @@ from problems.reading.sheets import Row, Sheet
 from problems.reading.tables import Entry
 
 _MOST_LISTED = 10
+_ESCAPED_FORMULAS = ("'=", "'+", "'-", "'@")  # as coordinates.csv starts such names
 
 Locate = Callable[[int | None], str]
 """The place, for a message, of the entry at some position in a list, or of the whole list."""
@@ -16,9 +17,10 @@ class Names:
     """The names of an instance's things. Other tables may write them in any case."""
 
     def __init__(self, what: str, names: Sequence[str]) -> None:
-        self.what, self.names = what, list(names)
+        self.what = what
+        self.names = list(names)
         self._exact = {name: index for index, name in enumerate(names)}
-        self._folded: dict[str, int | None] = {}
+        self._folded: dict[str, int | None] = {}  # None where names differ only in their case
         for index, name in enumerate(names):
             self._folded[name.casefold()] = None if name.casefold() in self._folded else index
 
@@ -38,7 +40,7 @@ class Names:
 
     def find(self, name: str) -> int | None:
         index = self._exact.get(name, self._folded.get(name.casefold()))
-        if index is None and name[:2] in ("'=", "'+", "'-", "'@"):  # as coordinates.csv writes it
+        if index is None and name.startswith(_ESCAPED_FORMULAS):
             return self.find(name[1:])
         return index
 

@@ -30,6 +30,12 @@ def thing_in(text: str, names: Names) -> int | None:
     return names.find(match[2] or match[4]) if match else None
 
 
+def things_in_row(row: Row, names: Names) -> dict[int, int]:
+    """The index of each thing that a row names, by its column."""
+    found = {column: thing_in(cell, names) for column, cell in enumerate(row.cells)}
+    return {column: thing for column, thing in found.items() if thing is not None}
+
+
 def number_before(text: str, names: Names) -> str:
     match = _NUMBERED.fullmatch(text) if names.find(text) is None else None
     return (match[1] or match[3]) if match else ""
@@ -84,14 +90,19 @@ def numbered_header(sheet: Sheet, names: Names) -> Header | None:
             places.append(place)
     if len(named) < 2:
         return None
+
     numberings = written_numberings(named, labels, names)
     if not _is_numbered(list(named.values()), labels, names):
         numberings.append(counted_rows(named, labels))
-    starts = [places[0] - 1, places[0] - 2, places[-1] + 1]
-    for start in (start for start in starts if 0 <= start < len(sheet.rows)):
+
+    above_or_below = (places[0] - 1, places[0] - 2, places[-1] + 1)
+    starts = [start for start in above_or_below if 0 <= start < len(sheet.rows)]
+    fewest = max(len(named) - 1, 2)  # a triangle needs no column for one of its things
+    for start in starts:
         for numbering in numberings:
             things = _headed_by(numbering, sheet.rows[start], labels)
-            if len(things) == len(set(things.values())) >= max(len(named) - 1, 2):
+            are_distinct = len(set(things.values())) == len(things)
+            if are_distinct and len(things) >= fewest:
                 return Header(start, labels, things, numbering.column)
     return None
 

@@ -19,7 +19,7 @@ class NumberStream:
 
     def __init__(self, file: File) -> None:
         self.path = file.path
-        text = re.sub("#.*", "", file.text()).translate({ord(","): " ", ord(";"): " "})
+        text = re.sub("#.*", "", file.text()).replace(",", " ").replace(";", " ")
         rows = [self._numbers(line, number) for number, line in enumerate(text.split("\n"), 1)]
         self._ends = np.cumsum([len(row) for row in rows])
         self.values = np.concatenate(rows)
@@ -34,8 +34,9 @@ class NumberStream:
             row = np.array(words, float)
         except ValueError:
             row = np.array([_number(word) for word in words])
-        for index in np.flatnonzero(~(np.abs(row) <= LARGEST))[:1]:
-            found = brief(words[index])
+        unusable = np.flatnonzero(np.isnan(row) | (np.abs(row) > LARGEST))
+        if len(unusable):
+            found = brief(words[unusable[0]])
             raise InputError(f"{self.path}, line {number}: expected a number, found {found}")
         return row
 

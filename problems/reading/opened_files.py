@@ -7,7 +7,6 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 from problems.reading.user_modules import is_installed
 
@@ -23,7 +22,8 @@ _WATCH = threading.local()
 def noting_opened(found: set[Path]) -> Iterator[None]:
     """Add the data files that this thread reads meanwhile, by the paths that it opens them by."""
     _listen()
-    _WATCH.opened = opened = dict[str, bool]()  # whether each was written
+    opened: dict[str, bool] = {}  # whether each was written
+    _WATCH.opened = opened
     try:
         yield
     finally:
@@ -34,14 +34,18 @@ def noting_opened(found: set[Path]) -> Iterator[None]:
 
 @functools.cache
 def _listen() -> None:
-    def on_event(event: str, arguments: tuple[Any, ...]) -> None:
-        if event == "open" and (opened := getattr(_WATCH, "opened", None)) is not None:
-            path, _, flags = arguments
-            if isinstance(path, str | bytes | os.PathLike):
-                name = os.fsdecode(path)
-                opened[name] = opened.get(name, False) or bool(flags & (os.O_WRONLY | os.O_RDWR))
+    """An audit hook cannot be removed, so one serves all threads from then on."""
+    sys.addaudithook(_on_event)
 
-    sys.addaudithook(on_event)
+
+def _on_event(event: str, arguments: tuple[object, ...]) -> None:
+    if event != "open" or (opened := getattr(_WATCH, "opened", None)) is None:
+        return
+    path, _, flags = arguments
+    if isinstance(path, str | bytes | os.PathLike) and isinstance(flags, int):
+        name = os.fsdecode(path)
+        is_for_writing = bool(flags & (os.O_WRONLY | os.O_RDWR))
+        opened[name] = opened.get(name, False) or is_for_writing
 
 
 def _is_data(path: Path) -> bool:

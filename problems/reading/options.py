@@ -1,13 +1,21 @@
 """The options by which users say how their tables are to be read."""
 
 from collections.abc import Iterator
-from typing import Any, ClassVar
+from typing import ClassVar, NamedTuple
 
 from pydantic import field_validator
 
 from problems.schema import Schema
 
 Headings = str | list[str]
+
+
+class ColumnMapping(NamedTuple):
+    """The user's heading for one of our columns, in one table or in all."""
+
+    table: str | None
+    column: str
+    heading: str
 
 
 class ProblemOptions(Schema):
@@ -38,16 +46,23 @@ class TableOptions(ProblemOptions):
 
     @field_validator("ignore", mode="before")
     @classmethod
-    def _one_or_several(cls, given: Any) -> Any:
-        return given if isinstance(given, list) else [] if given is None else [given]
+    def _one_or_several(cls, given: object) -> object:
+        if given is None:
+            return []
+        return given if isinstance(given, list) else [given]
 
-    def mappings(self) -> Iterator[tuple[str | None, str, str]]:
-        """Each mapping as its table, if it names one, our column and the user's heading."""
+    def mappings(self) -> Iterator[ColumnMapping]:
         for key, given in self.columns.items():
-            table, named = (key, given) if isinstance(given, dict) else (None, {key: given})
-            for column, headings in named.items():
-                for heading in [headings] if isinstance(headings, str) else headings:
-                    yield table, column, heading
+            if isinstance(given, dict):
+                for column, headings in given.items():
+                    yield from _mappings(key, column, headings)
+            else:
+                yield from _mappings(None, key, given)
+
+
+def _mappings(table: str | None, column: str, given: Headings) -> list[ColumnMapping]:
+    headings = [given] if isinstance(given, str) else given
+    return [ColumnMapping(table, column, heading) for heading in headings]
 
 
 class PlanningOptions(TableOptions):

@@ -19,27 +19,38 @@ def read_permutation(file: File, key: str, size: int) -> dict[str, Any]:
     Plain numbers count from 0 or from 1, and may follow the size and a stated cost.
     """
     if file.path.suffix.lower() in (".json", ".yaml", ".yml"):
-        document, place = open_layout(file)
-        fields: Any = {key: (list[int], ...), "stated_cost": (float | None, None)}
-        layout = document.parse(create_model("Layout", __base__=Schema, **fields), *place)
-        values = getattr(layout, key)
-        if cause := not_a_permutation(values, size, first=0):
-            raise document.fault(cause, *place, key)
-        return layout.model_dump(exclude_none=True)
-    stream = NumberStream(file)
-    extra = len(stream.values) - size
+        return _from_document(file, key, size)
+    return _from_numbers(NumberStream(file), key, size)
+
+
+def _from_document(file: File, key: str, size: int) -> dict[str, object]:
+    document, place = open_layout(file)
+    fields: dict[str, Any] = {key: (list[int], ...), "stated_cost": (float | None, None)}
+    layout = document.parse(create_model("Layout", __base__=Schema, **fields), *place)
+    if cause := not_a_permutation(getattr(layout, key), size, first=0):
+        raise document.fault(cause, *place, key)
+    return layout.model_dump(exclude_none=True)
+
+
+def _from_numbers(stream: NumberStream, key: str, size: int) -> dict[str, object]:
+    extra = len(stream.values) - size  # the numbers before the permutation
     if extra not in (0, 1, 2) or (extra and stream.values[0] != size):
-        cause = f"expected {size} entries, alone or after the size {size} and a cost"
-        raise stream.fault(f"{cause}; found {len(stream.values)} numbers", 0)
+        expected = f"expected {size} entries, alone or after the size {size} and a cost"
+        raise stream.fault(f"{expected}; found {len(stream.values)} numbers", 0)
+
     values = stream.values[extra:].tolist()
     first = 0 if 0 in values else 1
     if cause := not_a_permutation(values, size, first):
         raise stream.fault(cause, extra)
-    stated = {"stated_cost": float(stream.values[1])} if extra == 2 else {}
-    return {key: [int(value) - first for value in values]} | stated
+
+    layout: dict[str, object] = {key: [int(value) - first for value in values]}
+    if extra == 2:
+        layout["stated_cost"] = float(stream.values[1])
+    return layout
 
 
 def not_a_permutation(values: Sequence[float], size: int, first: int) -> str | None:
+    """Why these are not the `size` whole numbers from `first` on, if they are not."""
     if len(values) != size:
         return f"expected {size} entries, found {len(values)}"
     for value, times in Counter(values).items():

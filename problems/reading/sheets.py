@@ -55,6 +55,12 @@ class Listed(str):
 
     items: list[str]
 
+    @classmethod
+    def of(cls, items: list[str]) -> "Listed":
+        cell = cls(" | ".join(items))
+        cell.items = items
+        return cell
+
 
 class Unusable(str):
     """A cell that must not be taken for data. It does no harm unless it is read."""
@@ -87,15 +93,23 @@ class Row(NamedTuple):
         return cell
 
     def peek(self, column: int | None) -> str:
+        """A cell that is only looked at, and so may be unusable."""
         return self.cells[column] if column is not None and column < len(self.cells) else ""
 
     def with_cell(self, column: int, text: str) -> "Row":
-        cells = self.cells + [""] * (column + 1 - len(self.cells))
+        cells = list(self.cells)
+        _extend_to(cells, column)
         cells[column] = text
         return Row(self.number, cells)
 
 
+def _extend_to(cells: list[str], column: int) -> None:
+    """Add blanks until there is a cell in this column."""
+    cells.extend([""] * (column + 1 - len(cells)))
+
+
 def tidy(text: str) -> str:
+    """A text without invisible characters, and with single spaces between its words."""
     if not text.isascii():
         text = unicodedata.normalize("NFC", text).translate(_INVISIBLE)
     return " ".join(text.split())
@@ -168,7 +182,7 @@ class Sheet:
             if shown and any(row.cells):
                 self.merges.add_row(row.number, shown)
                 for merge in shown:
-                    row.cells.extend([""] * (merge.left + 1 - len(row.cells)))
+                    _extend_to(row.cells, merge.left)
                     row.cells[merge.left] = merge.text
             yield row
 
@@ -188,13 +202,14 @@ class Sheet:
         """The sheet as a picture of a floor, in which a merged cell fills all that it covers."""
         if not self.merges:
             return self
-        self._check_size(sum(len(m.columns) * (m.bottom + 1 - m.top) for m in self.merges))
+        self._check_size(sum(len(merge.columns) * len(merge.rows) for merge in self.merges))
+
         lines = {row.number: list(row.cells) for row in self.rows}
         for merge in self.merges:
-            self._check_size((merge.right + 1) * (merge.bottom + 1 - merge.top))
-            for number in range(merge.top, merge.bottom + 1):
+            self._check_size((merge.right + 1) * len(merge.rows))
+            for number in merge.rows:
                 cells = lines.setdefault(number, [])
-                cells.extend([""] * (merge.right + 1 - len(cells)))
+                _extend_to(cells, merge.right)
                 cells[merge.left : merge.right + 1] = [merge.text] * len(merge.columns)
         self.ledger.corrections.add(Correction.merged_cells)
         return self.with_rows(Row(number, lines[number]) for number in sorted(lines))
@@ -223,8 +238,7 @@ class Sheet:
         for column in range(max((len(row.cells) for row in rows), default=0)):
             cells = (cell for row in rows if (cell := row.peek(column)) not in NOTHING)
             if sample := list(islice(cells, _SAMPLE_CELLS)):
-                numbers = sorted(n for cell in sample for n in [*_readings(cell).values()][:1])
-                found[column] = numbers[len(numbers) // 2] if numbers else None
+                found[column] = _middle_number(sample)
         return found
 
     def locate(self, row: Row | None) -> str:
@@ -253,8 +267,10 @@ class Sheet:
         return InputError(f"{self.locate(row)}: {cause}")
 
     def number(self, text: str, row: Row, what: str) -> float:
+        """The number in a cell. If its marks leave a doubt, the sheet's other numbers settle it."""
         if text.isdigit() and text.isascii() and len(text) < _FEW_DIGITS:
             return float(text)
+
         readings = {".": float(text)} if isinstance(text, Typed) else _readings(text)
         if len(set(readings.values())) > 1:
             if self._decimal_mark is None:
@@ -262,20 +278,19 @@ class Sheet:
                 cause = f"{what} {text} may mean {either}; write it without a thousands mark"
                 raise self.fault(f"{cause}, or with other than three decimals", row)
             return readings[self._decimal_mark]
+
         value = next(iter(readings.values()), math.nan)
-        if not abs(value) <= LARGEST:
-            raise self.fault(
-                f"{what} must be a number, not {brief(text) if text else 'blank'}", row
-            )
+        if math.isnan(value) or abs(value) > LARGEST:
+            found = brief(text) if text else "blank"
+            raise self.fault(f"{what} must be a number, not {found}", row)
         return value
 
     @cached_property
     def _decimal_mark(self) -> str | None:
         """The mark that the sheet's other numbers show, if they agree on one."""
+        texts = {cell for row in self.rows for cell in row.cells if not isinstance(cell, Typed)}
         marks: set[str] = set()
-        for cell in {
-            cell for row in self.rows for cell in row.cells if not isinstance(cell, Typed)
-        }:
+        for cell in texts:
             if len(readings := _readings(cell)) == 1:
                 marks |= readings.keys()
         if not marks and self._delimiter == ",":  # there, a number with a comma would be quoted
@@ -295,6 +310,14 @@ def _readings(text: str) -> dict[str, float]:
             plain = re.sub(rf"[^\de+\-{mark}]", "", text)
             readings[mark] = float(plain.replace(",", "."))
     return readings
+
+
+def _middle_number(cells: list[str]) -> float | None:
+    numbers = []
+    for cell in cells:
+        if readings := _readings(cell):
+            numbers.append(next(iter(readings.values())))
+    return sorted(numbers)[len(numbers) // 2] if numbers else None
 
 
 def numbers_in(text: str) -> set[float]:

@@ -11,15 +11,17 @@ from problems.reading.sheets import NOTHING, Row, Sheet, is_number
 
 _DELIMITERS = "\t;|,"  # a comma may be a decimal mark, so it is tried last
 _SAMPLE_ROWS = 200
+_ZIP_MARK = b"PK\x03\x04"
+_OLD_OFFICE_MARK = b"\xd0\xcf\x11\xe0"
 
 
 def is_workbook(file: File) -> bool:
-    return file.data.startswith(b"PK\x03\x04")
+    return file.data.startswith(_ZIP_MARK)
 
 
 def read_sheets(file: File) -> list[Sheet]:
     """The sheets of a workbook that are not empty, or a CSV file's one."""
-    if file.data.startswith(b"\xd0\xcf\x11\xe0"):
+    if file.data.startswith(_OLD_OFFICE_MARK):
         raise InputError(f"{file.path}: an old or encrypted Excel file; save it as .xlsx or CSV")
     if is_workbook(file):
         from problems.reading.workbooks import read_workbook
@@ -37,9 +39,11 @@ def _read_csv(file: File) -> Sheet:
     if spaced_rows := _spaced_numbers(text):
         return Sheet(str(file.path), spaced_rows, file.ledger)
     if stated := re.match(r'"?sep=(.)"?\n', text):
-        delimiter, text = stated[1], "\n" + text[stated.end() :]
+        delimiter = stated[1]
+        text = "\n" + text[stated.end() :]  # so that the rows keep their numbers
     else:
         delimiter = _delimiter(file, text)
+
     spaced = delimiter != "\t"
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=spaced)
     try:
@@ -58,15 +62,21 @@ def _spaced_numbers(text: str) -> list[Row]:
             return []
         if words:
             rows.append(Row(number, words))
-    return rows if all(len(row.cells) == len(rows) > 1 for row in rows) else []
+    is_square = len(rows) > 1 and all(len(row.cells) == len(rows) for row in rows)
+    return rows if is_square else []
 
 
 def _delimiter(file: File, text: str) -> str:
+    """The first mark that half of the lines have outside quotes, and not just within cells."""
     lines = [line for line in text.split("\n", _SAMPLE_ROWS)[:_SAMPLE_ROWS] if line.strip()]
     bare = [re.sub('"[^"]*"', "", line).strip("\t ") for line in lines]
-    common = [mark for mark in _DELIMITERS if 2 * sum(mark in line for line in bare) >= len(bare)]
+
+    def lines_with(mark: str) -> int:
+        return sum(mark in line for line in bare)
+
+    common = [mark for mark in _DELIMITERS if lines_with(mark) >= len(bare) / 2]
     if not common:
-        return max(_DELIMITERS[::-1], key=lambda mark: sum(mark in line for line in bare))
+        return max(reversed(_DELIMITERS), key=lines_with)
     for mark in common:
         if not any(_is_within_cells(mark, other, bare) for other in common if other != mark):
             if mark != common[0]:
@@ -78,6 +88,6 @@ def _delimiter(file: File, text: str) -> str:
 def _is_within_cells(mark: str, delimiter: str, lines: list[str]) -> bool:
     """Whether the lines with `mark` stand under a header without it, which `delimiter` parts."""
     first = next((index for index, line in enumerate(lines) if mark in line), 0)
-    parted = lines[first - 1].count(delimiter) if first else 0
-    alike = [line.count(delimiter) == parted for line in lines[first:] if mark in line]
-    return parted > 0 and alike[0] and 2 * sum(alike) > len(alike)
+    in_header = lines[first - 1].count(delimiter) if first else 0
+    fit_header = [line.count(delimiter) == in_header for line in lines[first:] if mark in line]
+    return in_header > 0 and fit_header[0] and 2 * sum(fit_header) > len(fit_header)

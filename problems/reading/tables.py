@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from problems.corrections import Correction
 from problems.errors import InputError, brief
 from problems.reading import merged_rows
-from problems.reading.headings import HEADER_ROWS, Claim, Columns, key_of
+from problems.reading.headings import HEADER_ROWS, Claim, Claimant, Columns, key_of
 from problems.reading.hints import are_years
 from problems.reading.ledger import TableUse, setting
 from problems.reading.sheets import NOTHING, Row, Sheet
@@ -51,7 +51,8 @@ class Entry:
             self.note_default(column, f"{default:g}" if math.isfinite(default) else "none")
             return default
         if column not in self.columns:
-            raise self.fault(f"{column} is missing{'' if self.sheet.inline else _hint(column)}")
+            hint = "" if self.sheet.inline else _hint(column)
+            raise self.fault(f"{column} is missing{hint}")
         value = self.sheet.number(self.text(column), self.row, column)
         if least is not None and value < least:
             raise self.fault(f"{column} must be at least {least:g}, not {value:g}")
@@ -97,25 +98,44 @@ def entries(
         raise _no_header(sheet, columns)
     header = columns.header(sheet, start)
     rows = list(body(sheet, start, header))
-    claims = columns.match(sheet, header, rows)
-    use = sheet.note(TableUse(sheet.key, sheet.place, 0, list(map(str, header.cells))))
-    use.taken = {name: index for name, (_, index) in claims.items()}
-    for name, (claim, index) in claims.items():
-        if claim != Claim.LISTED:
-            use.remarks.append(f"{name} from '{header.cells[index]}'")
-        if claim in (Claim.USUAL, Claim.RUN_TOGETHER):
-            sheet.ledger.corrections.add(Correction.headings)
-    for index, heading in enumerate(header.cells):
-        written = sheet.rows[start].peek(index)
-        if heading != written and (index in use.taken.values() or columns.named(written, sheet)):
-            sheet.ledger.corrections.add(Correction.merged_cells)
-    rows = [row for row in rows if not (skip and skip(Entry(sheet, row, use.taken, use)))]
+
+    use = _note_columns(sheet, header, columns.match(sheet, header, rows))
+    if _merging_changes_a_heading(sheet, sheet.rows[start], header, use, columns):
+        sheet.ledger.corrections.add(Correction.merged_cells)
+
+    if skip:
+        rows = [row for row in rows if not skip(Entry(sheet, row, use.taken, use))]
     if sheet.merges:
         rows = _with_merged_cells(sheet, rows, use.taken, columns)
         if "name" in use.taken:
             _warn_of_titles(sheet, header, rows, use.taken["name"])
     note_rows(use, sheet, start, rows)
     return [Entry(sheet, row, use.taken, use) for row in rows]
+
+
+def _note_columns(sheet: Sheet, header: Row, claimants: Mapping[str, Claimant]) -> TableUse:
+    """Enter in the ledger which heading gives each column."""
+    use = sheet.note(TableUse(sheet.key, sheet.place, 0, list(map(str, header.cells))))
+    for name, (strength, position) in claimants.items():
+        use.taken[name] = position
+        if strength != Claim.LISTED:
+            use.remarks.append(f"{name} from '{header.cells[position]}'")
+        if strength in (Claim.USUAL, Claim.RUN_TOGETHER):
+            sheet.ledger.corrections.add(Correction.headings)
+    return use
+
+
+def _merging_changes_a_heading(
+    sheet: Sheet, written: Row, header: Row, use: TableUse, columns: Columns
+) -> bool:
+    """Whether merged cells add to a heading that is in use, or that would be if it stood alone."""
+    changed = [
+        index
+        for index, heading in enumerate(header.cells)
+        if heading != written.peek(index)
+        and (index in use.taken.values() or columns.named(written.peek(index), sheet))
+    ]
+    return bool(changed)
 
 
 def _no_header(sheet: Sheet, columns: Columns) -> InputError:
@@ -167,12 +187,13 @@ def note_rows(use: TableUse, sheet: Sheet, start: int, rows: Sequence[Row]) -> N
     for column in use.filled:
         if are_years(cell for row in rows if (cell := row.peek(column)) not in NOTHING):
             use.years.add(column)
+
     read = {row.number for row in rows}
     header = sheet.rows[start]
     skipped = [row for row in sheet.rows if row.number not in read and row.cells != header.cells]
     if skipped:
         listed = ", ".join(str(row.number) for row in skipped[:_MOST_LISTED])
-        more = " and more" * (len(skipped) > _MOST_LISTED)
+        more = " and more" if len(skipped) > _MOST_LISTED else ""
         use.remarks.append(f"not data, and skipped: row {listed}{more}")
 
 

@@ -7,13 +7,13 @@ import sys
 import threading
 import traceback
 import weakref
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass
 from importlib.machinery import PathFinder
 from pathlib import Path
 from types import ModuleType
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from problems.corrections import Correction
 from problems.errors import InputError, unknown
@@ -25,6 +25,17 @@ from problems.system import leaves_its_folder
 _LOADING = threading.RLock()
 
 log = logging.getLogger("islands")
+
+
+class StandIn(Protocol):
+    """Holds a function that is used in place of one of the module's own."""
+
+    @property
+    def function(self) -> Callable[..., object]: ...
+
+    @property
+    def reason(self) -> str:
+        """Why its source could not be stored."""
 
 
 class UserCode:
@@ -45,14 +56,16 @@ class UserCode:
             kept = extra.replace("\\", "/")
             self.files.contents[kept] = File.read(self._folder / kept).data
         self._loaded: _Loaded | None = None
-        self.stand_ins: dict[str, Any] = {}  # each has a `function`, for the module's of that name
-        modules, given = self._load().modules, set(self.files.contents)
+        self.stand_ins: Mapping[str, StandIn] = {}  # by the name in the module
+
+        modules = self._load().modules
+        given = set(self.files.contents)
         modules.add_later_imports()
         self.files.contents |= modules.sources
         if self.files.contents.keys() - given:
             self.files.ledger.corrections.add(Correction.own_helpers)
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         return vars(self) | {"_loaded": None}
 
     def module(self) -> ModuleType:
@@ -81,7 +94,8 @@ class UserCode:
 
     def not_stored(self) -> Iterator[str]:
         """A warning for each file that the code has used, and that does not travel with a run."""
-        loaded, main = self._load(), self.files.main.path
+        loaded = self._load()
+        main = self.files.main.path
         later = loaded.modules.sources.keys() - self.files.contents.keys()
         for path in sorted(loaded.opened | {loaded.modules.folder / name for name in later}):
             if (name := loaded.name_of(path)) is None:
@@ -98,18 +112,19 @@ class UserCode:
     def _load(self) -> "_Loaded":
         with _LOADING:
             if self._loaded is None:
-                modules, opened = (
-                    UserModules(self._local_folder(), dict(self.files.contents)),
-                    set[Path](),
-                )
-                weakref.finalize(self, modules.forget)
-                try:
-                    with noting_opened(opened):
-                        main = modules.main(self.files.main.path.name)
-                except (Exception, SystemExit) as error:
-                    raise InputError(describe(error, self.files.main.path)) from None
-                self._loaded = _Loaded(modules, main, opened)
+                self._loaded = self._import_afresh()
             return self._loaded
+
+    def _import_afresh(self) -> "_Loaded":
+        modules = UserModules(self._local_folder(), dict(self.files.contents))
+        weakref.finalize(self, modules.forget)
+        opened: set[Path] = set()
+        try:
+            with noting_opened(opened):
+                main = modules.main(self.files.main.path.name)
+        except (Exception, SystemExit) as error:
+            raise InputError(describe(error, self.files.main.path)) from None
+        return _Loaded(modules, main, opened)
 
     def _local_folder(self) -> Path:
         """The original folder if this machine has it unchanged, or else a copy."""
@@ -155,7 +170,7 @@ class UserFunction:
     def __str__(self) -> str:
         return f"{self.code.files.main.path.name}:{self.name}"
 
-    def __call__(self, *args: Any) -> Any:
+    def __call__(self, *args: object) -> Any:
         return self.code.attribute(self.name)(*args)
 
 
@@ -166,7 +181,8 @@ def describe(error: BaseException, path: Path) -> str:
     if isinstance(error, SyntaxError) and not lines:
         return f"{path}, line {error.lineno}: SyntaxError: {error.msg}"
     if isinstance(error, SystemExit):
-        error = SystemExit(f"it calls sys.exit({'' if error.code is None else repr(error.code)})")
+        argument = "" if error.code is None else repr(error.code)
+        error = SystemExit(f"it calls sys.exit({argument})")
     place = f"{path}, line {lines[-1]}" if lines else path
     return f"{place}: {type(error).__name__}: {error}"
 

@@ -17,17 +17,18 @@ import sysconfig
 import tempfile
 import threading
 import weakref
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, suppress
 from importlib.machinery import ModuleSpec, PathFinder
 from importlib.util import module_from_spec
 from pathlib import Path, PurePosixPath
 from types import ModuleType
-from typing import Any, NoReturn
+from typing import NoReturn
 
 import numba
 
 _OURS = ("experiments", "islands", "operators", "problems")
+_RESERVED = frozenset({*sys.stdlib_module_names, *_OURS})  # no user's module takes their place
 _INSTALLED = tuple(
     Path(str(path)).resolve()
     for path in (
@@ -77,7 +78,9 @@ class UserModules:
     """
 
     def __init__(self, folder: Path, sources: dict[str, bytes]) -> None:
-        self.folder, self.sources, self.outsiders = folder, sources, set[Path]()
+        self.folder = folder
+        self.sources = sources
+        self.outsiders: set[Path] = set()
         self._package = f"_islands_user_{next(_NUMBERS)}"
         self._stems: dict[str, PurePosixPath | None] = {}  # by top-level name
         self._builtins = vars(builtins) | {"__import__": self._import}
@@ -93,14 +96,16 @@ class UserModules:
 
     def main(self, file: str) -> ModuleType:
         name = PurePosixPath(file).stem.replace(".", "_")
-        name = f"{name}_" if name in (*sys.stdlib_module_names, *_OURS) else name
+        if name in _RESERVED:
+            name += "_"
         self._stems[name] = PurePosixPath(file.removesuffix(".py"))
         with _LOADING, _parsers_raising():
             return importlib.import_module(f"{self._package}.{name}")
 
     def forget(self) -> None:
-        for name in [name for name in list(sys.modules) if name.partition(".")[0] == self._package]:
-            sys.modules.pop(name, None)
+        for name in list(sys.modules):
+            if name.partition(".")[0] == self._package:
+                sys.modules.pop(name, None)
 
     def add_later_imports(self) -> None:
         """Add the sources of the modules that are imported only inside functions."""
@@ -109,28 +114,35 @@ class UserModules:
             for path in sorted(unscanned):
                 scanned.add(path)
                 for stem in self._stems_imported_by(path):
-                    for each in (stem, *stem.parents[:-1]):
-                        if found := self._file_of(each):
-                            self._source(found)
+                    self._add_with_packages(stem)
+
+    def _add_with_packages(self, stem: PurePosixPath) -> None:
+        packages = stem.parents[:-1]
+        for each in (stem, *packages):
+            if found := self._file_of(each):
+                self._source(found)
 
     def _stems_imported_by(self, path: str) -> Iterator[PurePosixPath]:
         with suppress(SyntaxError, ValueError):  # it is reported if it is ever imported
             for node in ast.walk(parsed(self.sources[path])):
                 if isinstance(node, ast.Import):
                     yield from filter(None, (self._stem(alias.name) for alias in node.names))
-                elif isinstance(node, ast.ImportFrom):
-                    above = PurePosixPath(path).parents[node.level - 1 : node.level]
-                    within = (node.module or "").split(".")
-                    stem = above[0].joinpath(*within) if above else self._stem(node.module or "")
-                    yield from (stem / alias.name for alias in node.names if stem)
+                elif isinstance(node, ast.ImportFrom) and (stem := self._stem_from(node, path)):
+                    yield from (stem / alias.name for alias in node.names)
+
+    def _stem_from(self, node: ast.ImportFrom, path: str) -> PurePosixPath | None:
+        """The module that `from ... import` names, in the file at `path`."""
+        module = node.module or ""
+        folders = PurePosixPath(path).parents
+        if 1 <= node.level <= len(folders):
+            return folders[node.level - 1].joinpath(*module.split("."))
+        return self._stem(module)
 
     def _stem(self, name: str) -> PurePosixPath | None:
         """Where the module of a dotted name would be, without `.py`, if it is the user's own."""
         top, *rest = name.split(".")
         if not self._stems.get(top) and top.isidentifier():
-            self._stems[top] = (
-                None if top in (*sys.stdlib_module_names, *_OURS) else self._find(top)
-            )
+            self._stems[top] = None if top in _RESERVED else self._find(top)
         stem = self._stems.get(top)
         return stem and stem.joinpath(*rest)
 
@@ -138,11 +150,12 @@ class UserModules:
         """Beside the main module, or in a folder below it that the user has put on the path."""
         roots = (Path(entry).resolve() for entry in sys.path if entry.startswith(str(self.folder)))
         below = [
-            r.relative_to(self.folder)
-            for r in roots
-            if r.is_relative_to(self.folder) and not is_installed(r)
+            root.relative_to(self.folder)
+            for root in roots
+            if root.is_relative_to(self.folder) and not is_installed(root)
         ]
-        for stem in (PurePosixPath(root, top) for root in (Path(), *below)):
+        for root in (Path(), *below):
+            stem = PurePosixPath(root, top)
             if self._file_of(stem):
                 return stem
             if any((self.folder / stem).glob("*.py")) and not _is_regular_elsewhere(top):
@@ -160,11 +173,17 @@ class UserModules:
 
     def spec(self, private: str) -> ModuleSpec | None:
         stem = self._stem(private.partition(".")[2])
-        if stem is None or not ((file := self._file_of(stem)) or (self.folder / stem).is_dir()):
+        if stem is None:
             return None
+        file = self._file_of(stem)
+        if file is None and not (self.folder / stem).is_dir():
+            return None
+
         is_package = file is None or file.endswith("/__init__.py")
         spec = ModuleSpec(private, self, is_package=is_package, loader_state=file)  # type: ignore[arg-type]
-        spec.origin, spec.has_location = file and str(self.folder / file), file is not None
+        if file:
+            spec.origin = str(self.folder / file)
+            spec.has_location = True
         if is_package:
             spec.submodule_search_locations = [str(self.folder / stem)]
         return spec
@@ -183,25 +202,29 @@ class UserModules:
     def _import(
         self,
         name: str,
-        globals: Any = None,
-        locals: Any = None,
+        globals: Mapping[str, object] | None = None,
+        locals: Mapping[str, object] | None = None,
         fromlist: Sequence[str] | None = (),
         level: int = 0,
-    ) -> Any:
+    ) -> ModuleType:
+        """The `__import__` of the user's modules."""
         if level or self._is_foreign(name):
             module = builtins.__import__(name, globals, locals, fromlist or (), level)
             if not level:
                 self._note_outsider(module)
-            return (
-                self._importlib
-                if module is importlib and not isinstance(fromlist, list)
-                else module
-            )
+            is_from_c_code = isinstance(fromlist, list)
+            if module is importlib and not is_from_c_code:
+                return self._importlib
+            return module
+
         private = f"{self._package}.{name}"
         builtins.__import__(private, globals, locals, fromlist or ())
         if fromlist == []:  # from C code such as pickle's, which then looks for the plain name
             sys.modules[name] = sys.modules[private]
-        return sys.modules[private if fromlist else f"{self._package}.{name.partition('.')[0]}"]
+        if fromlist:
+            return sys.modules[private]
+        top = name.partition(".")[0]
+        return sys.modules[f"{self._package}.{top}"]
 
     def _is_foreign(self, name: str) -> bool:
         """What was found elsewhere once is not looked for again at every call."""

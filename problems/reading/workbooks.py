@@ -5,26 +5,29 @@ import io
 import re
 import warnings
 from collections.abc import Iterator
-from typing import Any
 from zipfile import ZipFile
 
+from openpyxl.cell.cell import TYPE_FORMULA, TYPE_NUMERIC
+from openpyxl.cell.read_only import ReadOnlyCell
 from openpyxl.cell.text import Text
 from openpyxl.reader.excel import ExcelReader
 from openpyxl.utils import range_boundaries
 from openpyxl.utils.escape import unescape
+from openpyxl.worksheet._read_only import ReadOnlyWorksheet
 from openpyxl.xml.constants import REL_NS, SHARED_STRINGS, SHEET_MAIN_NS
 from openpyxl.xml.functions import iterparse
 
 from problems.corrections import Correction
 from problems.errors import InputError
-from problems.reading.files import File
+from problems.reading.files import MEGABYTE, File
 from problems.reading.ledger import Ledger, SheetUse
 from problems.reading.merges import Merge
 from problems.reading.sheets import Dated, Row, Sheet, Typed, Unusable
 
-MAX_UNPACKED_BYTES = 512 * 2**20
+MAX_UNPACKED_BYTES = 512 * MEGABYTE
 
 _MOST_HEADINGS = 8  # that are named for a sheet which is not used
+_LONGEST_HEADING = 30
 _RECALCULATE = re.compile(rb"""fullCalcOnLoad *= *["'](1|true)""")
 _MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref\s*=\s*["']([A-Z]+\d+:[A-Z]+\d+)["']""")
 _UNPRINTABLE = re.compile("[\x00-\x08\x0e-\x1b\ufffe\uffff]")
@@ -48,7 +51,9 @@ def read_workbook(file: File) -> list[Sheet]:
 def _read_sheets(file: File) -> list[Sheet]:
     archive = ZipFile(io.BytesIO(file.data))
     if sum(item.file_size for item in archive.filelist) > MAX_UNPACKED_BYTES:
-        raise InputError(f"{file.path}: it unpacks past the limit of {MAX_UNPACKED_BYTES >> 20} MB")
+        limit = MAX_UNPACKED_BYTES // MEGABYTE
+        raise InputError(f"{file.path}: it unpacks past the limit of {limit} MB")
+
     books = [archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml")]
     uncalculated = any(map(_RECALCULATE.search, books))
     data = _as_ordinary(archive) if any(_STRICT in book for book in books) else file.data
@@ -56,6 +61,7 @@ def _read_sheets(file: File) -> list[Sheet]:
     formulas = _Reader(io.BytesIO(data), read_only=True, data_only=False)
     values.read()
     formulas.read()
+
     parts = {sheet.name: link.target for sheet, link in values.parser.find_sheets()}
     sheets = []
     for computed, written in zip(values.wb.worksheets, formulas.wb.worksheets, strict=True):
@@ -101,13 +107,18 @@ def _merges_in(worksheet: bytes) -> list[Merge]:
 
 
 def _rows(
-    values: Any, formulas: Any, uncalculated: bool, place: str, ledger: Ledger
+    values: ReadOnlyWorksheet,
+    formulas: ReadOnlyWorksheet,
+    uncalculated: bool,
+    place: str,
+    ledger: Ledger,
 ) -> Iterator[Row]:
     """A writer that cannot calculate stores no result, or stores 0 and asks for recalculation."""
 
-    def text(cell: Any, source: Any) -> str:
+    def text(cell: ReadOnlyCell, source: ReadOnlyCell) -> str:
         stands_in = cell.value is None or (uncalculated and cell.value == 0)
-        if source.data_type == "f" and cell.data_type == "n" and stands_in:
+        is_numeric_formula = source.data_type == TYPE_FORMULA and cell.data_type == TYPE_NUMERIC
+        if is_numeric_formula and stands_in:
             cause = "this formula has no stored result; open the workbook and save it again"
             return Unusable.of("=", f"{place}, cell {source.coordinate}: {cause}")
         return _text(cell.value, ledger)
@@ -139,6 +150,6 @@ def _unescaped(text: str, ledger: Ledger) -> str:
 def _enter_in_ledger(sheet: Sheet) -> None:
     if sheet.rows:
         widest = max(sheet.rows[:_MOST_HEADINGS], key=lambda row: sum(map(bool, row.cells)))
-        headings = [str(cell)[:30] for cell in widest.cells if cell][:_MOST_HEADINGS]
+        headings = [str(cell)[:_LONGEST_HEADING] for cell in widest.cells if cell][:_MOST_HEADINGS]
         sheet.use = SheetUse(sheet.name, sheet.place, headings)
         sheet.ledger.sheets.append(sheet.use)
