@@ -1,24 +1,19 @@
 """The `relations` table: ratings from A to X, as rows, a matrix, a triangle or a worksheet."""
 
 from problems.building.model.job import Rating, Relations
-from problems.building.reading.charts import legend, lists, matrix, scales, triangles, worksheets
+from problems.building.reading.charts import legend, lists, matrix, triangles, worksheets
 from problems.building.reading.charts.cells import Cell, Chart
+from problems.building.reading.charts.meanings import rated_cells, remark
 from problems.building.reading.charts.ratings import (
     RATINGS,
-    USUAL_NUMBERS,
     in_words,
     is_code,
-    is_numeric,
-    is_reason,
-    number_in,
-    rating_in,
 )
-from problems.errors import count, unknown
+from problems.errors import count
 from problems.reading.headings import Columns
 from problems.reading.instance_tables import InstanceTables
 from problems.reading.ledger import TableUse
 from problems.reading.names import Names
-from problems.reading.numbered_charts import thing_in
 from problems.reading.sheets import NOTHING, Row, Sheet
 from problems.reading.tables import Entry, entries, is_total
 
@@ -40,15 +35,16 @@ def read_relations(tables: InstanceTables, names: Names) -> Relations:
         return {}
     sheet = _sheet(tables, names)
     chart = _chart_in(sheet, names)
-    around = _around(sheet, chart, names)
-    read = _by_numbers if is_numeric(cell.text for cell in chart.cells) else _by_letters
-    rated = read(sheet, chart, around)
+    rated = rated_cells(sheet, chart, names)
+
     found: dict[tuple[int, int], tuple[Rating, Row]] = {}
-    for (i, j, _, row, _), rating in rated:
-        earlier, at = found.setdefault((min(i, j), max(i, j)), (rating, row))
+    for cell, rating in rated:
+        pair = (min(cell.first, cell.second), max(cell.first, cell.second))
+        earlier, earlier_row = found.setdefault(pair, (rating, cell.row))
         if earlier != rating:
-            both = f"{names.names[i]} and {names.names[j]}"
-            raise sheet.fault(f"{both} are rated {rating}, but {earlier} in row {at.number}", row)
+            both = f"{names.names[cell.first]} and {names.names[cell.second]}"
+            cause = f"{both} are rated {rating}, but {earlier} in row {earlier_row.number}"
+            raise sheet.fault(cause, cell.row)
     if not found:
         raise sheet.fault("the relations table holds no rating")
     tables.ledger.facts.append(count(len(found), "rating"))
@@ -57,31 +53,36 @@ def read_relations(tables: InstanceTables, names: Names) -> Relations:
 
 def _sheet(tables: InstanceTables, names: Names) -> Sheet:
     """YAML may hold a chart as rows of cells, or as `{Offices: {Canteen: E}}`."""
-    given, place, first = tables.inline("relations"), tables.locate(("relations",)), 1
+    given = tables.inline("relations")
     if isinstance(given, dict):
         if not all(isinstance(inner, dict) for inner in given.values()):
             raise tables.fault("expected rows, or for each name its ratings by name", "relations")
-        cells = [[a, b, rating] for a, inner in given.items() for b, rating in inner.items()]
-        given, first = [list(COLUMNS.headings), *cells], 0
-    elif not (isinstance(given, list) and all(isinstance(row, list) for row in given)):
-        return tables.sheet("relations", COLUMNS)
-    elif _is_list(given, names):
-        given, first = [list(COLUMNS.headings), *given], 0
-    rows = (Row(n, [str(cell or "") for cell in row]) for n, row in enumerate(given, first))
-    sheet = Sheet(place, rows, tables.ledger)
+        listed = [[a, b, rating] for a, inner in given.items() for b, rating in inner.items()]
+        return _inline_sheet(tables, listed, needs_header=True)
+    if isinstance(given, list) and all(isinstance(row, list) for row in given):
+        return _inline_sheet(tables, given, needs_header=_is_list(given, names))
+    return tables.sheet("relations", COLUMNS)
+
+
+def _inline_sheet(tables: InstanceTables, given: list[list[object]], needs_header: bool) -> Sheet:
+    rows = [Row(n, [str(cell or "") for cell in row]) for n, row in enumerate(given, 1)]
+    if needs_header:
+        rows.insert(0, Row(0, list(COLUMNS.headings)))
+    sheet = Sheet(tables.locate(("relations",)), rows, tables.ledger)
     sheet.key = "relations"
     return sheet
 
 
 def _is_list(rows: list[list[object]], names: Names) -> bool:
-    """Whether these are rows of two names and a rating, with no header."""
-    if not all(len(row) in (3, 4) for row in rows) or COLUMNS.named(str(rows[0][2])) == "rating":
+    """Whether these are rows of two names, a rating and perhaps a reason, with no header."""
+    if not all(len(row) in (3, 4) for row in rows):
+        return False
+    corner, _, third, *_ = rows[0]
+    if not corner or COLUMNS.named(str(third)) == "rating":
         return False
     seconds = [str(row[1] or "") for row in rows]
-    holds_ratings = any(
-        s.upper() in (*RATINGS, *NOTHING) and names.find(s) is None for s in seconds
-    )
-    return bool(rows[0][0]) and not holds_ratings
+    no_names = [text for text in seconds if names.find(text) is None]
+    return not any(text.upper() in (*RATINGS, *NOTHING) for text in no_names)
 
 
 def _chart_in(sheet: Sheet, names: Names) -> Chart:
@@ -94,7 +95,7 @@ def _chart_in(sheet: Sheet, names: Names) -> Chart:
         return worksheets.Worksheet(sheet, header, names).read(use)
     if headed := lists.headed_a_and_b(sheet, COLUMNS, names):
         chart = _listed(headed, names)
-        _remark(sheet, "a and b from its two columns of names")
+        remark(sheet, "a and b from its two columns of names")
         return chart
     return _charted(sheet, names)
 
@@ -154,9 +155,8 @@ def _charted(sheet: Sheet, names: Names) -> Chart:
         use.remarks.append("a chart with the names on its diagonal")
         return chart
     header = matrix.find_header(sheet, names)
-    is_plainly_headed = header and not all(
-        map(is_code, filter(None, sheet.rows[header.start].cells))
-    )
+    headings = [cell for cell in sheet.rows[header.start].cells if cell] if header else []
+    is_plainly_headed = not all(map(is_code, headings))
     if not is_plainly_headed and (chart := triangles.muthers_triangle(sheet, names)):
         use.remarks.append("Muther's triangle, with each rating halfway between its two names")
         return chart
@@ -164,104 +164,3 @@ def _charted(sheet: Sheet, names: Names) -> Chart:
         return matrix.Matrix(sheet, header, names).read(use)
     use.remarks.append("a triangle with no header, taken in the order of its rows")
     return triangles.in_rows(sheet, names)
-
-
-def _by_letters(sheet: Sheet, chart: Chart, around: list[Row]) -> list[tuple[Cell, Rating]]:
-    """Other cells are reasons, if they fill the other half of the chart or rows of their own."""
-    lettered = [cell for cell in chart.cells if rating_in(cell.text)]
-    halves = set(map(chart.is_above, lettered))
-    rows = {cell.row.number for cell in lettered}
-    pairs = {(cell.first, cell.second) for cell in lettered}
-
-    def is_a_reason(cell: Cell) -> bool:
-        if not chart.order:
-            return False
-        if chart.is_above(cell) not in halves:
-            is_mirrored = (cell.second, cell.first) in pairs
-            return is_reason(cell.text) or (is_mirrored and legend.is_description(cell.text))
-        is_below_letter = cell.row.number not in rows and (cell.first, cell.second) in pairs
-        return is_below_letter and is_reason(cell.text)
-
-    rated = []
-    for cell in chart.cells:
-        if rating := rating_in(cell.text):
-            rated.append((cell, rating))
-        elif not is_a_reason(cell):
-            raise sheet.fault(unknown("rating", str(cell.text), RATINGS), cell.row)
-    if any(cell.text.upper().startswith("XX") for cell in lettered):
-        sheet.ledger.cautions.append(f"{sheet.place}: XX is taken as X, the lowest rating")
-    if scales.scale_in(around):
-        _remark(sheet, "the numbers in its legend are not used, since problem.ratings gives them")
-    return rated
-
-
-def _by_numbers(sheet: Sheet, chart: Chart, around: list[Row]) -> list[tuple[Cell, Rating]]:
-    """A legend says which letter each number is. Without one, 4 to -1 are A to X."""
-    stated = scales.scale_in(around)
-    numbers = {n for cell in chart.cells if (n := number_in(cell.text)) is not None}
-    if not stated and (line := scales.line_about(numbers, around)):
-        raise sheet.fault(
-            "this legend explains the chart's numbers, but does not say plainly which of the "
-            "ratings A, E, I, O, U and X each one is. Write a row such as 'A = 1' for each. "
-            "If it lists reasons, head it 'Reason'",
-            line,
-        )
-    scale = stated or USUAL_NUMBERS
-    rated: list[tuple[Cell, Rating]] = []
-    for cell in _without_half_of_zeros(chart):
-        if rating_in(cell.text):
-            rated.append((cell, "X"))
-            continue
-        if (number := number_in(cell.text)) is None:
-            raise sheet.fault(unknown("rating", str(cell.text), RATINGS), cell.row)
-        if number not in scale:
-            raise sheet.fault(
-                f"unknown rating '{cell.text}', since {_as_words(scale)}. Write letters, or a "
-                "legend below the chart with a row such as 'A = 10' for each, or give the numbers "
-                "as the flows table",
-                cell.row,
-            )
-        rated.append((cell, scale[number]))
-    ratings = {rating for _, rating in rated}
-    has_both_ends = "A" in ratings and not ratings.isdisjoint("UX")
-    if stated or has_both_ends:
-        _remark(sheet, _as_words(scale))
-    elif rated:
-        cause = f"its numbers are read as ratings, where {_as_words(scale)}"
-        advice = "For another scale, add a legend with a row such as 'A = 1' for each letter"
-        sheet.ledger.cautions.append(f"{sheet.place}: {cause}. {advice}")
-    return rated
-
-
-def _without_half_of_zeros(chart: Chart) -> list[Cell]:
-    """Zeros may only fill the half of a chart that is not used."""
-    for is_above in (True, False):
-        half = [cell for cell in chart.cells if chart.is_above(cell) == is_above]
-        others = [cell for cell in chart.cells if chart.is_above(cell) != is_above]
-        if half and all(number_in(cell.text) == 0 for cell in half):
-            mirrored = {(cell.second, cell.first) for cell in others}
-            return others + [cell for cell in half if (cell.first, cell.second) not in mirrored]
-    return chart.cells
-
-
-def _around(sheet: Sheet, chart: Chart, names: Names) -> list[Row]:
-    """The rows without the chart. A legend is in those with no rating, or to the right of all."""
-    rows = {cell.row.number for cell in chart.cells} | chart.named_rows
-    end = max((cell.column for cell in chart.cells), default=0) + 1
-
-    def outside(row: Row, column: int) -> str:
-        cell = row.peek(column)
-        is_in_chart = row.number in rows and column < end
-        if is_in_chart or (legend.is_description(cell) and thing_in(cell, names) is not None):
-            return ""
-        return cell
-
-    return [Row(row.number, [outside(row, c) for c in range(len(row.cells))]) for row in sheet.rows]
-
-
-def _as_words(scale: dict[float, Rating]) -> str:
-    return ", ".join(f"{number:g} is {rating}" for number, rating in scale.items())
-
-
-def _remark(sheet: Sheet, text: str) -> None:
-    sheet.ledger.tables[-1].remarks.append(text)

@@ -52,6 +52,15 @@ def number_in(text: str) -> float | None:
     return min(numbers_in(text), default=None)
 
 
+def numbers_among(cells: Iterable[str]) -> list[float]:
+    return [number for cell in cells if (number := number_in(cell)) is not None]
+
+
+def counts_up(cells: list[str]) -> bool:
+    """Whether these cells are 1, 2, 3 and so on."""
+    return cells == [str(number) for number in range(1, len(cells) + 1)]
+
+
 def is_code(text: str) -> bool:
     """Whether a cell may be a rating, in any of its spellings."""
     return rating_in(text) is not None or number_in(text) is not None

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from problems.building.model.job import Rating
 from problems.building.reading.charts.legend import FEWEST_ENTRIES, is_description, rating_named
-from problems.building.reading.charts.ratings import in_words, letter_in, number_in
+from problems.building.reading.charts.ratings import in_words, letter_in, number_in, numbers_among
 from problems.reading.headings import key_of
 from problems.reading.sheets import NOTHING, Row
 
@@ -42,19 +42,34 @@ def line_about(numbers: set[float], lines: Sequence[Row]) -> Row | None:
     """
     listed: list[tuple[Row, float | None]] = []
     for index, line in enumerate(lines):
-        has_rating = any(map(rating_named, line.cells))
-        for column, cell in enumerate(line.cells):
-            if not re.search(r"\d", cell) or _is_about_reasons(line, column, lines[:index]):
-                continue
-            if _defined_in(cell) & numbers or (has_rating and number_in(cell) in numbers):
+        for column in _columns_with_digits(line, lines[:index]):
+            if _defines_one_of(numbers, line, column):
                 return line
             listed += [(line, number) for number in _beside_words(line, column)]
     for upper, lower in pairwise(lines):
         listed += [(upper, number) for number in _over_words(upper, lower)]
         listed += [(lower, number) for number in _over_words(lower, upper)]
+
     if len({number for _, number in listed}) < 2:
         return None
     return next((line for line, number in listed if number in numbers), None)
+
+
+def _columns_with_digits(line: Row, above: Sequence[Row]) -> list[int]:
+    """Apart from those with the codes of reasons."""
+    return [
+        column
+        for column, cell in enumerate(line.cells)
+        if re.search(r"\d", cell) and not _is_about_reasons(line, column, above)
+    ]
+
+
+def _defines_one_of(numbers: set[float], line: Row, column: int) -> bool:
+    """Whether a cell says what one of the numbers is, or is one of them in a line with a rating."""
+    cell = line.cells[column]
+    if _defined_in(cell) & numbers:
+        return True
+    return number_in(cell) in numbers and any(map(rating_named, line.cells))
 
 
 def _defined_in(cell: str) -> set[float | None]:
@@ -84,24 +99,38 @@ def _in_one_line(line: Row, above: Sequence[Row]) -> Scale:
     ratings = set(rated.values())
     if len(ratings) != 1:
         return {}
-    numbers = {c: n for c, cell in enumerate(line.cells) if (n := number_in(cell)) is not None}
-    headings = {column: key_of(_header_of(column, above).peek(column)) for column in numbers}
+    numbers = _numbers_by_column(line)
+    columns = _likeliest_values(list(numbers), set(rated), line, above)
+    return {numbers[columns[0]]: ratings.pop()} if len(columns) == 1 else {}
+
+
+def _numbers_by_column(line: Row) -> dict[int, float]:
+    return {c: n for c, cell in enumerate(line.cells) if (n := number_in(cell)) is not None}
+
+
+def _likeliest_values(
+    numeric: list[int], rated: set[int], line: Row, above: Sequence[Row]
+) -> list[int]:
+    """Of the `numeric` columns, those that may hold the value of the rating in the `rated` ones.
+
+    A heading such as "Score" tells most, then standing with the rating, and then standing alone.
+    """
+    headings = {column: key_of(_header_of(column, above).peek(column)) for column in numeric}
     possible = [
         column
-        for column in numbers
+        for column in numeric
         if not _ROW_NUMBERS.fullmatch(headings[column])
         and not _is_about_reasons(line, column, above)
     ]
     headed = [column for column in possible if _VALUES.fullmatch(headings[column])]
-    in_block = [column for column in possible if rated.keys() & _block(line, column)]
+    in_block = [column for column in possible if rated.intersection(_block(line, column))]
     alone = [column for column in possible if len(_block(line, column)) == 1]
-    columns = headed or in_block or alone
-    return {numbers[columns[0]]: ratings.pop()} if len(columns) == 1 else {}
+    return headed or in_block or alone
 
 
 def _one_above_other(letters: Row, numbers: Row) -> Scale:
     ratings = [rating for cell in letters.cells if (rating := _bare_rating(cell))]
-    values = [value for cell in numbers.cells if (value := number_in(cell)) is not None]
+    values = numbers_among(numbers.cells)
     if len(set(ratings)) == len(ratings) == len(values) >= FEWEST_ENTRIES:
         return dict(zip(values, ratings, strict=True))
     return {}
@@ -158,6 +187,6 @@ def _beside_words(line: Row, column: int) -> Iterator[float | None]:
 
 def _over_words(numbers: Row, words: Row) -> list[float]:
     """A line of numbers, if the other line has words for each."""
-    found = {c: n for c, cell in enumerate(numbers.cells) if (n := number_in(cell)) is not None}
+    found = _numbers_by_column(numbers)
     is_explained = all(is_description(words.peek(column)) for column in found)
     return list(found.values()) if is_explained and len(found) >= FEWEST_ENTRIES else []

@@ -6,16 +6,18 @@ from typing import NamedTuple
 from problems.building.reading.charts import legend
 from problems.building.reading.charts.cells import Cell, Chart, is_mistyped
 from problems.building.reading.charts.ratings import (
+    counts_up,
     in_words,
     is_code,
     is_reason,
     letter_in,
     number_in,
 )
+from problems.errors import InputError
 from problems.reading import merged_rows
 from problems.reading.headings import HEADER_ROWS
 from problems.reading.names import Names
-from problems.reading.numbered_charts import column_of_names, thing_in
+from problems.reading.numbered_charts import column_of_names, thing_in, things_in_row
 from problems.reading.sheets import NOTHING, Row, Sheet
 
 _FEWEST_THINGS = 3  # from which a shape can be told
@@ -30,45 +32,67 @@ class _Label(NamedTuple):
 
 def on_the_diagonal(sheet: Sheet, names: Names) -> Chart | None:
     """Each name stands one column further right than the last, and so heads its column too."""
-    top = range(min(len(sheet.rows), HEADER_ROWS))
-    starts = [(k, label) for k in top for label in _labels_in(sheet.rows[k], names)[:1]]
-    labels = max((_steps_from(*start, sheet, names) for start in starts), key=len, default=[])
+    labels = _longest_diagonal(sheet, names)
     things = [label.thing for label in labels]
-    if len(set(things)) < max(len(labels), _FEWEST_THINGS):
+    if len(things) < _FEWEST_THINGS or len(set(things)) < len(things):
         return None
-    left = labels[0].column
-    is_empty_below = not any(any(label.row.cells[left : label.column]) for label in labels)
-    is_plain = is_empty_below and not any(any(label.row.cells[:left]) for label in labels)
-    if len(labels) <= len(_down_the_side(sheet, names)) and not is_plain:
+    starts_each_row = not any(any(label.row.cells[: label.column]) for label in labels)
+    if not starts_each_row and len(labels) <= len(_down_the_side(sheet, names)):
         return None
-    columns = [label.column for label in labels]
+
     _check_whole_diagonal(sheet, labels)
+    columns = [label.column for label in labels]
     cells = []
-    for first, written, own in labels:
-        row = merged_rows.spread(sheet, written, columns)
-        for second, _, column in labels:
-            if column != own and row.at(column) not in NOTHING:
-                cells.append(Cell(first, second, row.at(column), row, column))
+    for own in labels:
+        row = merged_rows.spread(sheet, own.row, columns)
+        for other in labels:
+            if other is not own and (text := row.at(other.column)) not in NOTHING:
+                cells.append(Cell(own.thing, other.thing, text, row, other.column))
     return _checked(sheet, Chart(cells, things), labels, names)
+
+
+def _longest_diagonal(sheet: Sheet, names: Names) -> list[_Label]:
+    """Each row at the top may start one, with its first name."""
+    diagonals = []
+    for index, row in enumerate(sheet.rows[:HEADER_ROWS]):
+        if things := things_in_row(row, names):
+            column = min(things)
+            diagonals.append(_steps_from(index, _Label(things[column], row, column), sheet, names))
+    return max(diagonals, key=len, default=[])
 
 
 def _check_whole_diagonal(sheet: Sheet, labels: list[_Label]) -> None:
     """An unknown name cuts the diagonal short, and leaves ratings just outside it."""
-    first, last = labels[0], labels[-1]
-    outside = [(label.row, last.column + 1) for label in labels]
-    before = [label.row.peek(first.column - 1) for label in labels] if first.column else []
-    if before and before != [str(number) for number in range(1, len(labels) + 1)]:
-        outside += [(label.row, first.column - 1) for label in labels]
-    for row in sheet.rows:
-        is_next = row.number > last.row.number and row.peek(last.column + 1)
-        if row.number < first.row.number:
-            outside += [(row, label.column) for label in labels]
-        elif is_next and all(is_code(row.peek(label.column)) for label in labels):
-            outside.append((row, first.column))
-    for row, column in outside:
+    first = labels[0]
+    for row, column in _left_and_right_of(labels) + _above_and_below(sheet, labels):
         is_beside_name = row is first.row and column < first.column
         if is_code(row.peek(column)) and (is_beside_name or not legend.is_explained(row, column)):
             raise sheet.fault("this row has a rating with no known name on the diagonal", row)
+
+
+def _left_and_right_of(labels: list[_Label]) -> list[tuple[Row, int]]:
+    """The cells on either side of a diagonal's square, but for those that number its rows."""
+    rows = [label.row for label in labels]
+    left = labels[0].column - 1
+    right = labels[-1].column + 1
+    cells = [(row, right) for row in rows]
+    if left >= 0 and not counts_up([row.peek(left) for row in rows]):
+        cells += [(row, left) for row in rows]
+    return cells
+
+
+def _above_and_below(sheet: Sheet, labels: list[_Label]) -> list[tuple[Row, int]]:
+    """The cells over a diagonal's square, and the first of each row below that continues it."""
+    first = labels[0]
+    last = labels[-1]
+    cells = []
+    for row in sheet.rows:
+        is_next = row.number > last.row.number and row.peek(last.column + 1)
+        if row.number < first.row.number:
+            cells += [(row, label.column) for label in labels]
+        elif is_next and all(is_code(row.peek(label.column)) for label in labels):
+            cells.append((row, first.column))
+    return cells
 
 
 def _steps_from(start: int, first: _Label, sheet: Sheet, names: Names) -> list[_Label]:
@@ -87,11 +111,15 @@ def muthers_triangle(sheet: Sheet, names: Names) -> Chart | None:
     """
     labels = _down_the_side(sheet, names)
     gaps = {lower.row.number - upper.row.number for upper, lower in pairwise(labels)}
-    if len(labels) < _FEWEST_THINGS or len(gaps) > 1 or (gap := gaps.pop()) % 2:
+    if len(labels) < _FEWEST_THINGS or len(gaps) > 1:
+        return None
+    gap = gaps.pop()
+    if gap % 2:  # no row lies halfway between two names
         return None
     written = _written_beside(sheet, labels, bottom=labels[-1].row.number + gap - 1)
     if not written:
         return None
+
     top = labels[0].row.number
     merge = sheet.merges.at(top, labels[0].column)
     first_rows = range(top, merge.bottom + 1) if merge else [top]
@@ -131,10 +159,12 @@ def _where_lines_meet(
     steps: tuple[int, int],
 ) -> list[Cell]:
     """No cells, unless all lie at crossings. `origin` and `steps` are in rows and columns."""
+    first_row, first_column = origin
+    row_step, column_step = steps
     cells = []
     for row, column in written:
-        middle, off_row = divmod(row.number - origin[0], steps[0])
-        further, off_column = divmod(column - origin[1], steps[1])
+        middle, off_row = divmod(row.number - first_row, row_step)
+        further, off_column = divmod(column - first_column, column_step)
         first, is_odd = divmod(middle - further - 1, 2)
         second = first + further + 1
         if off_row or off_column or is_odd or first < 0 or second >= len(labels):
@@ -154,27 +184,46 @@ def in_rows(sheet: Sheet, names: Names) -> Chart:
     columns = range(side + 1, _end_of_chart(sheet, side))
     rows = [merged_rows.spread(sheet, label.row, columns) for label in labels]
     written = [[column for column in columns if row.at(column) not in NOTHING] for row in rows]
-    counts = [len(each) for each in written]
-    has_diagonal = all(row.peek(side + 1 + k) in _DIAGONAL for k, row in enumerate(rows[:-1]))
+
+    rated = _in_a_triangle(written, things) or _in_a_square(rows, written, things, side)
+    if not rated:
+        _checked(sheet, Chart([]), labels, names)  # an unknown name is the likelier cause
+        cause = "a chart needs a header of names, unless it is a full triangle"
+        raise sheet.fault(f"{cause} with U written out, or has dashes on its diagonal")
+
     cells = []
-    for position, row in enumerate(rows):
-        if counts == list(range(len(rows))):
-            others = dict(zip(written[position], things, strict=False))
-        elif counts == list(range(len(rows)))[::-1]:
-            others = dict(zip(written[position], things[position + 1 :], strict=True))
-        elif has_diagonal and max(written[position], default=0) <= side + len(rows):
-            others = {column: things[column - side - 1] for column in written[position]}
-        else:
-            _checked(sheet, Chart([]), labels, names)
-            cause = "a chart needs a header of names, unless it is a full triangle"
-            raise sheet.fault(f"{cause} with U written out, or has dashes on its diagonal")
-        cells += [Cell(things[position], j, row.at(c), row, c) for c, j in others.items()]
+    for thing, row, others in zip(things, rows, rated, strict=True):
+        for column, other in others.items():
+            cells.append(Cell(thing, other, row.at(column), row, column))
     return _checked(sheet, Chart(cells, things), labels, names)
 
 
-def _labels_in(row: Row, names: Names) -> list[_Label]:
-    found = ((thing_in(cell, names), column) for column, cell in enumerate(row.cells))
-    return [_Label(thing, row, column) for thing, column in found if thing is not None]
+def _in_a_triangle(written: list[list[int]], things: list[int]) -> list[dict[int, int]]:
+    """For each row, the thing that each of its `written` columns rates. Empty if it is none."""
+    counts = [len(columns) for columns in written]
+    growing = list(range(len(things)))
+    if counts == growing:
+        others = [things[:position] for position in growing]
+    elif counts == growing[::-1]:
+        others = [things[position + 1 :] for position in growing]
+    else:
+        return []
+    return [
+        dict(zip(columns, rated, strict=True))
+        for columns, rated in zip(written, others, strict=True)
+    ]
+
+
+def _in_a_square(
+    rows: list[Row], written: list[list[int]], things: list[int], side: int
+) -> list[dict[int, int]]:
+    """As `_in_a_triangle`, where dashes on the diagonal show that each thing has a column."""
+    thing_of = dict(enumerate(things, side + 1))
+    diagonal = [row.peek(column) for column, row in enumerate(rows[:-1], side + 1)]
+    is_within = all(column in thing_of for columns in written for column in columns)
+    if not is_within or not _DIAGONAL.issuperset(diagonal):
+        return []
+    return [{column: thing_of[column] for column in columns} for columns in written]
 
 
 def _down_the_side(sheet: Sheet, names: Names) -> list[_Label]:
@@ -206,24 +255,25 @@ def _checked(sheet: Sheet, chart: Chart, labels: list[_Label], names: Names) -> 
     side = min(label.column for label in labels)
     end = _end_of_chart(sheet, side)
     for row in sheet.rows:
-        own = merged_rows.own_cells(sheet, row)
-        cells = {column: text for column, text in own.items() if side <= column < end}
-        if not cells or row.number in read:
+        if row.number in read:
             continue
-        label = row.at(side) if side in cells else ""
+        own = merged_rows.own_cells(sheet, row)
+        label = row.at(side) if side in own else ""
+        columns = [column for column in own if side < column < end]
         is_within = labels[0].row.number < row.number < labels[-1].row.number
         is_name = is_mistyped(label, names) or (is_within and legend.is_description(label))
-        if not (
-            is_name or _holds_ratings(row, label, [column for column in cells if column > side])
-        ):
-            continue
-        if not label:
-            cause = "these ratings have no name beside them, and do not fit Muther's triangle"
-            raise sheet.fault(cause, row)
-        if thing_in(label, names) is None:
-            raise names.fault(label, sheet, row)
-        raise sheet.fault(f"{names.what} {label} is listed twice", row)
+        if is_name or _holds_ratings(row, label, columns):
+            raise _unread_row(sheet, row, label, names)
     return chart
+
+
+def _unread_row(sheet: Sheet, row: Row, label: str, names: Names) -> InputError:
+    if not label:
+        cause = "these ratings have no name beside them, and do not fit Muther's triangle"
+        return sheet.fault(cause, row)
+    if thing_in(label, names) is None:
+        return names.fault(label, sheet, row)
+    return sheet.fault(f"{names.what} {label} is listed twice", row)
 
 
 def _holds_ratings(row: Row, label: str, columns: list[int]) -> bool:

@@ -67,13 +67,22 @@ def _heads_a_worksheet(header: Header, sheet: Sheet, names: Names) -> bool:
     rival = matrix.find_header(sheet, names)
     if rival and rival.start < places[0] and _is_other_header(rival, header, sheet):
         return False
-    for row in sheet.rows[header.start + 1 : places[0]]:
-        if all(number_in(row.peek(column)) is not None for column in header.ratings):
-            return False
-    cells = [sheet.rows[place].peek(column) for place in places for column in header.ratings]
+    if any(_has_a_number_for_each(row, header) for row in sheet.rows[header.start + 1 : places[0]]):
+        return False
+    return _mostly_hold_lists([sheet.rows[place] for place in places], header, names)
+
+
+def _has_a_number_for_each(row: Row, header: Header) -> bool:
+    """As the line of a legend has, which gives the letters their values."""
+    return all(number_in(row.peek(column)) is not None for column in header.ratings)
+
+
+def _mostly_hold_lists(rows: list[Row], header: Header, names: Names) -> bool:
+    """Whether fewer than half of the cells under the letters are ratings themselves."""
+    cells = [row.peek(column) for row in rows for column in header.ratings]
     filled = [cell for cell in cells if cell not in NOTHING]
     letters = [cell for cell in filled if letter_in(cell) and _is_no_list(cell, names)]
-    return 2 * len(letters) < len(filled)
+    return len(letters) < len(filled) / 2
 
 
 def _is_other_header(rival: numbered_charts.Header, header: Header, sheet: Sheet) -> bool:
