@@ -7,6 +7,7 @@ import shapely
 
 from problems.building.reading.cad import blocks
 from problems.building.reading.cad.document import Document
+from problems.building.reading.cad.figures import as_lines
 
 _MOST_ENTITIES = 30_000
 
@@ -23,6 +24,4 @@ def backdrop_of(document: Document) -> Backdrop:
     shapes, left_out = blocks.all_visible(document, _MOST_ENTITIES)
     parts = shapely.get_parts(np.array(shapes, dtype=object))
     parts = parts[np.isfinite(shapely.length(parts))]
-    is_area = shapely.get_dimensions(parts) == 2
-    lines = np.concatenate([parts[~is_area], shapely.get_rings(parts[is_area])])
-    return Backdrop(lines, left_out, document.unit)
+    return Backdrop(as_lines(parts), left_out, document.unit)

@@ -231,11 +231,13 @@ class _Placer:
             raise InputError(f"{self._document.path}: the place of a block {name} is not a number")
         origin = matrix.origin
         matrix.origin = Vec3()
-        if (inner, tuple(matrix)) not in self._known:
-            self._known[inner, tuple(matrix)] = self.placed(inner, matrix)
+        pose = (inner, tuple(matrix))
+        if pose not in self._known:
+            self._known[pose] = self.placed(inner, matrix)
+
         steps = [outer.transform_direction(step) for step in _array_steps(insert)]
         offsets = np.array([(origin.x + step.x, origin.y + step.y) for step in steps])
-        for layer, figures in self._known[inner, tuple(matrix)].items():
+        for layer, figures in self._known[pose].items():
             yield layer, _shifted(self._unclipped(figures, insert, matrix), offsets)
 
     def _unclipped(self, figures: list[Figure], insert: Insert, matrix: Matrix44) -> list[Figure]:
@@ -250,7 +252,8 @@ class _Placer:
         for figure in figures:
             parts = _cut(figure.shape, window, cut)
             left += [Figure(part, figure.text) for part in parts]
-            self.clipped += not len(parts)
+            if not len(parts):
+                self.clipped += 1
         return left
 
 
@@ -269,7 +272,8 @@ def _array_steps(insert: Insert) -> list[Vec3]:
     """From the first copy to each. An array turns with its insert, but does not take its scale."""
     if insert.mcount <= 1:
         return [Vec3()]
-    dxf, axes = insert.dxf, insert.ocs()
+    dxf = insert.dxf
+    axes = insert.ocs()
     rows = range(dxf.row_count if dxf.row_spacing else 1)
     columns = range(dxf.column_count if dxf.column_spacing else 1)
     steps = (Vec3(c * dxf.column_spacing, r * dxf.row_spacing) for r in rows for c in columns)

@@ -17,7 +17,7 @@ from problems.building.reading.cad.sizes import Sizes
 from problems.errors import count
 
 _UNNAMED = "Door"
-_A_WIDTH = re.compile(r"\d{4}|\d+[.,]\d+ ?m?|\d+ ?[x×/] ?\d+")  # which names a door only at a pinch
+_A_WIDTH = re.compile(r"\d{4}|\d+[.,]\d+ ?m?|\d+ ?[x×/] ?\d+")  # a name only if no other is near
 
 
 def read_doors(

@@ -131,6 +131,7 @@ class Enclosure:
         return openings.in_sight(ends, self.network, self.sizes, between_nibs=self.sizes.door)
 
     def ends_outdoors(self, faces: list[Polygon], tried: list[Opening]) -> list[End]:
+        """The ends that point into none of these faces, and into no opening closed or tried."""
         step = max(self.sizes.askew, self.gauge.untidiness)
         ahead = [end.middle + step * end.ahead for end in self.ends]
         probes = shapely.STRtree(shapely.points(np.reshape(ahead, (-1, 2))))
@@ -144,28 +145,39 @@ class Enclosure:
         """Those that close a room, and not a yard, which has only outer walls round it."""
         if not tried:
             return []
-        known = shapely.union_all(before)
-        rooms = shapely.union_all([face for face in before if not self.gauge.is_wall(face)])
-        behind_walls = rooms.buffer(self.gauge.thickest, join_style="mitre")
         added = shapely.union_all([opening.shape for opening in tried])
-        enclosed = shapely.union_all(faces_of(with_lines(self.network, (o.lines for o in tried))))
+        closed = with_lines(self.network, (opening.lines for opening in tried))
+        enclosed = shapely.union_all(faces_of(closed))
+        gained = enclosed.difference(shapely.union_all(before)).difference(added)
+
+        areas = [area for area in shapely.get_parts(gained) if area.area]
+        rooms = shapely.union_all(self._rooms_among(areas, tried, added, before))
+        return [opening for opening in tried if opening.shape.dwithin(rooms, self.sizes.askew)]
+
+    def _rooms_among(
+        self, areas: list[Polygon], tried: list[Opening], added: Geometry, before: list[Polygon]
+    ) -> list[Polygon]:
+        """A room is mostly walled, and has a wall that was bare, or a partition to a known room.
+
+        `added` is what the `tried` openings cover, and `before` are the faces without them.
+        """
+        known = shapely.union_all([face for face in before if not self.gauge.is_wall(face)])
+        behind_walls = known.buffer(self.gauge.thickest, join_style="mitre")
+        beside_added = added.buffer(self.sizes.askew)
         wide = [each.shape for each in tried if not self._is_a_window(each)]
         missing = shapely.union_all(wide).buffer(self.sizes.askew)
         are_in_line = all(each.is_in_line for each in tried)  # or glass could pass for a partition
-        beside_added = added.buffer(self.sizes.askew)
-        gained = []
-        for room in shapely.get_parts(enclosed.difference(known).difference(added)):
-            if not room.area:
-                continue
-            drawn = room.exterior.difference(beside_added)
+
+        rooms = []
+        for area in areas:
+            drawn = area.exterior.difference(beside_added)
             is_bare = drawn.difference(behind_walls).length >= _LEAST_BARE * drawn.length
-            thinnest = room.distance(rooms)
-            has_partition = are_in_line and thinnest < AS_THICK * self.gauge.outer
-            walled = room.exterior.difference(missing)
-            if (is_bare or has_partition) and walled.length >= _LEAST_DRAWN * room.exterior.length:
-                gained.append(room)
-        new = shapely.union_all(gained)
-        return [opening for opening in tried if opening.shape.dwithin(new, self.sizes.askew)]
+            has_partition = are_in_line and area.distance(known) < AS_THICK * self.gauge.outer
+            walled = area.exterior.difference(missing)
+            is_walled = walled.length >= _LEAST_DRAWN * area.exterior.length
+            if is_walled and (is_bare or has_partition):
+                rooms.append(area)
+        return rooms
 
     def _is_a_window(self, opening: Opening) -> bool:
         """Windows may take most of a room's outer walls, but lie in walls of two lines."""
@@ -184,7 +196,7 @@ class Enclosure:
 
 def _overlaps(lines: list[FloatTable], sizes: Sizes) -> Geometry:
     """Where the closed outlines of two rooms overlap, which may look like a wall between them."""
-    closed = (Polygon(line) for line in lines if len(line) > 3 and (line[0] == line[-1]).all())
+    closed = (Polygon(line) for line in lines if linework.is_closed(line))
     wide = [shape for shape in closed if shape.is_valid and width_of(shape) > sizes.thickest_wall]
     rooms = np.array(wide, dtype=object)
     a, b = shapely.STRtree(rooms).query(rooms, "overlaps")

@@ -91,7 +91,8 @@ def _is_round(entity: DXFEntity) -> bool:
 
 def _figures(entity: DXFEntity) -> Iterator[Figure]:
     if isinstance(entity, Line):
-        start, end = entity.dxf.start, entity.dxf.end
+        start = entity.dxf.start
+        end = entity.dxf.end
         if (start.x, start.y) != (end.x, end.y):
             yield Figure(shapely.linestrings([(start.x, start.y), (end.x, end.y)]))
     elif isinstance(entity, Point):
@@ -173,6 +174,7 @@ def _hatch(hatch: DXFPolygon) -> Iterator[Figure]:
             outline = path.from_hatch_boundary_path(boundary, hatch.ocs(), offset=offset)
             areas += map(_area_within, _chords(outline))
     areas.sort(key=lambda area: -area.area)
+
     style = hatch.dxf.get("hatch_style", const.HATCH_STYLE_NESTED)
     deepest = {const.HATCH_STYLE_OUTERMOST: 1, const.HATCH_STYLE_IGNORE: 0}.get(style, math.inf)
     filled = shapely.Polygon()
@@ -186,7 +188,8 @@ def _hatch(hatch: DXFPolygon) -> Iterator[Figure]:
 
 def _faces(rings: Iterable[FloatTable]) -> Iterator[Figure]:
     """An upright face, such as the side of a wall, is a line from above."""
-    areas, lines = [], []
+    areas = []
+    lines = []
     for ring in rings:
         area = _area_within(ring)
         if area.area:
@@ -229,3 +232,9 @@ def _constant_width(polyline: LWPolyline | Polyline) -> float | None:
     stretches = own if is_closed else own[:-1]
     widths = {width for pair in stretches for width in (pair if any(pair) else usual)}
     return widths.pop() if len(widths) == 1 else None
+
+
+def as_lines(parts: np.ndarray) -> np.ndarray:
+    """The lines among these single shapes, and then the rings round the areas."""
+    is_area = shapely.get_dimensions(parts) == 2
+    return np.concatenate([parts[~is_area], shapely.get_rings(parts[is_area])])

@@ -26,6 +26,8 @@ _EXPOSED = 0.2  # of a room's perimeter, where one line parts it from the open a
 _OUTDOORS = 0.4  # the same, for a terrace
 _MUCH_THINNER = 0.6  # than the outer wall
 _MOST_GLAZED = 0.4  # of a courtyard's perimeter
+_A_WALL_APART = 1.5  # times the thickest wall: the most that lies between rooms of one building
+_NEAR_THE_BUILDING = 0.03  # of the span; lines that are no further out do not stray
 
 
 class NoFloorError(Exception):
@@ -95,35 +97,42 @@ class _Rooms:
         self.doubts: list[Doubt] = []
 
     def floor(self, whole_site: bool) -> Floor:
-        faces = self.enclosure.faces
-        for line in self.enclosure.grid_lines[:1]:
+        if grid_lines := self.enclosure.grid_lines:
             cause = "lines that run right over the building are left out, as that from {}"
-            self.doubts.append(Doubt(cause, line[0]))
-        rooms, leaves = self._rooms_and_leaves(faces)
+            self.doubts.append(Doubt(cause, grid_lines[0][0]))
+
+        rooms, leaves = self._rooms_and_leaves(self.enclosure.faces)
         rooms = self._without_doorsteps(rooms)
         doorways = self._doorways(shapely.union_all([*rooms, *leaves]))
         rooms, courtyards = self._without_courtyards(rooms, doorways)
         indoors = shapely.union_all([*rooms, *leaves])
         doorways = self._doorways(indoors)  # again, as the door of a courtyard is a gate
-        thresholds = [
-            face for face in _within(faces, doorways) if not self.enclosure.was_wall(face)
-        ]
-        parts = shapely.get_parts(shapely.union_all([indoors, *thresholds]))
-        parts = self._without_recesses(list(parts))
-        parts = [part for part in parts if width_of(part) > self.gauge.thickest / 2]
-        parts = [_without_specks(part, self.sizes.speck) for part in parts]
-        parts.sort(key=lambda part: -part.area)
+
+        parts = self._joined_by_doorways(indoors, doorways)
         self._check_closed(parts)
-        parts = parts if whole_site else self._largest_building(parts)
+        if not whole_site:
+            parts = self._largest_building(parts)
+
         self._doubt_inner_lines(parts)
         self._doubt_inner_courts(rooms)
         self._doubt_yards(parts)
         gates = self._gates(doorways, parts)
         return Floor(parts, gates, doorways, courtyards, self.gauge.thickest, self.doubts)
 
+    def _joined_by_doorways(self, indoors: Geometry, doorways: list[Opening]) -> list[Polygon]:
+        """The connected parts of the floor, without recesses, slivers or specks, largest first."""
+        in_doorways = _within(self.enclosure.faces, doorways)
+        thresholds = [face for face in in_doorways if not self.enclosure.was_wall(face)]
+        parts = list(shapely.get_parts(shapely.union_all([indoors, *thresholds])))
+        parts = self._without_recesses(parts)
+        parts = [part for part in parts if width_of(part) > self.gauge.thickest / 2]
+        parts = [_without_specks(part, self.sizes.speck) for part in parts]
+        return sorted(parts, key=lambda part: -part.area)
+
     def _rooms_and_leaves(self, faces: list[Polygon]) -> tuple[list[Polygon], list[Polygon]]:
         in_openings = set(map(id, _within(faces, self.enclosure.openings)))
-        rooms, leaves = [], []
+        rooms = []
+        leaves = []
         for face, is_wall in zip(faces, self.enclosure.are_walls(faces), strict=True):
             if id(face) in in_openings or self.enclosure.was_wall(face):
                 continue
@@ -189,10 +198,9 @@ class _Rooms:
         return kept, len(wide)
 
     def _is_outdoors(self, hole: Polygon, room: Polygon, has_doorway: bool) -> bool:
-        """It goes by how thick its walls are, beside the outer ones."""
-        bodies = (
-            shapely.clip_by_rect(self.enclosure.walls, *hole.bounds).buffer(0).intersection(hole)
-        )
+        """Whether a hole in a room is no floor, judged by its walls against the outer ones."""
+        nearby_walls = shapely.clip_by_rect(self.enclosure.walls, *hole.bounds).buffer(0)
+        bodies = nearby_walls.intersection(hole)
         if not bodies.area or bodies.area > hole.area / 2:  # a single line, or solid
             return not has_doorway
         thickness = width_of(bodies)
@@ -221,15 +229,7 @@ class _Rooms:
 
     def _check_closed(self, parts: list[Polygon]) -> None:
         within_walls = shapely.union_all([Polygon(part.exterior) for part in parts])
-        reach = max(1.5 * self.gauge.thickest, 0.03 * self.sizes.span)
-        shapely.prepare(within_walls)
-        lines = shapely.get_parts(self.enclosure.drawn)
-        points, owners = shapely.get_coordinates(lines, return_index=True)
-        is_far = ~shapely.dwithin(within_walls, shapely.points(points), reach)
-        stray = shapely.multilinestrings(lines[np.unique(owners[is_far])]) or LineString()
-        if stray.length:
-            roughly = within_walls.simplify(reach / 4)  # as a buffer round every door is slow
-            stray = stray.difference(roughly.buffer(reach, join_style="mitre"))
+        stray = self._lines_far_from(within_walls)
         # Beside walls of two lines, single ones are grid lines and the like.
         walling = stray.intersection(self.enclosure.walls) if self.gauge.outer else stray
         if not parts or walling.length > within_walls.length / 2:
@@ -244,6 +244,19 @@ class _Rooms:
             cause = "lines that close no outline are left out, as at {}"
             self.doubts.append(Doubt(cause, linework.a_loose_end(stray)))
 
+    def _lines_far_from(self, within_walls: Geometry) -> Geometry:
+        """The stretches of the drawn lines that lie well outside the building."""
+        reach = max(_A_WALL_APART * self.gauge.thickest, _NEAR_THE_BUILDING * self.sizes.span)
+        shapely.prepare(within_walls)
+        lines = shapely.get_parts(self.enclosure.drawn)
+        points, owners = shapely.get_coordinates(lines, return_index=True)
+        is_far = ~shapely.dwithin(within_walls, shapely.points(points), reach)
+        stray = shapely.multilinestrings(lines[np.unique(owners[is_far])]) or LineString()
+        if stray.length:
+            roughly = within_walls.simplify(reach / 4)  # as a buffer round every door is slow
+            stray = stray.difference(roughly.buffer(reach, join_style="mitre"))
+        return stray
+
     def _widest_break(self, stray: Geometry) -> Floats:
         """Of the walls' free ends, one in the outer wall is likelier than that of a partition."""
         rim = stray.convex_hull.boundary
@@ -256,7 +269,7 @@ class _Rooms:
         """Rooms are of one building if no more than a wall lies between them."""
         buildings = [
             [parts[index] for index in group]
-            for group in linework.groups(parts, 1.5 * self.gauge.thickest)
+            for group in linework.groups(parts, _A_WALL_APART * self.gauge.thickest)
         ]
         buildings.sort(key=lambda rooms: -sum(room.area for room in rooms))
         if len(buildings) > 1:

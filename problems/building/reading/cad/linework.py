@@ -94,13 +94,20 @@ def faces_of(network: Geometry) -> list[Polygon]:
     return list(shapely.get_parts(shapely.polygonize(shapely.get_parts(network))))
 
 
+def is_closed(line: FloatTable) -> bool:
+    """Whether a line has at least three corners, and ends where it begins."""
+    return len(line) > 3 and np.array_equal(line[0], line[-1])
+
+
 def _straightened(lines: list[FloatTable], tolerance: float) -> list[FloatTable]:
     """Coordinates that nearly agree are made equal."""
     points = np.concatenate(lines)
     for axis in range(2):
         values, index = np.unique(points[:, axis], return_inverse=True)
         starts = np.diff(values, prepend=-math.inf) > tolerance
-        points[:, axis] = values[starts][np.cumsum(starts) - 1][index]
+        group_of = np.cumsum(starts) - 1
+        least_of_group = values[starts]
+        points[:, axis] = least_of_group[group_of[index]]
     return np.split(points, np.cumsum([len(line) for line in lines[:-1]], dtype=int))
 
 
@@ -150,8 +157,10 @@ def _gap_fillers(network: Geometry, sizes: Sizes) -> Iterator[LineString]:
 
 def joining(end: End, other: End) -> LineString:
     """A line that runs along an axis goes on along it, and then turns square."""
-    here, there = end.middle, other.middle
-    if end.ahead.all():
+    here = end.middle
+    there = other.middle
+    is_slanting = end.ahead.all()
+    if is_slanting:
         return LineString([here, there])
     is_level = abs(end.ahead[0]) > abs(end.ahead[1])
     corner = (there[0], here[1]) if is_level else (here[0], there[1])

@@ -11,7 +11,7 @@ from operators.compiler.struct import Floats, FloatTable
 from problems.building.model.hall import Frame
 from problems.building.reading.cad.blocks import shown_on
 from problems.building.reading.cad.document import Document
-from problems.building.reading.cad.figures import Figure
+from problems.building.reading.cad.figures import Figure, as_lines
 from problems.errors import InputError, count
 from problems.reading.ledger import Ledger
 
@@ -93,8 +93,8 @@ class NamedLayers:
     def where(self, point: Sequence[float] | Floats) -> str:
         """In the drawing's own coordinates, for finding the place there."""
         decimals = 4 - math.floor(math.log10(self.span * self.scale))
-        x, y = (round(value, max(decimals, 0)) + 0.0 for value in self._in_drawing(point))
-        return f"({x:.12g}, {y:.12g})"
+        x, y = [round(value, max(decimals, 0)) for value in self._in_drawing(point)]
+        return f"({x:z.12g}, {y:z.12g})"
 
     def _place(self, layers: Sequence[str]) -> str:
         names = ", ".join(self.document.layers[layer] for layer in layers)
@@ -124,7 +124,8 @@ class NamedLayers:
 
     def note_what_is_not_used(self) -> None:
         """All that is on the named layers, and has no part in the hall."""
-        ledger, document = self._ledger, self.document
+        ledger = self._ledger
+        document = self.document
         ledger.cautions += [f"{document.path}: {cause}" for cause in document.missing]
         if hidden := self._shown.hidden:
             ledger.facts.append(f"left out, as CAD hides them: {count(hidden, 'entity')}")
@@ -133,8 +134,9 @@ class NamedLayers:
                 cause = "it is switched off or frozen, and is read because you name it"
                 ledger.cautions.append(f"{self._place([layer])}: {cause}")
             if blocks := self._shown.adopted.get(layer):
-                cause = f"{self._drawn_by(blocks)}, and all of that is read. If only some of those "
-                ledger.cautions.append(f"{self._place([layer])}: {cause}belong, name them instead")
+                cause = f"{self._drawn_by(blocks)}, and all of that is read"
+                advice = "If only some of those belong, name them instead"
+                ledger.cautions.append(f"{self._place([layer])}: {cause}. {advice}")
             if unused := self._unused_on(layer):
                 self._warn_of_unused([layer], "; ".join(unused))
 
@@ -162,9 +164,7 @@ def _is_a_point(figure: Figure) -> bool:
 
 def lines_of(shapes: Sequence[Geometry]) -> list[FloatTable]:
     """The points of each line, and of each ring round an area."""
-    parts = shapely.get_parts(np.array(shapes, dtype=object))
-    is_area = shapely.get_dimensions(parts) == 2
-    lines = np.concatenate([parts[~is_area], shapely.get_rings(parts[is_area])])
+    lines = as_lines(shapely.get_parts(np.array(shapes, dtype=object)))
     ends = np.cumsum(shapely.get_num_coordinates(lines))
     return np.split(shapely.get_coordinates(lines), ends[:-1]) if len(lines) else []
 

@@ -19,6 +19,9 @@ MAX_RECTANGLES = 20_000  # of each kind
 
 _MANY_CORNERS = 2000  # the rectangles for more would slow a search down
 _SMALL = 4  # steps across; the box round such a circle reaches less than a step beyond it
+_FILLS_ITS_BOX = 0.7  # a circle covers more of the box round it than this
+_ROUND = 20  # an outline with more corners is a curve
+_WHOLLY = 0.99  # of a perimeter
 
 
 def read_obstacles(
@@ -37,7 +40,8 @@ def read_obstacles(
             _warn_of_outliers(layers, kind, list(shapely.get_parts(area)), floor, wall)
             if box_small_areas and shapely.get_num_coordinates(area) > _MANY_CORNERS:
                 area = _with_small_parts_boxed(layers, kind, area, hall)
-            _check_size(layers, kind, shapely.get_num_coordinates(area) // 4)  # before the work
+            fewest_rectangles = shapely.get_num_coordinates(area) // 4
+            _check_size(layers, kind, fewest_rectangles)  # covering so many would take long
             obstacles += _on_the_floor(kind, polygons.covering(area, hall.step), layers, floor)
     return obstacles
 
@@ -48,8 +52,8 @@ def _with_small_parts_boxed(
     parts = shapely.get_parts(area)
     boxes = shapely.envelope(parts)
     is_small = shapely.length(boxes) <= 4 * _SMALL * hall.step
-    fills_its_box = shapely.area(parts) > 0.7 * shapely.area(boxes)  # as a circle does
-    is_boxed = is_small & fills_its_box & (shapely.get_num_coordinates(parts) > 20)
+    fills_its_box = shapely.area(parts) > _FILLS_ITS_BOX * shapely.area(boxes)
+    is_boxed = is_small & fills_its_box & (shapely.get_num_coordinates(parts) > _ROUND)
     if is_boxed.any():
         layers.note(f"{count(is_boxed.sum(), 'small round area')} taken as boxes")
     return shapely.union_all(np.where(is_boxed, boxes, parts))
@@ -108,6 +112,7 @@ def _area(layers: NamedLayers, kind: Kind, sizes: Sizes) -> Geometry:
     network = linework.network_of(lines, sizes)
     faces = np.array(linework.faces_of(network), dtype=object)
     _check_closed(layers, kind, network, faces, sizes)
+
     points = shapely.point_on_surface(faces)
     is_enclosed = _is_within_outlines(faces, lines, sizes)
     if kind == "aisle":  # an aisle may be a loop, while nothing is free within a blocked outline
@@ -115,6 +120,7 @@ def _area(layers: NamedLayers, kind: Kind, sizes: Sizes) -> Geometry:
     is_filled = shapely.contains(filled(figures), points)
     is_island = _is_island(faces, figures)
     chosen = faces[is_filled | (is_enclosed & ~is_island)]
+
     if kind == "aisle" and (wide := [f for f in chosen if width_of(f) > sizes.widest_aisle]):
         where = layers.where(wide[0].representative_point().coords[0])
         cause = f"all of the wide area at {where} is taken as an aisle"
@@ -149,14 +155,14 @@ def _check_closed(
 
 def _is_within_outlines(faces: np.ndarray, lines: list[FloatTable], sizes: Sizes) -> np.ndarray:
     """Closed outlines may cross, and so enclose floor that is in none of them."""
-    closed = [line for line in lines if len(line) > 3 and np.array_equal(line[0], line[-1])]
+    closed = [line for line in lines if linework.is_closed(line)]
     outlines = shapely.make_valid(np.array([Polygon(line) for line in closed], dtype=object))
     within = shapely.STRtree(outlines).query(shapely.point_on_surface(faces), "within")[0]
     is_within = np.bincount(within, minlength=len(faces)) > 0
     if len(closed) < len(lines):  # and the other lines enclose areas too
         rings = shapely.multilinestrings([shapely.linestrings(line) for line in closed])
         others = list(faces[~is_within])
-        is_within[~is_within] = shares_along(others, rings, 2 * sizes.askew) < 0.99
+        is_within[~is_within] = shares_along(others, rings, 2 * sizes.askew) < _WHOLLY
     return is_within
 
 

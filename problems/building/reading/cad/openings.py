@@ -21,6 +21,8 @@ from problems.building.reading.cad.sizes import Sizes
 _SURELY_A_WALL = 0.8  # of the usual thickest; lines that are further apart may be two walls
 _ACROSS = 0.75  # the greatest cosine between two walls that make a corner
 _LONGER_THAN_A_NIB = 1.5  # times its thickness
+_BEND = 0.5  # the greatest cosine between two ends that face each other round a bend
+_OVERSHOOT = 1.001  # so that a line which is drawn on to another surely crosses it
 
 
 class Opening(NamedTuple):
@@ -64,8 +66,8 @@ def with_walls_mended(network: Geometry, sizes: Sizes) -> Geometry:
 
 def _missing_jambs(ends: Ends, sizes: Sizes) -> Iterator[LineString]:
     for end in ends.all:
-        ahead, aside, alike = ends.seen_from(end)
-        is_beside = (alike > IN_LINE) & (np.abs(ahead) <= np.abs(aside))
+        ahead, aside, cosine = ends.seen_from(end)
+        is_beside = (cosine > IN_LINE) & (np.abs(ahead) <= np.abs(aside))
         other = ends.nearest(end, is_beside & (aside > 0), sizes.thickest_wall)
         if not other:
             continue
@@ -81,10 +83,10 @@ def _missing_corners(network: Geometry, reach: float) -> Iterator[LineString]:
     ends = Ends(loose_ends(network))
     lines = Obstructions(network)
     for end in ends.all:
-        is_ahead = ends.seen_from(end)[0] >= 0
+        ahead, _, _ = ends.seen_from(end)
         if distance := lines.distance_ahead(end, reach):
-            yield LineString([end.middle, end.middle + 1.001 * distance * end.ahead])
-        elif other := ends.nearest(end, is_ahead, reach):
+            yield LineString([end.middle, end.middle + _OVERSHOOT * distance * end.ahead])
+        elif other := ends.nearest(end, ahead >= 0, reach):
             yield joining(end, other)
 
 
@@ -95,9 +97,9 @@ def in_line(
     others = Ends(ends)
 
     def partner(end: End) -> End | None:
-        ahead, aside, alike = others.seen_from(end)
+        ahead, aside, cosine = others.seen_from(end)
         leeway = np.maximum(sizes.gap, (end.thickness + others.thicknesses) / 2 - sizes.askew)
-        faces_it = (alike < -IN_LINE) & (ahead > 0) & (np.abs(aside) <= leeway)
+        faces_it = (cosine < -IN_LINE) & (ahead > 0) & (np.abs(aside) <= leeway)
         other = others.nearest(end, faces_it, widest)
         if other and _is_nib(end) and _is_nib(other):  # as two pilasters across a hall are
             return others.nearest(end, faces_it, min(between_nibs or sizes.door, widest))
@@ -138,25 +140,25 @@ def round_corners(ends: Sequence[End], network: Geometry, sizes: Sizes) -> list[
     others = Ends(ends)
     lines = Obstructions(network)
 
-    def partner(end: End) -> tuple[End, float, float] | None:
-        """With how far each of the two has to go."""
-        ahead, aside, alike = others.seen_from(end)
+    def partner(end: End) -> tuple[End, float] | None:
+        """The end whose wall meets this one's soonest, and how far this one has to go."""
+        ahead, aside, cosine = others.seen_from(end)
         turns = others.headings @ end.leftward
-        is_across = np.abs(alike) < _ACROSS
+        is_across = np.abs(cosine) < _ACROSS
         theirs = -aside / np.where(is_across, turns, 1)
-        ours = ahead + theirs * alike
+        ours = ahead + theirs * cosine
         farthest = np.maximum(ours, theirs)
         meets = is_across & (ours > 0) & (theirs > 0) & (farthest <= sizes.span / 2)
         if not meets.any():
             return None
         best = int(np.argmin(np.where(meets, ours + theirs, np.inf)))
-        return ends[best], ours[best], theirs[best]
+        return ends[best], ours[best]
 
     found = []
     for end in ends:
         if not (meeting := partner(end)):
             continue
-        other, distance, _ = meeting
+        other, distance = meeting
         back = partner(other)
         is_mutual = back is not None and back[0] is end
         if is_mutual and not lines.distance_ahead(end, distance, beyond=sizes.gap):
@@ -179,7 +181,7 @@ def at_corners(ends: Sequence[End], network: Geometry, sizes: Sizes) -> list[Ope
         if _is_nib(end):
             continue
         if distance := lines.distance_ahead(end, sizes.span / 2, beyond=sizes.gap):
-            found.append(_extension(end, 1.001 * distance))
+            found.append(_extension(end, _OVERSHOOT * distance))
     return found
 
 
@@ -188,8 +190,8 @@ def out_of_line(ends: Sequence[End], widest: float) -> list[Opening]:
     others = Ends(ends)
 
     def partner(end: End) -> End | None:
-        ahead, _, alike = others.seen_from(end)
-        return others.nearest(end, (ahead > 0) & (alike < 0.5), widest)
+        ahead, _, cosine = others.seen_from(end)
+        return others.nearest(end, (ahead > 0) & (cosine < _BEND), widest)
 
     return _between_partners(ends, partner)
 

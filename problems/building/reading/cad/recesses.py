@@ -20,10 +20,11 @@ def without_recesses(
     The floor between two pilasters stays, since the whole wall lies behind it.
     """
     corners = shapely.get_coordinates(shapely.orient_polygons(room.simplify(tolerance)).exterior)
+    forwards = _pockets(corners[:-1], 1, wall, tolerance)
+    backwards = _pockets(corners[:0:-1], -1, wall, tolerance)  # a wall may flank only one end
     recesses = [
         Polygon(outline).buffer(0)
-        for ring, side in ((corners[:-1], 1), (corners[:0:-1], -1))  # a wall may flank only one end
-        for outline, outward in _pockets(ring, side, wall, tolerance)
+        for outline, outward in (*forwards, *backwards)
         if _lies_in_the_wall(outline, outward, open_air, wall)
     ]
     if not recesses:
@@ -59,7 +60,7 @@ def _pockets(
 def _lies_in_the_wall(
     outline: FloatTable, outward: Floats, open_air: Geometry, wall: float
 ) -> bool:
-    """Whether the wall is the thinner all along its back, the deeper it is."""
+    """Whether all along a pocket's back, its depth is missing from the wall behind it."""
     edges = np.diff(outline, axis=0)
     is_back = np.abs(edges @ (outward[1], -outward[0])) > _PARALLEL * np.hypot(*edges.T)
     middles = (outline[:-1] + edges / 2)[is_back]

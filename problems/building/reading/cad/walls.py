@@ -13,6 +13,9 @@ from problems.building.reading.cad.sizes import Sizes
 _ALLOWANCE = 1.25  # a wall may be this many times as thick as the outer one, for its piers
 _MOST_TOUCHING = 0.25  # of a door leaf's perimeter, along walls
 _ON_THE_ARC = 0.7  # the least share of a swing's corners
+_CURVED = 12  # an outline with more corners is a curve
+_ROUNDNESS_OF_A_SWING = (0.3, 0.9)  # that of a circle is 1
+_AS_FAR = 0.9  # of the way from a hinge to the farthest corner, for a corner on the arc
 _PARALLEL = 0.98  # the least cosine between the two sides of a wall
 
 
@@ -28,7 +31,8 @@ def _is_swing(face: Polygon) -> bool:
     """What a door sweeps over is curved and stubby, but is not round as a column is."""
     roundness = 4 * math.pi * face.area / face.length**2
     corners = shapely.get_num_coordinates(face.simplify(0))
-    return corners > 12 and 0.3 < roundness < 0.9
+    least, most = _ROUNDNESS_OF_A_SWING
+    return corners > _CURVED and least < roundness < most
 
 
 def _has_a_hinge(face: Polygon) -> bool:
@@ -36,7 +40,7 @@ def _has_a_hinge(face: Polygon) -> bool:
     corners = shapely.get_coordinates(face.exterior)
     for corner in corners:
         distances = np.hypot(*(corners - corner).T)
-        if np.mean(distances > 0.9 * distances.max()) > _ON_THE_ARC:
+        if np.mean(distances > _AS_FAR * distances.max()) > _ON_THE_ARC:
             return True
     return False
 
@@ -112,9 +116,8 @@ class WallGauge:
         if is_leaf.any():
             faces = np.array(walls, dtype=object)
             others = shapely.union_all(faces[~is_leaf])
-            is_leaf[is_leaf] = (
-                shares_along(faces[is_leaf], others, self._sizes.askew) < _MOST_TOUCHING
-            )
+            touching = shares_along(faces[is_leaf], others, self._sizes.askew)
+            is_leaf[is_leaf] = touching < _MOST_TOUCHING
         return is_leaf
 
 
@@ -135,12 +138,14 @@ def jambs(walls: Geometry, thickest: float, tolerance: float) -> Iterator[End]:
         directions = edges / lengths[:, None]
         before = np.roll(directions, 1, axis=0)
         after = np.roll(directions, -1, axis=0)
+
         turns_back = (before * after).sum(axis=1) < -_PARALLEL
         turns_left = before[:, 0] * directions[:, 1] > before[:, 1] * directions[:, 0]
         is_end = turns_back & turns_left & (tolerance / 2 < lengths) & (lengths <= thickest)
         # The side of a short pier lies between parallel edges too, one of which is its real end.
         end_lengths = np.where(is_end, lengths, math.inf)
         is_side = lengths > 2 * np.minimum(np.roll(end_lengths, 1), np.roll(end_lengths, -1))
+
         for k in np.flatnonzero(is_end & ~is_side):
             following = (k + 1) % len(corners)
             side = max(lengths[k - 1], lengths[following])
