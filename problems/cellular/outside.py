@@ -13,9 +13,11 @@ COLUMNS = Columns({"name": ("outside", "machine", "id")}, 1, {"name": headings.M
 
 
 def read_outside(tables: InstanceTables, inside: Names) -> Names:
+    """The names of the work centres outside, none of which may be `inside` too."""
     rows = tables.filled_entries("outside", COLUMNS)
-    for row in (row for row in rows if inside.find(row.text("name")) is not None):
-        raise row.fault(f"{row.text('name')} is outside, but it is listed as in the hall too")
+    for row in rows:
+        if inside.find(row.text("name")) is not None:
+            raise row.fault(f"{row.text('name')} is outside, but it is listed as in the hall too")
     return Names.of("work centre", rows)
 
 
@@ -28,6 +30,7 @@ def stretches_inside(part: Part, machines: int) -> Iterator[Part]:
         yield part
         return
     for steps, share in part.branches():
-        for is_inside, stretch in groupby((part.routing[s] for s in steps), machines.__gt__):
+        stops = [part.routing[step] for step in steps]
+        for is_inside, stretch in groupby(stops, lambda stop: stop < machines):
             if is_inside:
                 yield Part(part.name, share * part.trips, share * part.cell_trips, tuple(stretch))

@@ -14,6 +14,8 @@ from operators.compiler.struct import FloatTable
 
 BUILT_IN = Path(__file__).with_name("instances")
 
+_OUTSIDE = -1  # as a step of a routing, and as a row or a column of a chart
+
 
 class Part(NamedTuple):
     name: str
@@ -29,11 +31,26 @@ class Part(NamedTuple):
         once none remains for them, as with scrap. Where there are more pieces than ever before, as
         after sawing, the further ones start at the operation before.
         """
-        shares, below = self.shares or (1.0,) * len(self.routing), 0.0
+        shares = self.shares or (1.0,) * len(self.routing)
+        previous = 0.0
         for level in sorted(set(shares) - {0.0}):
-            taken = [step for step, share in enumerate(shares) if share >= level]
-            yield (*range(max(taken[0] - 1, 0), taken[0]), *taken), level - below
-            below = level
+            steps = [step for step, share in enumerate(shares) if share >= level]
+            if steps[0] > 0:
+                steps.insert(0, steps[0] - 1)
+            yield tuple(steps), level - previous
+            previous = level
+
+    def moves(self) -> Iterator[tuple[int, int, float]]:
+        """Each move from one machine to another, or from or to outside, with its share."""
+        shares = defaultdict[tuple[int, int], float](float)
+        for steps, share in self.branches():
+            for move in pairwise((_OUTSIDE, *steps, _OUTSIDE)):
+                shares[move] += share
+
+        stops = (*self.routing, _OUTSIDE)
+        for (step, onward), share in shares.items():
+            if stops[step] != stops[onward]:
+                yield stops[step], stops[onward], share
 
 
 class Size(NamedTuple):
@@ -43,6 +60,21 @@ class Size(NamedTuple):
     length: float
     before: float
     after: float
+
+
+class Charts(NamedTuple):
+    """From-to charts. The last row and column are outside, where every part starts and ends."""
+
+    trips: FloatTable
+    cell_trips: FloatTable  # if both machines are in one cell
+    moves: FloatTable  # whatever their volume
+
+
+class PairFlows(NamedTuple):
+    """The flows between each two machines, with both directions together."""
+
+    trips: FloatTable
+    moves: FloatTable
 
 
 @dataclass(frozen=True)
@@ -56,26 +88,19 @@ class Routings:
         return {name: value for name, value in vars(self).items() if name != "charts"}
 
     @cached_property
-    def charts(self) -> tuple[FloatTable, FloatTable, FloatTable]:
-        """From-to charts of trips, of trips within a cell, and of moves, whatever their volume.
-
-        The last row and column stand for outside, where every part comes from and goes to.
-        """
-        outside = len(self.machines)
-        charts = np.zeros((3, outside + 1, outside + 1))
+    def charts(self) -> Charts:
+        size = len(self.machines) + 1
+        trips = np.zeros((size, size))
+        cell_trips = np.zeros((size, size))
+        moves = np.zeros((size, size))
         for part in self.parts:
-            stops, moves = (*part.routing, outside), defaultdict[tuple[int, int], float](float)
-            for steps, share in part.branches():
-                for move in pairwise((-1, *steps, -1)):
-                    moves[move] += share
-            for (step, onward), share in moves.items():
-                if (a := stops[step]) != (b := stops[onward]):
-                    charts[0, a, b] += share * part.trips
-                    charts[1, a, b] += share * part.cell_trips
-                    charts[2, a, b] += 1
-        return charts[0], charts[1], charts[2]
+            for source, target, share in part.moves():
+                trips[source, target] += share * part.trips
+                cell_trips[source, target] += share * part.cell_trips
+                moves[source, target] += 1
+        return Charts(trips, cell_trips, moves)
 
-    def between_machines(self) -> FloatTable:
-        """The charts of trips and of moves, each with both directions together."""
-        charts = np.array(self.charts[::2])[:, :-1, :-1]
-        return charts + charts.transpose(0, 2, 1)
+    def between_machines(self) -> PairFlows:
+        trips = self.charts.trips[:_OUTSIDE, :_OUTSIDE]
+        moves = self.charts.moves[:_OUTSIDE, :_OUTSIDE]
+        return PairFlows(trips + trips.T, moves + moves.T)

@@ -25,24 +25,37 @@ _SEPARATORS = {
 }
 _PLAIN = list(_SEPARATORS)[:6]
 _IN_FORMAT_1 = (r"\s*\|\s*", r"\s*(?:-*>|→|[,;]| - )\s*", " ", r"(?<=\d)-(?=\w*\d)")
+_NOWHERE = "$^"  # a pattern that splits nothing
 
 
 def split_routings(rows: Sequence[Entry], known: Names, chosen: str | None) -> list[list[str]]:
     """Each row's machines. `known` is empty without a machines table; `chosen` is the user's."""
-    texts, ledger = [_routing(row) for row in rows], rows[0].sheet.ledger
-    open_texts = [t for t in texts if not isinstance(t, Listed) and known.find(t) is None]
-    name = next((n for n, p in _SEPARATORS.items() if any(re.search(p, t) for t in open_texts)), "")
-    pattern = rf"\s*{re.escape(chosen)}\s*" if chosen else _SEPARATORS.get(name, "$^")
-    routings = [_pieces(text, pattern, known) for text in texts]
-    if name and not chosen:
-        seen = {piece.casefold() for pieces in routings if len(pieces) > 1 for piece in pieces}
-        splitter = _SecondLook(name, {n.casefold() for n in known.names} or seen, known, ledger)
-        routings = [splitter.mend(*each) for each in zip(rows, routings, strict=True)]
-    if rows[0].use and open_texts and (name or chosen):
-        rows[0].use.remarks.append(f"machines separated by {repr(chosen) if chosen else name}")
-    if not chosen and routings != [_as_in_format_1(text, known) for text in texts]:
-        ledger.corrections.add(Correction.routing_separator)
+    ledger = rows[0].sheet.ledger
+    texts = [_routing(row) for row in rows]
+    to_split = [text for text in texts if not isinstance(text, Listed) and known.find(text) is None]
+
+    if chosen:
+        separator = repr(chosen)
+        routings = [_pieces(text, rf"\s*{re.escape(chosen)}\s*", known) for text in texts]
+    else:
+        separator = _separator_in(to_split)
+        routings = [_pieces(text, _SEPARATORS.get(separator, _NOWHERE), known) for text in texts]
+        if separator:
+            routings = _with_odd_rows_split(rows, routings, separator, known)
+        if routings != [_as_in_format_1(text, known) for text in texts]:
+            ledger.corrections.add(Correction.routing_separator)
+
+    if rows[0].use and to_split and separator:
+        rows[0].use.remarks.append(f"machines separated by {separator}")
     return routings
+
+
+def _separator_in(texts: Sequence[str]) -> str:
+    """The name of the first separator that any of the texts holds, or an empty one."""
+    for name, pattern in _SEPARATORS.items():
+        if any(re.search(pattern, text) for text in texts):
+            return name
+    return ""
 
 
 def _routing(row: Entry) -> str:
@@ -52,7 +65,8 @@ def _routing(row: Entry) -> str:
             "this part has no routing; give a routing column, columns Step 1, Step 2 and so on, "
             f"or a row for each operation. To name a column, add {hints}"
         )
-    if isinstance(text := row.text("routing"), Dated):
+    text = row.text("routing")
+    if isinstance(text, Dated):
         cause = "the spreadsheet has turned this routing into a date; format the column as text"
         raise MisreadBeforeError(f"{row.sheet.locate(row.row)}: {cause}", Correction.unusable_cells)
     return text
@@ -68,43 +82,64 @@ def _pieces(text: str, pattern: str, known: Names) -> list[str]:
 
 def _as_in_format_1(text: str, known: Names) -> list[str]:
     """How release 0.1.0 split a routing: by itself, at the first separator that it held."""
-    pattern = next((p for p in _IN_FORMAT_1 if re.search(p, text)), "$^")
+    pattern = next((each for each in _IN_FORMAT_1 if re.search(each, text)), _NOWHERE)
     return _pieces(str(text), pattern, known)
 
 
-class _SecondLook:
-    """Finds the rows that someone wrote with another separator than the table's."""
+def _with_odd_rows_split(
+    rows: Sequence[Entry], routings: list[list[str]], separator: str, known: Names
+) -> list[list[str]]:
+    """The routings, after splitting those that someone wrote with another separator."""
+    names = known.names or [name for pieces in routings if len(pieces) > 1 for name in pieces]
+    familiar = {name.casefold() for name in names}
+    splitter = _OddRowSplitter(separator, familiar, known, rows[0].sheet.ledger)
+    return [splitter.split(row, pieces) for row, pieces in zip(rows, routings, strict=True)]
 
-    def __init__(self, separator: str, seen: set[str], known: Names, ledger: Ledger) -> None:
-        self._separator, self._seen, self._known, self._ledger = separator, seen, known, ledger
+
+class _OddRowSplitter:
+    """Splits a piece further if that gives familiar names. It warns of the first doubt alone."""
+
+    def __init__(self, separator: str, familiar: set[str], known: Names, ledger: Ledger) -> None:
+        self._separator = separator
+        self._familiar = familiar
+        self._known = known
+        self._ledger = ledger
         self._warned = False
 
-    def mend(self, row: Entry, pieces: list[str]) -> list[str]:
+    def split(self, row: Entry, pieces: list[str]) -> list[str]:
         if isinstance(row.text("routing"), Listed):
             return pieces
-        return [name for piece in pieces for name in self._split(row, piece, len(pieces) == 1)]
+        is_alone = len(pieces) == 1
+        return [name for piece in pieces for name in self._split_piece(row, piece, is_alone)]
 
-    def _split(self, row: Entry, piece: str, alone: bool) -> list[str]:
-        if piece.isalnum() or self._known.find(piece) is not None:
+    def _split_piece(self, row: Entry, piece: str, is_alone: bool) -> list[str]:
+        if self._is_one_name(piece, is_alone):
             return [piece]
-        if alone and piece.casefold() in self._seen:
-            return [piece]
-        for name, pattern in _SEPARATORS.items():
-            if len(names := [each for each in re.split(pattern, piece) if each]) < 2:
+
+        for separator, pattern in _SEPARATORS.items():
+            names = [name for name in re.split(pattern, piece) if name]
+            if len(names) < 2:
                 continue
-            familiar = sum(each.casefold() in self._seen for each in names)
-            if familiar == len(names) or (alone and name in _PLAIN):
+            is_plain = separator in _PLAIN
+            familiar = sum(name.casefold() in self._familiar for name in names)
+            if familiar == len(names) or (is_alone and is_plain):
                 self._warn(row, f"'{piece}' is taken as {len(names)} machines")
                 return names
-            if name in _PLAIN or 2 * familiar > len(names) or (alone and len(names) > 2):
+            if is_plain or 2 * familiar > len(names) or (is_alone and len(names) > 2):
                 self._warn(row, f"'{piece}' is taken as one machine")
                 break
         return [piece]
 
+    def _is_one_name(self, piece: str, is_alone: bool) -> bool:
+        if piece.isalnum() or self._known.find(piece) is not None:
+            return True
+        return is_alone and piece.casefold() in self._familiar
+
     def _warn(self, row: Entry, what: str) -> None:
-        if not (self._warned or len(self._known)):
-            self._warned = True
-            self._ledger.cautions.append(
-                f"{row.sheet.locate(row.row)}: the routings are separated by {self._separator}, "
-                f"and {what}. If that is wrong, list the machines, or give problem.separator"
-            )
+        if self._warned or self._known:
+            return
+        self._warned = True
+        self._ledger.cautions.append(
+            f"{row.sheet.locate(row.row)}: the routings are separated by {self._separator}, "
+            f"and {what}. If that is wrong, list the machines, or give problem.separator"
+        )

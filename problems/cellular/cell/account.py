@@ -21,16 +21,21 @@ class Carried(NamedTuple):
     distance: Floats
     terms: FloatTable  # what each adds to FLOW_TERMS
 
+    def of_kind(self, kind: int) -> "Carried":
+        """Only the flows of one of KINDS."""
+        chosen = self.terms[:, len(KINDS) + kind] > 0
+        return Carried._make(column[chosen] for column in self)
+
 
 def carried(transport: Transport, chart: FloatTable) -> Carried:
-    """For the cells as they were last placed. A return's penalty costs, but is not travelled."""
+    """The flows of the cells last placed. A return's penalty costs, but is not travelled."""
     source, target = np.nonzero(chart)
     trips = chart[source, target]
 
     def terms_by(rules: Transport) -> FloatTable:
         terms = np.zeros((len(source), len(FLOW_TERMS)))
-        for flow in zip(source.tolist(), target.tolist(), trips.tolist(), terms, strict=True):
-            carry(rules, *flow)
+        for flow in range(len(source)):
+            carry(rules, source[flow], target[flow], trips[flow], terms[flow])
         return terms
 
     unpenalised = Transport(cells=transport.cells, one_way=transport.one_way, return_penalty=1.0)
@@ -39,9 +44,11 @@ def carried(transport: Transport, chart: FloatTable) -> Carried:
 
 
 def straight_way(cells: Sequence[Layout], machines: Sequence[str]) -> Way:
+    """From the middle of one item to the middle of another."""
     named = {entry["name"]: entry for cell in cells for entry in cell["machines"]}
-    items = [*map(named.__getitem__, machines), *(b for cell in cells for b in cell["buffers"])]
-    middles = [(e["x"] + e["width"] / 2, e["y"] + e["height"] / 2) for e in items]
+    items = [named[name] for name in machines]
+    items += [buffer for cell in cells for buffer in cell["buffers"]]
+    middles = [(item["x"] + item["width"] / 2, item["y"] + item["height"] / 2) for item in items]
     return lambda source, target: [middles[source], middles[target]]
 
 

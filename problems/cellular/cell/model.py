@@ -1,6 +1,7 @@
 """A cell's settings, and a placed cell as data and as shapes."""
 
 from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
 from typing import Literal
 
 from pydantic import Field
@@ -26,7 +27,11 @@ MACHINES = Style("machines", BLOCKS.colour, BLOCKS.width)
 WAYS_IN = Style("buffers", "#15803d", 1.2, legend="in buffer")
 WAYS_OUT = Style("buffers", "#ea580c", 1.2, legend="out buffer")
 DIRECTION = Style("direction", "#1d4ed8", legend="direction of flow")
+_IN_BUFFER_FILL = "#86efac"
+_OUT_BUFFER_FILL = "#fdba74"
+_ARROW_LENGTH = 0.7  # of the aisle's width
 
+MAX_GAP = 10**6
 DERIVED = "a machine's place follows from its row and its position there"
 
 # The settings that change what a given cell costs.
@@ -42,15 +47,19 @@ class CellSettings(Schema):
     return_penalty: float = Field(1, ge=0, le=1e12)
 
     def transport_for(self, sizes: Sequence[Size], cells: int) -> Transport:
+        spaced = [self._with_safe_distance(size) for size in sizes]
+        return Transport(
+            cells=Cells.of(spaced, cells, self.shape, self.aisle_width, self.buffer_width),
+            one_way=self.transport == "one_way",
+            return_penalty=self.return_penalty,
+        )
+
+    def _with_safe_distance(self, size: Size) -> Size:
         """With two-way transport a machine has no input side, so it keeps its larger distance."""
-        one_way, kept = self.transport == "one_way", []
-        for size in sizes:
-            least = (
-                self.safe_distance if one_way else max(self.safe_distance, size.before, size.after)
-            )
-            kept.append(size._replace(before=max(size.before, least), after=max(size.after, least)))
-        placed = Cells.of(kept, cells, self.shape, self.aisle_width, self.buffer_width)
-        return Transport(cells=placed, one_way=one_way, return_penalty=self.return_penalty)
+        least = self.safe_distance
+        if self.transport == "two_way":
+            least = max(least, size.before, size.after)
+        return size._replace(before=max(size.before, least), after=max(size.after, least))
 
 
 class Arrangement(Schema):
@@ -60,7 +69,7 @@ class Arrangement(Schema):
     order: list[str] | None = None
     in_row: int = Field(0, ge=0, le=1)
     out_row: int = Field(0, ge=0, le=1)
-    gap: int = Field(0, ge=0, le=10**6)
+    gap: int = Field(0, ge=0, le=MAX_GAP)
     name: str | None = None
     machines: object = None
     buffers: object = None
@@ -68,29 +77,37 @@ class Arrangement(Schema):
 
 
 def arrangement_of(cells: Cells, names: Sequence[str]) -> Layout:
-    """The cell in hand."""
-    ends = cells.ends.tolist()
-    rows = [[names[i] for i in cells.rows[ends[r] : ends[r + 1]]] for r in range(ROWS[cells.shape])]
-    double = {"in_row": cells.in_row, "out_row": cells.out_row, "gap": cells.gap}
-    return {"rows": rows} | (double if cells.shape == DOUBLE_ROW else {})
+    """The keys of `Arrangement` that fix the cell in hand."""
+    starts = cells.row_starts[: ROWS[cells.shape] + 1].tolist()
+    rows = [[names[i] for i in cells.rows[start:end]] for start, end in pairwise(starts)]
+    if cells.shape == DOUBLE_ROW:
+        return {"rows": rows, "in_row": cells.in_row, "out_row": cells.out_row, "gap": cells.gap}
+    return {"rows": rows}
 
 
 def take_in_hand(cells: Cells, names: Sequence[str], cell: Layout) -> None:
+    """Make an arrangement the cell in hand, as `fold` does with a string."""
     if len(cell["rows"]) != ROWS[cells.shape]:
         raise Fault(f"this shape of cell has {ROWS[cells.shape]} rows, not {len(cell['rows'])}")
+
     listed = [names.index(name) for row in cell["rows"] for name in row]
     cells.rows[: len(listed)] = listed
     for index, row in enumerate(cell["rows"]):
-        cells.ends[index + 1] = cells.ends[index] + len(row)
+        cells.row_starts[index + 1] = cells.row_starts[index] + len(row)
     if cells.shape == DOUBLE_ROW:
-        cells.in_row, cells.out_row, cells.gap = cell["in_row"], cell["out_row"], cell["gap"]
+        cells.in_row = cell["in_row"]
+        cells.out_row = cell["out_row"]
+        cells.gap = cell["gap"]
 
 
 def string_of(cell: Layout, restarted: bool) -> list[str]:
     """The string that folds into a cell's rows."""
-    *rows, last = cell["rows"]
-    turned = restarted if len(rows) > 1 else bool(rows) and not restarted
-    return [*(name for row in rows for name in row), *(last[::-1] if turned else last)]
+    rows = list(cell["rows"])
+    is_double_row = len(rows) == ROWS[DOUBLE_ROW]
+    is_loop = len(rows) == ROWS[U_SHAPE]
+    if (is_double_row and not restarted) or (is_loop and restarted):
+        rows[-1] = rows[-1][::-1]
+    return [name for row in rows for name in row]
 
 
 def boxes_of(
@@ -101,48 +118,56 @@ def boxes_of(
     def entry(box: Sequence[float]) -> Layout:
         return move(Box(*map(float, box)))._asdict()
 
-    way_in = cells.machines + 2 * cell
+    in_buffer = cells.machines + 2 * cell
     listed = [name for row in arrangement["rows"] for name in row]
     return {
         "machines": [{"name": name} | entry(cells.box[names.index(name)]) for name in listed],
-        "buffers": [entry(cells.box[way_in]), entry(cells.box[way_in + 1])],
+        "buffers": [entry(cells.box[in_buffer]), entry(cells.box[in_buffer + 1])],
         "aisles": [entry(box) for box in _aisles(cells, cells.outline[cell].tolist())],
     }
 
 
 def _aisles(cells: Cells, outline: list[float]) -> list[Box]:
-    """In the order of the flow."""
-    width, left = cells.aisle, outline[WAY_IN] - cells.aisle / 2
+    """The straight stretches of a cell's aisle, in the order of the flow."""
+    aisle = cells.aisle
+    left = outline[WAY_IN] - aisle / 2
     if cells.shape != U_SHAPE:
-        return [Box(left, 0, width, outline[DEPTH])]
-    wide = outline[LOOP_WIDTH]
-    high = outline[AISLE_LENGTH] / 2 - wide + 2 * width
+        return [Box(left, 0, aisle, outline[DEPTH])]
+
+    width = outline[LOOP_WIDTH]
+    height = outline[AISLE_LENGTH] / 2 - width + 2 * aisle
     return [
-        Box(left, 0, width, high),
-        Box(left, high - width, wide, width),
-        Box(left + wide - width, 0, width, high),
-        Box(left, 0, wide, width),
+        Box(left, 0, aisle, height),
+        Box(left, height - aisle, width, aisle),
+        Box(left + width - aisle, 0, aisle, height),
+        Box(left, 0, width, aisle),
     ]
 
 
 def shapes_of(cell: Layout, colour: str) -> Iterator[Shape]:
     aisles = [Box(**aisle) for aisle in cell["aisles"]]
-    buffers = [Box(**buffer) for buffer in cell["buffers"]]
-    yield from (Area(rectangle(*aisle), AISLES, AISLE_FILL) for aisle in aisles)
+    in_buffer = Box(**cell["buffers"][0])
+    out_buffer = Box(**cell["buffers"][1])
+
+    for aisle in aisles:
+        yield Area(rectangle(*aisle), AISLES, AISLE_FILL)
     for machine in cell["machines"]:
-        box = (machine[key] for key in Box._fields)
-        yield Area(rectangle(*box), MACHINES, colour, machine["name"])
-    yield Area(rectangle(*buffers[0]), WAYS_IN, "#86efac")
-    yield Area(rectangle(*buffers[1]), WAYS_OUT, "#fdba74")
-    for aisle, onward in zip(
-        aisles, [*aisles[1:], aisles[0] if len(aisles) > 1 else buffers[1]], strict=True
-    ):
-        axis = int(aisle.height > aisle.width)
-        sense = 1.0 if onward.middle(axis) > aisle.middle(axis) else -1.0
-        direction = (0.0, sense) if axis else (sense, 0.0)
-        yield Arrow(
-            (aisle.middle(0), aisle.middle(1)),
-            direction,
-            0.7 * min(aisle.width, aisle.height),
-            DIRECTION,
-        )
+        outline = rectangle(machine["x"], machine["y"], machine["width"], machine["height"])
+        yield Area(outline, MACHINES, colour, machine["name"])
+    yield Area(rectangle(*in_buffer), WAYS_IN, _IN_BUFFER_FILL)
+    yield Area(rectangle(*out_buffer), WAYS_OUT, _OUT_BUFFER_FILL)
+
+    is_loop = len(aisles) > 1
+    end = aisles[0] if is_loop else out_buffer
+    for aisle, onward in pairwise([*aisles, end]):
+        yield _arrow_along(aisle, onward)
+
+
+def _arrow_along(aisle: Box, onward: Box) -> Arrow:
+    """In the middle of a stretch of aisle, pointing to where it leads."""
+    is_upright = aisle.height > aisle.width
+    axis = 1 if is_upright else 0
+    sense = 1.0 if onward.middle(axis) > aisle.middle(axis) else -1.0
+    direction = (0.0, sense) if is_upright else (sense, 0.0)
+    length = _ARROW_LENGTH * min(aisle.width, aisle.height)
+    return Arrow((aisle.middle(0), aisle.middle(1)), direction, length, DIRECTION)

@@ -20,22 +20,29 @@ class Transport(Struct):
 @inlined
 def carry(transport: Transport, source: int, target: int, trips: float, terms: Floats) -> None:
     """Add a flow between two items of one cell to `terms`, which begin with FLOW_TERMS."""
-    cells, a, b = transport.cells, unsigned(source), unsigned(target)
+    cells = transport.cells
+    a = unsigned(source)
+    b = unsigned(target)
     aisle_length = cells.outline[unsigned(cells.cell[a]), AISLE_LENGTH]
-    ahead, across = cells.position[b] - cells.position[a], cells.lane[a] != cells.lane[b]
+    ahead = cells.position[b] - cells.position[a]
+    is_across = cells.lane[a] != cells.lane[b]
     distance = abs(ahead)
+
     if ahead < -_LEVEL * aisle_length:
         kind = BACKTRACKING
         if transport.one_way:  # on round the loop; or out, back to the way in, and along again
-            distance = (
-                aisle_length * (1 if cells.shape == U_SHAPE else 1 + transport.return_penalty)
-                - distance
-            )
+            laps = 1.0 if cells.shape == U_SHAPE else 1 + transport.return_penalty
+            distance = aisle_length * laps - distance
+    elif is_across:
+        kind = CROSSING
+    elif cells.rank[b] == cells.rank[a] + 1:
+        kind = IN_SEQUENCE
     else:
-        kind = (
-            CROSSING if across else IN_SEQUENCE if cells.rank[b] == cells.rank[a] + 1 else SKIPPING
-        )
+        kind = SKIPPING
+
     if cells.shape == U_SHAPE and not transport.one_way:
         distance = min(distance, aisle_length - distance)
-    terms[unsigned(kind)] += trips * (distance + across * cells.aisle)
+    distance += is_across * cells.aisle  # with no branch
+
+    terms[unsigned(kind)] += trips * distance
     terms[unsigned(len(KINDS) + kind)] += trips

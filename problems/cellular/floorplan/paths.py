@@ -11,19 +11,36 @@ import numpy as np
 from operators.compiler.arrays import fill, unsigned
 from operators.compiler.jit import inlined, kernel
 from operators.compiler.struct import Floats, FloatTable, Ints, Struct
-from problems.cellular.floorplan.floor import BOTTOM, LEFT, RIGHT, TOP, Floor, realise
+from problems.cellular.floorplan.floor import (
+    BOTTOM,
+    BOX_HEIGHT,
+    BOX_WIDTH,
+    DROP_OFF,
+    LEFT,
+    PICK_UP,
+    RIGHT,
+    TOP,
+    Floor,
+    realise,
+)
 from problems.cellular.floorplan.strings import read
 
 BORDERS = ("open", "semi_open", "closed")
 OPEN, SEMI_OPEN, CLOSED = range(3)
 ROUNDING = 1e-12  # a limit that is missed by less is kept
 NONE = -1
+
+_WALLS = {"open": (), "semi_open": (LEFT, RIGHT), "closed": (LEFT, BOTTOM, RIGHT, TOP)}
 _LEAST_VIOLATION = 0.05
+_TURN = 0  # the first of a node's three edges; the others run along its line
 
 
 class Plant(Struct):
-    """In `flows` and `distances`, the last row is from the raw-material warehouse and the last
-    column to the product warehouse."""
+    """A floor with its flows, and the graph of its aisles.
+
+    In `flows` and `distances`, the last row is from the raw-material warehouse and the last
+    column to the product warehouse.
+    """
 
     floor: Floor
     flows: FloatTable
@@ -36,16 +53,19 @@ class Plant(Struct):
     # By line.
     blocked: Ints
     first_node: Ints
-    # By node.
+    # By node. A station's node has the station's number.
     line: Ints
-    at: Floats
-    before: Ints
+    at: Floats  # along its line
+    before: Ints  # its neighbours on its line
     after: Ints
-    twin: Ints
-    reached: Floats
+    twin: Ints  # the other node of its junction
+    # The search for shortest paths, by node.
+    reached: Floats  # at what distance
     reached_from: Ints
     queue: Ints
     queued: Ints
+    lone_source: Ints  # room for one node, from which a search starts
+    # By door: the nodes at which the warehouses open.
     entrances: Ints
     exits: Ints
     nodes: int = 0
@@ -56,38 +76,43 @@ class Plant(Struct):
         cls,
         floor: Floor,
         flows: FloatTable,
+        *,
         border: str,
-        penalties: tuple[float, float],
-        limits: tuple[float, float],
+        junction_penalty: float,
+        turn_penalty: float,
+        min_area_use: float,
+        max_floor_ratio: float,
     ) -> "Plant":
-        n = len(floor.sizes)
-        nodes, lines = 6 * n + 4, n + 3
+        cuts = len(floor.sizes) - 1
+        lines = len(floor.at)
+        junctions = 2 * cuts + 4  # the ends of the cuts, and the corners
+        nodes = len(floor.station_at) + 2 * junctions
+
         blocked = np.zeros(lines, np.int64)
-        walls = {"open": (), "semi_open": (LEFT, RIGHT), "closed": (LEFT, BOTTOM, RIGHT, TOP)}[
-            border
-        ]
-        blocked[[n - 1 + side for side in walls]] = 1
-        before, after, twin, queue, queued = np.zeros((5, nodes), np.int64)
+        for side in _WALLS[border]:
+            blocked[cuts + side] = 1
+
         return cls(
             floor=floor,
             flows=flows,
             distances=np.zeros_like(flows),
             border=BORDERS.index(border),
-            junction_penalty=penalties[0],
-            turn_penalty=penalties[1],
-            min_area_use=limits[0],
-            max_floor_ratio=limits[1],
+            junction_penalty=junction_penalty,
+            turn_penalty=turn_penalty,
+            min_area_use=min_area_use,
+            max_floor_ratio=max_floor_ratio,
             blocked=blocked,
             first_node=np.zeros(lines, np.int64),
             line=np.zeros(nodes, np.int64),
             at=np.zeros(nodes),
-            before=before,
-            after=after,
-            twin=twin,
+            before=np.zeros(nodes, np.int64),
+            after=np.zeros(nodes, np.int64),
+            twin=np.zeros(nodes, np.int64),
             reached=np.zeros(nodes),
             reached_from=np.zeros(nodes, np.int64),
-            queue=queue,
-            queued=queued,
+            queue=np.zeros(nodes, np.int64),
+            queued=np.zeros(nodes, np.int64),
+            lone_source=np.zeros(1, np.int64),
             entrances=np.zeros(lines, np.int64),
             exits=np.zeros(lines, np.int64),
         )
@@ -96,16 +121,19 @@ class Plant(Struct):
 @inlined
 def _add_node(plant: Plant, line: int, at: float) -> int:
     """A new node, linked into its line in order of position. On a blocked line it is cut off."""
-    node = plant.nodes
     before = NONE
     after = NONE if plant.blocked[line] else plant.first_node[line]
     while after != NONE and plant.at[unsigned(after)] <= at:
-        before, after = after, plant.after[unsigned(after)]
+        before = after
+        after = plant.after[unsigned(after)]
+
+    node = plant.nodes
     plant.line[node] = line
     plant.at[node] = at
     plant.before[node] = before
     plant.after[node] = after
     plant.twin[node] = NONE
+
     if after != NONE:
         plant.before[after] = node
     if before != NONE:
@@ -121,124 +149,195 @@ def _add_end(plant: Plant, line: int, host: int) -> int:
     """The node at the end of a line that rests on `host`. Against a wall it is no junction."""
     floor = plant.floor
     node = _add_node(plant, line, floor.at[host])
-    if host < len(floor.sizes) - 1 or not plant.blocked[host]:
+    rests_on_cut = host < len(floor.sizes) - 1
+    if rests_on_cut or not plant.blocked[host]:
         twin = _add_node(plant, host, floor.at[line])
-        plant.twin[node], plant.twin[twin] = twin, node
+        plant.twin[node] = twin
+        plant.twin[twin] = node
     return node
-
-
-@kernel
-def build(plant: Plant) -> None:
-    """Warehouses open on the ends of the main aisles, and on the corners of open borders."""
-    floor, cuts = plant.floor, len(plant.floor.sizes) - 1
-    fill(plant.first_node, NONE)
-    plant.nodes = plant.doors = 0
-    for station in range(len(floor.station_at)):
-        _add_node(plant, floor.station_line[station], floor.station_at[station])
-    for line in range(cuts):
-        low = _add_end(plant, line, floor.rests_on[line, 0])
-        high = _add_end(plant, line, floor.rests_on[line, 1])
-        if (
-            floor.rests_on[line, 0] == cuts + BOTTOM
-            and floor.rests_on[line, 1] == cuts + TOP
-            and not plant.blocked[line]
-        ):
-            _add_doors(plant, low, high)
-    for side in (cuts + LEFT, cuts + RIGHT):
-        if plant.border == OPEN:
-            _add_doors(
-                plant, _add_end(plant, side, cuts + BOTTOM), _add_end(plant, side, cuts + TOP)
-            )
-        elif plant.border == SEMI_OPEN:
-            _add_doors(
-                plant, _add_end(plant, cuts + BOTTOM, side), _add_end(plant, cuts + TOP, side)
-            )
 
 
 @inlined
 def _add_doors(plant: Plant, entrance: int, exit: int) -> None:
-    plant.entrances[plant.doors], plant.exits[plant.doors] = entrance, exit
+    plant.entrances[plant.doors] = entrance
+    plant.exits[plant.doors] = exit
     plant.doors += 1
 
 
 @kernel
-def _spread(plant: Plant, sources: Ints) -> None:
-    """Label-correcting search. Aisles nearly form a tree, so few nodes are reached twice."""
-    reached, queue, queued, size = plant.reached, plant.queue, plant.queued, len(plant.queue)
+def build(plant: Plant) -> None:
+    """Build the graph of the floor last realised.
+
+    Warehouses open on the ends of the main aisles, and on the corners of open borders.
+    """
+    floor = plant.floor
+    cuts = len(floor.sizes) - 1
+    bottom = cuts + BOTTOM
+    top = cuts + TOP
+    fill(plant.first_node, NONE)
+    plant.nodes = 0
+    plant.doors = 0
+
+    for station in range(len(floor.station_at)):
+        _add_node(plant, floor.station_line[station], floor.station_at[station])
+
+    for line in range(cuts):
+        low_host = floor.rests_on[line, 0]
+        high_host = floor.rests_on[line, 1]
+        low = _add_end(plant, line, low_host)
+        high = _add_end(plant, line, high_host)
+        if low_host == bottom and high_host == top and not plant.blocked[line]:
+            _add_doors(plant, low, high)
+
+    for side in (cuts + LEFT, cuts + RIGHT):
+        if plant.border == OPEN:
+            low = _add_end(plant, side, bottom)
+            high = _add_end(plant, side, top)
+            _add_doors(plant, low, high)
+        elif plant.border == SEMI_OPEN:
+            low = _add_end(plant, bottom, side)
+            high = _add_end(plant, top, side)
+            _add_doors(plant, low, high)
+
+
+@kernel
+def _search(plant: Plant, sources: Ints) -> None:
+    """Find the shortest path to each node, by a label-correcting search.
+
+    Aisles nearly form a tree, so few nodes are reached twice. The queue is a ring.
+    """
+    reached = plant.reached
+    queue = plant.queue
+    queued = plant.queued
+    size = len(queue)
+    head = 0
+    waiting = 0
+
     fill(reached[: plant.nodes], math.inf)
-    first = waiting = 0
-    for node in sources:
-        reached[node], queue[waiting], queued[node], waiting = 0.0, node, 1, waiting + 1
-        plant.reached_from[node] = NONE
+    for source in sources:
+        reached[source] = 0.0
+        plant.reached_from[source] = NONE
+        queue[waiting] = source
+        queued[source] = 1
+        waiting += 1
+
     while waiting:
-        node = unsigned(queue[unsigned(first)])
-        first, waiting, queued[node] = first + 1 if first + 1 < size else 0, waiting - 1, 0
-        for way, other in enumerate((plant.twin[node], plant.before[node], plant.after[node])):
-            if other == NONE:
+        node = unsigned(queue[unsigned(head)])
+        head = head + 1 if head + 1 < size else 0
+        waiting -= 1
+        queued[node] = 0
+
+        for edge, neighbour in enumerate((plant.twin[node], plant.before[node], plant.after[node])):
+            if neighbour == NONE:
                 continue
-            k = unsigned(other)
-            passing = plant.junction_penalty * (plant.twin[k] != NONE)
-            step = abs(plant.at[k] - plant.at[node]) + passing if way else plant.turn_penalty
-            if reached[node] + step < reached[k]:
-                reached[k], plant.reached_from[k] = reached[node] + step, node
-                if not queued[k]:
-                    last = first + waiting
-                    queue[unsigned(last if last < size else last - size)] = other
-                    queued[k], waiting = 1, waiting + 1
+            other = unsigned(neighbour)
+            if edge == _TURN:
+                step = plant.turn_penalty
+            else:
+                passing = plant.junction_penalty * (plant.twin[other] != NONE)  # with no branch
+                step = abs(plant.at[other] - plant.at[node]) + passing
+            if reached[node] + step < reached[other]:
+                reached[other] = reached[node] + step
+                plant.reached_from[other] = node
+                if not queued[other]:
+                    tail = head + waiting
+                    queue[unsigned(tail if tail < size else tail - size)] = neighbour
+                    queued[other] = 1
+                    waiting += 1
 
 
 @inlined
-def measure_from(plant: Plant, i: int) -> None:
+def measure_from(plant: Plant, sender: int) -> None:
     """Set one row of `distances`, on the graph last built."""
-    floor, n, source = plant.floor, len(plant.floor.sizes), plant.first_node[:1]
-    source[0], spur = 2 * i + 1, floor.spur[2 * i + 1] if i < n else 0.0
-    _spread(plant, source if i < n else plant.entrances[: plant.doors])
-    distances = plant.distances[i]
-    for j in range(n):
-        distances[j] = spur + plant.reached[2 * j]
-    distances[n] = math.inf
+    departments = len(plant.floor.sizes)
+    if sender < departments:
+        station = 2 * sender + PICK_UP
+        spur = plant.floor.spur[station]
+        plant.lone_source[0] = station
+        _search(plant, plant.lone_source)
+    else:
+        spur = 0.0
+        _search(plant, plant.entrances[: plant.doors])
+
+    distances = plant.distances[sender]
+    for receiver in range(departments):
+        distances[receiver] = spur + plant.reached[2 * receiver + DROP_OFF]
+
+    to_warehouse = math.inf
     for node in plant.exits[: plant.doors]:
-        distances[n] = min(distances[n], spur + plant.reached[node])
+        to_warehouse = min(to_warehouse, spur + plant.reached[node])
+    distances[departments] = to_warehouse
 
 
 @kernel
 def measure(plant: Plant) -> None:
     """Set `distances` wherever there is a flow: infinite if there is no way."""
     build(plant)
-    for i in range(len(plant.flows)):
-        any_flow = False
-        for flow in plant.flows[i]:
-            any_flow |= flow > 0
-        if any_flow:
-            measure_from(plant, i)
+    for sender in range(len(plant.flows)):
+        has_flow = False
+        for flow in plant.flows[sender]:
+            has_flow |= flow > 0  # with no branch
+        if has_flow:
+            measure_from(plant, sender)
 
 
 @kernel
 def lay_out(plant: Plant, genome: Ints) -> tuple[float, float, float]:
     """The flow cost, the floor's area and the violation of three strings, which it repairs."""
-    floor, n = plant.floor, len(plant.floor.sizes)
-    read(floor.strings, genome[:n], genome[n : 2 * n - 1])
-    realise(floor, genome[n : 2 * n - 1], genome[2 * n - 1 : 3 * n - 1])
+    floor = plant.floor
+    n = len(floor.sizes)
+    order = genome[:n]
+    levels = genome[n : 2 * n - 1]
+    orientations = genome[2 * n - 1 : 3 * n - 1]
+
+    read(floor.strings, order, levels)
+    realise(floor, levels, orientations)
     measure(plant)
-    width, height = floor.at[n - 1 + RIGHT], floor.at[n - 1 + TOP]
-    cost = violation = used = 0.0
-    for i in range(n + 1):
-        used += floor.box[i, 2] * floor.box[i, 3] if i < n else 0.0
-        for j in range(n + 1):
-            if plant.flows[i, j] > 0:
-                cut_off = plant.distances[i, j] == math.inf
-                cost += plant.flows[i, j] * (width + height if cut_off else plant.distances[i, j])
-                violation += cut_off
+
+    width = floor.at[n - 1 + RIGHT]
+    height = floor.at[n - 1 + TOP]
+    area = width * height
     ratio = max(width / height, height / width)
-    for shortfall in (
-        plant.min_area_use - used / (width * height),
-        1 - plant.max_floor_ratio / ratio,
-    ):
-        violation += _LEAST_VIOLATION + shortfall if shortfall > ROUNDING else 0.0
-    return cost, width * height, violation
+
+    cost, violation = _flow_cost(plant, width + height)
+    violation += _violation_of(plant.min_area_use - _used_area(floor) / area)
+    violation += _violation_of(1 - plant.max_floor_ratio / ratio)
+    return cost, area, violation
+
+
+@inlined
+def _flow_cost(plant: Plant, detour: float) -> tuple[float, float]:
+    """The cost of the flows, and how many have no way. Each of those is taken to go `detour`."""
+    flows = plant.flows
+    distances = plant.distances
+    cost = 0.0
+    cut_off = 0.0
+    for sender in range(len(flows)):
+        for receiver in range(len(flows)):
+            if flows[sender, receiver] > 0:
+                distance = distances[sender, receiver]
+                is_cut_off = distance == math.inf
+                cost += flows[sender, receiver] * (detour if is_cut_off else distance)
+                cut_off += is_cut_off  # with no branch
+    return cost, cut_off
+
+
+@inlined
+def _used_area(floor: Floor) -> float:
+    used = 0.0
+    for department in range(len(floor.box)):
+        used += floor.box[department, BOX_WIDTH] * floor.box[department, BOX_HEIGHT]
+    return used
+
+
+@inlined
+def _violation_of(shortfall: float) -> float:
+    return _LEAST_VIOLATION + shortfall if shortfall > ROUNDING else 0.0
 
 
 @kernel
 def evaluate(plant: Plant, genome: Ints, terms: Floats) -> float:
-    terms[0], terms[1], violation = lay_out(plant, genome)
+    cost, area, violation = lay_out(plant, genome)
+    terms[0] = cost
+    terms[1] = area
     return violation

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from problems.cellular.floorplan.floor import LAST_ORIENTATION
 from problems.cellular.floorplan.model import GivenStrings
 from problems.contract.problem import Layout
 from problems.drawing.shapes import Details
@@ -26,5 +27,5 @@ def strings_in(entries: Sequence[Entry], name: str) -> GivenStrings:
     return GivenStrings(
         order=[str(entry.text(name)) for entry in ordered],
         levels=[entry.whole("level", 1, len(ordered) - 1) for entry in ordered[:-1]],
-        orientations=[entry.whole("orientation", 0, 7) for entry in ordered],
+        orientations=[entry.whole("orientation", 0, LAST_ORIENTATION) for entry in ordered],
     )
