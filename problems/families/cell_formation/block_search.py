@@ -10,14 +10,18 @@ from operators.clock import charge, tick
 from operators.compiler.arrays import copy, unsigned
 from operators.compiler.jit import inlined, kernel
 from operators.compiler.struct import Floats, Ints, Struct
-from operators.cooling import allowed_rise
+from operators.cooling import Cooling, allowed_rise, cool, start_cooling
 from operators.interfaces import LocalSearchContext
-from operators.objective import fold, power
+from operators.objective import fold
 from operators.rng import Rng, below, shuffle, uniform
+from problems.cellular.natural import fewest_cells
 from problems.families.cell_formation.blocks import (
+    EFFICACY,
+    EXCEPTIONS,
     MACHINES,
     NONE,
     PARTS,
+    VOIDS,
     Membership,
     cell_at,
     evaluate,
@@ -29,10 +33,24 @@ from problems.families.cell_formation.blocks import (
     write_terms,
 )
 
-_STAGES, _STEPS_PER_TICK, _PROBES = 20, 256, 100
-_HOTTEST, _COOLEST = 0.2, 0.02  # times a step's usual effect
+_STAGES = 20
+_STEPS_PER_TICK = 256
+_PROBES = 100
+_ONLY_PROBE = -1.0  # as an allowed rise: no step is kept
+
+# Temperatures, as shares of a step's usual effect. Each search scales both by 0.5 to 1.5.
+_HOTTEST = 0.2
+_COOLEST = 0.02
+
 _MOVE_WORK = 16.0  # in evaluations, once divided by the number of members
-_OPENING, _WITH_PARTS, _ANYWHERE = 0.03, 0.15, 0.05  # the shares of these kinds of step
+_IDLE_MOVES = 0.5  # a step that moves nothing is charged as this many
+
+# The shares of three kinds of step.
+_OPENING = 0.03  # opens a new cell
+_WITH_PARTS = 0.15  # lets a machine's parts follow it
+_ANYWHERE = 0.05  # aims at the cell of any member, and not at a partner's
+
+_MACHINE_ONE_IN = 3  # steps draw their member from the machines alone
 _TRIES = 8  # for each machine that a new cell still needs
 _SCANNED = 32  # members that a step may look through on average, to dissolve a cell
 _TIE_BREAK = 1e-6  # the weight of efficacy, so that parts find their cells if it has none
@@ -40,9 +58,10 @@ _TIE_BREAK = 1e-6  # the weight of efficacy, so that parts find their cells if i
 
 class FamilySearch(Struct):
     cells: Membership
+    cooling: Cooling
     terms: Floats
     visits: Ints  # by cell; 0 between uses
-    kept: Ints
+    kept: Ints  # by cell of the first parent: its number in the child, or NONE
     # The moves of the present step, each as a member and the cell that it left.
     moved: Ints
     left: Ints
@@ -50,95 +69,134 @@ class FamilySearch(Struct):
 
     @classmethod
     def of(cls, cells: Membership, terms: int) -> "FamilySearch":
-        visits, kept = np.zeros((2, cells.m + 1), np.int64)
-        moved, left = np.zeros((2, 2 * len(cells.cell) + 2), np.int64)
+        most_moves = 2 * len(cells.cell) + 2
         return cls(
-            cells=cells, terms=np.zeros(terms), visits=visits, kept=kept, moved=moved, left=left
+            cells=cells,
+            cooling=Cooling(),
+            terms=np.zeros(terms),
+            visits=np.zeros(cells.machines + 1, np.int64),
+            kept=np.zeros(cells.machines + 1, np.int64),
+            moved=np.zeros(most_moves, np.int64),
+            left=np.zeros(most_moves, np.int64),
         )
 
 
 @kernel
 def initialise(search: FamilySearch, rng: Rng, genome: Ints) -> None:
-    """Cells of even size, of any number that the limits allow."""
-    cells, m = search.cells, search.cells.m
-    fewest, most = -(-m // cells.largest), min(m // cells.smallest, len(genome) - m)
-    count = cells.wanted or fewest + below(rng, max(most - fewest + 1, 0) // 2 + 1)
-    for member in range(len(genome)):
-        genome[member] = (member if member < m else member - m) % count
-    shuffle(rng, genome[:m])
-    shuffle(rng, genome[m:])
+    """Cells of even size. Their number is in the lower half of what the limits allow."""
+    cells = search.cells
+    machines = cells.machines
+    parts = len(genome) - machines
+
+    count = cells.wanted
+    if not count:
+        fewest = fewest_cells(machines, cells.largest)
+        most = min(machines // cells.smallest, parts)
+        allowed = max(most - fewest + 1, 0)
+        count = fewest + below(rng, allowed // 2 + 1)
+
+    for machine in range(machines):
+        genome[machine] = machine % count
+    for part in range(parts):
+        genome[machines + part] = part % count
+    shuffle(rng, genome[:machines])
+    shuffle(rng, genome[machines:])
 
 
 @kernel
 def recombine(search: FamilySearch, rng: Rng, parent_a: Ints, parent_b: Ints, genome: Ints) -> None:
     """Half of the first parent's blocks whole, and what is left of the second parent's."""
-    m, kept, of_b = search.cells.m, search.kept, search.cells.number
-    for cell in range(m + 1):
-        kept[cell], of_b[cell] = m if below(rng, 2) else NONE, m
-    for member in range(len(genome)):  # each cell takes the number of its first machine
-        is_kept = kept[parent_a[member]] != NONE
-        numbers, cell = (kept, parent_a[member]) if is_kept else (of_b, parent_b[member])
-        genome[member] = numbers[cell] = min(numbers[cell], member)
+    without_machines = search.cells.machines  # a cell's number until it gets a machine
+    numbers_a = search.kept
+    numbers_b = search.cells.number
+    for cell in range(len(numbers_a)):
+        numbers_a[cell] = without_machines if below(rng, 2) else NONE
+        numbers_b[cell] = without_machines
+
+    for member in range(len(genome)):
+        if numbers_a[parent_a[member]] != NONE:
+            genome[member] = _join(numbers_a, parent_a[member], member)
+        else:
+            genome[member] = _join(numbers_b, parent_b[member], member)
+
+
+@inlined
+def _join(numbers: Ints, cell: int, member: int) -> int:
+    """The child's number for a parent's cell, which is that of the first machine to join it."""
+    number = min(numbers[cell], member)
+    numbers[cell] = number
+    return number
 
 
 @kernel
 def mutate(search: FamilySearch, rng: Rng, genome: Ints) -> None:
     """Move a member to the cell of some machine."""
-    genome[below(rng, len(genome))] = genome[below(rng, search.cells.m)]
+    machine = below(rng, search.cells.machines)
+    member = below(rng, len(genome))
+    genome[member] = genome[machine]
 
 
 @inlined
 def _move(search: FamilySearch, member: int, target: int) -> None:
+    """Move a member as part of the present step, so that it can be taken back."""
     home = search.cells.cell[unsigned(member)]
     if home != target and search.made < len(search.moved):
-        search.moved[unsigned(search.made)], search.left[unsigned(search.made)] = member, home
+        search.moved[unsigned(search.made)] = member
+        search.left[unsigned(search.made)] = home
         search.made += 1
         move(search.cells, member, target)
 
 
 @inlined
 def _empty_cell(cells: Membership) -> int:
-    for cell in range(cells.m + 1):
+    for cell in range(cells.machines + 1):
         if cells.sizes[MACHINES, cell] + cells.sizes[PARTS, cell] == 0:
             return cell
-    return cells.m
+    return cells.machines
 
 
 @kernel
 def _settle(search: FamilySearch, member: int, usual: int, shunned: int) -> None:
     """Move a member to where it does efficacy most good: to a partner's cell, or to `usual`."""
-    cells, visits, side = search.cells, search.visits, side_of(search.cells, member)
+    cells = search.cells
+    visits = search.visits
+    side = side_of(cells, member)
+    others = cells.sizes[1 - side]  # by cell, how many places the member adds to its block
     price = cells.inside / (cells.ones + cells.area)  # of a place in a block, in ones
-    others = cells.sizes[1 - side]
+
     for link in links_of(cells, member):
         visits[unsigned(cell_at(cells, link))] += 1
-    best, most = usual, visits[usual] - price * others[usual]
+
+    best = usual
+    best_worth = visits[usual] - price * others[usual]
     for link in links_of(cells, member):
         cell = cell_at(cells, link)
         worth = visits[unsigned(cell)] - price * others[unsigned(cell)]
         has_room = side == PARTS or cells.sizes[MACHINES, unsigned(cell)] < cells.largest
-        if worth > most and cell != shunned and has_room:
-            best, most = cell, worth
+        if worth > best_worth and cell != shunned and has_room:
+            best = cell
+            best_worth = worth
+
     for link in links_of(cells, member):
         visits[unsigned(cell_at(cells, link))] = 0
     _move(search, member, best)
 
 
 @inlined
-def _partner(cells: Membership, rng: Rng, member: int) -> int:
+def _draw_partner(cells: Membership, rng: Rng, member: int) -> int:
     """One of its partners, or any member of the other side if it has none."""
-    first, end = cells.first[unsigned(member)], cells.first[unsigned(member + 1)]
-    if end > first:
-        return cells.partners[unsigned(first + below(rng, end - first))]
-    return (
-        below(rng, cells.m)
-        if member >= cells.m
-        else cells.m + below(rng, len(cells.cell) - cells.m)
-    )
+    first = cells.first_link[unsigned(member)]
+    partners = cells.first_link[unsigned(member + 1)] - first
+    if partners > 0:
+        return cells.partners[unsigned(first + below(rng, partners))]
+    if side_of(cells, member) == PARTS:
+        return below(rng, cells.machines)
+    return cells.machines + below(rng, len(cells.cell) - cells.machines)
 
 
 @kernel
 def _let_parts_follow(search: FamilySearch, machine: int) -> None:
+    """Settle each part of a machine anew, unless it is the last part of a cell that needs one."""
     cells = search.cells
     for link in links_of(cells, machine):
         part = cells.partners[link]
@@ -149,121 +207,203 @@ def _let_parts_follow(search: FamilySearch, machine: int) -> None:
 @kernel
 def _open(search: FamilySearch, rng: Rng, member: int, partner: int) -> None:
     """A new cell for a member and its partner, with as many related machines as a cell needs."""
-    cells, target = search.cells, _empty_cell(search.cells)
+    cells = search.cells
+    target = _empty_cell(cells)
     _move(search, member, target)
-    if cells.residual and (member >= cells.m or cells.smallest == 1) and below(rng, 2):
+    may_stay_alone = cells.residual != 0 and (member >= cells.machines or cells.smallest == 1)
+    if may_stay_alone and below(rng, 2):
         return
+
     _move(search, partner, target)
-    machine = min(member, partner)
+    _gather_machines(search, rng, min(member, partner), target)
+    for k in range(search.made):
+        if side_of(cells, search.moved[k]) == MACHINES:
+            _let_parts_follow(search, search.moved[k])
+
+
+@inlined
+def _gather_machines(search: FamilySearch, rng: Rng, machine: int, target: int) -> None:
+    """Bring a machine's new cell up to the least size, from cells that can spare a machine.
+
+    The first tries are of machines that share a part with the last to arrive, and the rest of any.
+    """
+    cells = search.cells
+    related_tries = _TRIES * cells.smallest // 2
     for attempt in range(_TRIES * (cells.smallest - 1)):
-        other = _partner(cells, rng, _partner(cells, rng, machine))
-        other = other if attempt < _TRIES * cells.smallest // 2 else below(rng, cells.m)
+        part = _draw_partner(cells, rng, machine)
+        other = _draw_partner(cells, rng, part)
+        if attempt >= related_tries:
+            other = below(rng, cells.machines)
         can_spare = cells.sizes[MACHINES, cells.cell[other]] > cells.smallest
         if can_spare and cells.sizes[MACHINES, target] < cells.smallest:
             _move(search, other, target)
             machine = other
-    for k in range(search.made):
-        if search.moved[k] < cells.m:
-            _let_parts_follow(search, search.moved[k])
 
 
 @kernel
 def _step(search: FamilySearch, rng: Rng) -> None:
-    cells, cell, kind = search.cells, search.cells.cell, uniform(rng)
-    member = below(rng, cells.m if below(rng, 3) == 0 else len(cell))
-    side, home, partner = (
-        side_of(cells, member),
-        cell[unsigned(member)],
-        _partner(cells, rng, member),
-    )
+    """Move a member to another cell, and mend what that does to the two cells' sizes."""
+    cells = search.cells
+    members = len(cells.cell)
+    kind = uniform(rng)
+    only_machines = below(rng, _MACHINE_ONE_IN) == 0
+    member = below(rng, cells.machines if only_machines else members)
+    partner = _draw_partner(cells, rng, member)
     if kind < _OPENING:
         _open(search, rng, member, partner)
         return
-    target = cell[unsigned(below(rng, len(cell)) if kind > 1 - _ANYWHERE else partner)]
+
+    host = below(rng, members) if kind > 1 - _ANYWHERE else partner
+    home = cells.cell[unsigned(member)]
+    target = cells.cell[unsigned(host)]
     if target == home:
         return
     _move(search, member, target)
-    staying, is_full = cells.sizes[side, home], cells.sizes[MACHINES, target] > cells.largest
-    is_short = (staying < cells.smallest if side == MACHINES else staying == 0) and (
-        not cells.residual or cells.wanted or staying > 0
-    )
-    if (side == MACHINES and is_full) or (is_short and (cells.wanted or below(rng, 2))):
-        first, end = (0, cells.m) if side == MACHINES else (cells.m, len(cell))
-        other = first + below(rng, end - first)
-        while cell[unsigned(other)] != target:
-            other = other + 1 if other + 1 < end else first
-        _move(search, other, home)
-    elif is_short and below(rng, len(cell)) < _SCANNED:
-        for other in range(len(cell)):
-            if cell[other] == home:
-                _settle(search, other, target, home)
+
+    side = side_of(cells, member)
+    overfills = side == MACHINES and cells.sizes[MACHINES, target] > cells.largest
+    is_short = _is_short(cells, side, home)
+    if overfills or (is_short and (cells.wanted or below(rng, 2))):
+        _move(search, _draw_from_cell(cells, rng, side, target), home)
+    elif is_short and below(rng, members) < _SCANNED:
+        _dissolve(search, home, target)
         return
+
     if side == MACHINES and kind < _OPENING + _WITH_PARTS:
         _let_parts_follow(search, member)
 
 
 @inlined
+def _is_short(cells: Membership, side: int, cell: int) -> bool:
+    """Whether a cell has too few members of one side."""
+    size = cells.sizes[side, cell]
+    if size == 0 and cells.residual and not cells.wanted:
+        return False
+    least = cells.smallest if side == MACHINES else 1
+    return size < least
+
+
+@inlined
+def _draw_from_cell(cells: Membership, rng: Rng, side: int, cell: int) -> int:
+    """A member of one side of a cell, which must have one: the next from a random start."""
+    first = 0 if side == MACHINES else cells.machines
+    end = cells.machines if side == MACHINES else len(cells.cell)
+    member = first + below(rng, end - first)
+    while cells.cell[unsigned(member)] != cell:
+        member = member + 1 if member + 1 < end else first
+    return member
+
+
+@inlined
+def _dissolve(search: FamilySearch, cell: int, usual: int) -> None:
+    """Settle all members of a cell elsewhere."""
+    cell_of = search.cells.cell
+    for member in range(len(cell_of)):
+        if cell_of[member] == cell:
+            _settle(search, member, usual, cell)
+
+
+@inlined
 def _fitness(search: FamilySearch, context: LocalSearchContext) -> float:
-    objective, terms = context.judge.own.objective, search.terms
+    objective = context.judge.own.objective
+    weights = objective.weights
+    terms = search.terms
     write_terms(search.cells, terms)
-    is_unweighted = not (objective.weights[-1] or objective.weights[-2] or objective.weights[-3])
-    return fold(objective, terms) - is_unweighted * _TIE_BREAK * terms[-1]
+    fitness = fold(objective, terms)
+    if weights[EFFICACY] or weights[VOIDS] or weights[EXCEPTIONS]:
+        return fitness
+    return fitness - _TIE_BREAK * terms[EFFICACY]
 
 
 @kernel
-def _try(
-    search: FamilySearch, context: LocalSearchContext, fitness: float, most: float
+def _try_step(
+    search: FamilySearch, context: LocalSearchContext, fitness: float, allowed: float
 ) -> tuple[bool, float]:
-    """Make a step, and keep it if it lowers the violation, or else costs no more than `most`."""
-    cells, search.made = search.cells, 0
-    inside, trips, moves, broken = cells.inside, cells.trips, cells.moves, violation(cells)
+    """Make a step, and keep it if it lowers the violation, or else costs no more than `allowed`.
+
+    Returns whether it is kept, and the fitness that it gave.
+    """
+    cells = search.cells
+    inside = cells.inside
+    trips = cells.trips
+    moves = cells.moves
+    old_violation = violation(cells)
+
+    search.made = 0
     _step(search, context.rng)
-    charge(context.clock, _MOVE_WORK * max(search.made, 0.5) / len(cells.cell))
+    charge(context.clock, _MOVE_WORK * max(search.made, _IDLE_MOVES) / len(cells.cell))
     if not search.made:
         return False, fitness
-    after, harm = _fitness(search, context), violation(cells) - broken
-    if (harm < 0 or (harm == 0 and after - fitness <= most)) and most >= 0:
+
+    after = _fitness(search, context)
+    harm = violation(cells) - old_violation
+    is_acceptable = harm < 0 or (harm == 0 and after - fitness <= allowed)
+    if is_acceptable and allowed >= 0:
         return True, after
+
     for k in range(search.made - 1, -1, -1):
         relocate(cells, search.moved[unsigned(k)], search.left[unsigned(k)])
-    cells.inside, cells.trips, cells.moves = inside, trips, moves
+    cells.inside = inside
+    cells.trips = trips
+    cells.moves = moves
     return False, after
 
 
 @inlined
-def _has_one_residue(cells: Membership) -> bool:
+def _fits_in_a_genome(cells: Membership) -> bool:
     """A genome holds one cell without machines, so several would not count as they do here."""
-    found = 0
-    for cell in range(cells.m + 1 if cells.wanted and cells.residual else 0):
-        found += cells.sizes[MACHINES, cell] == 0 < cells.sizes[PARTS, cell]
-    return found < 2
+    if not (cells.wanted and cells.residual):
+        return True
+    without_machines = 0
+    for cell in range(cells.machines + 1):
+        if cells.sizes[MACHINES, cell] == 0 and cells.sizes[PARTS, cell] > 0:
+            without_machines += 1
+    return without_machines <= 1
+
+
+@inlined
+def _first_temperature(search: FamilySearch, context: LocalSearchContext, fitness: float) -> float:
+    """A random share of the mean effect of those steps that have one."""
+    total = 0.0
+    count = 0
+    for _ in range(_PROBES):
+        after = _try_step(search, context, fitness, _ONLY_PROBE)[1]
+        effect = abs(after - fitness)
+        if 0 < effect < np.inf:
+            total += effect
+            count += 1
+    share = _HOTTEST * (0.5 + uniform(context.rng))
+    return share * total / max(count, 1)
 
 
 @kernel
 def improve(search: FamilySearch, context: LocalSearchContext, genome: Ints) -> None:
-    cells, rng = search.cells, context.rng
+    """Anneal by `effort` steps for each member, and leave the best grouping in `genome`."""
+    cells = search.cells
+    cooling = search.cooling
+    rng = context.rng
     if not tick(context.clock):
         return
+
     evaluate(cells, genome, search.terms)
     fitness = _fitness(search, context)
-    best, change, changes = (violation(cells), fitness), 0.0, 0
-    for _ in range(_PROBES):
-        effect = abs(_try(search, context, fitness, -1.0)[1] - fitness)
-        change, changes = (
-            (change + effect, changes + 1) if 0 < effect < np.inf else (change, changes)
-        )
-    temperature = _HOTTEST * (0.5 + uniform(rng)) * change / max(changes, 1)
-    cooling, steps = (
-        power(_COOLEST / _HOTTEST, 1 / _STAGES),
-        int(context.effort * len(genome) / _STAGES) + 1,
-    )
+    best = (violation(cells), fitness)
+
+    temperature = _first_temperature(search, context, fitness)
+    start_cooling(cooling, temperature, _COOLEST / _HOTTEST, _STAGES)
+    steps = int(context.effort * len(genome) / _STAGES) + 1
+
     for _ in range(_STAGES):
         for step in range(steps):
             if step % _STEPS_PER_TICK == 0 and not tick(context.clock):
                 return
-            is_kept, after = _try(search, context, fitness, allowed_rise(rng, temperature))
-            fitness = after if is_kept else fitness
-            if is_kept and (violation(cells), fitness) < best and _has_one_residue(cells):
-                best = violation(cells), fitness
+            allowed = allowed_rise(rng, cooling.temperature)
+            is_kept, after = _try_step(search, context, fitness, allowed)
+            if not is_kept:
+                continue
+            fitness = after
+            standing = (violation(cells), fitness)
+            if standing < best and _fits_in_a_genome(cells):
+                best = standing
                 copy(cells.cell, genome)
-        temperature *= cooling
+        cool(cooling)

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from operators.compiler.struct import FloatTable, Ints
+from operators.compiler.struct import Ints
 from operators.genome import Integer
 from operators.interfaces import Improve, Initialise, Mutate, Recombine
 from operators.judge import Evaluate
 from problems.cellular.natural import renumbered
-from problems.cellular.routings import Routings
+from problems.cellular.routings import PairFlows, Routings
 from problems.contract.account import Account, Inventory, other_rules
 from problems.contract.defaults import FitsDefaults
 from problems.contract.drawing import Drawable
@@ -25,16 +25,21 @@ from problems.families.cell_formation.incidence import Diagonal, Incidence
 from problems.families.cell_formation.options import Options
 from problems.reading.files import File, InstanceFiles
 
+_ONE_CELL = (
+    "all machines form one cell, as nothing then flows between cells. Limit the cells, or "
+    "give objective.weights.intercell_flow=0 to go by the part families alone"
+)
+
 
 class BlockGrouping(Encoding):
     def __init__(self, problem: "FamilyProblem") -> None:
-        self._problem, matrix, options = problem, problem.matrix, problem.options
-        m = len(matrix.machines)
+        self._problem = problem
+        options = problem.options
         cells = blocks.Membership.of(
-            matrix, problem.charts(), options.limits, options.residual_cells
+            problem.matrix, problem.charts(), options.limits, options.residual_cells
         )
         search = block_search.FamilySearch.of(cells, len(problem.terms))
-        self.segments = (Integer("cells", m + len(matrix.parts), 0, m, mutation="reset"),)
+        self.segments = (Integer("cells", len(cells.cell), 0, cells.machines, mutation="reset"),)
         self.evaluate = Evaluate(blocks.evaluate, cells)
         self.initialise = Initialise(block_search.initialise, search)
         self.recombine = Recombine(block_search.recombine, search)
@@ -55,17 +60,21 @@ class FamilyProblem(
 
     title = "Machine cells and part families"
     encodings = ("blocks",)
-    minimised = (*TERMS, *blocks.BLOCK_TERMS[:2])
-    maximised = only_maximised = blocks.BLOCK_TERMS[2:]
+    minimised = (*TERMS, "exceptional_elements", "voids")
+    maximised = ("grouping_efficacy",)
+    only_maximised = maximised
     tuning = ("cell_formation-blocks",)
 
     def __init__(
         self, matrix: Incidence, routings: Routings | None, options: Options, files: InstanceFiles
     ) -> None:
-        self.matrix, self.routings, self.options, self.files = matrix, routings, options, files
-        self.terms = (*(TERMS if routings else ()), *blocks.BLOCK_TERMS)
+        self.matrix = matrix
+        self.routings = routings
+        self.options = options
+        self.files = files
+        self.terms = (*TERMS, *blocks.BLOCK_TERMS) if routings else blocks.BLOCK_TERMS
 
-    def charts(self) -> FloatTable | None:
+    def charts(self) -> PairFlows | None:
         return self.routings.between_machines() if self.routings else None
 
     def default_weights(self) -> dict[str, float]:
@@ -77,20 +86,16 @@ class FamilyProblem(
 
     def layout_of(self, grouping: Ints) -> Layout:
         """Cells go by their first machines. Parts that have no machines share the last."""
-        cells = self.matrix.split(grouping)[0]
-        grouping = renumbered(np.where(np.isin(grouping, cells), grouping, -1))
-        layout: Layout = {
-            key: [[] for _ in range(grouping.max() + 1)] for key in ("cells", "families")
+        cells, _ = self.matrix.split(grouping)
+        has_machines = np.isin(grouping, cells)
+        grouping = renumbered(np.where(has_machines, grouping, blocks.NONE))
+
+        cells, families = self.matrix.split(grouping)
+        count = grouping.max() + 1
+        return {
+            "cells": layouts.groups_of(self.matrix.machines, cells, count),
+            "families": layouts.groups_of(self.matrix.parts, families, count),
         }
-        sides = (
-            layout.values(),
-            (self.matrix.machines, self.matrix.parts),
-            self.matrix.split(grouping),
-        )
-        for groups, names, numbers in zip(*sides, strict=True):
-            for name, number in zip(names, numbers.tolist(), strict=True):
-                groups[number].append(name)
-        return layout
 
     def grouping_of(self, layout: Layout) -> Ints:
         cells = layouts.cells_of(self.matrix.machines, layout["cells"])
@@ -101,67 +106,62 @@ class FamilyProblem(
 
     def read_layout(self, file: File) -> Layout:
         grouping = layouts.read_grouping(file, self.matrix.machines, self.matrix.parts)
-        if len(grouping) == len(self.matrix.machines):
-            cells = renumbered(grouping)
-            grouping = np.append(
-                cells, self.matrix.best_families(cells, self.options.residual_cells)
-            )
-            file.ledger.facts.append(
-                f"{file.path} has no families, so those of most efficacy are taken"
-            )
-        return self.layout_of(grouping)
+        if len(grouping) > len(self.matrix.machines):
+            return self.layout_of(grouping)
 
-    def _residual(self, layout: Layout) -> Iterator[str]:
+        cells = renumbered(grouping)
+        families = self.matrix.best_families(cells, self.options.residual_cells)
+        file.ledger.facts.append(
+            f"{file.path} has no families, so those of most efficacy are taken"
+        )
+        return self.layout_of(np.append(cells, families))
+
+    def _forbidden_residual_cells(self, layout: Layout) -> Iterator[str]:
+        """A sentence for each cell that lacks machines or parts, unless cells may."""
+        if self.options.residual_cells:
+            return
+        remedy = "which only problem.residual_cells=true allows"
         for cell, family in zip(layout["cells"], layout["families"], strict=True):
-            if not (self.options.residual_cells or (cell and family)):
-                lack = (
-                    f"machine {cell[0]} has no parts"
-                    if cell
-                    else f"part {family[0]} has no machines"
-                )
-                yield f"the cell of {lack}, which only problem.residual_cells=true allows"
+            if not cell:
+                yield f"the cell of part {family[0]} has no machines, {remedy}"
+            elif not family:
+                yield f"the cell of machine {cell[0]} has no parts, {remedy}"
 
     def score(self, layout: Layout) -> Score:
         score = self.score_genome(BlockGrouping(self), self.grouping_of(layout))
         broken = (
             *layouts.broken_limits(self.options.limits, layout["cells"]),
-            *self._residual(layout),
+            *self._forbidden_residual_cells(layout),
         )
-        warning = (
-            "all machines form one cell, as nothing then flows between cells. Limit the cells, or "
-            "give objective.weights.intercell_flow=0 to go by the part families alone"
-        )
-        is_trivial = (
-            self.routings
-            and len(layout["cells"]) == 1
-            and self.options.cells != 1
-            and self._could_part()
-        )
-        return replace(
-            score, notes=broken, warnings=(warning,) * bool(is_trivial and score.terms["voids"])
-        )
+        is_poor = self._is_one_cell_by_choice(layout) and score.terms["voids"] > 0
+        return replace(score, notes=broken, warnings=(_ONE_CELL,) if is_poor else ())
 
-    def _could_part(self) -> bool:
+    def _is_one_cell_by_choice(self, layout: Layout) -> bool:
+        """Whether flows may have drawn all machines into one cell, though the limits allow two."""
+        if not self.routings or len(layout["cells"]) != 1 or self.options.cells == 1:
+            return False
         return 2 * self.options.min_cell_size <= len(self.matrix.machines)
 
     def draw(self, layout: Layout) -> Drawing:
         return picture.draw_blocks(self._blocks(layout))
 
     def account(self, layout: Layout) -> Account:
-        found, matrix = self._blocks(layout), self.matrix
-        broken = [*layouts.broken_limits(self.options.limits, layout["cells"])]
+        found = self._blocks(layout)
+        matrix = self.matrix
+        broken = list(layouts.broken_limits(self.options.limits, layout["cells"]))
         account = layouts.account_of(matrix.machines, found.cell, self.charts(), broken)
-        outside, ones = (
-            np.bincount(matrix.machine, weights, len(matrix.machines))
-            for weights in (found.is_exceptional, None)
-        )
-        charges = {
-            "exceptional_elements": outside,
-            "voids": found.parts[found.cell] - ones + outside,
-        }
-        whole = other_rules("Every cell has machines and parts", [*self._residual(layout)])
-        rules = [*account.rules, *[whole] * (not self.options.residual_cells)]
-        return replace(account, charges={**account.charges, **charges}, rules=rules)
+
+        # By machine.
+        ones = np.bincount(matrix.machine, minlength=len(matrix.machines))
+        outside = np.bincount(matrix.machine, found.is_exceptional, len(matrix.machines))
+        voids = found.parts[found.cell] - ones + outside
+        charges = {**account.charges, "exceptional_elements": outside, "voids": voids}
+
+        rules = list(account.rules)
+        if not self.options.residual_cells:
+            lacking = list(self._forbidden_residual_cells(layout))
+            rules.append(other_rules("Every cell has machines and parts", lacking))
+        return replace(account, charges=charges, rules=rules)
 
     def inventories(self, layout: Layout) -> list[Inventory]:
         found = self._blocks(layout)

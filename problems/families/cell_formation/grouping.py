@@ -12,13 +12,16 @@ from operators.compiler.struct import Floats, FloatTable, Ints, Struct
 from operators.cooling import allowed_rise
 from operators.interfaces import LocalSearchContext
 from operators.rng import Rng, below, shuffle, two_below
-from problems.cellular.natural import Limits
+from problems.cellular.natural import Limits, fewest_cells
 
 TERMS = ("intercell_flow", "part_moves")
+_TRIPS, _MOVES = range(2)  # their places
+
 _NONE = -1
 _MOVE_WORK = 1.0  # in evaluations, once divided by the number of machines
 _STEPS_PER_TICK = 256
 _HOTTEST = 0.5  # times the mean flow of a pair that has one
+_ROUNDING = 1e-9  # times the first temperature: a smaller gain is none
 # One of the annealer's moves in this many aims at any cell number, and so may open a new cell.
 _ANY_CELL_ONE_IN = 16
 # One move in this many into a cell that has room displaces a machine all the same.
@@ -31,43 +34,54 @@ class Groups(Struct):
     b: Ints
     trips: Floats
     moves: Floats
+    # The limits.
     smallest: int
     largest: int
-    cells: int  # 0 for any number
+    wanted: int  # cells; 0 for any number
+    # By cell.
     sizes: Ints
-    scratch: Ints
-    best: Ints
-    flows: FloatTable  # under the island's weights
-    pull: FloatTable  # by cell and machine
+    number: Ints  # room for a new number
+    is_kept: Ints  # whether a child inherits it whole
+    # The annealer's.
+    best: Ints  # a genome
+    flows: FloatTable  # between each two machines, under the island's weights
+    pull: FloatTable  # the flow between each cell and each machine
 
     @classmethod
     def of(cls, trips: FloatTable, moves: FloatTable, limits: Limits) -> "Groups":
-        m, (a, b) = len(trips), np.nonzero(np.triu(moves, 1))
+        machines = len(trips)
+        a, b = np.nonzero(np.triu(moves, 1))
         return cls(
             a=a,
             b=b,
             trips=trips[a, b],
             moves=moves[a, b],
             smallest=limits.smallest,
-            largest=limits.largest or m,
-            cells=limits.cells or 0,
-            sizes=np.zeros(m, np.int64),
-            scratch=np.zeros(m, np.int64),
-            best=np.zeros(m, np.int64),
-            flows=np.zeros((m, m)),
-            pull=np.zeros((m, m)),
+            largest=limits.largest or machines,
+            wanted=limits.cells or 0,
+            sizes=np.zeros(machines, np.int64),
+            number=np.zeros(machines, np.int64),
+            is_kept=np.zeros(machines, np.int64),
+            best=np.zeros(machines, np.int64),
+            flows=np.zeros((machines, machines)),
+            pull=np.zeros((machines, machines)),
         )
 
 
 @kernel
 def _renumber(groups: Groups, genome: Ints) -> int:
-    """Number the cells by their first machines, so that equal groupings are equal genomes."""
-    number, cells = groups.scratch, 0
+    """Number the cells by their first machines, so that equal groupings are equal genomes.
+
+    It sets their sizes, and returns how many there are.
+    """
+    number = groups.number
     fill(number, _NONE)
     fill(groups.sizes, 0)
+    cells = 0
     for machine, cell in enumerate(genome):
         if number[unsigned(cell)] == _NONE:
-            number[unsigned(cell)], cells = cells, cells + 1
+            number[unsigned(cell)] = cells
+            cells += 1
         genome[machine] = number[unsigned(cell)]
         groups.sizes[unsigned(genome[machine])] += 1
     return cells
@@ -75,17 +89,24 @@ def _renumber(groups: Groups, genome: Ints) -> int:
 
 @inlined
 def _misfit(groups: Groups, size: int) -> int:
+    """By how many machines a cell of this size misses the limits."""
     return max(size - groups.largest, groups.smallest - size, 0) if size else 0
 
 
 @kernel
 def evaluate(groups: Groups, genome: Ints, terms: Floats) -> float:
-    cells, trips, moves = _renumber(groups, genome), 0.0, 0.0
-    for k in range(len(groups.a)):
-        apart = genome[unsigned(groups.a[k])] != genome[unsigned(groups.b[k])]
-        trips, moves = trips + apart * groups.trips[k], moves + apart * groups.moves[k]
-    terms[0], terms[1] = trips, moves
-    violation = abs(cells - groups.cells) if groups.cells else 0
+    cells = _renumber(groups, genome)
+
+    trips = 0.0
+    moves = 0.0
+    for pair in range(len(groups.a)):  # with no branch to mispredict
+        are_apart = genome[unsigned(groups.a[pair])] != genome[unsigned(groups.b[pair])]
+        trips += are_apart * groups.trips[pair]
+        moves += are_apart * groups.moves[pair]
+    terms[_TRIPS] = trips
+    terms[_MOVES] = moves
+
+    violation = abs(cells - groups.wanted) if groups.wanted else 0
     for size in groups.sizes[:cells]:
         violation += _misfit(groups, size)
     return float(violation)
@@ -94,7 +115,7 @@ def evaluate(groups: Groups, genome: Ints, terms: Floats) -> float:
 @kernel
 def initialise(groups: Groups, rng: Rng, genome: Ints) -> None:
     """Cells of even size, as many as are asked for or as few as will do."""
-    cells = groups.cells or -(-len(genome) // groups.largest)
+    cells = groups.wanted or fewest_cells(len(genome), groups.largest)
     for machine in range(len(genome)):
         genome[machine] = machine % cells
     shuffle(rng, genome)
@@ -103,16 +124,20 @@ def initialise(groups: Groups, rng: Rng, genome: Ints) -> None:
 @kernel
 def recombine(groups: Groups, rng: Rng, parent_a: Ints, parent_b: Ints, genome: Ints) -> None:
     """Half of the first parent's cells whole, and what is left of the second parent's."""
-    m, kept, free = len(genome), groups.scratch, groups.best
-    for cell in range(m):
-        kept[cell], free[cell] = below(rng, 2), _NONE
-    for machine in range(m):  # each cell takes the number of its first machine
-        if kept[parent_a[machine]]:
+    is_kept = groups.is_kept
+    numbers_b = groups.number
+    for cell in range(len(genome)):
+        is_kept[cell] = below(rng, 2)
+        numbers_b[cell] = _NONE
+
+    for machine in range(len(genome)):  # each cell takes the number of its first machine
+        if is_kept[parent_a[machine]]:
             genome[machine] = _first_in(parent_a, parent_a[machine])
         else:
-            free[parent_b[machine]] = genome[machine] = (
-                machine if free[parent_b[machine]] == _NONE else free[parent_b[machine]]
-            )
+            cell = parent_b[machine]
+            if numbers_b[cell] == _NONE:
+                numbers_b[cell] = machine
+            genome[machine] = numbers_b[cell]
     _renumber(groups, genome)
 
 
@@ -127,19 +152,27 @@ def _first_in(genome: Ints, cell: int) -> int:
 @kernel
 def mutate(groups: Groups, rng: Rng, genome: Ints) -> None:
     """Exchange two machines, or move one to another's cell."""
-    if len(genome) > 1:
-        i, j = two_below(rng, len(genome))
-        genome[i], genome[j] = genome[j], genome[i] if below(rng, 2) else genome[j]
+    if len(genome) < 2:
+        return
+    machine, other = two_below(rng, len(genome))
+    if below(rng, 2):
+        genome[machine], genome[other] = genome[other], genome[machine]
+    else:
+        genome[machine] = genome[other]
 
 
 @kernel
 def _move(groups: Groups, genome: Ints, machine: int, cell: int) -> None:
-    flows, old, new = groups.flows[machine], groups.pull[genome[machine]], groups.pull[cell]
+    """Move a machine, and keep `pull` and `sizes` up to date."""
+    home = genome[machine]
+    flows = groups.flows[machine]
+    old_pull = groups.pull[home]
+    new_pull = groups.pull[cell]
     for other in range(len(genome)):
-        old[other] -= flows[other]
+        old_pull[other] -= flows[other]
     for other in range(len(genome)):
-        new[other] += flows[other]
-    groups.sizes[genome[machine]] -= 1
+        new_pull[other] += flows[other]
+    groups.sizes[home] -= 1
     groups.sizes[cell] += 1
     genome[machine] = cell
 
@@ -147,14 +180,16 @@ def _move(groups: Groups, genome: Ints, machine: int, cell: int) -> None:
 @kernel
 def _weigh(groups: Groups, weights: Floats, genome: Ints) -> float:
     """Set `flows` and `pull`, and return the mean flow of a pair."""
-    total = 0.0
     for cell in range(len(genome)):
         fill(groups.pull[cell], 0)
-    for k in range(len(groups.a)):
-        a = groups.a[k]
-        b = groups.b[k]
-        flow = weights[0] * groups.trips[k] + weights[1] * groups.moves[k]
-        groups.flows[a, b] = groups.flows[b, a] = flow
+
+    total = 0.0
+    for pair in range(len(groups.a)):
+        a = groups.a[pair]
+        b = groups.b[pair]
+        flow = weights[_TRIPS] * groups.trips[pair] + weights[_MOVES] * groups.moves[pair]
+        groups.flows[a, b] = flow
+        groups.flows[b, a] = flow
         groups.pull[genome[b], a] += flow
         groups.pull[genome[a], b] += flow
         total += flow
@@ -164,75 +199,123 @@ def _weigh(groups: Groups, weights: Floats, genome: Ints) -> float:
 @kernel
 def _mend(groups: Groups, rng: Rng, genome: Ints, cells: int) -> None:
     """Dissolve the smallest cell while there are too many, and open new ones while too few."""
-    sizes, m = groups.sizes, len(genome)
-    for _ in range(cells - (groups.cells or m // groups.smallest)):
-        smallest = _NONE
-        for cell in range(cells):
-            if sizes[cell] and (smallest == _NONE or sizes[cell] < sizes[smallest]):
-                smallest = cell
-        for machine in range(m):
-            if genome[machine] == smallest:
-                best = (-1, 0.0, 0)
-                for cell in range(cells):
-                    option = (int(sizes[cell] < groups.largest), groups.pull[cell, machine], cell)
-                    best = option if sizes[cell] and cell != smallest and option > best else best
-                _move(groups, genome, machine, best[2])
-    for cell in range(cells, groups.cells or -(-m // groups.largest)):
-        machine = below(rng, m)
-        while sizes[genome[machine]] < 2:
-            machine = below(rng, m)
+    machines = len(genome)
+    most = groups.wanted or machines // groups.smallest
+    fewest = groups.wanted or fewest_cells(machines, groups.largest)
+
+    for _ in range(cells - most):
+        dissolved = _smallest_cell(groups, cells)
+        for machine in range(machines):
+            if genome[machine] == dissolved:
+                _move(groups, genome, machine, _best_other_cell(groups, cells, machine, dissolved))
+
+    for cell in range(cells, fewest):
+        machine = below(rng, machines)
+        while groups.sizes[genome[machine]] < 2:
+            machine = below(rng, machines)
         _move(groups, genome, machine, cell)
+
+
+@inlined
+def _smallest_cell(groups: Groups, cells: int) -> int:
+    """Of those that are not empty."""
+    sizes = groups.sizes
+    smallest = _NONE
+    for cell in range(cells):
+        if sizes[cell] and (smallest == _NONE or sizes[cell] < sizes[smallest]):
+            smallest = cell
+    return smallest
+
+
+@inlined
+def _best_other_cell(groups: Groups, cells: int, machine: int, home: int) -> int:
+    """The cell with which a machine has most flow. Cells that have room come first."""
+    best = 0
+    best_merit = (-1, 0.0)
+    for cell in range(cells):
+        size = groups.sizes[cell]
+        merit = (int(size < groups.largest), groups.pull[cell, machine])
+        if size and cell != home and merit >= best_merit:
+            best = cell
+            best_merit = merit
+    return best
 
 
 @inlined
 def _propose(groups: Groups, rng: Rng, genome: Ints) -> tuple[int, int, int]:
     """A machine, the cell that it would go to, and the machine that it would displace, if any."""
-    machine, other = two_below(rng, len(genome))
+    machines = len(genome)
+    machine, host = two_below(rng, machines)
     if len(groups.a) and below(rng, 2):  # towards a machine with which it has a flow
-        k = below(rng, len(groups.a))
-        machine, other = (groups.a[k], groups.b[k]) if below(rng, 2) else (groups.b[k], groups.a[k])
-    to_partner = groups.cells or below(rng, _ANY_CELL_ONE_IN)
-    cell = genome[other] if to_partner else below(rng, len(genome))
+        pair = below(rng, len(groups.a))
+        machine = groups.b[pair]
+        host = groups.a[pair]
+        if below(rng, 2):
+            machine, host = host, machine
+
+    joins_host = groups.wanted or below(rng, _ANY_CELL_ONE_IN)
+    cell = genome[host] if joins_host else below(rng, machines)
     size = groups.sizes[cell]
     if size == 0 or (size < groups.largest and below(rng, _EXCHANGE_ONE_IN)):
         return machine, cell, _NONE
-    other = below(rng, len(genome))
-    while genome[other] != cell:
-        other = below(rng, len(genome))
-    return machine, cell, other
+
+    displaced = below(rng, machines)
+    while genome[displaced] != cell:
+        displaced = below(rng, machines)
+    return machine, cell, displaced
+
+
+@inlined
+def _added_misfit(groups: Groups, home_size: int, target_size: int) -> int:
+    """The change in violation if a machine goes from a cell of one size to one of the other."""
+    before = _misfit(groups, home_size) + _misfit(groups, target_size)
+    after = _misfit(groups, home_size - 1) + _misfit(groups, target_size + 1)
+    return after - before
 
 
 @kernel
 def improve(groups: Groups, context: LocalSearchContext, genome: Ints) -> None:
-    """Anneal by moves and exchanges, each priced in constant time. None may add violation."""
-    rng, pull, sizes = context.rng, groups.pull, groups.sizes
+    """Anneal by moves and exchanges, each priced in constant time. None may add violation.
+
+    The temperature falls in a straight line to 0, and not by stages as in `operators.cooling`.
+    """
+    rng = context.rng
+    pull = groups.pull
+    sizes = groups.sizes
     if len(genome) < 2:
         return
+
     cells = _renumber(groups, genome)
     hottest = _HOTTEST * _weigh(groups, context.judge.own.objective.weights, genome)
     _mend(groups, rng, genome, cells)
     copy(genome, groups.best)
-    steps, above_best = int(context.effort * len(genome)) + 1, 0.0
+    above_best = 0.0
+
+    steps = int(context.effort * len(genome)) + 1
     for step in range(steps):
         if step % _STEPS_PER_TICK == 0 and not tick(context.clock):
             break
         machine, cell, other = _propose(groups, rng, genome)
         charge(context.clock, _MOVE_WORK / len(genome))
-        home, harm = genome[machine], 0
-        rise = pull[home, machine] - pull[cell, machine]
-        if other != _NONE:
-            rise += pull[cell, other] - pull[home, other] + 2 * groups.flows[machine, other]
-        else:
-            harm = _misfit(groups, sizes[home] - 1) + _misfit(groups, sizes[cell] + 1)
-            harm -= _misfit(groups, sizes[home]) + _misfit(groups, sizes[cell])
-        if cell == home or harm > 0 or (other == _NONE and groups.cells and sizes[home] == 1):
+        home = genome[machine]
+        if cell == home:
             continue
+
+        rise = pull[home, machine] - pull[cell, machine]
+        if other == _NONE:
+            harm = _added_misfit(groups, sizes[home], sizes[cell])
+            if harm > 0 or (groups.wanted and sizes[home] == 1):
+                continue
+        else:
+            harm = 0
+            rise += pull[cell, other] - pull[home, other] + 2 * groups.flows[machine, other]
+
         if harm < 0 or rise <= allowed_rise(rng, hottest * (1 - step / steps)):
             _move(groups, genome, machine, cell)
             if other != _NONE:
                 _move(groups, genome, other, home)
             above_best += rise
-            if harm < 0 or above_best < -1e-9 * hottest:
+            if harm < 0 or above_best < -_ROUNDING * hottest:
                 above_best = 0.0
                 copy(genome, groups.best)
     copy(groups.best, genome)

@@ -26,12 +26,14 @@ class Incidence:
     @classmethod
     def of(cls, routings: Routings) -> "Incidence":
         """A part that leaves the hall and comes back has several routings, and is one part here."""
-        number = {name: k for k, name in enumerate(dict.fromkeys(p.name for p in routings.parts))}
-        ones = {(machine, number[p.name]) for p in routings.parts for machine in p.routing}
+        names = list(dict.fromkeys(part.name for part in routings.parts))
+        number = {name: k for k, name in enumerate(names)}
+        ones = {(machine, number[part.name]) for part in routings.parts for machine in part.routing}
         machine, part = np.array(sorted(ones), np.int64).reshape(-1, 2).T.copy()
-        return cls(routings.machines, list(number), machine, part)
+        return cls(routings.machines, names, machine, part)
 
     def split(self, grouping: Ints) -> tuple[Ints, Ints]:
+        """The cells of the machines, and those of the parts."""
         return grouping[: len(self.machines)], grouping[len(self.machines) :]
 
     def best_families(self, cells: Ints, residual: bool) -> Ints:
@@ -42,32 +44,48 @@ class Incidence:
         """
         from scipy.optimize import linear_sum_assignment  # here, as SciPy is slow to load
 
-        sizes = np.bincount(cells, minlength=cells.max() + 1 + residual)
-        visits = np.zeros((len(self.parts), len(sizes)), np.int64)
+        spare_cells = 1 if residual else 0  # for parts that have no machines
+        sizes = np.bincount(cells, minlength=cells.max() + 1 + spare_cells)
+        visits = np.zeros((len(self.parts), len(sizes)), np.int64)  # by part and cell
         np.add.at(visits, (self.part, cells[self.machine]), 1)
-        best, inside, union = np.zeros(len(self.parts), np.int64), -1, 1
+
+        # Efficacy is the ones inside the blocks, over the union of the blocks and all ones.
+        best = None
+        best_inside = 0
+        best_union = 1
         while True:
-            worth = visits * (union + max(inside, 0)) - sizes * max(inside, 0)
+            worth = visits * (best_union + best_inside) - sizes * best_inside
             families = worth.argmax(axis=1)
             if not residual:
                 parts, homes = linear_sum_assignment(worth.max(axis=1, keepdims=True) - worth)
                 families[parts] = homes
-            found = int(visits[np.arange(len(families)), families].sum())
-            spread = len(self.part) + int(sizes[families].sum()) - found
-            if found * union <= inside * spread:
+
+            inside = int(visits[np.arange(len(families)), families].sum())
+            union = len(self.part) + int(sizes[families].sum()) - inside
+            if best is not None and inside * best_union <= best_inside * union:
                 return best
-            best, inside, union = families, found, spread
+            best = families
+            best_inside = inside
+            best_union = union
 
 
 class Diagonal:
-    """A grouping as the blocks on the diagonal of its matrix."""
+    """A grouping as the blocks on the diagonal of its matrix.
+
+    Attributes:
+        cell: That of each machine.
+        family: The cell of each part.
+        machines: How many each cell has.
+        parts: Likewise.
+        is_exceptional: For each 1 of the matrix, whether it lies outside the blocks.
+    """
 
     def __init__(self, incidence: Incidence, grouping: Ints) -> None:
-        self.incidence, self.count = incidence, int(grouping.max()) + 1
+        cells = int(grouping.max()) + 1
+        self.incidence = incidence
         self.cell, self.family = incidence.split(grouping)
-        self.machines, self.parts = (
-            np.bincount(each, minlength=self.count) for each in (self.cell, self.family)
-        )
+        self.machines = np.bincount(self.cell, minlength=cells)
+        self.parts = np.bincount(self.family, minlength=cells)
         self.is_exceptional = self.cell[incidence.machine] != self.family[incidence.part]
         self.inside = len(incidence.part) - int(self.is_exceptional.sum())
         self.voids = int(self.machines @ self.parts) - self.inside

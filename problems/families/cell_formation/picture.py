@@ -1,13 +1,15 @@
 """Cells as a drawing: the sorted part-machine chart, with their flows or with their families."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from operators.compiler.struct import Ints
 from problems.cellular.natural import between_cells
-from problems.cellular.routings import Routings
+from problems.cellular.routings import Part, Routings
 from problems.drawing.shapes import (
     BLOCKS,
     FLOWS,
@@ -15,6 +17,8 @@ from problems.drawing.shapes import (
     Area,
     Drawing,
     Line,
+    Point,
+    Shape,
     Style,
     fill,
     main_flows,
@@ -28,106 +32,172 @@ EXCEPTIONS = Style("exceptions", "#dc2626", 0.8, legend="operation in another ce
 MACHINES = replace(NO_OUTLINE, layer="machines")
 PARTS = replace(NO_OUTLINE, layer="parts")
 OTHER_LAYERS = tuple(style.layer for style in (NO_OUTLINE, CELLS, OPERATIONS, EXCEPTIONS))
-_MOST_PARTS = 150  # the chart shows those with the most trips
+
+# The chart of routings. A unit is one row or column.
+_MOST_PARTS = 150  # it shows those with the most trips
+_LABEL = 2.4  # the room for a name
+_EXCEPTION_FILL = "#fee2e2"
+
+# The ring of cells beside that chart.
+_RADII_PER_CHART = 4.5
+_MOST_FLOWS = 40
+_MOST_LABELLED = 10  # flows
+_THINNEST = 0.15  # as a share of the largest flow
+
+# The block-diagonal matrix.
 _MOST_MARKS = 10_000  # a matrix with more ones is drawn as its blocks alone
-_LABEL = 2.4  # the room for a name, in rows
 _FULL_WIDTH = 50  # with fewer columns, a letter takes less of one
-_LETTER, _LONGEST = 0.45, 8.0  # likewise, for a letter and at most
+_LETTER = 0.45  # the room for a letter of a name
+_LONGEST = 8.0  # the most room for a name
+_GAP = 0.2  # around a mark, and between the matrix and a name
+_MARK = 0.6  # its side
 
 
 def draw(routings: Routings, grouping: Ints) -> Drawing:
+    """A row for each part and a column for each machine, and the flows between the cells."""
     parts = sorted(routings.parts, key=lambda part: -part.trips)[:_MOST_PARTS]
-    homes = [int(np.bincount(grouping[list(part.routing)]).argmax()) for part in parts]
-    column = np.argsort(np.argsort(grouping, kind="stable")).tolist()
-    order = sorted(range(len(parts)), key=lambda i: (homes[i], column[parts[i].routing[0]]))
-    drawing, m = Drawing(y_down=True, to_scale=False), len(grouping)
-    for cell in range(grouping.max() + 1):
-        left, top = int(np.sum(grouping < cell)), sum(home < cell for home in homes)
-        if rows := homes.count(cell):
-            drawing.shapes.append(
-                Area(rectangle(left, top, int(np.sum(grouping == cell)), rows), CELLS, fill(cell))
-            )
+    homes = [_home_of(part, grouping) for part in parts]
+    columns = _places_by_cell(grouping)
+    order = sorted(range(len(parts)), key=lambda i: (homes[i], columns[parts[i].routing[0]]))
+
+    drawing = Drawing(y_down=True, to_scale=False)
+    drawing.shapes += _cell_blocks(grouping, homes)
     for machine, name in enumerate(routings.machines):
-        drawing.shapes.append(
-            Area(
-                rectangle(column[machine], -_LABEL, 1, _LABEL),
-                MACHINES,
-                fill(grouping[machine]),
-                name,
-                details={"cell": int(grouping[machine]) + 1},
-            )
-        )
+        cell = int(grouping[machine])
+        outline = rectangle(columns[machine], -_LABEL, 1, _LABEL)
+        drawing.shapes.append(Area(outline, MACHINES, fill(cell), name, details={"cell": cell + 1}))
     for row, i in enumerate(order):
-        drawing.shapes.append(
-            Area(rectangle(-_LABEL, row, _LABEL, 1), NO_OUTLINE, None, parts[i].name)
-        )
-        for machine in dict.fromkeys(parts[i].routing):
-            at_home = grouping[machine] == homes[i]
-            style, colour = (OPERATIONS, "white") if at_home else (EXCEPTIONS, "#fee2e2")
-            step = str(parts[i].routing.index(machine) + 1)
-            drawing.shapes.append(Area(rectangle(column[machine], row, 1, 1), style, colour, step))
-    radius = max(m, len(parts)) / 4.5
-    _add_flows(drawing, routings, grouping, (m + 1.45 * radius, 1.2 * radius), radius)
+        drawing.shapes += _row_of_part(parts[i], row, columns, grouping == homes[i])
+
+    radius = max(len(grouping), len(parts)) / _RADII_PER_CHART
+    middle = (len(grouping) + 1.45 * radius, 1.2 * radius)
+    drawing.shapes += _ring_of_cells(routings, grouping, middle, radius)
     return drawing
 
 
-def _add_flows(
-    drawing: Drawing, routings: Routings, grouping: Ints, middle: tuple[float, float], radius: float
-) -> None:
-    between = between_cells(routings.charts[0][:-1, :-1], grouping)
-    angles = [2 * math.pi * cell / len(between) for cell in range(len(between))]
-    centres = [(middle[0] + radius * math.sin(a), middle[1] - radius * math.cos(a)) for a in angles]
-    side = min(radius / 2, 3.6 * radius / len(between))
-    flows = main_flows(between, most=40)
+def _home_of(part: Part, grouping: Ints) -> int:
+    """The cell in which a part has most of its operations."""
+    return int(np.bincount(grouping[list(part.routing)]).argmax())
+
+
+def _places_by_cell(cells: Ints) -> list[int]:
+    """The row or column of each machine or part, once they are sorted by their cells."""
+    return np.argsort(np.argsort(cells, kind="stable")).tolist()
+
+
+def _cell_blocks(grouping: Ints, homes: list[int]) -> Iterator[Area]:
+    left = 0
+    top = 0
+    for cell, machines in enumerate(np.bincount(grouping).tolist()):
+        parts = homes.count(cell)
+        if parts:
+            yield Area(rectangle(left, top, machines, parts), CELLS, fill(cell))
+        left += machines
+        top += parts
+
+
+def _row_of_part(
+    part: Part, row: int, columns: list[int], is_at_home: NDArray[np.bool_]
+) -> Iterator[Area]:
+    """Its name, and under each of its machines the number of its first operation there."""
+    yield Area(rectangle(-_LABEL, row, _LABEL, 1), NO_OUTLINE, None, part.name)
+    for machine in dict.fromkeys(part.routing):
+        outline = rectangle(columns[machine], row, 1, 1)
+        step = str(part.routing.index(machine) + 1)
+        if is_at_home[machine]:
+            yield Area(outline, OPERATIONS, "white", step)
+        else:
+            yield Area(outline, EXCEPTIONS, _EXCEPTION_FILL, step)
+
+
+def _ring_of_cells(
+    routings: Routings, grouping: Ints, middle: Point, radius: float
+) -> Iterator[Shape]:
+    """The cells on a circle, with the main flows between them."""
+    between = between_cells(routings.charts.trips[:-1, :-1], grouping)
+    both_ways = between + between.T
+    cells = len(between)
+    centres = [_on_circle(middle, radius, 2 * math.pi * cell / cells) for cell in range(cells)]
+
+    flows = main_flows(between, most=_MOST_FLOWS)
     for i, j, share in flows:
-        drawing.shapes.append(
-            Line(
-                [centres[i], centres[j]],
-                FLOWS,
-                max(share, 0.15),
-                f"{between[i, j] + between[j, i]:g}",
-            )
-        )
-    for i, j, _ in flows[:10]:
-        x, y = (0.58 * a + 0.42 * b for a, b in zip(centres[i], centres[j], strict=True))
-        box = rectangle(x - radius / 7, y - radius / 14, radius / 3.5, radius / 7)
-        drawing.shapes.append(Area(box, NO_OUTLINE, None, f"{between[i, j] + between[j, i]:.5g}"))
-    for cell, (x, y) in enumerate(centres):
-        box = rectangle(x - side / 2, y - side / 3, side, side / 1.5)
-        drawing.shapes.append(Area(box, CELLS, fill(cell), f"C{cell + 1}"))
+        yield Line([centres[i], centres[j]], FLOWS, max(share, _THINNEST), f"{both_ways[i, j]:g}")
+    for i, j, _ in flows[:_MOST_LABELLED]:
+        place = _off_middle(centres[i], centres[j])
+        outline = _centred(place, radius / 3.5, radius / 7)
+        yield Area(outline, NO_OUTLINE, None, f"{both_ways[i, j]:.5g}")
+
+    width = min(radius / 2, 3.6 * radius / cells)
+    for cell, centre in enumerate(centres):
+        yield Area(_centred(centre, width, width / 1.5), CELLS, fill(cell), f"C{cell + 1}")
+
+
+def _on_circle(middle: Point, radius: float, angle: float) -> Point:
+    """The angle runs clockwise from the top."""
+    x, y = middle
+    return x + radius * math.sin(angle), y - radius * math.cos(angle)
+
+
+def _off_middle(start: Point, end: Point) -> Point:
+    """A little before the middle of a line, as the middle is where lines cross."""
+    return 0.58 * start[0] + 0.42 * end[0], 0.58 * start[1] + 0.42 * end[1]
+
+
+def _centred(centre: Point, width: float, height: float) -> list[Point]:
+    x, y = centre
+    return rectangle(x - width / 2, y - height / 2, width, height)
 
 
 def draw_blocks(blocks: Diagonal) -> Drawing:
     """The block-diagonal matrix, with a row for each machine and a column for each part."""
-    matrix, drawing = blocks.incidence, Drawing(y_down=True, to_scale=False)
-    row, column = (
-        np.argsort(np.argsort(c, kind="stable")).tolist() for c in (blocks.cell, blocks.family)
-    )
-    top, left, scale = 0, 0, min(max(len(row), len(column)) / _FULL_WIDTH, 1)
-    for cell, (height, width) in enumerate(
-        zip(blocks.machines.tolist(), blocks.parts.tolist(), strict=True)
-    ):
-        if height and width:
-            drawing.shapes.append(Area(rectangle(left, top, width, height), CELLS, fill(cell)))
-        if height:
-            box = len(matrix.parts) + 0.2, top, 1 + 1.4 * scale, height
-            drawing.shapes.append(Area(rectangle(*box), NO_OUTLINE, fill(cell), f"C{cell + 1}"))
-        top, left = top + height, left + width
-    for names, places, cells, style in (
-        (matrix.machines, row, blocks.cell.tolist(), MACHINES),
-        (matrix.parts, column, blocks.family.tolist(), PARTS),
-    ):
-        room = min(1 + scale * _LETTER * max(map(len, names)), _LONGEST)
-        for name, at, cell in zip(names, places, cells, strict=True):
-            room_for = (
-                (-room - 0.2, at, room, 1) if style is MACHINES else (at, -room - 0.2, 1, room)
-            )
-            drawing.shapes.append(
-                Area(rectangle(*room_for), style, fill(cell), name, details={"cell": cell + 1})
-            )
-    ones = zip(matrix.machine.tolist(), matrix.part.tolist(), blocks.is_exceptional, strict=True)
-    for machine, part, is_exceptional in ones if len(matrix.part) <= _MOST_MARKS else ():
-        style = EXCEPTIONS if is_exceptional else OPERATIONS
-        mark = column[part] + 0.2, row[machine] + 0.2, 0.6, 0.6
-        drawing.shapes.append(Area(rectangle(*mark), style, style.colour))
+    matrix = blocks.incidence
+    rows = _places_by_cell(blocks.cell)
+    columns = _places_by_cell(blocks.family)
+    scale = min(max(len(rows), len(columns)) / _FULL_WIDTH, 1)
+
+    drawing = Drawing(y_down=True, to_scale=False)
+    drawing.shapes += _diagonal(blocks, scale)
+
+    room = _room_for(matrix.machines, scale)
+    for name, row, cell in zip(matrix.machines, rows, blocks.cell.tolist(), strict=True):
+        outline = rectangle(-room - _GAP, row, room, 1)
+        drawing.shapes.append(Area(outline, MACHINES, fill(cell), name, details={"cell": cell + 1}))
+
+    room = _room_for(matrix.parts, scale)
+    for name, column, cell in zip(matrix.parts, columns, blocks.family.tolist(), strict=True):
+        outline = rectangle(column, -room - _GAP, 1, room)
+        drawing.shapes.append(Area(outline, PARTS, fill(cell), name, details={"cell": cell + 1}))
+
+    if len(matrix.part) <= _MOST_MARKS:
+        drawing.shapes += _marks(blocks, rows, columns)
     return drawing
+
+
+def _diagonal(blocks: Diagonal, scale: float) -> Iterator[Area]:
+    """Each cell's block, and its name to the right of the matrix."""
+    right = len(blocks.incidence.parts) + _GAP
+    left = 0
+    top = 0
+    for cell, height in enumerate(blocks.machines.tolist()):
+        width = int(blocks.parts[cell])
+        if height and width:
+            yield Area(rectangle(left, top, width, height), CELLS, fill(cell))
+        if height:
+            outline = rectangle(right, top, 1 + 1.4 * scale, height)
+            yield Area(outline, NO_OUTLINE, fill(cell), f"C{cell + 1}")
+        left += width
+        top += height
+
+
+def _room_for(names: list[str], scale: float) -> float:
+    return min(1 + scale * _LETTER * max(map(len, names)), _LONGEST)
+
+
+def _marks(blocks: Diagonal, rows: list[int], columns: list[int]) -> Iterator[Area]:
+    """A square for each 1 of the matrix."""
+    matrix = blocks.incidence
+    ones = zip(matrix.machine.tolist(), matrix.part.tolist(), blocks.is_exceptional, strict=True)
+    for machine, part, is_exceptional in ones:
+        style = EXCEPTIONS if is_exceptional else OPERATIONS
+        outline = rectangle(columns[part] + _GAP, rows[machine] + _GAP, _MARK, _MARK)
+        yield Area(outline, style, style.colour)

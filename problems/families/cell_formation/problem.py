@@ -3,15 +3,13 @@
 import copy
 from collections.abc import Hashable, Mapping
 
-import numpy as np
-
 from operators.compiler.struct import Ints
 from operators.genome import Integer
 from operators.interfaces import Improve, Initialise, Mutate, Recombine
 from operators.judge import Evaluate
 from problems.cellular.natural import natural_cells, renumbered
 from problems.cellular.reading import open_tables, read_routings
-from problems.cellular.routings import BUILT_IN, Routings
+from problems.cellular.routings import BUILT_IN, PairFlows, Routings
 from problems.contract.account import Account
 from problems.contract.checks import ChecksInstance
 from problems.contract.defaults import FitsDefaults, Shortened
@@ -23,22 +21,25 @@ from problems.contract.reports import HasTraits, Reportable
 from problems.contract.terms import DescribesTerms
 from problems.drawing.shapes import Drawing
 from problems.errors import InputError
-from problems.families.cell_formation import grouping, layouts, matrices, picture
+from problems.families.cell_formation import grouping, layouts, picture
 from problems.families.cell_formation.blocks import BLOCK_TERMS
 from problems.families.cell_formation.families import FamilyProblem
 from problems.families.cell_formation.incidence import MAX_PARTS, Incidence
 from problems.families.cell_formation.options import Options
+from problems.families.cell_formation.reading import matrices
 from problems.reading.files import File, InstanceFiles
 
 _SECONDS_PER_PAIR = 1e-7  # of machines, in one pass of the heuristic
+_BUDGET_SHARE = 0.5  # of budget.seconds, which the heuristic may take
 _LEAST_SECONDS = 3  # the heuristic may take this long under any budget
 
 
 class Grouping(Encoding):
     def __init__(self, problem: "CellFormationProblem") -> None:
-        self.problem, m = problem, len(problem.trips)
+        self.problem = problem
+        machines = len(problem.trips)
         groups = grouping.Groups.of(problem.trips, problem.moves, problem.limits)
-        self.segments = (Integer("cells", m, 0, m - 1, mutation="reset"),)
+        self.segments = (Integer("cells", machines, 0, machines - 1, mutation="reset"),)
         self.evaluate = Evaluate(grouping.evaluate, groups)
         self.improve = Improve(grouping.improve, groups)
         self.initialise = Initialise(grouping.initialise, groups)
@@ -64,13 +65,17 @@ class CellFormationProblem(
     HasHeuristic,
 ):
     title = "Machine cells"
-    terms = minimised = grouping.TERMS
+    terms = grouping.TERMS
+    minimised = grouping.TERMS
     encodings = ("grouping",)
     optional_terms = dict.fromkeys(BLOCK_TERMS, "families")
 
     def __init__(self, routings: Routings, options: Options, files: InstanceFiles) -> None:
-        self.routings, self.options, self.files = routings, options, files
-        self.limits, (self.trips, self.moves) = options.limits, routings.between_machines()
+        self.routings = routings
+        self.options = options
+        self.files = files
+        self.limits = options.limits
+        self.trips, self.moves = routings.between_machines()
         self.needs_search = options.method == "ga" and self.limits.are_binding
 
     def default_weights(self) -> dict[str, float]:
@@ -78,30 +83,30 @@ class CellFormationProblem(
 
     def first_layout(self, weights: Mapping[str, float], seed: int) -> Layout:
         flows = weights["intercell_flow"] * self.trips + weights["part_moves"] * self.moves
-        comprehensive = self.options.seeding == "comprehensive"
-        passes = (self.options.passes or len(flows)) if comprehensive else None
+        passes = None
+        if self.options.seeding == "comprehensive":
+            passes = self.options.passes or len(flows)
         return self.layout_of(natural_cells(flows, self.limits, passes, seed))
 
     def shortened(self, seconds: float) -> Shortened | None:
-        m, options = len(self.trips), self.options
-        passes = max(int(max(seconds / 2, _LEAST_SECONDS) / (_SECONDS_PER_PAIR * m**2)), 1)
-        if options.passes or options.seeding != "comprehensive" or passes >= m:
+        options = self.options
+        machines = len(self.trips)
+        available = max(seconds * _BUDGET_SHARE, _LEAST_SECONDS)
+        passes = max(int(available / (_SECONDS_PER_PAIR * machines**2)), 1)
+        if options.passes or options.seeding != "comprehensive" or passes >= machines:
             return None
+
         shorter = copy.copy(self)
         shorter.options = options.model_copy(update={"passes": passes})
         warning = (
             f"to keep to budget.seconds, the natural-cell heuristic makes {passes:,} of its "
-            f"{m:,} passes. For all of them, add problem.passes={m}"
+            f"{machines:,} passes. For all of them, add problem.passes={machines}"
         )
         return Shortened(shorter, {"passes": passes}, warning)
 
     def layout_of(self, genome: Ints) -> Layout:
-        cells, names = renumbered(genome), self.routings.machines
-        return {
-            "cells": [
-                [names[i] for i in np.flatnonzero(cells == c)] for c in range(cells.max() + 1)
-            ]
-        }
+        cells = renumbered(genome)
+        return {"cells": layouts.groups_of(self.routings.machines, cells, cells.max() + 1)}
 
     def grouping_of(self, layout: Layout) -> Ints:
         return renumbered(layouts.cells_of(self.routings.machines, layout["cells"]))
@@ -114,18 +119,15 @@ class CellFormationProblem(
 
     def score(self, layout: Layout) -> Score:
         score = self.score_genome(Grouping(self), self.grouping_of(layout))
-        return Score(
-            score.terms, score.violation, (*layouts.broken_limits(self.limits, layout["cells"]),)
-        )
+        broken = tuple(layouts.broken_limits(self.limits, layout["cells"]))
+        return Score(score.terms, score.violation, broken)
 
     def draw(self, layout: Layout) -> Drawing:
         return picture.draw(self.routings, self.grouping_of(layout))
 
     def account(self, layout: Layout) -> Account:
-        broken, charts = (
-            [*layouts.broken_limits(self.limits, layout["cells"])],
-            np.array([self.trips, self.moves]),
-        )
+        broken = list(layouts.broken_limits(self.limits, layout["cells"]))
+        charts = PairFlows(self.trips, self.moves)
         return layouts.account_of(self.routings.machines, self.grouping_of(layout), charts, broken)
 
     def traits(self, layout: Layout) -> set[Hashable]:
@@ -134,19 +136,24 @@ class CellFormationProblem(
 
 def load(options: Options) -> CellFormationProblem | FamilyProblem:
     files = InstanceFiles.find(options.instance, BUILT_IN, options)
-    found, path = _read(files, options), files.main.path
-    if isinstance(found, Routings) and options.matrix_rows:
-        raise InputError(f"problem.matrix_rows: {path} holds routings, and no matrix")
-    if isinstance(found, Routings) and not options.families:
-        _check_limits(len(found.machines), None, options, files)
-        return CellFormationProblem(found, options, files)
-    matrix, routings = (
-        (Incidence.of(found), found) if isinstance(found, Routings) else (found, None)
-    )
+    found = _read(files, options)
+    if isinstance(found, Incidence):
+        return _with_families(found, None, options, files)
+
+    if options.matrix_rows:
+        raise InputError(f"problem.matrix_rows: {files.main.path} holds routings, and no matrix")
+    if options.families:
+        return _with_families(Incidence.of(found), found, options, files)
+    _check_limits(len(found.machines), None, options, files)
+    return CellFormationProblem(found, options, files)
+
+
+def _with_families(
+    matrix: Incidence, routings: Routings | None, options: Options, files: InstanceFiles
+) -> FamilyProblem:
     if len(matrix.parts) > MAX_PARTS:
-        raise InputError(
-            f"{path}: families are formed of at most {MAX_PARTS:,} parts, not {len(matrix.parts):,}"
-        )
+        cause = f"families are formed of at most {MAX_PARTS:,} parts, not {len(matrix.parts):,}"
+        raise InputError(f"{files.main.path}: {cause}")
     if options.method == "natural":
         raise InputError("problem.method: natural cells need routings, and have no part families")
     _check_limits(len(matrix.machines), len(matrix.parts), options, files)
@@ -154,25 +161,35 @@ def load(options: Options) -> CellFormationProblem | FamilyProblem:
 
 
 def _read(files: InstanceFiles, options: Options) -> Routings | Incidence:
-    if options.planning and (plain := matrices.read_numbers(files.main, options.matrix_rows)):
-        return plain
+    if options.planning and (matrix := matrices.read_numbers(files.main, options.matrix_rows)):
+        return matrix
     tables = open_tables(files, options, matrices.KEY)
-    matrix = matrices.find(tables, options.matrix_rows) if options.planning else None
-    return matrix or read_routings(tables, options.separator, with_sizes=False)
+    if options.planning and (matrix := matrices.find(tables, options.matrix_rows)):
+        return matrix
+    return read_routings(tables, options.separator, with_sizes=False)
 
 
-def _check_limits(m: int, parts: int | None, options: Options, files: InstanceFiles) -> None:
-    smallest, largest, wanted = options.min_cell_size, options.max_cell_size or m, options.cells
-    spare = bool(parts and options.residual_cells)  # a cell with no machines
-    counts = range(max(wanted - spare, 1), wanted + 1) if wanted else range(1, m + 1)
-    fitting = [count for count in counts if count * smallest <= m <= count * largest]
+def _check_limits(machines: int, parts: int | None, options: Options, files: InstanceFiles) -> None:
+    """Refuse limits that no grouping can keep. `parts` is None without families."""
+    path = files.main.path
+    smallest = options.min_cell_size
+    largest = options.max_cell_size or machines
+    wanted = options.cells
+    may_be_residual = bool(parts and options.residual_cells)
+
+    # The numbers of cells with machines that may do. One of those wanted may have only parts.
+    if not wanted:
+        counts = range(1, machines + 1)
+    elif may_be_residual:
+        counts = range(max(wanted - 1, 1), wanted + 1)
+    else:
+        counts = range(wanted, wanted + 1)
+
+    fitting = [count for count in counts if count * smallest <= machines <= count * largest]
     if not fitting:
         cells = f"{wanted} cells" if wanted else "cells"
-        raise InputError(
-            f"{files.main.path}: {m} machines cannot form {cells} of {smallest} to {largest} each"
-        )
-    if parts and not spare and fitting[0] > parts:
+        cause = f"{machines} machines cannot form {cells} of {smallest} to {largest} each"
+        raise InputError(f"{path}: {cause}")
+    if parts and not may_be_residual and fitting[0] > parts:
         cause = f"{fitting[0]} cells cannot each have one of {parts} parts"
-        raise InputError(
-            f"{files.main.path}: {cause}; problem.residual_cells=true lets some have none"
-        )
+        raise InputError(f"{path}: {cause}; problem.residual_cells=true lets some have none")

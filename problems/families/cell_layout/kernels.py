@@ -7,7 +7,8 @@ from problems.cellular.cell.folding import BREADTH, DEPTH, fold, place
 from problems.cellular.cell.transport import FLOW_TERMS, Transport, carry
 
 TERMS = (*FLOW_TERMS, "length", "area")
-_LENGTH, _AREA = len(FLOW_TERMS), len(FLOW_TERMS) + 1
+_LENGTH = TERMS.index("length")
+_AREA = TERMS.index("area")
 
 
 class CellFlows(Struct):
@@ -16,13 +17,15 @@ class CellFlows(Struct):
     source: Ints
     target: Ints
     trips: Floats
-    restarted: int
+    restarted: int  # whether the string is folded so; see `fold`
 
 
 @kernel
 def score(cell: CellFlows, terms: Floats) -> None:
+    """Place the cell in hand, and write its terms."""
     cells = cell.transport.cells
     place(cells, 0)
+
     fill(terms, 0)
     for k in range(len(cell.trips)):
         carry(cell.transport, cell.source[k], cell.target[k], cell.trips[k], terms)

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from operators.annealing import Annealer, anneal
-from operators.compiler.struct import Ints
+from operators.compiler.struct import FloatTable, Ints
 from operators.genome import Integer, Permutation
 from operators.interfaces import Improve
 from operators.judge import Evaluate
@@ -32,7 +32,10 @@ from problems.reading.layouts import open_layout
 from problems.reading.names import Names
 from problems.schema import Fault
 
-_STARTS, _END = (0.05, 0.3), 0.01  # temperatures
+# The annealer's temperatures.
+_STARTS = (0.05, 0.3)
+_END = 0.01
+
 _COLUMNS = coordinates.layout_columns((), **table.COLUMNS)
 
 
@@ -43,8 +46,11 @@ class Options(CellSettings, RoutingOptions):
 
 
 class String(Encoding):
+    """The machines in a string that is folded into rows, and where a shorter row parts."""
+
     def __init__(self, problem: "CellLayoutProblem", restarted: bool) -> None:
-        self.problem, self.restarted, n = problem, restarted, len(problem.names)
+        self.problem = problem
+        self.restarted = restarted
         source, target = np.nonzero(problem.trips)
         self.cell = kernels.CellFlows(
             transport=problem.options.transport_for(problem.sizes, 1),
@@ -53,15 +59,16 @@ class String(Encoding):
             trips=problem.trips[source, target],
             restarted=restarted,
         )
-        gaps = n // 2 + 1 if problem.options.shape == "double_row" else 0
+
+        machines = len(problem.names)
+        self._last_gap = machines // 2 + 1 if problem.options.shape == "double_row" else 0
         self.segments = (
-            Permutation("string", n, crossover="partially_matched"),
-            Integer("gap", 1, 0, gaps),
+            Permutation("string", machines, crossover="partially_matched"),
+            Integer("gap", 1, 0, self._last_gap),
         )
         self.evaluate = Evaluate(kernels.evaluate, self.cell)
-        self.improve = Improve(
-            anneal, Annealer.of(self.evaluate, n + 1, len(kernels.TERMS), _STARTS, _END)
-        )
+        annealer = Annealer.of(self.evaluate, machines + 1, len(kernels.TERMS), _STARTS, _END)
+        self.improve = Improve(anneal, annealer)
 
     def decode(self, genome: Ints) -> Layout:
         self.evaluate(genome, np.zeros(len(kernels.TERMS)))
@@ -69,18 +76,23 @@ class String(Encoding):
 
     def in_hand(self) -> Layout:
         """The cell last placed. Straight rows are turned to run from left to right."""
-        cells, names = self.cell.transport.cells, self.problem.names
-        straight = self.problem.options.shape != "u_shape"
+        cells = self.cell.transport.cells
+        names = self.problem.names
         arrangement = model.arrangement_of(cells, names)
-        return arrangement | model.boxes_of(
-            cells, 0, names, arrangement, Box.transposed if straight else Box._make
-        )
+
+        def turned(box: Box) -> Box:
+            return box if self.problem.options.shape == "u_shape" else box.transposed()
+
+        return arrangement | model.boxes_of(cells, 0, names, arrangement, turned)
 
     def encode(self, layout: Layout) -> Ints:
-        string = map(self.problem.names.index, model.string_of(layout, self.restarted))
-        return np.array([*string, min(layout.get("gap", 0), self.segments[1].choices()[0] - 1)])
+        names = self.problem.names
+        string = [names.index(name) for name in model.string_of(layout, self.restarted)]
+        gap = min(layout.get("gap", 0), self._last_gap)
+        return np.array([*string, gap])
 
     def arrange(self, layout: Layout) -> Score:
+        """Place the rows of a layout as they are given, which no string need fold into."""
         terms = np.zeros(len(kernels.TERMS))
         model.take_in_hand(self.cell.transport.cells, self.problem.names, layout)
         kernels.score(self.cell, terms)
@@ -93,18 +105,14 @@ class CellLayoutProblem(Problem, Drawable, ReadsLayouts, Reportable):
     encodings = ("folded", "restarted")
 
     def __init__(self, routings: Routings, options: Options, files: InstanceFiles) -> None:
-        self.options, self.files = options, files
+        self.options = options
+        self.files = files
         inside = Names("machine", routings.machines).distinct(
             options.machines or routings.machines, lambda _: "problem.machines"
         )
         self.names = [routings.machines[i] for i in inside]
         self.sizes = [routings.sizes[i] for i in inside]
-        chart, n = routings.charts[1], len(inside)
-        outside = np.setdiff1d(np.arange(len(chart)), inside)
-        self.trips = np.zeros((n + 2, n + 2))  # the in buffer and the out buffer come last
-        self.trips[:n, :n] = chart[np.ix_(inside, inside)]
-        self.trips[n, :n] = chart[np.ix_(outside.tolist(), inside)].sum(axis=0)
-        self.trips[:n, n + 1] = chart[np.ix_(inside, outside.tolist())].sum(axis=1)
+        self.trips = _trips_between_items(routings.charts.cell_trips, inside)
 
     def encoding(self, name: str) -> Encoding:
         return String(self, restarted=name == "restarted")
@@ -113,25 +121,31 @@ class CellLayoutProblem(Problem, Drawable, ReadsLayouts, Reportable):
         """From `rows`, or from an `order` that is folded."""
         if coordinates.is_table(file):
             entries = coordinates.layout_rows(coordinates.layout_sheet(file, _COLUMNS), _COLUMNS)
-            given, place = table.arrangement_in(entries, self.options.shape), entries[0].sheet.place
+            place = entries[0].sheet.place
+            given = table.arrangement_in(entries, self.options.shape)
             given = given.model_copy(update={"machines": coordinates.boxes_in(entries)})
         else:
             document, at = open_layout(file)
-            given, place = document.parse(Arrangement, *at), document.locate(at)
+            given = document.parse(Arrangement, *at)
+            place = document.locate(at)
         layout = self._arranged(given, place)
         coordinates.warn_if_moved(file, given.machines, layout["machines"], model.DERIVED)
         return layout
 
     def _arranged(self, given: Arrangement, place: str) -> Layout:
-        rows, string = given.rows or [given.order or []], String(self, restarted=False)
+        string = String(self, restarted=False)
+        cells = string.cell.transport.cells
+        rows = given.rows or [given.order or []]
         listed = Names("machine", self.names).each_once(chain(*rows), lambda _: place)
+
         if given.rows is None:
-            fold(string.cell.transport.cells, np.array(listed), False)
-            string.cell.transport.cells.gap = given.gap
-            layout = model.arrangement_of(string.cell.transport.cells, self.names)
+            fold(cells, np.array(listed), False)
+            cells.gap = given.gap
+            layout = model.arrangement_of(cells, self.names)
         else:
-            spelled = iter(self.names[i] for i in listed)
+            spelled = (self.names[i] for i in listed)  # as the instance has them
             layout = given.model_dump() | {"rows": [[next(spelled) for _ in row] for row in rows]}
+
         try:
             string.arrange(layout)
         except Fault as fault:
@@ -146,18 +160,39 @@ class CellLayoutProblem(Problem, Drawable, ReadsLayouts, Reportable):
         return drawing.described(table.details(layout), model.MACHINES.layer)
 
     def account(self, layout: Layout) -> Account:
-        (string := String(self, restarted=False)).arrange(layout)
+        string = String(self, restarted=False)
+        string.arrange(layout)
         found = account.carried(string.cell.transport, self.trips)
-        way, flows, volumes = account.straight_way([layout], self.names), [], {}
-        for k, kind in enumerate(KINDS):
-            own = found.terms[:, len(KINDS) + k] > 0
-            part = account.Carried._make(column[own] for column in found)
-            flows.append(Flows(kind, *part[:4], part.terms[:, k], way))
-            halves = (np.bincount(end, part.trips / 2, len(self.trips)) for end in part[:2])
-            volumes[f"{kind}_volume"] = np.add(*halves)
+        way = account.straight_way([layout], self.names)
+        items = len(self.trips)
+
+        flows = []
+        volumes = {}  # by item; each end of a flow is charged with half of it
+        for index, kind in enumerate(KINDS):
+            own = found.of_kind(index)
+            cost = own.terms[:, index]
+            flows.append(Flows(kind, own.source, own.target, own.trips, own.distance, cost, way))
+            sent = np.bincount(own.source, own.trips / 2, items)
+            received = np.bincount(own.target, own.trips / 2, items)
+            volumes[f"{kind}_volume"] = np.add(sent, received)
+
         aisle = account.aisle_of(layout, "The cell's aisle", found.trips.sum())
         names = [*self.names, "in buffer", "out buffer"]
         return Account(names, "machine", flows, volumes, aisles=[aisle])
+
+
+def _trips_between_items(chart: FloatTable, inside: list[int]) -> FloatTable:
+    """The chart of the machines `inside`, and then of the buffers, through which the rest flows."""
+    outside = np.setdiff1d(np.arange(len(chart)), inside).tolist()
+    machines = len(inside)
+    in_buffer = machines
+    out_buffer = machines + 1
+
+    trips = np.zeros((machines + 2, machines + 2))
+    trips[:machines, :machines] = chart[np.ix_(inside, inside)]
+    trips[in_buffer, :machines] = chart[np.ix_(outside, inside)].sum(axis=0)
+    trips[:machines, out_buffer] = chart[np.ix_(inside, outside)].sum(axis=1)
+    return trips
 
 
 def load(options: Options) -> CellLayoutProblem:
