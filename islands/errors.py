@@ -21,10 +21,6 @@ class WorkerLostError(IslandError):
     """An island's process, the coordinator's, or their node has died."""
 
 
-class WrongAnswerError(Exception):
-    """A user's rule has returned what it must not. No traceback would lead to the user's code."""
-
-
 class ClusterError(Exception):
     """The cluster cannot be reached, or can never hold the run."""
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from islands.errors import IslandError, WrongAnswerError
+from islands.errors import IslandError
 from islands.messages import (
     IMPROVEMENT,
     MIGRATION,
@@ -33,6 +33,7 @@ from islands.study import IslandSpec
 from islands.watchdog import Watchdog
 from operators.clock import tick
 from operators.compiler.jit import prepare
+from problems.contract.encoding import WrongAnswerError
 
 EPOCH_SECONDS = 1.0  # an island reports at least this often, unless one child takes longer
 _CALL_SECONDS = 0.05  # how long to stay in compiled code at a time

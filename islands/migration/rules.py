@@ -7,11 +7,11 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from islands.errors import WrongAnswerError
 from islands.population import Migrant, Population
 from islands.study import Policy
 from operators.pool import Pool
 from operators.rng import Rng
+from problems.contract.encoding import WrongAnswerError
 
 _MOST_WATCHED = 32  # arrays at once, as a rule may ask for a new copy at every turn of a loop
 

@@ -11,6 +11,10 @@ from operators.rng import Rng
 from problems.contract.layout import Layout
 
 
+class WrongAnswerError(Exception):
+    """A user's function has returned what it must not. No traceback would lead to its code."""
+
+
 class Encoding(ABC):
     """A way to write layouts as genomes. It owns scratch memory, so each island has its own.
 

@@ -1,63 +1,141 @@
-"""Calling a user's function from the compiled loop.
+"""Calling a user's `evaluate` from the compiled loop.
 
-A numba function is called directly. A Python function is called by way of the interpreter, as is
-a numba function that has just raised, to learn what it raised.
+Every call has three steps, which share a `Call`: a genome is unpacked into arguments, the function
+is called, and what it returned is delivered as terms. The second step goes one of two ways:
+
+- Directly, for a numba function. A kernel is written and compiled to fit its arguments and result.
+- By way of Python, for any other function. So does a direct call that has raised, as compiled code
+  cannot tell what was raised.
 """
 
-import ast
 import functools
 import itertools
-import weakref
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numba
 import numpy as np
 from numba import types
-from numba.extending import is_jitted
+from numba.core.dispatcher import Dispatcher
 
 from operators.clock import Clock
-from operators.compiler.jit import kernel
+from operators.compiler.jit import inlined, kernel
 from operators.compiler.struct import Floats, Ints, Struct
 from operators.genome import REAL_STEPS, Integer, Real, Segment, offsets
 from operators.judge import Evaluate
+from operators.rng import Rng
+from problems.families.custom.compiled_results import storing_statements, total_violation
+from problems.families.custom.handlers import register, run_handler
 from problems.families.custom.terms import VIOLATION
-from problems.reading.user_modules import parsed_expression
 
-# Seeds are below 2**32. A search's are even, and repeat only after 2**31 evaluations.
-SEED_STEP, SEED_MASK = 506_952_121, 2**31 - 1
+Arguments = list[Ints | Floats]
+"""The values of a genome, as an array for each segment."""
 
-_SCALARS = (types.Number, types.Boolean)
+InPython = Callable[[Arguments, int], list[float]]
+"""Calls the function with arguments and a seed, and gives its values in the order of its names."""
+
+# A noisy function's seeds are below 2**32. Those of a search are even, and all others odd. The
+# step is odd too, so the seeds of one kind repeat only when all of them have been used.
+_SEEDS_OF_A_KIND = 2**31
+_SEED_STEP = 506_952_121
+
+_NOWHERE = -1
+
+
+def draw_first_seed(rng: Rng) -> int:
+    """Where an island starts in the sequence of seeds."""
+    return rng.below(_SEEDS_OF_A_KIND - 1)
+
+
+def seed_outside_search(number: int) -> int:
+    """The seed of that number among those which no search uses."""
+    return 2 * (number * _SEED_STEP % _SEEDS_OF_A_KIND) + 1
+
+
+class DirectFunction(NamedTuple):
+    """A numba function, with what it is given after a genome's arrays."""
+
+    function: Dispatcher
+    keywords: Mapping[str, object]
+    takes_seed: bool
+
+
+class Bridge:
+    """Makes the scorers that call one function."""
+
+    def __init__(
+        self,
+        segments: Sequence[Segment],
+        names: tuple[str, ...],
+        in_python: InPython,
+        direct: DirectFunction | None,
+    ) -> None:
+        """
+        Args:
+            segments: The genome's. The function takes an array for each.
+            names: What the function returns: its terms, and perhaps a violation among them.
+            in_python: How to call the function by way of Python.
+            direct: The same function, if it may be called directly.
+        """
+        self._segments = segments
+        self._spans = _spans_of(segments)
+        self._names = names
+        self._in_python = in_python
+        self._kernel = _choose_kernel(direct, self._spans, names)
+        self._calls: list[Call] = []
+
+    def scorer(self, clock: Clock, first_seed: int) -> Evaluate:
+        """A scorer with memory of its own, whose seed moves on with the clock's evaluations."""
+        call = Call.of(self._segments, self._names, clock, first_seed)
+        arguments = [span.values_in(call) for span in self._spans]
+
+        def call_in_python() -> None:
+            call.returned[:] = self._in_python(arguments, call.seed)
+
+        call.set_handler(call_in_python)
+        self._calls.append(call)
+        return Evaluate(self._kernel, call)
+
+    @property
+    def arguments_were_changed(self) -> bool:
+        """Whether any direct call has written to its arrays."""
+        return any(call.was_changed for call in self._calls)
+
+
+# The steps of a call.
 
 
 class Call(Struct):
-    """The arguments of one call and its results. Each gene has a place in both value arrays."""
+    """The arguments of one call, and its results."""
 
+    # The arguments. Each gene has a place in both arrays, and its segment is a part of one.
     whole: Ints
     real: Floats
+    seed: int = 0
+    # How they follow from a genome, by gene.
     whole_low: Ints
     low: Floats
     high: Floats
     step: Floats
     has_reals: int
-    returned: Floats
-    violation: int  # its place in `returned`, or -1
+    # How the seed follows from the number of evaluations.
     clock: Clock
     first_seed: int
-    seed: int = 0
-    handler: int = 0
-    was_changed: int = 0  # whether a compiled function has ever changed its arguments
+    # The results.
+    returned: Floats  # by name
+    violation_at: int  # its place in `returned`, or _NOWHERE
+    was_changed: int = 0  # whether a direct call has ever changed its arguments
+
+    handler: int = 0  # the number of what makes the call in Python
 
     @classmethod
     def of(
         cls, segments: Sequence[Segment], names: tuple[str, ...], clock: Clock, first_seed: int
     ) -> "Call":
-        bounds = [
-            s.bounds() if isinstance(s, Integer | Real) else np.zeros((2, s.length))
-            for s in segments
-        ]
-        low, high = np.concatenate(bounds, axis=1)
-        is_real = np.repeat([isinstance(s, Real) for s in segments], [s.length for s in segments])
+        low, high = np.concatenate([_bounds_of(segment) for segment in segments], axis=1)
+        lengths = [segment.length for segment in segments]
+        is_real = np.repeat([isinstance(segment, Real) for segment in segments], lengths)
         return cls(
             whole=np.zeros(len(low), np.int64),
             real=np.zeros(len(low)),
@@ -66,189 +144,229 @@ class Call(Struct):
             high=high,
             step=(high - low) / REAL_STEPS,
             has_reals=int(is_real.any()),
-            returned=np.zeros(len(names)),
-            violation=names.index(VIOLATION) if VIOLATION in names else -1,
             clock=clock,
             first_seed=first_seed,
+            returned=np.zeros(len(names)),
+            violation_at=names.index(VIOLATION) if VIOLATION in names else _NOWHERE,
         )
+
+    def set_handler(self, handler: Callable[[], None]) -> None:
+        self.handler = register(handler)
+        self._kept_alive = handler
+
+
+def _bounds_of(segment: Segment) -> tuple[Floats, Floats]:
+    """Zeros for a segment whose genes are its values."""
+    if isinstance(segment, Integer | Real):
+        return segment.bounds()
+    return np.zeros(segment.length), np.zeros(segment.length)
+
+
+class _Span(NamedTuple):
+    """Where a `Call` has the values of one segment."""
+
+    is_real: bool
+    start: int
+    stop: int
+
+    def values_in(self, call: Call) -> Ints | Floats:
+        values = call.real if self.is_real else call.whole
+        return values[self.start : self.stop]
+
+    def expression(self) -> str:
+        """The same as source code."""
+        field = "real" if self.is_real else "whole"
+        return f"call.{field}[{self.start}:{self.stop}]"
+
+    def numba_type(self) -> types.Array:
+        return types.float64[::1] if self.is_real else types.int64[::1]
+
+
+def _spans_of(segments: Sequence[Segment]) -> tuple[_Span, ...]:
+    edges = itertools.pairwise(offsets(segments).tolist())
+    return tuple(
+        _Span(isinstance(segment, Real), start, stop)
+        for segment, (start, stop) in zip(segments, edges, strict=True)
+    )
+
+
+@inlined
+def _real_value(gene: int, low: float, step: float, high: float) -> float:
+    return min(low + gene * step, high)
 
 
 @kernel
 def _unpack(call: Call, genome: Ints) -> None:
-    """The function gets copies, so it cannot damage the genome."""
-    whole, whole_low = call.whole, call.whole_low
-    call.seed = 2 * ((call.first_seed + call.clock.evaluations * SEED_STEP) & SEED_MASK)
+    """Set the arguments. They are copies, so the function cannot damage the genome."""
+    position = call.first_seed + call.clock.evaluations * _SEED_STEP
+    call.seed = 2 * (position % _SEEDS_OF_A_KIND)
+
+    whole = call.whole
+    whole_low = call.whole_low
     for i in range(len(genome)):
         whole[i] = whole_low[i] + genome[i]
+
     if call.has_reals:
-        real, low, high, step = call.real, call.low, call.high, call.step
+        real = call.real
+        low = call.low
+        step = call.step
+        high = call.high
         for i in range(len(genome)):
-            real[i] = min(low[i] + genome[i] * step[i], high[i])
+            real[i] = _real_value(genome[i], low[i], step[i], high[i])
 
 
 @kernel
 def _note_changes(call: Call, genome: Ints) -> None:
-    """Compare the arguments with what `_unpack` made them."""
-    whole, whole_low = call.whole, call.whole_low
+    """Compare the arguments with what `_unpack` made them, in loops that have no branches."""
     differs = False
+
+    whole = call.whole
+    whole_low = call.whole_low
     for i in range(len(genome)):
         differs |= whole[i] != whole_low[i] + genome[i]
+
     if call.has_reals:
-        real, low, high, step = call.real, call.low, call.high, call.step
+        real = call.real
+        low = call.low
+        step = call.step
+        high = call.high
         for i in range(len(genome)):
-            differs |= real[i] != min(low[i] + genome[i] * step[i], high[i])
+            differs |= real[i] != _real_value(genome[i], low[i], step[i], high[i])
+
     if differs:
         call.was_changed = 1
 
 
 @kernel
 def _deliver(call: Call, terms: Floats) -> float:
-    for i in range(len(terms)):
-        terms[i] = call.returned[i + (0 <= call.violation <= i)]
-    violation = call.returned[call.violation] if call.violation >= 0 else 0.0
-    return 0.0 if -np.inf < violation <= 0 else violation
+    """Copy all that was returned to `terms`, but for the violation, which it returns."""
+    returned = call.returned
+    violation_at = call.violation_at
+    if violation_at == _NOWHERE:
+        for term in range(len(terms)):
+            terms[term] = returned[term]
+        return 0.0
+
+    for term in range(len(terms)):
+        terms[term] = returned[term] if term < violation_at else returned[term + 1]
+    violation = returned[violation_at]
+    is_feasible = -np.inf < violation <= 0  # one that is not finite marks the genome as invalid
+    return 0.0 if is_feasible else violation
 
 
-@numba.njit
-def _excess(violations: Any) -> float:
-    total = 0.0
-    for value in violations:
-        total += max(float(value), 0.0) if np.isfinite(value) else np.nan
-    return total
+# The way through Python.
 
 
-Handler = Callable[[], None]
-_HANDLERS: weakref.WeakValueDictionary[int, Handler] = weakref.WeakValueDictionary()
-_NUMBERS = itertools.count()
-
-
-def _handle(number: int) -> None:
-    _HANDLERS[number]()
-
-
-@numba.njit(cache=True)
-def _in_python(number: int) -> None:
-    with numba.objmode():
-        _handle(number)
-
-
-@numba.njit(nogil=True)
+@numba.njit(nogil=True)  # no `kernel`, as `run_handler` is none
 def _evaluate_in_python(call: Call, genome: Ints, terms: Floats) -> float:
     _unpack(call, genome)
-    _in_python(call.handler)
+    run_handler(call.handler)
     return _deliver(call, terms)
 
 
-_COMPILED_CALL = """
-def evaluate(call, genome, terms):
-    _unpack(call, genome)
-    if attempt(call):
-        _note_changes(call, genome)
-        return _deliver(call, terms)
-    return _evaluate_in_python(call, genome, terms)
+# The direct way. numba needs each argument and each value of the result spelled out, so this one
+# step is written as source code for each function.
 
-@njit
+_ATTEMPT = """
 def attempt(call):
     try:
         result = function({arguments})
-        {stores}
+        {statements}
     except Exception:
         return False
     return True
 """
+_NEXT_STATEMENT = "\n        "
 
 
-def bridge(
-    call: Call,
-    segments: tuple[Segment, ...],
+@dataclass(frozen=True)
+class _Constant:
+    """A keyword argument that is compiled into a kernel."""
+
+    name: str
+    value: int | float | str
+    spelling: str  # by which 1, 1.0 and True are different constants, though they are equal
+
+
+def _choose_kernel(
+    direct: DirectFunction | None, spans: tuple[_Span, ...], names: tuple[str, ...]
+) -> Dispatcher:
+    """The direct one, unless there are keywords or results that only Python can handle."""
+    if direct is None:
+        return _evaluate_in_python
+
+    constants = []
+    for name, value in direct.keywords.items():
+        if not isinstance(value, int | float | str):
+            return _evaluate_in_python
+        constants.append(_Constant(name, value, repr(value)))
+
+    fitted = _direct_kernel(direct.function, spans, tuple(constants), direct.takes_seed, names)
+    return fitted or _evaluate_in_python
+
+
+@functools.lru_cache(maxsize=16)  # so that the islands of a process share one compilation
+def _direct_kernel(
+    function: Dispatcher,
+    spans: tuple[_Span, ...],
+    constants: tuple[_Constant, ...],
+    takes_seed: bool,
     names: tuple[str, ...],
-    in_python: Callable[[list[Any], int], list[float]],
-    direct: tuple[Any, Mapping[str, Any], bool] | None,
-) -> Evaluate:
-    """A scorer that calls the user's function.
+) -> Dispatcher | None:
+    """A kernel that calls the function directly, or None if Python must read its result."""
+    result = _result_type(function, spans, constants, takes_seed)
+    statements = None if result is None else storing_statements(result, names)
+    if statements is None:
+        return None
+    attempt = _attempt(function, spans, constants, takes_seed, statements)
 
-    Args:
-        call: Its memory.
-        segments: The genome's.
-        names: What the function returns.
-        in_python: Given the arguments and a seed, gives the values in the order of `names`.
-        direct: The function, its keywords and whether it takes a seed, unless it must go by Python.
-    """
-    spans, compiled = _spans(segments), None
+    @numba.njit(nogil=True)
+    def evaluate(call: Call, genome: Ints, terms: Floats) -> float:
+        _unpack(call, genome)
+        if not attempt(call):
+            return _evaluate_in_python(call, genome, terms)
+        _note_changes(call, genome)
+        return _deliver(call, terms)
 
-    def handler() -> None:
-        arguments = [getattr(call, kind)[start:stop] for kind, start, stop in spans]
-        call.returned[:] = in_python(arguments, call.seed)
-
-    call.handler = next(_NUMBERS)
-    _HANDLERS[call.handler] = vars(call)["_keeps_handler"] = handler
-    if direct and is_jitted(direct[0]):
-        function, keywords, is_noisy = direct
-        if all(isinstance(value, int | float | str) for value in keywords.values()):
-            written = tuple((name, repr(value)) for name, value in keywords.items())
-            compiled = _compiled_call(function, spans, names, written, is_noisy)
-    return Evaluate(compiled or _evaluate_in_python, call)
+    return evaluate
 
 
-def _spans(segments: Sequence[Segment]) -> tuple[tuple[str, int, int], ...]:
-    kinds = ("real" if isinstance(segment, Real) else "whole" for segment in segments)
-    edges = itertools.pairwise(offsets(segments).tolist())
-    return tuple((kind, *edge) for kind, edge in zip(kinds, edges, strict=True))
+def _result_type(
+    function: Dispatcher,
+    spans: tuple[_Span, ...],
+    constants: tuple[_Constant, ...],
+    takes_seed: bool,
+) -> types.Type | None:
+    """Compile the function for its arguments, to learn what it returns."""
+    positional = [span.numba_type() for span in spans]
+    keywords = {constant.name: numba.typeof(constant.value) for constant in constants}
+    if takes_seed:
+        keywords["seed"] = types.int64
 
-
-def _is_series(kind: Any) -> bool:
-    flat = isinstance(kind, types.List | types.UniTuple) or getattr(kind, "ndim", 0) == 1
-    return flat and isinstance(kind.dtype, _SCALARS)
-
-
-@functools.lru_cache(maxsize=16)
-def _compiled_call(
-    function: Any,
-    spans: tuple[tuple[str, int, int], ...],
-    names: tuple[str, ...],
-    keywords: tuple[tuple[str, str], ...],
-    is_noisy: bool,
-) -> Any:
-    """A kernel that fits the function's arguments and result, or None for an unusual result."""
-    kinds = [types.float64[::1] if kind == "real" else types.int64[::1] for kind, _, _ in spans]
-    values = {name: ast.literal_eval(parsed_expression(text)) for name, text in keywords}
-    named = {name: numba.typeof(value) for name, value in values.items()}
-    named |= {"seed": types.int64} if is_noisy else {}
     context = function.typingctx
     context.refresh()
-    signature = context.resolve_function_type(types.Dispatcher(function), kinds, named)
-    result, check = signature and signature.return_type, []
-    if isinstance(result, _SCALARS) and len(names) == 1:
-        reads = [("result", result)]
-    elif isinstance(result, types.BaseNamedTuple) and set(result.fields) == set(names):
-        reads = [(f"result[{i}]", result[i]) for i in map(result.fields.index, names)]
-    elif isinstance(result, types.BaseNamedTuple):
-        return None
-    elif isinstance(result, types.BaseTuple) and len(result) == len(names):
-        reads = [(f"result[{i}]", kind) for i, kind in enumerate(result)]
-    elif isinstance(result, types.DictType):
-        reads = [(f"result[{name!r}]", result.value_type) for name in names]
-        check = [f"assert len(result) == {len(names)}"]
-    elif _is_series(result):
-        reads = [(f"result[{i}]", result.dtype) for i in range(len(names))]
-        check = [f"assert len(result) == {len(names)}"]
-    else:
-        return None
-    stores = []
-    for i, (name, (read, kind)) in enumerate(zip(names, reads, strict=True)):
-        if not (isinstance(kind, _SCALARS) or (name == VIOLATION and _is_series(kind))):
-            return None
-        stores.append(
-            f"call.returned[{i}] = {'' if isinstance(kind, _SCALARS) else '_excess'}({read})"
-        )
-    arguments = [f"call.{kind}[{start}:{stop}]" for kind, start, stop in spans]
-    arguments += [f"{name}={text}" for name, text in keywords]
-    source = _COMPILED_CALL.format(
-        arguments=", ".join(arguments + ["seed=call.seed"] * is_noisy),
-        stores="; ".join(check + stores),
+    signature = context.resolve_function_type(types.Dispatcher(function), positional, keywords)
+    return signature.return_type if signature else None
+
+
+def _attempt(
+    function: Dispatcher,
+    spans: tuple[_Span, ...],
+    constants: tuple[_Constant, ...],
+    takes_seed: bool,
+    statements: list[str],
+) -> Dispatcher:
+    """A compiled `attempt(call)`, which fills `call.returned` and says whether nothing raised."""
+    scope = {"__name__": __name__, "function": function, "total_violation": total_violation}
+    arguments = [span.expression() for span in spans]
+    for number, constant in enumerate(constants):
+        scope[f"constant_{number}"] = constant.value
+        arguments.append(f"{constant.name}=constant_{number}")
+    if takes_seed:
+        arguments.append("seed=call.seed")
+
+    source = _ATTEMPT.format(
+        arguments=", ".join(arguments), statements=_NEXT_STATEMENT.join(statements)
     )
-    scope = {"function": function, "njit": numba.njit, "__name__": __name__}
-    helpers = (_unpack, _note_changes, _deliver, _excess, _evaluate_in_python)
-    scope |= {helper.__name__: helper for helper in helpers}
-    exec(compile(source, "<bridge>", "exec", optimize=0), scope)
-    return numba.njit(nogil=True)(scope["evaluate"])
+    exec(compile(source, "<bridge>", "exec", optimize=0), scope)  # -O must keep the assertions
+    return numba.njit(scope["attempt"])

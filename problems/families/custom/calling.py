@@ -4,12 +4,14 @@ import copy
 import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from numba import types
+from numba.core.dispatcher import Dispatcher
 from numba.extending import is_jitted
 
 from problems.errors import unknown
+from problems.families.custom.bridge import Arguments, DirectFunction
 from problems.families.custom.terms import labelled
 from problems.families.custom.time_limit.limited import Limited
 from problems.reading.user_code import UserCode
@@ -26,49 +28,74 @@ _CHANGES_PARAMETERS = (
 
 
 class Answer(NamedTuple):
-    returned: Any
+    returned: object
     warnings: list[str]  # of what the call has changed in vain
 
 
-Caller = Callable[[list[Any], int], Answer]
+Caller = Callable[[Arguments, int], Answer]
 """Calls the function, given a genome's arrays and a seed."""
 
 
-def keywords_of(function: Any, positional: int) -> list[str] | None:
+def keywords_of(function: Callable[..., object], positional: int) -> list[str] | None:
     """The names that it takes after so many arguments, or None if it takes any."""
     try:
-        parameters = list(inspect.signature(function).parameters.values())
+        parameters = inspect.signature(function).parameters.values()
     except (TypeError, ValueError):
         return []
-    if any(each.kind == each.VAR_KEYWORD for each in parameters):
-        return None
-    later = (p for k, p in enumerate(parameters) if k >= positional or p.kind == p.KEYWORD_ONLY)
-    return [each.name for each in later if each.kind != each.VAR_POSITIONAL]
+
+    names = []
+    for place, parameter in enumerate(parameters):
+        if parameter.kind == parameter.VAR_KEYWORD:
+            return None
+        if parameter.kind == parameter.VAR_POSITIONAL:
+            continue
+        if place >= positional or parameter.kind == parameter.KEYWORD_ONLY:
+            names.append(parameter.name)
+    return names
 
 
-def taken_by(function: Any, positional: int, params: Mapping[str, Any]) -> dict[str, Any]:
+def taken_by(
+    function: Callable[..., object], positional: int, params: Mapping[str, object]
+) -> dict[str, object]:
+    """Those of `params` that the function takes after so many arguments."""
     names = keywords_of(function, positional)
     return {name: value for name, value in params.items() if names is None or name in names}
 
 
-def _needs_seed(function: Any, keywords: list[str] | None) -> bool:
-    if "seed" not in (keywords or ()):
-        return False
-    return inspect.signature(function).parameters["seed"].default is inspect.Parameter.empty
-
-
-def misfit(code: UserCode, segments: int, params: Mapping[str, Any], is_noisy: bool) -> str | None:
+def misfit(
+    code: UserCode, segments: int, params: Mapping[str, object], is_noisy: bool
+) -> str | None:
     """Why the module cannot take its parameters or its seed, if it cannot."""
-    evaluate, genome = keywords_of(code.attribute("evaluate"), segments), code.attribute("genome")
-    if is_noisy and ("seed" in params or not (evaluate is None or "seed" in evaluate)):
-        return "with problem.noisy=true, evaluate needs an argument `seed`, which the run sets"
-    if not is_noisy and "seed" not in params and _needs_seed(code.attribute("evaluate"), evaluate):
-        return "evaluate needs a seed, which it gets only with problem.noisy=true"
-    further = keywords_of(genome, 0) if callable(genome) else []
-    if evaluate is not None and further is not None:
-        for name in (name for name in params if name not in evaluate + further):
-            cause = unknown("parameter", name, dict.fromkeys(evaluate + further))
+    evaluate = code.attribute("evaluate")
+    genome = code.attribute("genome")
+    of_evaluate = keywords_of(evaluate, segments)
+    of_genome = keywords_of(genome, 0) if callable(genome) else []
+
+    if cause := _seed_misfit(evaluate, of_evaluate, "seed" in params, is_noisy):
+        return cause
+    if of_evaluate is None or of_genome is None:
+        return None
+
+    known = dict.fromkeys(of_evaluate + of_genome)
+    for name in params:
+        if name not in known:
+            cause = unknown("parameter", name, known)
             return f"problem.params: {cause} Parameters are further arguments of evaluate"
+    return None
+
+
+def _seed_misfit(
+    evaluate: Callable[..., object], keywords: list[str] | None, is_given: bool, is_noisy: bool
+) -> str | None:
+    """`is_given` says whether the user's parameters hold a seed."""
+    if is_noisy:
+        takes_seed = keywords is None or "seed" in keywords
+        if is_given or not takes_seed:
+            return "with problem.noisy=true, evaluate needs an argument `seed`, which the run sets"
+    elif keywords and "seed" in keywords and not is_given:
+        default = inspect.signature(evaluate).parameters["seed"].default
+        if default is inspect.Parameter.empty:
+            return "evaluate needs a seed, which it gets only with problem.noisy=true"
     return None
 
 
@@ -77,16 +104,17 @@ class Evaluation:
     """How to call `evaluate`. It can be sent to another process."""
 
     code: UserCode
-    keywords: Mapping[str, Any]
+    keywords: Mapping[str, object]
     is_noisy: bool
     seconds: float | None
 
-    def __call__(self, arguments: list[Any], seed: int) -> Answer:
+    def __call__(self, arguments: Arguments, seed: int) -> Answer:
         """Each call gets its own copy of the arrays and the parameters, which it might change."""
+        lent = [argument.copy() for argument in arguments]
         keywords = copy.deepcopy(dict(self.keywords)) if self.keywords else {}
         seeding = {"seed": seed} if self.is_noisy else {}
-        lent = [argument.copy() for argument in arguments]
         returned = self.code.attribute("evaluate")(*lent, **keywords, **seeding)
+
         warnings = []
         pairs = zip(lent, arguments, strict=True)
         if any(after.tobytes() != before.tobytes() for after, before in pairs):
@@ -95,44 +123,59 @@ class Evaluation:
             warnings.append(_CHANGES_PARAMETERS)
         return Answer(returned, warnings)
 
-    def _differs_from(self, keywords: dict[str, Any]) -> bool:
+    def _differs_from(self, keywords: dict[str, object]) -> bool:
         try:
             return keywords != self.keywords
         except (TypeError, ValueError):  # an array has been put in, which has no single truth value
             return True
 
-    def caller(self, example: list[Any]) -> Caller:
+    def caller(self, example: Arguments) -> Caller:
         """One for each island. A numba function is compiled for `example` outside the limit."""
         return Limited(_Loading(self, example), self.seconds) if self.seconds else self
+
+    def direct(self) -> DirectFunction | None:
+        """The function, if compiled code may call it: it is numba's, and has no time limit."""
+        function = self.code.attribute("evaluate")
+        if self.seconds or not is_jitted(function):
+            return None
+        return DirectFunction(function, self.keywords, self.is_noisy)
 
 
 @dataclass(frozen=True)
 class _Loading:
+    """Gives the caller in the process that has the time limit."""
+
     evaluation: Evaluation
-    example: list[Any]
+    example: Arguments
 
     def __call__(self) -> Caller:
-        evaluation, function = self.evaluation, self.evaluation.code.attribute("evaluate")
+        function = self.evaluation.code.attribute("evaluate")
         if is_jitted(function):
-            seed = {"seed": 0} if evaluation.is_noisy else {}
-            given = inspect.signature(function).bind(*self.example, **evaluation.keywords, **seed)
-            kinds = [
-                function.typeof_pyval(given.arguments[name])
-                if name in given.arguments
-                else types.Omitted(parameter.default)
-                for name, parameter in given.signature.parameters.items()
-            ]
-            function.compile(tuple(kinds))
+            self._compile(function)
         return self._call
 
-    def _call(self, arguments: list[Any], seed: int) -> Answer:
+    def _compile(self, function: Dispatcher) -> None:
+        seeding = {"seed": 0} if self.evaluation.is_noisy else {}
+        signature = inspect.signature(function)
+        given = signature.bind(*self.example, **self.evaluation.keywords, **seeding).arguments
+        kinds = [
+            function.typeof_pyval(given[name]) if name in given else types.Omitted(each.default)
+            for name, each in signature.parameters.items()
+        ]
+        function.compile(tuple(kinds))
+
+    def _call(self, arguments: Arguments, seed: int) -> Answer:
         answer = self.evaluation(arguments, seed)
         return answer._replace(returned=_plain(answer.returned))
 
 
-def _plain(returned: Any) -> Any:
+def _plain(returned: object) -> object:
     """Without the user's own classes, which another process could not import."""
-    by_label = None if isinstance(returned, float | int) else labelled(returned)
+    if isinstance(returned, float | int):
+        return returned
+    by_label = labelled(returned)
     if by_label is not None:
         return {label: _plain(value) for label, value in by_label.items()}
-    return [*map(_plain, returned)] if isinstance(returned, list | tuple) else returned
+    if isinstance(returned, list | tuple):
+        return [_plain(value) for value in returned]
+    return returned

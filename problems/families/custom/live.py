@@ -3,8 +3,9 @@
 import pickle
 import sys
 import threading
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from types import ModuleType
 
 from problems.errors import InputError
 from problems.reading.user_modules import is_installed
@@ -16,13 +17,14 @@ _PICKLING = threading.Lock()  # cloudpickle has one list of modules for all thre
 class LiveFunction:
     """`reason` says why its source cannot be stored."""
 
-    def __init__(self, function: Any, reason: str) -> None:
-        self.function, self.reason = function, reason
+    def __init__(self, function: Callable[..., object], reason: str) -> None:
+        self.function = function
+        self.reason = reason
 
     def register(self, token: str) -> None:
         _FUNCTIONS[token] = self
 
-    def __reduce__(self) -> Any:
+    def __reduce__(self) -> tuple[Callable[[bytes, str], "LiveFunction"], tuple[bytes, str]]:
         with _PICKLING:
             return _received, (self._pickled(), self.reason)
 
@@ -30,10 +32,8 @@ class LiveFunction:
         """With the user's own modules, which no other process could import."""
         import cloudpickle
 
-        files = ((m, getattr(m, "__file__", None)) for m in list(sys.modules.values()))
-        own = {m for m, file in files if isinstance(file, str) and not is_installed(Path(file))}
-        own = {m for m in own if m.__name__ not in cloudpickle.list_registry_pickle_by_value()}
-        own = {m for m in own if sys.modules.get(m.__name__) is m}
+        registered = cloudpickle.list_registry_pickle_by_value()
+        own = {module for module in _own_modules() if module.__name__ not in registered}
         try:
             for module in own:
                 cloudpickle.register_pickle_by_value(module)
@@ -44,6 +44,18 @@ class LiveFunction:
         finally:
             for module in own:
                 cloudpickle.unregister_pickle_by_value(module)
+
+
+def _own_modules() -> list[ModuleType]:
+    """Those that are loaded under their own names, from files that are not installed."""
+    own = []
+    for module in list(sys.modules.values()):
+        file = getattr(module, "__file__", None)
+        if not isinstance(file, str) or is_installed(Path(file)):
+            continue
+        if sys.modules.get(module.__name__) is module:
+            own.append(module)
+    return own
 
 
 def _received(data: bytes, reason: str) -> LiveFunction:

@@ -1,21 +1,34 @@
 """A genome as a drawing: each segment's values in rows of boxes."""
 
+import math
+
 from problems.contract.problem import Layout
 from problems.drawing.shapes import BLOCKS, NO_OUTLINE, Area, Drawing, fill, rectangle
 
-_COLUMNS, _MOST = 12, 96
-_HEIGHT, _NAME_WIDTH = 0.6, 2
+_COLUMNS = 12
+_MOST = 96  # values of a segment
+# In widths of a box.
+_HEIGHT = 0.6
+_NAME_WIDTH = 2
+_NAME_GAP = 0.1
+_ROWS_BETWEEN = 0.5  # two segments
 
 
 def draw(layout: Layout) -> Drawing:
-    drawing, top = Drawing(y_down=True, to_scale=False), 0.0
+    drawing = Drawing(y_down=True, to_scale=False)
+    top = 0.0
     for index, (name, values) in enumerate(layout.items()):
+        shown = values[:_MOST]
         note = f"first {_MOST} of {len(values):,}" if len(values) > _MOST else ""
-        outline = rectangle(-_NAME_WIDTH - 0.1, top, _NAME_WIDTH, _HEIGHT)
+        outline = rectangle(-_NAME_WIDTH - _NAME_GAP, top, _NAME_WIDTH, _HEIGHT)
         drawing.shapes.append(Area(outline, NO_OUTLINE, None, name, note))
-        for i, value in enumerate(values[:_MOST]):
-            box = rectangle(i % _COLUMNS, top + i // _COLUMNS * _HEIGHT, 1, _HEIGHT)
+
+        for place, value in enumerate(shown):
+            row, column = divmod(place, _COLUMNS)
+            box = rectangle(column, top + row * _HEIGHT, 1, _HEIGHT)
             text = f"{value:.4g}" if isinstance(value, float) else str(value)
             drawing.shapes.append(Area(box, BLOCKS, fill(index), text))
-        top += (-(-len(values[:_MOST]) // _COLUMNS) + 0.5) * _HEIGHT
+
+        rows = math.ceil(len(shown) / _COLUMNS)
+        top += (rows + _ROWS_BETWEEN) * _HEIGHT
     return drawing

@@ -20,6 +20,7 @@ from operators.genome import MAX_GENES, Integer, Real, Segment, split
 from operators.judge import Evaluate
 from operators.rng import Rng
 from problems.contract.drawing import Drawable
+from problems.contract.encoding import WrongAnswerError
 from problems.contract.problem import Encoding, Layout, Problem, Score
 from problems.contract.reading import ReadsLayouts
 from problems.contract.reports import HasTraits
@@ -29,25 +30,31 @@ from problems.corrections import Correction
 from problems.drawing.shapes import Drawing
 from problems.errors import InputError, brief, count
 from problems.families.custom import calling, live, picture
-from problems.families.custom.bridge import SEED_MASK, SEED_STEP, Call, bridge
+from problems.families.custom.bridge import Arguments, Bridge, draw_first_seed, seed_outside_search
 from problems.families.custom.terms import (
     VIOLATION,
     constraints,
     in_order,
+    is_from_pandas,
     labelled,
     names_in,
     positional_names,
     values_in,
 )
 from problems.families.custom.time_limit.limited import EvaluationTimeoutError
+from problems.reading import user_code
 from problems.reading.files import File
 from problems.reading.layouts import open_layout
 from problems.reading.ledger import Ledger
 from problems.reading.options import ProblemOptions
-from problems.reading.user_code import UserCode, describe
+from problems.reading.user_code import UserCode
 from problems.schema import Schema
 
 _PROBES = 20  # calls that may fail before one reveals the terms, with on_error=skip
+_MOST_SHOWN = 200  # values of a segment, in a message
+_TOO_LARGE = 2**62  # for a value in a layout, as it could not be made a gene
+_TERM_NAME = r"\w[\w -]{0,59}"
+_LIKE_A_CONSTRAINT = "(?i)viol|feasib|constraint"
 _CLAIMING = threading.Lock()
 
 log = logging.getLogger("islands")
@@ -70,49 +77,61 @@ class CustomEncoding(Encoding):
     calls_user_code = True
 
     def __init__(self, problem: "CustomProblem") -> None:
-        self.segments, self._problem, self._warned = problem.genome, problem, False
-        self._calls: list[Call] = []
+        self.segments = problem.genome
+        self._problem = problem
+        self._caller = problem.caller()
+        self._has_warned = False  # of a call that raised
         self._noticed: set[str] = set()  # the warnings of its calls
-        self._caller, self.evaluate = problem.caller(), self._bridge(0, Clock())
+        self._bridge = Bridge(self.segments, problem.names, self._call, problem.evaluation.direct())
+        self.evaluate = self._bridge.scorer(Clock(), first_seed=0)
 
     def warnings(self) -> list[str]:
-        if any(call.was_changed for call in self._calls):
+        if self._bridge.arguments_were_changed:
             self._noticed.add(calling.CHANGES_ARGUMENTS)
         return sorted(self._noticed)
 
     def evaluate_on(self, rng: Rng, clock: Clock) -> Evaluate:
-        return self._bridge(rng.below(SEED_MASK), clock) if self._problem.repeats else self.evaluate
+        if not self._problem.repeats:
+            return self.evaluate
+        return self._bridge.scorer(clock, draw_first_seed(rng))
 
-    def _bridge(self, first_seed: int, clock: Clock) -> Evaluate:
-        names, how = self._problem.names, self._problem.evaluation
-        direct = (
-            None if how.seconds else (how.code.attribute("evaluate"), how.keywords, how.is_noisy)
-        )
-        call = Call.of(self.segments, names, clock, first_seed)
-        self._calls.append(call)
-        return bridge(call, self.segments, names, self._call, direct)
-
-    def _call(self, arguments: list[Any], seed: int) -> list[float]:
+    def _call(self, arguments: Arguments, seed: int) -> list[float]:
+        """Call the function from Python, within a search."""
+        problem = self._problem
         try:
             answer = self._caller(arguments, seed)
         except (Exception, SystemExit) as error:
-            pairs = zip(self.segments, arguments, strict=True)
-            given = ", ".join(f"{s.name}={values[:200].tolist()}" for s, values in pairs)
-            given += f", seed={seed}" * bool(self._problem.repeats)
+            given = self._spelled_out(arguments, seed)
             error.add_note(f"evaluate was given {given}")
-            if not self._problem.passes_over(error):
+            if not problem.passes_over(error):
                 raise
-            if not self._warned:
-                self._warned = True
-                place = describe(error, self._problem.files.main.path)
-                log.warning("%s (given %s); such genomes count as invalid", place, given)
-            return [math.nan] * len(self._problem.names)
+            self._warn_once(error, given)
+            return [math.nan] * len(problem.names)
+
         self._noticed.update(answer.warnings)
-        return values_in(answer.returned, self._problem.names)
+        try:
+            return values_in(answer.returned, problem.names)
+        except WrongAnswerError as error:
+            raise WrongAnswerError(problem.describe(error)) from None
+
+    def _spelled_out(self, arguments: Arguments, seed: int) -> str:
+        given = [
+            f"{segment.name}={values[:_MOST_SHOWN].tolist()}"
+            for segment, values in zip(self.segments, arguments, strict=True)
+        ]
+        if self._problem.repeats:
+            given.append(f"seed={seed}")
+        return ", ".join(given)
+
+    def _warn_once(self, error: BaseException, given: str) -> None:
+        if not self._has_warned:
+            self._has_warned = True
+            cause = self._problem.describe(error)
+            log.warning("%s (given %s); such genomes count as invalid", cause, given)
 
     def decode(self, genome: Ints) -> Layout:
-        parts = zip(self.segments, split(self.segments, genome), strict=True)
-        return {segment.name: segment.values(genes).tolist() for segment, genes in parts}
+        pairs = zip(self.segments, _values_of(self.segments, genome), strict=True)
+        return {segment.name: values.tolist() for segment, values in pairs}
 
     def encode(self, layout: Layout) -> Ints:
         return np.concatenate([segment.genes(layout[segment.name]) for segment in self.segments])
@@ -123,23 +142,22 @@ class CustomProblem(Problem, Drawable, ReadsLayouts, HasTraits, DescribesTerms, 
     encodings = ("genome",)
 
     def __init__(self, code: UserCode, options: Options) -> None:
-        self.code, self.files, self._options = code, code.files, options
-        self.repeats, self.is_timed = options.repeats * options.noisy, bool(options.timeout)
-        self.genome, function = self._read_genome(), code.attribute("evaluate")
-        if not callable(function):
-            raise self._fault("evaluate must be a function")
-        if cause := calling.misfit(code, len(self.genome), options.params, options.noisy):
-            raise self._fault(cause)
-        keywords = calling.taken_by(function, len(self.genome), options.params)
-        self.evaluation = calling.Evaluation(code, keywords, options.noisy, options.timeout)
+        self.code = code
+        self.files = code.files
+        self.repeats = options.repeats if options.noisy else 0
+        self.is_timed = bool(options.timeout)
+        self._options = options
         self._caller: calling.Caller | None = None
         self._noticed: list[str] = []  # the warnings of its calls
+        self._in_use = False
+
+        self.genome = self._read_genome()
+        self.evaluation = self._read_evaluation()
         self.names = self._read_names()
         self.terms = tuple(name for name in self.names if name != VIOLATION)
-        self._in_use = False
         self._take_stock()
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         return vars(self) | {"_caller": None}
 
     def caller(self) -> calling.Caller:
@@ -150,13 +168,20 @@ class CustomProblem(Problem, Drawable, ReadsLayouts, HasTraits, DescribesTerms, 
         """Whether a call that raised this counts as invalid, and does not end the run."""
         return self._options.on_error == "skip" or isinstance(error, EvaluationTimeoutError)
 
+    def describe(self, error: BaseException) -> str:
+        """What the user's code has raised or wrongly returned, as one line that names the file."""
+        if isinstance(error, WrongAnswerError):
+            return f"{self.files.main.path}: {error}"
+        return user_code.describe(error, self.files.main.path)
+
     def _take_stock(self) -> None:
-        ledger, names = self.files.ledger, ", ".join(self.files.contents)
+        """Write the facts and the cautions of the ledger afresh."""
+        ledger = self.files.ledger
         genes = count(sum(segment.length for segment in self.genome), "gene")
         ledger.facts[:] = [
             f"{self.files.main.path}: {genes}",
             f"returns {', '.join(self.names)}",
-            f"the run stores {names}",
+            f"the run stores {', '.join(self.files.contents)}",
         ]
         ledger.cautions[:] = self._warnings()
         ledger.cautions += [
@@ -167,14 +192,14 @@ class CustomProblem(Problem, Drawable, ReadsLayouts, HasTraits, DescribesTerms, 
             f"{self.files.main.path}: '{term}' is a term, and is minimised like any other. Only "
             f"a value named '{VIOLATION}' is a constraint"
             for term in self.terms
-            if re.search("(?i)viol|feasib|constraint", term)
+            if re.search(_LIKE_A_CONSTRAINT, term)
         ]
 
     def _warnings(self) -> list[str]:
         """About what the module has done in this process, outside a search."""
         return [*self.code.not_stored(), *self._noticed]
 
-    def gather_files(self) -> dict[str, Any]:
+    def gather_files(self) -> dict[str, list[str]]:
         self.code.gather()
         self._take_stock()
         data = [name for name in self.files.contents if not name.endswith(".py")]
@@ -183,9 +208,10 @@ class CustomProblem(Problem, Drawable, ReadsLayouts, HasTraits, DescribesTerms, 
     def for_run(self) -> "CustomProblem":
         """Every run after the first loads the module again, as if it were alone."""
         with _CLAIMING:
-            is_first, self._in_use = not self._in_use, True
-        if is_first:
-            return self
+            if not self._in_use:
+                self._in_use = True
+                return self
+
         code = copy.copy(self.code)
         code.files = copy.copy(code.files)
         code.files.ledger = Ledger()
@@ -197,7 +223,8 @@ class CustomProblem(Problem, Drawable, ReadsLayouts, HasTraits, DescribesTerms, 
             try:
                 genome = genome(**calling.taken_by(genome, 0, self._options.params))
             except (Exception, SystemExit) as error:
-                raise InputError(describe(error, self.files.main.path)) from None
+                raise InputError(self.describe(error)) from None
+
         segments = tuple(genome) if isinstance(genome, list | tuple) else (genome,)
         if not all(isinstance(segment, Segment) for segment in segments):
             raise self._fault("genome must be a list of Permutation, Integer, Binary and Real")
@@ -211,13 +238,23 @@ class CustomProblem(Problem, Drawable, ReadsLayouts, HasTraits, DescribesTerms, 
             raise self._fault(str(error)) from None
         return segments
 
+    def _read_evaluation(self) -> calling.Evaluation:
+        options = self._options
+        function = self.code.attribute("evaluate")
+        if not callable(function):
+            raise self._fault("evaluate must be a function")
+        if cause := calling.misfit(self.code, len(self.genome), options.params, options.noisy):
+            raise self._fault(cause)
+        keywords = calling.taken_by(function, len(self.genome), options.params)
+        return calling.Evaluation(self.code, keywords, options.noisy, options.timeout)
+
     def _read_names(self) -> tuple[str, ...]:
         listed = getattr(self.code.module(), "terms", None)
         if listed is None or callable(listed):
             listed = self._probe()
         names = tuple(listed) if isinstance(listed, list | tuple) else (listed,)
         for name in names:
-            if not (isinstance(name, str) and re.fullmatch(r"\w[\w -]{0,59}", name)):
+            if not (isinstance(name, str) and re.fullmatch(_TERM_NAME, name)):
                 raise self._fault(f"a term's name is letters, digits and _, not {brief(name)}")
         if len(set(names)) < len(names) or not set(names) - {VIOLATION}:
             raise self._fault(f"terms need different names, one of them not '{VIOLATION}'")
@@ -225,37 +262,41 @@ class CustomProblem(Problem, Drawable, ReadsLayouts, HasTraits, DescribesTerms, 
 
     def _probe(self) -> tuple[str, ...]:
         """Call the function, to learn its terms from what it returns."""
-        generic, rng = variation.Variation.of(self.genome), Rng.seeded("probe")
+        generic = variation.Variation.of(self.genome)
+        rng = Rng.seeded("probe")
         genome = np.zeros(len(generic.choices), np.int64)
         for _ in range(_PROBES):
             variation.initialise(generic, rng, genome)
-            parts = zip(self.genome, split(self.genome, genome), strict=True)
             try:
-                returned = self._call([segment.values(genes) for segment, genes in parts])
-                values_in(returned, names := names_in(returned))
-                if hasattr(returned, "iloc"):  # release 0.1.0 named a Series's values by position
-                    former = zip(positional_names(len(names)), names, strict=True)
-                    self.former_terms = {old: new for old, new in former if old not in names}
-                return names
+                return self._names_returned_for(genome)
             except (Exception, SystemExit) as error:
-                failure = describe(error, self.files.main.path)
+                failure = self.describe(error)
                 if not self.passes_over(error):
                     break
         raise InputError(f"{failure} (in a first call of evaluate, to learn its terms)")
 
-    def _call(self, arguments: list[Any], number: int = 0) -> Any:
-        """Outside a search, seeds are odd."""
+    def _names_returned_for(self, genome: Ints) -> tuple[str, ...]:
+        returned = self._call(_values_of(self.genome, genome))
+        names = names_in(returned)
+        values_in(returned, names)  # refuses what is no number
+        if is_from_pandas(returned):  # release 0.1.0 named a Series's values by position
+            former = zip(positional_names(len(names)), names, strict=True)
+            self.former_terms = {old: new for old, new in former if old not in names}
+        return names
+
+    def _call(self, arguments: Arguments, number: int = 0) -> object:
+        """Call the function outside a search, with the seed of that number."""
         self._caller = self._caller or self.caller()
         with self.code.watched():
-            answer = self._caller(arguments, 2 * (number * SEED_STEP & SEED_MASK) + 1)
+            answer = self._caller(arguments, seed_outside_search(number))
+
         for warning in answer.warnings:
             if warning not in self._noticed:
                 self._noticed.append(warning)
                 self.files.ledger.cautions.append(warning)
-        returned = answer.returned
-        if hasattr(returned, "iloc") and labelled(returned):
+        if is_from_pandas(answer.returned) and labelled(answer.returned):
             self.files.ledger.corrections.add(Correction.labelled_terms)
-        return returned
+        return answer.returned
 
     def _fault(self, cause: str) -> InputError:
         return InputError(f"{self.files.main.path}: {cause}")
@@ -271,29 +312,26 @@ class CustomProblem(Problem, Drawable, ReadsLayouts, HasTraits, DescribesTerms, 
 
     def read_layout(self, file: File) -> Layout:
         document, place = open_layout(file)
-        kinds: Any = {
-            s.name: (list[float] if isinstance(s, Real) else list[int], ...) for s in self.genome
-        }
-        layout = document.parse(
-            create_model("Layout", __base__=Schema, **kinds), *place
-        ).model_dump()
+        layout = document.parse(_layout_schema(self.genome), *place).model_dump()
         for segment in self.genome:
-            values = layout[segment.name]
-            fits = len(values) == segment.length and all(abs(value) < 2**62 for value in values)
-            if not (fits and segment.holds(segment.genes(values))):
+            if not _fits(segment, layout[segment.name]):
                 bounds = " within its bounds" if isinstance(segment, Integer | Real) else ""
                 cause = f"not a {type(segment).__name__} of length {segment.length}{bounds}"
                 raise document.fault(cause, *place, segment.name)
         return layout
 
     def score(self, layout: Layout) -> Score:
-        """Of a noisy problem, the mean."""
-        scores = [self._score(layout, number) for number in range(self.repeats or 1)]
-        if len(scores) == 1:
-            return scores[0]
-        terms = {term: float(np.mean([s.terms[term] for s in scores])) for term in self.terms}
+        """Of a noisy problem, the mean, with the notes of the call that broke most."""
+        if not self.repeats:
+            return self._score(layout, 0)
+
+        scores = [self._score(layout, number) for number in range(self.repeats)]
+        terms = {
+            term: float(np.mean([score.terms[term] for score in scores])) for term in self.terms
+        }
+        violation = float(np.mean([score.violation for score in scores]))
         worst = max(scores, key=lambda score: score.violation)
-        return replace(worst, terms=terms, violation=float(np.mean([s.violation for s in scores])))
+        return replace(worst, terms=terms, violation=violation)
 
     def sample(self, layout: Layout, number: int) -> Score:
         """A failure counts as invalid, so that it does not cost the finished search its result."""
@@ -303,18 +341,21 @@ class CustomProblem(Problem, Drawable, ReadsLayouts, HasTraits, DescribesTerms, 
             return Score(dict.fromkeys(self.terms, math.nan))
 
     def _score(self, layout: Layout, number: int) -> Score:
-        kinds = (float if isinstance(segment, Real) else np.int64 for segment in self.genome)
-        arguments = [np.array(layout[s.name], k) for s, k in zip(self.genome, kinds, strict=True)]
+        arguments: Arguments = [
+            np.array(layout[segment.name], float if isinstance(segment, Real) else np.int64)
+            for segment in self.genome
+        ]
         try:
             returned = self._call(arguments, number)
             values = dict(zip(self.names, values_in(returned, self.names), strict=True))
         except (Exception, SystemExit) as error:
-            raise InputError(describe(error, self.files.main.path)) from None
-        limits = dict(zip(self.names, in_order(returned, self.names), strict=True)).get(
-            VIOLATION, 0
-        )
+            raise InputError(self.describe(error)) from None
+
+        as_returned = dict(zip(self.names, in_order(returned, self.names), strict=True))
         broken = tuple(
-            f"{name} is {value:.6g}, above 0" for name, value in constraints(limits) if value > 0
+            f"{name} is {value:.6g}, above 0"
+            for name, value in constraints(as_returned.get(VIOLATION, 0))
+            if value > 0
         )
         terms = {term: values[term] for term in self.terms}
         return Score(terms, values.get(VIOLATION, 0.0), broken, tuple(self._warnings()))
@@ -331,8 +372,28 @@ class CustomProblem(Problem, Drawable, ReadsLayouts, HasTraits, DescribesTerms, 
         return picture.draw(layout)
 
 
+def _values_of(segments: tuple[Segment, ...], genome: Ints) -> Arguments:
+    pairs = zip(segments, split(segments, genome), strict=True)
+    return [segment.values(genes) for segment, genes in pairs]
+
+
+def _layout_schema(segments: tuple[Segment, ...]) -> type[Schema]:
+    """A layout has a list of numbers for each segment."""
+    fields: dict[str, Any] = {
+        segment.name: (list[float] if isinstance(segment, Real) else list[int], ...)
+        for segment in segments
+    }
+    return create_model("Layout", __base__=Schema, **fields)
+
+
+def _fits(segment: Segment, values: list[float]) -> bool:
+    if len(values) != segment.length or not all(abs(value) < _TOO_LARGE for value in values):
+        return False
+    return segment.holds(segment.genes(values))
+
+
 def load(options: Options) -> CustomProblem:
-    function = options.live and live.find(options.live, options.module)
+    stand_ins = {"evaluate": live.find(options.live, options.module)} if options.live else {}
     code = UserCode(options.module, options.files)
-    code.stand_ins = {"evaluate": function} if function else {}
+    code.stand_ins = stand_ins
     return CustomProblem(code, options)

@@ -3,15 +3,19 @@
 import dataclasses
 import math
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 
+from problems.contract.encoding import WrongAnswerError
+from problems.errors import brief
+
 VIOLATION = "violation"
 
 
-def labelled(returned: Any) -> dict[str, Any] | None:
+def labelled(returned: object) -> dict[str, object] | None:
     """The values by label, if they have labels: as in a dict, a dataclass or a pandas Series."""
     if isinstance(returned, Mapping):
         return {str(label): value for label, value in returned.items()}
@@ -19,11 +23,16 @@ def labelled(returned: Any) -> dict[str, Any] | None:
         return {field.name: getattr(returned, field.name) for field in dataclasses.fields(returned)}
     if isinstance(returned, SimpleNamespace):
         return vars(returned)
-    if hasattr(returned, "_fields"):
+    return _labelled_by_its_attributes(returned)
+
+
+def _labelled_by_its_attributes(returned: Any) -> dict[str, object] | None:
+    """For the kinds that have no common class, or whose packages we do not import."""
+    if hasattr(returned, "_fields"):  # a named tuple
         return dict(zip(returned._fields, returned, strict=True))
-    if fields := getattr(getattr(returned, "dtype", None), "names", None):
-        return {name: returned[name] for name in fields}
-    if hasattr(returned, "model_dump"):
+    if hasattr(returned, "dtype") and getattr(returned.dtype, "names", None):  # a NumPy record
+        return {name: returned[name] for name in returned.dtype.names}
+    if hasattr(returned, "model_dump"):  # a pydantic model
         return returned.model_dump()
     if hasattr(returned, "items"):  # a pandas Series, or a data frame of one row
         items = list(returned.items())
@@ -31,11 +40,23 @@ def labelled(returned: Any) -> dict[str, Any] | None:
     return None
 
 
-def _listed(returned: Any) -> list[Any]:
-    return list(returned) if isinstance(returned, list | tuple) or np.ndim(returned) else [returned]
+def is_from_pandas(returned: object) -> bool:
+    return hasattr(returned, "iloc")
 
 
-def names_in(returned: Any) -> tuple[str, ...]:
+def _elements(returned: Any) -> list[object] | None:
+    """The values of a list, a tuple or an array; None for a single value."""
+    if isinstance(returned, list | tuple) or np.ndim(returned):
+        return list(returned)
+    return None
+
+
+def _listed(returned: object) -> list[object]:
+    elements = _elements(returned)
+    return [returned] if elements is None else elements
+
+
+def names_in(returned: object) -> tuple[str, ...]:
     """Names for the values of a module that does not list its `terms`."""
     by_label = labelled(returned)
     return positional_names(len(_listed(returned))) if by_label is None else tuple(by_label)
@@ -45,44 +66,59 @@ def positional_names(count: int) -> tuple[str, ...]:
     return ("cost",) if count == 1 else tuple(f"term{i}" for i in range(count))
 
 
-def in_order(returned: Any, names: tuple[str, ...]) -> list[Any]:
-    """What was returned for each name. Labels that never contradict the order may differ."""
+def in_order(returned: object, names: tuple[str, ...]) -> list[object]:
+    """What was returned for each name."""
     by_label = labelled(returned)
-    if by_label is not None and set(by_label) == set(names):
-        return [by_label[name] for name in names]
-    if by_label is not None:
-        misplaced = any(a != b and a in names for a, b in zip(by_label, names, strict=False))
-        if misplaced or not (isinstance(returned, tuple) or hasattr(returned, "iloc")):
-            raise ValueError(f"evaluate returned the terms {list(by_label)}, not {list(names)}")
-    values = _listed(returned) if by_label is None else list(by_label.values())
+    if by_label is None:
+        values = _listed(returned)
+    elif set(by_label) == set(names):
+        values = [by_label[name] for name in names]
+    elif _may_go_by_position(returned, list(by_label), names):
+        values = list(by_label.values())
+    else:
+        raise WrongAnswerError(f"evaluate returned the terms {list(by_label)}, not {list(names)}")
+
     if len(values) != len(names):
-        raise ValueError(f"evaluate returned {len(values)} values for the terms {list(names)}")
+        cause = f"evaluate returned {len(values)} values for the terms {list(names)}"
+        raise WrongAnswerError(cause)
     return values
 
 
-def values_in(returned: Any, names: tuple[str, ...]) -> list[float]:
-    """The values in the order of `names`. Several violations count as their positive parts' sum."""
+def _may_go_by_position(returned: object, labels: list[str], names: tuple[str, ...]) -> bool:
+    """A named tuple or a Series may have other labels, if none is a name in the wrong place."""
+    if not (isinstance(returned, tuple) or is_from_pandas(returned)):
+        return False
+    pairs = zip(labels, names, strict=False)
+    return all(label == name or label not in names for label, name in pairs)
+
+
+def values_in(returned: object, names: tuple[str, ...]) -> list[float]:
+    """The values in the order of `names`. Several violations count as their positive parts' sum.
+
+    Raises:
+        WrongAnswerError: It is not a number for each name.
+    """
     return [
         _total_violation(value) if name == VIOLATION else _number(value, name)
         for name, value in zip(names, in_order(returned, names), strict=True)
     ]
 
 
-def constraints(violation: Any, name: str = VIOLATION) -> Iterator[tuple[str, float]]:
+def constraints(violation: object, name: str = VIOLATION) -> Iterator[tuple[str, float]]:
     """Each number in a violation, with what a message calls it."""
     if isinstance(violation, float | int):
         yield name, _as_float(violation)
     elif (by_label := labelled(violation)) is not None:
         for label, value in by_label.items():
             yield from constraints(value, f"{name} '{label}'")
-    elif isinstance(violation, list | tuple) or np.ndim(violation):
-        for index, value in enumerate(violation):
+    elif (elements := _elements(violation)) is not None:
+        for index, value in enumerate(elements):
             yield from constraints(value, f"{name}[{index}]")
     else:
         yield name, _number(violation, name)
 
 
-def _total_violation(violation: Any) -> float:
+def _total_violation(violation: object) -> float:
     total = 0.0
     for _, value in constraints(violation):
         total += max(value, 0.0) if math.isfinite(value) else math.nan
@@ -90,14 +126,17 @@ def _total_violation(violation: Any) -> float:
 
 
 def _number(value: Any, name: str) -> float:
+    """A number of any type, or an array that holds just one."""
     if isinstance(value, float | int):
         return _as_float(value)
-    if value is None or isinstance(value, str | Mapping) or np.size(value) != 1:
-        raise TypeError(f"evaluate must return numbers, one for each term, not {name}={value!r}")
-    return _as_float(np.ravel(value)[0] if np.ndim(value) else value)
+    with suppress(TypeError, ValueError):
+        if not isinstance(value, str | Mapping) and np.size(value) == 1:
+            return _as_float(np.ravel(value)[0] if np.ndim(value) else value)
+    cause = f"evaluate must return numbers, one for each term, not {name}={brief(value)}"
+    raise WrongAnswerError(cause)
 
 
-def _as_float(number: Any) -> float:
+def _as_float(number: float) -> float:
     """A whole number or a fraction may be too large for a float, and then counts as infinite."""
     try:
         return float(number)

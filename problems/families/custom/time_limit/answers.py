@@ -5,9 +5,8 @@ import sys
 import traceback
 from collections.abc import Callable
 from enum import Enum, auto
-from typing import Any
 
-Function = Callable[..., Any]
+Function = Callable[..., object]
 Loader = Callable[[], Function]
 
 

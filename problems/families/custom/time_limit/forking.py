@@ -98,11 +98,13 @@ def _await_answer(worker: _Worker, caller: Connection, seconds: float) -> bytes:
 
 def _fork(function: Function, caller: Connection) -> _Worker:
     ours, theirs = Pipe()
-    if pid := os.fork():
+    pid = os.fork()
+    if pid:
         os.setpgid(pid, pid)
         theirs.close()
         return _Worker(ours, pid)
-    try:
+
+    try:  # in the worker, which never returns
         ours.close()
         caller.close()
         while True:

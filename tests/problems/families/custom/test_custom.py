@@ -109,6 +109,64 @@ def test_a_bad_module_is_bad_input(body, extra, message):
         experiments.run(module(body, extra=extra), *LOCAL)
 
 
+NOT_NUMBERS = "evaluate must return numbers, one for each term, not"
+WRONG_ANSWERS = [
+    ("'cheap'", f"{NOT_NUMBERS} cost='cheap'"),
+    ("['a']", f"{NOT_NUMBERS} cost='a'"),
+    ("None", f"{NOT_NUMBERS} cost=None"),
+    ("{'cost': 'x'}", f"{NOT_NUMBERS} cost='x'"),
+]
+
+
+def assert_one_error(islands, mine, cause):
+    status, _, err = islands("run", mine, *LOCAL, *SHORT)
+    errors = [line for line in err.splitlines() if line.startswith("error: ")]
+    assert status != 0
+    assert "Traceback" not in err
+    assert len(errors) == 1
+    assert f"mine.py: {cause}" in errors[0]
+
+
+@pytest.mark.parametrize("jit", [False, True])
+@pytest.mark.parametrize("extra", ["", "terms = ['cost']"], ids=["first call", "in the search"])
+@pytest.mark.parametrize(("returned", "cause"), WRONG_ANSWERS)
+def test_a_wrong_answer_ends_in_one_error(islands, returned, cause, extra, jit):
+    assert_one_error(islands, module(f"return {returned}", jit, extra), cause)
+
+
+@pytest.mark.parametrize(
+    ("returned", "cause"),
+    [
+        ("['a', 'b']", "evaluate returned 2 values for the terms ['cost']"),
+        ("{'price': 1}", "evaluate returned the terms ['price'], not ['cost']"),
+        ("{1}", f"{NOT_NUMBERS} cost={{1}}"),
+        ("[[[1], [1, 2]]]", f"{NOT_NUMBERS} cost=[[1], [1, 2]]"),
+    ],
+)
+def test_a_wrong_answer_after_good_ones_ends_in_one_error(islands, returned, cause):
+    body = f"calls.append(1)\nreturn {returned} if len(calls) > 30 else 1.0"
+    assert_one_error(islands, module(body, extra="calls = []"), cause)
+
+
+def test_a_numba_function_that_returns_too_few_values_ends_in_one_error(islands):
+    mine = module("return 1.0, 2.0", jit=True, extra="terms = ['a', 'b', 'c']")
+    assert_one_error(islands, mine, "evaluate returned 2 values for the terms ['a', 'b', 'c']")
+
+
+def test_parameters_of_each_kind_reach_a_numba_function():
+    source = """
+import numba
+from operators import Integer
+genome = Integer("k", 2, 0, 9)
+@numba.njit
+def evaluate(k, aim, scale, word, more):
+    return scale * abs(k[0] - aim) + abs(k[1] - len(word) - more)
+"""
+    mine = f"problem.module={write('aiming.py', source)}"
+    params = "problem.params={aim: 4, scale: 0.5, word: 'a b', more: true}"
+    assert solve(mine, params, *SHORT).best.layout == {"k": [4, 4]}
+
+
 def test_helpers_and_data_travel_with_the_run(islands):
     write("work/offset_helper.py", "def offset(text): return float(text)")
     write("work/data.txt", "7")
