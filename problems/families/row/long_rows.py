@@ -11,47 +11,95 @@ from operators.clock import charge, tick
 from operators.compiler.arrays import copy, unsigned
 from operators.compiler.jit import inlined, kernel
 from operators.compiler.struct import Floats, FloatTable, Ints, Struct
-from operators.cooling import allowed_rise
+from operators.cooling import Cooling, allowed_rise, cool, draw_start, start_cooling
 from operators.interfaces import LocalSearchContext
-from operators.objective import power
-from operators.rng import Rng, uniform
-from problems.families.row.kernels import Facilities, descend, evaluate, insert, passing
+from operators.rng import Rng
+from problems.families.row.single import (
+    LEFTWARDS,
+    RIGHTWARDS,
+    Facilities,
+    descend,
+    evaluate,
+    insert,
+    passing,
+)
 
 LONG = 200  # facilities
 _SPARSE = 0.1  # of all pairs; with more flows, many plain descents do as well or better
-_MOST_SMOOTHINGS, _SMOOTHING_WORK = 3000, 30  # the second in evaluations
-_OWN_SHARE = 0.25  # of a facility's place, in its next
-_COOLEST_START, _HOTTEST_START, _END = 20.0, 300.0, 2.0  # temperatures, in usual changes
+
+_MOST_SMOOTHINGS = 3000
+_SMOOTHING_WORK = 30  # of all smoothings of an order, in evaluations
+_OWN_SHARE = 0.25  # of a facility's coordinate, in its next
+
+# Temperatures, in usual changes.
+_COOLEST_START = 20.0
+_HOTTEST_START = 300.0
+_END = 2.0
 _BARRIER = 5.0  # temperatures, beyond which a facility looks no further
 _STEP_WORK = 12.0  # in evaluations, once divided by the square of the size
 
 
 def suits(weights: FloatTable) -> bool:
+    """Whether a row is long enough, and its flows sparse enough, for this search."""
     return len(weights) >= LONG and int(np.count_nonzero(weights)) < _SPARSE * weights.size
 
 
 class LongRow(Struct):
     facilities: Facilities
-    first: Ints  # where each facility's partners start
+    cooling: Cooling
+    # The partners of facility f are `partners[first[f] : first[f + 1]]`.
+    first: Ints
     partners: Ints
-    shares: Floats  # of its weights
-    at: Floats
+    shares: Floats  # of the facility's weights, that each partner has
+    # Scratch.
+    coordinate: Floats  # of each facility, while the order is smoothed
     trial: Ints
     cost: Floats
 
     @classmethod
     def of(cls, facilities: Facilities) -> "LongRow":
-        n, (owners, partners) = len(facilities.lengths), np.nonzero(facilities.weights > 0)
+        n = len(facilities.lengths)
+        owners, partners = np.nonzero(facilities.weights > 0)
         weights = facilities.weights[owners, partners]
         return cls(
             facilities=facilities,
+            cooling=Cooling(),
             first=np.searchsorted(owners, np.arange(n + 1)),
             partners=np.ascontiguousarray(partners),
             shares=weights / np.bincount(owners, weights, n)[owners],
-            at=np.zeros(n),
+            coordinate=np.zeros(n),
             trial=np.zeros(n, np.int64),
             cost=np.zeros(1),
         )
+
+
+@kernel
+def improve(row: LongRow, context: LocalSearchContext, order: Ints) -> None:
+    """Unfold, descend, anneal and descend again. `effort` is the number of sweeps."""
+    facilities = row.facilities
+    cooling = row.cooling
+    trial = row.trial
+    if not tick(context.clock):
+        return
+
+    unfold(row, context, order)
+    descend(facilities, context, order)
+    before = _cost(row, context, order)
+    copy(order, trial)
+
+    start = draw_start(context.rng, _COOLEST_START, _HOTTEST_START)
+    sweeps = math.ceil(context.effort)
+    start_cooling(cooling, start * _usual_change(facilities, order), _END / start, sweeps)
+    for _ in range(sweeps):
+        if not tick(context.clock):
+            return
+        steps = _sweep(row, context.rng, trial, cooling.temperature)
+        charge(context.clock, steps * _STEP_WORK / len(order) ** 2)
+        cool(cooling)
+
+    descend(facilities, context, trial)
+    if _cost(row, context, trial) < before:
+        copy(trial, order)
 
 
 @inlined
@@ -67,29 +115,51 @@ def unfold(row: LongRow, context: LocalSearchContext, order: Ints) -> None:
 
     This tends towards the order of the Fiedler vector (Juvan and Mohar 1992).
     """
-    at, trial, n = row.at, row.trial, len(order)
-    before, work = _cost(row, context, order), 4 * (len(row.partners) + n) / n**2
-    copy(row.facilities.centre, at)
+    n = len(order)
+    before = _cost(row, context, order)
+    copy(row.facilities.centre, row.coordinate)
+
+    work = 4 * (len(row.partners) + n) / n**2  # of one smoothing
     for _ in range(min(int(_SMOOTHING_WORK / work) + 1, _MOST_SMOOTHINGS)):
         if not tick(context.clock):
             return
         charge(context.clock, work)
-        low, high = math.inf, -math.inf
-        for f in range(n):
-            pull = 0.0
-            for k in range(row.first[f], row.first[f + 1]):
-                pull += row.shares[unsigned(k)] * (at[unsigned(row.partners[unsigned(k)])] - at[f])
-            at[f] += (1 - _OWN_SHARE) * pull
-            low, high = min(low, at[f]), max(high, at[f])
-        for f in range(n if high > low else 0):
-            at[f] = (at[f] - low) / (high - low)
+        _smooth(row)
+
+    _sort_by(row.coordinate, order, row.trial)
+    if _cost(row, context, row.trial) < before:
+        copy(row.trial, order)
+
+
+@inlined
+def _smooth(row: LongRow) -> None:
+    """Move each facility towards its partners, and spread them all from 0 to 1 again."""
+    coordinate = row.coordinate
+    low = math.inf
+    high = -math.inf
+    for f in range(len(coordinate)):
+        pull = 0.0
+        for k in range(row.first[f], row.first[f + 1]):
+            partner = unsigned(row.partners[unsigned(k)])
+            pull += row.shares[unsigned(k)] * (coordinate[partner] - coordinate[f])
+        coordinate[f] += (1 - _OWN_SHARE) * pull
+        low = min(low, coordinate[f])
+        high = max(high, coordinate[f])
+
+    if high > low:
+        for f in range(len(coordinate)):
+            coordinate[f] = (coordinate[f] - low) / (high - low)
+
+
+@inlined
+def _sort_by(coordinate: Floats, order: Ints, result: Ints) -> None:
+    """A stable insertion sort of `order` into `result`."""
     for k, f in enumerate(order):
         place = k
-        while place and at[unsigned(trial[unsigned(place - 1)])] > at[f]:
-            trial[unsigned(place)], place = trial[unsigned(place - 1)], place - 1
-        trial[place] = f
-    if _cost(row, context, trial) < before:
-        copy(trial, order)
+        while place and coordinate[unsigned(result[unsigned(place - 1)])] > coordinate[f]:
+            result[unsigned(place)] = result[unsigned(place - 1)]
+            place -= 1
+        result[place] = f
 
 
 @inlined
@@ -98,52 +168,35 @@ def _usual_change(facilities: Facilities, order: Ints) -> float:
     total = 0.0
     for k in range(len(order) - 1):
         f = order[k]
-        total += abs(passing(facilities, f, order[k + 1], 1, facilities.balance[f]))
+        total += abs(passing(facilities, f, order[k + 1], RIGHTWARDS, facilities.balance[f]))
     return total / len(order)
 
 
 @kernel
 def _sweep(row: LongRow, rng: Rng, order: Ints, temperature: float) -> int:
     """Move each facility to its best position under noise. Returns how many were looked at."""
-    facilities, steps, far = row.facilities, 0, _BARRIER * temperature
+    facilities = row.facilities
+    barrier = _BARRIER * temperature
+    steps = 0
     for f in range(len(order)):
-        start, weights = facilities.position[f], facilities.weights[f]
-        best, lowest = start, -allowed_rise(rng, temperature)
-        for way, stop in ((1, len(order)), (-1, -1)):
-            change, ahead = 0.0, way * facilities.balance[f]
+        weights = facilities.weights[f]
+        start = facilities.position[f]
+        best = start
+        lowest = -allowed_rise(rng, temperature)
+        for way, stop in ((RIGHTWARDS, len(order)), (LEFTWARDS, -1)):
+            change = 0.0
+            ahead = way * facilities.balance[f]
             for position in range(start + way, stop, way):
                 h = unsigned(order[unsigned(position)])
                 change += passing(facilities, f, h, way, ahead)
-                ahead, steps = ahead + 2 * weights[h], steps + 1
-                if change > lowest + far:
+                ahead += 2 * weights[h]
+                steps += 1
+                if change > lowest + barrier:
                     break
                 noisy = change - allowed_rise(rng, temperature)
                 if noisy < lowest:
-                    best, lowest = position, noisy
+                    best = position
+                    lowest = noisy
         if best != start:
             insert(facilities, order, f, best)
     return steps
-
-
-@kernel
-def improve(row: LongRow, context: LocalSearchContext, order: Ints) -> None:
-    """`effort` is the number of sweeps over all facilities."""
-    facilities, trial = row.facilities, row.trial
-    if not tick(context.clock):
-        return
-    unfold(row, context, order)
-    descend(facilities, context, order)
-    before = _cost(row, context, order)
-    copy(order, trial)
-    start = _COOLEST_START * power(_HOTTEST_START / _COOLEST_START, uniform(context.rng))
-    sweeps = math.ceil(context.effort)
-    temperature, cooling = start * _usual_change(facilities, order), power(_END / start, 1 / sweeps)
-    for _ in range(sweeps):
-        if not tick(context.clock):
-            return
-        steps = _sweep(row, context.rng, trial, temperature)
-        charge(context.clock, steps * _STEP_WORK / len(order) ** 2)
-        temperature *= cooling
-    descend(facilities, context, trial)
-    if _cost(row, context, trial) < before:
-        copy(trial, order)

@@ -20,8 +20,7 @@ from problems.contract.reports import HasTraits, Reportable
 from problems.contract.terms import DescribesTerms
 from problems.drawing.shapes import Drawing
 from problems.errors import InputError, count
-from problems.families.row import annealing, long_rows, reading, several
-from problems.families.row.kernels import Facilities, descend, evaluate
+from problems.families.row import annealing, layouts, long_rows, reading, several, single, variation
 from problems.families.row.picture import RowPlaces
 from problems.reading import coordinates
 from problems.reading.files import File, InstanceFiles
@@ -48,10 +47,11 @@ class RowOrder(Encoding):
     """The genome is the order of the facilities in a single row."""
 
     def __init__(self, problem: "RowProblem") -> None:
-        facilities, self._problem = Facilities.of(problem.pitches, problem.weights), problem
-        self._facilities = facilities
-        self.segments = (Permutation("order", len(facilities.lengths)),)
-        self.evaluate, self.improve = Evaluate(evaluate, facilities), Improve(descend, facilities)
+        self._problem = problem
+        self._facilities = single.Facilities.of(problem.pitches, problem.weights)
+        self.segments = (Permutation("order", len(problem.lengths)),)
+        self.evaluate = Evaluate(single.evaluate, self._facilities)
+        self.improve = Improve(single.descend, self._facilities)
 
     def structured_operators(self) -> Operators:
         return Operators(improve=Improve(long_rows.improve, long_rows.LongRow.of(self._facilities)))
@@ -67,15 +67,15 @@ class DealtRows(Encoding):
     """The genome is an order of all facilities, and the row that each is dealt to."""
 
     def __init__(self, problem: "RowProblem") -> None:
-        n, self._problem = len(problem.lengths), problem
+        self._problem = problem
+        n = len(problem.lengths)
         rows = several.Rows.of(problem.pitches, problem.weights, problem.count, problem.spacing)
-        search = annealing.RowSearch.of(rows)
         self.segments = (Permutation("order", n), Integer("row", n, 0, problem.count - 1))
         self.evaluate = Evaluate(several.evaluate, rows)
-        self.initialise = Initialise(annealing.initialise, search)
-        self.recombine = Recombine(annealing.recombine, search)
-        self.mutate = Mutate(annealing.mutate, search)
-        self.improve = Improve(annealing.improve, search)
+        self.initialise = Initialise(variation.initialise, rows)
+        self.recombine = Recombine(variation.recombine, rows)
+        self.mutate = Mutate(variation.mutate, rows)
+        self.improve = Improve(annealing.improve, annealing.RowSearch.of(rows))
 
     def decode(self, genome: Ints) -> Layout:
         order, row = np.split(genome, 2)
@@ -83,7 +83,8 @@ class DealtRows(Encoding):
 
     def encode(self, layout: Layout) -> Ints:
         placed = self._problem.placement(layout)
-        return np.concatenate([np.lexsort((np.argsort(placed.order), placed.start)), placed.row])
+        by_start = np.lexsort((np.argsort(placed.order), placed.start))
+        return np.concatenate([by_start, placed.row])
 
 
 def _rows_in(layout: Layout) -> list[list[int]]:
@@ -104,17 +105,26 @@ class RowProblem(
     def __init__(
         self, instance: reading.RowInstance, options: Options, files: InstanceFiles
     ) -> None:
-        self.names, self.lengths, self.weights, stated = instance
-        self.clearance, self.spacing, self.files = options.clearance, options.row_spacing, files
-        self.count, self._has_rows = options.rows or stated or 1, bool(options.rows or stated)
+        self.names = instance.names
+        self.lengths = instance.lengths
+        self.weights = instance.weights
+        self.clearance = options.clearance
+        self.spacing = options.row_spacing
+        self.files = files
+        stated_rows = options.rows or instance.rows
+        self.count = stated_rows or 1
+        self._has_rows = bool(stated_rows)
+
         if self.count > 1:
-            self.title, self.encodings = f"Layout in {self.count} rows", ("rows",)
+            self.title = f"Layout in {self.count} rows"
+            self.encodings = ("rows",)
             self.tuning = ("row-rows",)
         elif long_rows.suits(self.weights):
             self.tuning = ("row-long",)
 
     @property
     def pitches(self) -> Floats:
+        """What each facility takes of a row: its length and one clearance."""
         return self.lengths + self.clearance
 
     def encoding(self, name: str) -> Encoding:
@@ -144,7 +154,7 @@ class RowProblem(
     def read_layout(self, file: File) -> Layout:
         if coordinates.is_table(file):
             return self._from_table(file)
-        if rows := reading.listed_rows(file, len(self.lengths), self.count):
+        if rows := layouts.listed_rows(file, len(self.lengths), self.count):
             return self.layout_of(rows)
         if self.count > 1:
             cause = "a list of 0-based lists under `rows`, or a table with a column `row`"
@@ -153,21 +163,25 @@ class RowProblem(
         return self.layout_of([layout.pop("order")]) | layout
 
     def _from_table(self, file: File) -> Layout:
-        tabled = reading.tabled_rows(file, self.count)
+        tabled = layouts.tabled_rows(file, self.count)
         entries = [entry for row in tabled for entry in row]
         found = iter(coordinates.placed_rows(entries, Names("facility", self.names)))
         layout = self.layout_of([[next(found) for _ in row] for row in tabled])
-        placed, stated = self.placement(layout), coordinates.boxes_in(entries)
+
+        starts = self.placement(layout).start
+        stated = coordinates.boxes_in(entries)
+        wall = stated[0].get("x", 0)
         packed = [
-            {"name": name, "x": x + stated[0].get("x", 0), "width": length}
-            for name, x, length in zip(self.names, placed.start, self.lengths, strict=True)
+            {"name": name, "x": start + wall, "width": length}
+            for name, start, length in zip(self.names, starts, self.lengths, strict=True)
         ]
         coordinates.warn_if_moved(file, stated, packed, "only the order counts: a row has no gaps")
         return layout
 
     def score(self, layout: Layout) -> Score:
         encoding = self.encoding(self.encodings[0])
-        score = self.score_genome(encoding, genome := encoding.encode(layout))
+        genome = encoding.encode(layout)
+        score = self.score_genome(encoding, genome)
         if "stated_cost" not in layout:
             return score
         inverse = self.score_genome(encoding, np.argsort(genome)).terms["cost"]
@@ -177,7 +191,8 @@ class RowProblem(
         return self.placement(layout).draw(self.names, self.weights)
 
     def _distance(self, placed: RowPlaces, f: Ints, g: Ints) -> Floats:
-        along, across = placed.centre[f] - placed.centre[g], placed.row[f] - placed.row[g]
+        along = placed.centre[f] - placed.centre[g]
+        across = placed.row[f] - placed.row[g]
         return np.abs(along) + self.spacing * np.abs(across)
 
     def account(self, layout: Layout) -> Account:
@@ -201,8 +216,10 @@ def load(options: Options) -> RowProblem:
     instance = reading.read_instance(files)
     problem = RowProblem(instance, options, files)
     if instance.rows:
-        other = f", not the file's {instance.rows}" * (instance.rows != problem.count)
-        files.ledger.facts.append(count(problem.count, "row") + other)
+        fact = count(problem.count, "row")
+        if instance.rows != problem.count:
+            fact += f", not the file's {instance.rows}"
+        files.ledger.facts.append(fact)
     if options.row_spacing and not (options.rows or instance.rows):
         raise InputError("problem.row_spacing: it lies between rows, so give problem.rows too")
     return problem

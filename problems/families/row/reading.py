@@ -1,4 +1,4 @@
-"""Reading the facilities of a row, and layouts of them."""
+"""Reading the facilities of a row, from tables or from a benchmark file."""
 
 from typing import NamedTuple
 
@@ -6,19 +6,16 @@ import numpy as np
 
 from operators.compiler.struct import Floats, FloatTable
 from problems.errors import count
-from problems.reading import coordinates, headings
+from problems.reading import headings
 from problems.reading.files import File, InstanceFiles
 from problems.reading.flows import read_flows
 from problems.reading.headings import Columns
 from problems.reading.instance_tables import InstanceTables, is_tabular, refuse_lone_table
-from problems.reading.layouts import open_layout
 from problems.reading.names import Names
 from problems.reading.numbers import NumberStream
-from problems.reading.permutations import not_a_permutation
-from problems.reading.tables import Entry
-from problems.schema import Schema
 
-MAX_SIZE, MAX_ROWS = 3000, 100
+MAX_SIZE = 3000
+MAX_ROWS = 100
 
 _FACILITIES = Columns(
     {"name": ("facility", "machine", "id"), "length": ("width",)},
@@ -29,10 +26,6 @@ _FACILITIES = Columns(
     },
     numbers=("length",),
 )
-_POSITION = "order|sequence|rank"
-_ROW = "row_(?:no|number)|line|side"
-_ONE_ROW = coordinates.layout_columns((), position=_POSITION, row=_ROW)
-_SEVERAL_ROWS = coordinates.layout_columns(("row",), position=_POSITION, row=_ROW)
 _TABLES = ("facilities", "flows", "unit_costs")
 
 
@@ -45,78 +38,61 @@ class RowInstance(NamedTuple):
     rows: int | None = None
 
 
-class _Listed(Schema):
-    rows: list[list[int]]
-
-
 def read_instance(files: InstanceFiles) -> RowInstance:
     if not is_tabular(files.main):
         refuse_lone_table(files.main, _TABLES)
         return _read_benchmark(files.main)
     tables = InstanceTables(files, _TABLES)
-    rows = tables.entries("facilities", _FACILITIES, most=MAX_SIZE)
-    names = Names.of("facility", rows)
-    lengths, flows = np.array([row.positive("length") for row in rows]), read_flows(tables, names)
+    entries = tables.entries("facilities", _FACILITIES, most=MAX_SIZE)
+    names = Names.of("facility", entries)
+    lengths = np.array([entry.positive("length") for entry in entries])
+    flows = read_flows(tables, names)
     return RowInstance(names.names, lengths, flows + flows.T)
 
 
-def _states_rows(stream: NumberStream) -> bool:
-    """A whole file has an even count of numbers if it does, and an odd one if not."""
-    found, (first, second, *_) = len(stream.values), (*stream.values[:2], 0)
-    return abs(2 + second + second**2 - found) < abs(1 + first + first**2 - found)
-
-
 def _read_benchmark(file: File) -> RowInstance:
+    """The file holds perhaps the number of rows, then the size, the lengths and the weights."""
     stream = NumberStream(file)
     rows = stream.size(MAX_ROWS, what="the number of rows") if _states_rows(stream) else None
     n = stream.size(MAX_SIZE, at=bool(rows))
-    head, parts = 1 + bool(rows), f"the size, {n} lengths and a matrix of {n} by {n}"
-    stream.expect(head + n + n * n, "the number of rows, " * bool(rows) + parts)
-    lengths, weights = stream.values[head : head + n], stream.values[head + n :].reshape(n, n)
-    for i in np.flatnonzero(lengths <= 0)[:1].tolist():
-        raise stream.fault(f"length {i + 1} is {lengths[i]:g}, but must be above 0", head + i)
-    upper, lower = np.triu(weights, 1), np.tril(weights, -1).T
-    if upper.any() and lower.any():  # else one triangle stands for both
-        for i, j in np.argwhere(upper != lower)[:1].tolist():
-            cause = f"the weights must be symmetric, but row {i + 1}, column {j + 1} is"
-            cause += f" {upper[i, j]:g} and row {j + 1}, column {i + 1} is {lower[i, j]:g}"
-            raise stream.fault(cause, head + n + i * n + j)
-    half = upper if upper.any() else lower
-    file.ledger.facts.append(f"{count(n, 'facility')}; total flow {half.sum():,.10g}")
-    return RowInstance([str(i) for i in range(n)], lengths, half + half.T, rows)
+    lengths_at = 2 if rows else 1
+    weights_at = lengths_at + n
+    parts = f"the size, {n} lengths and a matrix of {n} by {n}"
+    stream.expect(weights_at + n * n, f"the number of rows, {parts}" if rows else parts)
+
+    lengths = stream.values[lengths_at:weights_at]
+    for i, length in enumerate(lengths.tolist()):
+        if length <= 0:
+            raise stream.fault(f"length {i + 1} is {length:g}, but must be above 0", lengths_at + i)
+
+    triangle = _weights_by_pair(stream, weights_at, n)
+    file.ledger.facts.append(f"{count(n, 'facility')}; total flow {triangle.sum():,.10g}")
+    return RowInstance([str(i) for i in range(n)], lengths, triangle + triangle.T, rows)
 
 
-def listed_rows(file: File, size: int, most: int) -> list[list[int]] | None:
-    """The `rows` of a JSON or YAML layout, if that is what the file holds."""
-    if file.path.suffix.lower() not in (".json", ".yaml", ".yml"):
-        return None
-    document, place = open_layout(file)
-    layout = document.data
-    for key in place:
-        layout = layout[key]
-    if not (isinstance(layout, dict) and "rows" in layout):
-        return None
-    rows = document.parse(_Listed, *place).rows
-    if cause := not_a_permutation([f for row in rows for f in row], size, first=0):
-        raise document.fault(cause, *place, "rows")
-    if len(rows) > most:
-        raise document.fault(
-            f"there are {len(rows)} rows, but problem.rows is {most}", *place, "rows"
+def _states_rows(stream: NumberStream) -> bool:
+    """Whether the count of numbers is nearer to that of a file which starts with its rows."""
+    found = len(stream.values)
+    if found < 2:
+        return False
+    first, second = stream.values[:2]
+    due_with_rows = 2 + second + second**2
+    due_without = 1 + first + first**2
+    return abs(due_with_rows - found) < abs(due_without - found)
+
+
+def _weights_by_pair(stream: NumberStream, at: int, n: int) -> FloatTable:
+    """An upper triangle. In the file one triangle may stand for both, but two must agree."""
+    weights = stream.values[at:].reshape(n, n)
+    upper = np.triu(weights, 1)
+    lower = np.tril(weights, -1).T
+    if not upper.any():
+        return lower
+    if lower.any() and not np.array_equal(upper, lower):
+        i, j = np.argwhere(upper != lower)[0].tolist()
+        cause = (
+            f"the weights must be symmetric, but row {i + 1}, column {j + 1} is {upper[i, j]:g} "
+            f"and row {j + 1}, column {i + 1} is {lower[i, j]:g}"
         )
-    return rows + [[] for _ in range(most - len(rows))]
-
-
-def tabled_rows(file: File, most: int) -> list[list[Entry]]:
-    """A table's entries, by row and in order."""
-    columns = _SEVERAL_ROWS if most > 1 else _ONE_ROW
-    entries = coordinates.layout_rows(coordinates.layout_sheet(file, columns), columns)
-    if most == 1 and (found := len({entry.text("row") for entry in entries})) > 1:
-        raise entries[0].sheet.fault(f"this layout has {found} rows, so give problem.rows={found}")
-    numbers = [entry.number("row") if most > 1 else 1 for entry in entries]
-    first, rows = 0 if 0 in numbers else 1, [list[Entry]() for _ in range(most)]
-    for entry, number in zip(entries, numbers, strict=True):
-        if number % 1 or not first <= number < first + most:
-            raise entry.fault(f"row is {number:g}, but the rows are {first} to {first + most - 1}")
-        rows[int(number) - first].append(entry)
-    by = next((column for column in ("position", "x") if column in entries[0].columns), None)
-    return [coordinates.in_order(row, by) if by else row for row in rows]
+        raise stream.fault(cause, at + i * n + j)
+    return upper

@@ -9,7 +9,6 @@ negative, so most moves can be refused before all of them are known.
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -18,7 +17,7 @@ from operators.compiler.jit import inlined, kernel
 from operators.compiler.struct import Floats, FloatTable, Ints, IntTable, Struct
 
 Stretch = tuple[int, int, int]
-"""A row, and the first place of some neighbours in it, and the place after their last."""
+"""Some neighbours: their row, the place of the first, and the place after the last."""
 
 
 class Rows(Struct):
@@ -37,9 +36,8 @@ class Rows(Struct):
     balance: Floats
     rank: Ints  # by its centre
     shift: Floats  # in the move that is being priced
-    across: (
-        FloatTable  # by row first: its weighted distance in rows to all others, if it stood there
-    )
+    # By row and facility: its weighted distance in rows to all others, if it stood in that row.
+    across: FloatTable
     # Lists of facilities.
     ranked: Ints
     shifted: Ints
@@ -48,9 +46,7 @@ class Rows(Struct):
 
     @classmethod
     def of(cls, lengths: Floats, weights: FloatTable, count: int, spacing: float) -> "Rows":
-        n, scratch = len(lengths), dict[str, Any]()
-        scratch |= {name: np.zeros(n) for name in ("centre", "balance", "shift")}
-        scratch |= {k: np.zeros(n, np.int64) for k in ("row", "place", "rank", "ranked", "shifted")}
+        n = len(lengths)
         return cls(
             lengths=lengths,
             weights=weights,
@@ -59,18 +55,29 @@ class Rows(Struct):
             sizes=np.zeros(count, np.int64),
             members=np.zeros((count, n), np.int64),
             edges=np.zeros((count, n + 1)),
+            row=np.zeros(n, np.int64),
+            place=np.zeros(n, np.int64),
+            centre=np.zeros(n),
+            balance=np.zeros(n),
+            rank=np.zeros(n, np.int64),
+            shift=np.zeros(n),
             across=np.zeros((count, n)),
+            ranked=np.zeros(n, np.int64),
+            shifted=np.zeros(n, np.int64),
             spare=np.zeros((2, n), np.int64),
-            **scratch,
         )
 
 
 @inlined
 def append(rows: Rows, row: int, f: int) -> None:
+    """Put a facility at the end of a row."""
     place = rows.sizes[row]
-    rows.members[row, place], rows.row[f], rows.place[f] = f, row, place
-    rows.centre[f] = rows.edges[row, place] + rows.lengths[f] / 2
-    rows.edges[row, place + 1] = rows.edges[row, place] + rows.lengths[f]
+    start = rows.edges[row, place]
+    rows.members[row, place] = f
+    rows.row[f] = row
+    rows.place[f] = place
+    rows.centre[f] = start + rows.lengths[f] / 2
+    rows.edges[row, place + 1] = start + rows.lengths[f]
     rows.sizes[row] += 1
 
 
@@ -84,44 +91,56 @@ def _lay_out(rows: Rows, genome: Ints) -> None:
 
 @kernel
 def evaluate(rows: Rows, genome: Ints, terms: Floats) -> float:
+    """It uses `balance` and `shift` as scratch, so `prepare` must come before the next `price`."""
     _lay_out(rows, genome)
-    centre, sums, side = rows.centre, rows.balance, rows.shift
-    for f in range(len(centre)):
-        sums[f], side[f] = 0.0, rows.spacing * rows.row[f]
-    for f in range(len(centre)):
-        weights, x, y = rows.weights[f], centre[f], side[f]
+    xs = rows.centre
+    ys = rows.shift
+    sums = rows.balance
+    for f in range(len(xs)):
+        sums[f] = 0.0
+        ys[f] = rows.spacing * rows.row[f]
+
+    for f in range(len(xs)):
+        weights = rows.weights[f]
+        x, y = xs[f], ys[f]
         for g in range(f):
-            sums[g] += weights[g] * (abs(centre[g] - x) + abs(side[g] - y))
+            sums[g] += weights[g] * (abs(xs[g] - x) + abs(ys[g] - y))
+
     terms[0] = 0.0
-    for f in range(len(centre)):
+    for f in range(len(xs)):
         terms[0] += sums[f]
     return 0.0
 
 
 @kernel
-def take_up(rows: Rows, genome: Ints) -> None:
+def prepare(rows: Rows, genome: Ints) -> None:
     """Make ready to price moves from a genome."""
-    _lay_out(rows, genome)
     n = len(rows.lengths)
-    copy(genome[:n], rows.ranked)
+    _lay_out(rows, genome)
     fill(rows.shift, 0)
-    fill(rows.balance, 0)
+
+    copy(genome[:n], rows.ranked)
     for k in range(n):
         rows.rank[genome[k]] = k
+    fill(rows.balance, 0)
     for f in range(n):
         for g in range(n):
             weight = rows.weights[f, g]
             rows.balance[g] += weight if rows.rank[f] < rows.rank[g] else -weight
     _rank_again(rows)
-    for row in range(len(rows.sizes) if rows.spacing else 0):
-        fill(rows.across[row], 0)
-        for f in range(n):
-            _add_across(rows, f, row, abs(row - rows.row[f]))
+
+    if rows.spacing:
+        for row in range(len(rows.sizes)):
+            fill(rows.across[row], 0)
+            for f in range(n):
+                _add_across(rows, f, row, abs(row - rows.row[f]))
 
 
 @inlined
 def _add_across(rows: Rows, f: int, row: int, distance: int) -> None:
-    across, weights = rows.across[row], rows.weights[f]
+    """Count f as `distance` rows further from `row`."""
+    across = rows.across[row]
+    weights = rows.weights[f]
     for g in range(len(across)):
         across[g] += distance * weights[g]
 
@@ -129,65 +148,21 @@ def _add_across(rows: Rows, f: int, row: int, distance: int) -> None:
 @kernel
 def _rank_again(rows: Rows) -> None:
     """An insertion sort, in which each pair that changes sides mends its balances."""
-    ranked, centre = rows.ranked, rows.centre
+    ranked = rows.ranked
+    centre = rows.centre
     for k in range(1, len(ranked)):
-        f, at = unsigned(ranked[k]), k
+        f = unsigned(ranked[k])
+        at = k
         while at and centre[unsigned(ranked[unsigned(at - 1)])] > centre[f]:
             g = unsigned(ranked[unsigned(at - 1)])
             rows.balance[f] -= 2 * rows.weights[f, g]
             rows.balance[g] += 2 * rows.weights[f, g]
-            ranked[unsigned(at)], rows.rank[g] = g, at
+            ranked[unsigned(at)] = g
+            rows.rank[g] = at
             at -= 1
-        ranked[unsigned(at)], rows.rank[f] = f, at
+        ranked[unsigned(at)] = f
+        rows.rank[f] = at
     rows.steps += len(ranked)
-
-
-@inlined
-def _shift(rows: Rows, stretch: Stretch, by: float, count: int) -> tuple[float, int]:
-    """Note a shift after `count` others. Returns its linear price, and the new count."""
-    row, first, end = stretch
-    members, balance = rows.members[unsigned(row)], 0.0
-    for place in range(first, end if by else first):
-        f = unsigned(members[unsigned(place)])
-        rows.shift[f], rows.shifted[unsigned(count)] = by, f
-        balance += rows.balance[f]
-        count += 1
-    return by * balance, count
-
-
-@inlined
-def _passing(rows: Rows, f: int) -> float:
-    """The extras of a facility with those that shift less, or as much but leftwards."""
-    by, start, weights = rows.shift[f], rows.centre[f], rows.weights[f]
-    way, far = 1 if by > 0 else -1, abs(by)
-    total, k, end = 0.0, rows.rank[f] + way, len(rows.rank) if by > 0 else -1
-    while k != end:
-        g = unsigned(rows.ranked[unsigned(k)])
-        gap = abs(rows.centre[g] - start)
-        if gap >= 2 * far:
-            break
-        other = rows.shift[g]
-        is_ours = (abs(other) < far) | ((abs(other) == far) & (by > 0))
-        total += is_ours * weights[g] * max(far - way * other - gap, 0.0)
-        k += way
-    rows.steps += abs(k - rows.rank[f])
-    return 2 * total
-
-
-@kernel
-def _crossing(rows: Rows, a: Stretch, b: Stretch) -> float:
-    """The change in distance across rows, if two stretches change places."""
-    one, other = rows.members[a[0], a[1] : a[2]], rows.members[b[0], b[1] : b[2]]
-    total, within = 0.0, 0.0
-    for own, sign in ((one, 1.0), (other, -1.0)):
-        for f in own:
-            total += sign * (rows.across[b[0], f] - rows.across[a[0], f])
-            for g in one:
-                within += sign * rows.weights[f, g]
-            for g in other:
-                within -= sign * rows.weights[f, g]
-    rows.steps += (len(one) + len(other)) ** 2
-    return rows.spacing * (total - abs(a[0] - b[0]) * within)
 
 
 @inlined
@@ -196,25 +171,33 @@ def price(rows: Rows, a: Stretch, b: Stretch, limit: float) -> float:
 
     Either may be empty. If they are in one row, `a` comes first.
     """
-    edges = rows.edges
-    a_start, a_end = edges[unsigned(a[0]), unsigned(a[1])], edges[unsigned(a[0]), unsigned(a[2])]
-    b_start, b_end = edges[unsigned(b[0]), unsigned(b[1])], edges[unsigned(b[0]), unsigned(b[2])]
-    longer, is_one_row = (b_end - b_start) - (a_end - a_start), a[0] == b[0]
-    first, count = _shift(rows, a, b_end - a_end if is_one_row else b_start - a_start, 0)
-    second, count = _shift(rows, b, a_start - b_start, count)
-    third, count = _shift(
-        rows, (a[0], a[2], b[1] if is_one_row else rows.sizes[a[0]]), longer, count
-    )
-    fourth, count = _shift(
-        rows, (b[0], b[2], 0 if is_one_row else rows.sizes[b[0]]), -longer, count
-    )
-    total = first + second + third + fourth
-    if rows.spacing and not is_one_row:
-        total += _crossing(rows, a, b)
+    a_row, _, a_stop = a
+    b_row, b_first, b_stop = b
+    a_start, a_end = _edges(rows, a)
+    b_start, b_end = _edges(rows, b)
+    longer = (b_end - b_start) - (a_end - a_start)
+    if a_row == b_row:  # only those between the two make way
+        a_shift = b_end - a_end
+        after_a = (a_row, a_stop, b_first)
+        after_b = (b_row, b_stop, b_stop)
+    else:
+        a_shift = b_start - a_start
+        after_a = (a_row, a_stop, rows.sizes[a_row])
+        after_b = (b_row, b_stop, rows.sizes[b_row])
+
+    of_a, count = _shift(rows, a, a_shift, 0)
+    of_b, count = _shift(rows, b, a_start - b_start, count)
+    of_after_a, count = _shift(rows, after_a, longer, count)
+    of_after_b, count = _shift(rows, after_b, -longer, count)
+    total = of_a + of_b + of_after_a + of_after_b
+    if rows.spacing and a_row != b_row:
+        total += _price_across(rows, a, b)
+
     for k in range(count):
         if total > limit + rows.patience:
             break
         total += _passing(rows, unsigned(rows.shifted[unsigned(k)]))
+
     for k in range(count):
         rows.shift[unsigned(rows.shifted[unsigned(k)])] = 0
     rows.steps += count
@@ -222,27 +205,106 @@ def price(rows: Rows, a: Stretch, b: Stretch, limit: float) -> float:
 
 
 @inlined
-def _append_all(rows: Rows, row: int, facilities: Ints) -> None:
-    for f in facilities:
-        append(rows, row, f)
+def _edges(rows: Rows, stretch: Stretch) -> tuple[float, float]:
+    """How far from the wall a stretch starts and ends."""
+    row, first, stop = stretch
+    return rows.edges[unsigned(row), unsigned(first)], rows.edges[unsigned(row), unsigned(stop)]
+
+
+@inlined
+def _shift(rows: Rows, stretch: Stretch, by: float, count: int) -> tuple[float, int]:
+    """List a stretch as shifted, after `count` others. Returns its linear price and the count."""
+    row, first, stop = stretch
+    members = rows.members[unsigned(row)]
+    balance = 0.0
+    if by:
+        for place in range(first, stop):
+            f = unsigned(members[unsigned(place)])
+            rows.shift[f] = by
+            rows.shifted[unsigned(count)] = f
+            balance += rows.balance[f]
+            count += 1
+    return by * balance, count
+
+
+@inlined
+def _passing(rows: Rows, f: int) -> float:
+    """The extras of a facility with those that shift less, or as much but leftwards."""
+    by = rows.shift[f]
+    start = rows.centre[f]
+    weights = rows.weights[f]
+    distance = abs(by)
+    way = 1 if by > 0 else -1
+    end = len(rows.rank) if by > 0 else -1
+
+    total = 0.0
+    k = rows.rank[f] + way
+    while k != end:
+        g = unsigned(rows.ranked[unsigned(k)])
+        gap = abs(rows.centre[g] - start)
+        if gap >= 2 * distance:
+            break
+        other = rows.shift[g]
+        # The flag is a factor, since a branch on it would often be mispredicted.
+        counts_here = (abs(other) < distance) | ((abs(other) == distance) & (by > 0))
+        total += counts_here * weights[g] * max(distance - way * other - gap, 0.0)
+        k += way
+    rows.steps += abs(k - rows.rank[f])
+    return 2 * total
+
+
+@kernel
+def _price_across(rows: Rows, a: Stretch, b: Stretch) -> float:
+    """The change in the cost across rows, if two stretches change places."""
+    a_row, a_first, a_stop = a
+    b_row, b_first, b_stop = b
+    in_a = rows.members[a_row, a_first:a_stop]
+    in_b = rows.members[b_row, b_first:b_stop]
+    total = 0.0
+    within = 0.0  # corrects the pairs of which both move
+    for moving, sign in ((in_a, 1.0), (in_b, -1.0)):
+        for f in moving:
+            total += sign * (rows.across[b_row, f] - rows.across[a_row, f])
+            for g in in_a:
+                within += sign * rows.weights[f, g]
+            for g in in_b:
+                within -= sign * rows.weights[f, g]
+    rows.steps += (len(in_a) + len(in_b)) ** 2
+    return rows.spacing * (total - abs(a_row - b_row) * within)
 
 
 @kernel
 def exchange(rows: Rows, a: Stretch, b: Stretch) -> None:
     """Make the move that `price` prices."""
-    one, other = rows.spare[0, : rows.sizes[a[0]]], rows.spare[1, : rows.sizes[b[0]]]
-    copy(rows.members[a[0], : len(one)], one)
-    copy(rows.members[b[0], : len(other)], other)
-    rows.sizes[b[0]], rows.sizes[a[0]] = b[1], a[1]
-    _append_all(rows, a[0], other[b[1] : b[2]])
-    _append_all(rows, a[0], one[a[2] : b[1] if a[0] == b[0] else len(one)])
-    _append_all(rows, b[0], one[a[1] : a[2]])
-    _append_all(rows, b[0], other[b[2] :])
+    a_row, a_first, a_stop = a
+    b_row, b_first, b_stop = b
+    old_a_row = rows.spare[0, : rows.sizes[a_row]]
+    old_b_row = rows.spare[1, : rows.sizes[b_row]]
+    copy(rows.members[a_row, : len(old_a_row)], old_a_row)
+    copy(rows.members[b_row, : len(old_b_row)], old_b_row)
+    in_a = old_a_row[a_first:a_stop]
+    in_b = old_b_row[b_first:b_stop]
+    after_a_stop = b_first if a_row == b_row else len(old_a_row)
+
+    rows.sizes[b_row] = b_first
+    rows.sizes[a_row] = a_first  # last, since in one row `a` comes first
+    _append_all(rows, a_row, in_b)
+    _append_all(rows, a_row, old_a_row[a_stop:after_a_stop])
+    _append_all(rows, b_row, in_a)
+    _append_all(rows, b_row, old_b_row[b_stop:])
     _rank_again(rows)
-    for row in range(len(rows.sizes) if rows.spacing and a[0] != b[0] else 0):
-        further = abs(row - b[0]) - abs(row - a[0])
-        for f in one[a[1] : a[2]]:
-            _add_across(rows, f, row, further)
-        for f in other[b[1] : b[2]]:
-            _add_across(rows, f, row, -further)
-        rows.steps += (a[2] - a[1] + b[2] - b[1]) * len(rows.rank) // 4
+
+    if rows.spacing and a_row != b_row:
+        for row in range(len(rows.sizes)):
+            further = abs(row - b_row) - abs(row - a_row)
+            for f in in_a:
+                _add_across(rows, f, row, further)
+            for f in in_b:
+                _add_across(rows, f, row, -further)
+            rows.steps += (a_stop - a_first + b_stop - b_first) * len(rows.rank) // 4
+
+
+@inlined
+def _append_all(rows: Rows, row: int, facilities: Ints) -> None:
+    for f in facilities:
+        append(rows, row, f)

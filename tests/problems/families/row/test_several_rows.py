@@ -56,7 +56,7 @@ def test_costs_and_the_prices_of_moves_are_the_plain_ones(
     cost = plain_cost(lengths, weights, rows, clearance, spacing)
     assert problem.score({"rows": rows}).terms["cost"] == pytest.approx(cost)
     state = several.Rows.of(problem.pitches, problem.weights, count, float(spacing))
-    several.take_up(state, genome)
+    several.prepare(state, genome)
     for _ in range(25):
         a, b = rng.integers(count, size=2).tolist()
         ends = [sorted(rng.integers(len(rows[r]) + 1, size=2).tolist()) for r in (a, b)]
@@ -131,6 +131,7 @@ def test_a_layout_is_read_as_lists_or_as_a_table(islands, refused):
             SMALL[:-3],
             "the number of rows, the size, 3 lengths .* make 14 numbers, but the file has 13",
         ),
+        ("2", "the size, 2 lengths .* make 7 numbers, but the file has 1"),
         ("0" + SMALL[1:], "line 1: the number of rows must be a whole number"),
         (SMALL.replace("2 4 6", "2 0 6"), "line 3: length 2 is 0"),
     ],
