@@ -9,7 +9,8 @@ import numpy as np
 from operators.compiler.struct import Floats, Ints, IntTable, Struct
 from problems.families.qap.cost import Matrix
 
-START, SIZE = range(2)
+START, SIZE = range(2)  # the columns of `spans`
+SMALLEST = 2  # things in a block
 _STANDING_OUT = 1.5  # a block is this many times further from all else than its parts are apart
 _LARGEST_SHARE = 1 / 3  # of all things, that one block may hold
 _EXACT_BITS = 18  # sums of products of such numbers are exact, in whatever order they are added
@@ -23,8 +24,8 @@ class Blocks(Struct):
 
     @classmethod
     def of(cls, matrix: Matrix) -> "Blocks":
-        order, links = _single_linkage(_unlikeness(matrix))
-        spans = sorted(_clear_groups(links), key=lambda span: span[::-1])
+        order, links = _single_linkage(_dissimilarity(matrix))
+        spans = sorted(_clear_groups(links), key=lambda span: (span[SIZE], span[START]))
         return cls(order=order, spans=np.array(spans, np.int64).reshape(-1, 2))
 
     @property
@@ -33,7 +34,7 @@ class Blocks(Struct):
         return len({at for start, size in self.spans.tolist() for at in range(start, start + size)})
 
 
-def _unlikeness(matrix: Matrix) -> Matrix:
+def _dissimilarity(matrix: Matrix) -> Matrix:
     """The distance between each two rows, leaving out what the two have with each other."""
     rows = matrix + matrix.T
     np.fill_diagonal(rows, 0)
@@ -46,22 +47,28 @@ def _unlikeness(matrix: Matrix) -> Matrix:
 def _single_linkage(apart: Matrix) -> tuple[Ints, Floats]:
     """The order of Prim's algorithm, in which every cluster is a stretch, and each thing's link."""
     n = len(apart)
-    order, links = np.zeros(n, np.int64), np.zeros(n)
-    nearest, waiting = np.full(n, np.inf), np.ones(n, bool)
+    order = np.zeros(n, np.int64)
+    links = np.zeros(n)
+    nearest = np.full(n, np.inf)
+    waiting = np.ones(n, bool)
     for step in range(n):
-        order[step] = chosen = np.argmin(nearest)
-        links[step], waiting[chosen] = nearest[chosen], False
+        chosen = np.argmin(nearest)
+        order[step] = chosen
+        links[step] = nearest[chosen]
+        waiting[chosen] = False
         nearest = np.where(waiting, np.minimum(nearest, apart[chosen]), np.inf)
     return order, links
 
 
 def _clear_groups(links: Floats) -> list[tuple[int, int]]:
     """The start and size of each stretch whose links are all well below those at its two ends."""
-    links, found = np.append(links, np.inf), list[tuple[int, int]]()
-    most = int(_LARGEST_SHARE * (len(links) - 1))
-    for start in range(len(links) - 2):
+    n = len(links)
+    most = int(_LARGEST_SHARE * n)
+    links = np.append(links, np.inf)
+    found = []
+    for start in range(n - 1):
         following = links[start + 1 : start + most + 1]
         widest = np.maximum.accumulate(following[:-1])
         clear = _STANDING_OUT * widest < np.minimum(links[start], following[1:])
-        found += [(start, size) for size in (np.flatnonzero(clear) + 2).tolist()]
+        found += [(start, size) for size in (np.flatnonzero(clear) + SMALLEST).tolist()]
     return found

@@ -1,15 +1,15 @@
 """The cost of an assignment p: the sum of A[i, j] * B[p[i], p[j]]."""
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from operators.compiler.arrays import unsigned
 from operators.compiler.jit import kernel
 from operators.compiler.struct import Floats, Ints, NumberTable, Struct
 
 Matrix = NDArray[np.float64]
+
+_MOST_EXACT_SUM = 2**62
 
 
 class Costs(Struct):
@@ -26,12 +26,17 @@ class Costs(Struct):
             a = folded(a)
         elif is_symmetric(a):
             b = folded(b)
-        dtype: Any = np.float64
-        if is_whole(a) and is_whole(b) and (np.abs(a).sum() + 1) * (np.abs(b).max() + 1) < 2**62:
-            dtype = np.int32 if max(np.abs(a).max(), np.abs(b).max()) < 2**31 else np.int64
-        return cls(
-            a=a.astype(dtype), b=b.astype(dtype), triangle=is_symmetric(a) and is_symmetric(b)
-        )
+        dtype = _narrowest_type(a, b)
+        triangle = is_symmetric(a) and is_symmetric(b)
+        return cls(a=a.astype(dtype), b=b.astype(dtype), triangle=triangle)
+
+
+def _narrowest_type(a: Matrix, b: Matrix) -> DTypeLike:
+    largest_sum = (np.abs(a).sum() + 1) * (np.abs(b).max() + 1)
+    if not (is_whole(a) and is_whole(b) and largest_sum < _MOST_EXACT_SUM):
+        return np.float64
+    largest_entry = max(np.abs(a).max(), np.abs(b).max())
+    return np.int32 if largest_entry <= np.iinfo(np.int32).max else np.int64
 
 
 def is_symmetric(matrix: Matrix) -> bool:
@@ -50,10 +55,11 @@ def folded(matrix: Matrix) -> Matrix:
 @kernel
 def evaluate(costs: Costs, p: Ints, terms: Floats) -> float:
     a, b = costs.a, costs.b
-    total = a[0, 0] * 0
+    total = a[0, 0] * 0  # a zero of the matrices' kind, whole or not
     for i in range(len(p)):
-        from_i, from_pi = a[i], b[unsigned(p[i])]
+        flows = a[i]
+        distances = b[unsigned(p[i])]
         for j in range(i + 1 if costs.triangle else len(p)):
-            total += from_i[j] * from_pi[unsigned(p[j])]
+            total += flows[j] * distances[unsigned(p[j])]
     terms[0] = total
     return 0.0

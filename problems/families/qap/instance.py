@@ -15,6 +15,7 @@ from problems.reading.numbers import NumberStream
 from problems.reading.tables import Entry
 
 MAX_SIZE = 3000
+_LONGEST_HEADER = 3  # numbers; a longer first line holds the start of a matrix
 
 _TABLES = ("facilities", "flows", "places", "unit_costs", "distances")
 FACILITY = f"{headings.MACHINE}|{headings.DEPARTMENT}"
@@ -49,18 +50,22 @@ def read_instance(files: InstanceFiles) -> Instance:
     if not is_tabular(files.main):
         refuse_lone_table(files.main, _TABLES)
         return _read_qaplib(files.main)
+
     tables = InstanceTables(files, _TABLES)
     facility_rows = tables.entries("facilities", _FACILITIES, most=MAX_SIZE)
     facilities = Names.of("facility", facility_rows)
-    rows = tables.entries("places", _PLACES, least=len(facilities), most=MAX_SIZE)
-    places, points = Names.of("place", rows), None
-    if not tables.has("distances") or all(row.has("x") for row in rows):
-        points = np.array([(row.number("x"), row.number("y")) for row in rows])
+    place_rows = tables.entries("places", _PLACES, least=len(facilities), most=MAX_SIZE)
+    places = Names.of("place", place_rows)
+
+    points = None
+    if not tables.has("distances") or all(row.has("x") for row in place_rows):
+        points = np.array([(row.number("x"), row.number("y")) for row in place_rows])
     if points is None or tables.has("distances"):
         distances = read_distances(tables, places)
     else:
         distances = np.abs(points[:, None] - points).sum(axis=2)
         files.ledger.facts.append("distances are rectilinear, from the places' x and y")
+
     flows = np.pad(read_flows(tables, facilities), (0, len(places) - len(facilities)))
     pins = _pins(facility_rows, places)
     return Instance(flows, distances, tuple(facilities.names), tuple(places.names), points, pins)
@@ -80,11 +85,11 @@ def _read_qaplib(file: File) -> Instance:
     """Some files add their best cost to the first line, and some end with it."""
     stream = NumberStream(file)
     n = stream.size(MAX_SIZE)
-    header = stream.on_first_line if stream.on_first_line <= 3 else 1
-    header = 1 if n == 1 and len(stream.values) == 3 else header
+    header = _header_length(stream, n)
     end = header + 2 * n * n
     has_footer = len(stream.values) == end + 1 and stream.on_last_line == 1
     stream.expect(end + has_footer, f"the first line and two matrices of {n} by {n}")
+
     a, b = stream.values[header:end].reshape(2, n, n)
     file.ledger.facts.append(
         f"two matrices of {n} by {n}, of sums {a.sum():,.10g} and {b.sum():,.10g}"
@@ -94,3 +99,11 @@ def _read_qaplib(file: File) -> Instance:
             f"the last number, {stream.values[-1]:.15g}, is the stated optimum"
         )
     return Instance(a, b)
+
+
+def _header_length(stream: NumberStream, n: int) -> int:
+    """How many numbers come before the matrices."""
+    is_bare_single = n == 1 and len(stream.values) == 3  # the size, and two matrices of one entry
+    if is_bare_single or stream.on_first_line > _LONGEST_HEADER:
+        return 1
+    return stream.on_first_line

@@ -19,47 +19,57 @@ def read_table(instance: Instance, file: File) -> Layout:
     facilities = Names("facility", instance.facilities or numbers)
     places = Names("place", instance.places or numbers)
     rows = coordinates.layout_rows(coordinates.layout_sheet(file, _COLUMNS), _COLUMNS)
-    locate, written = coordinates.places_of(rows), [str(row.text("name")) for row in rows]
-    listed = written if instance.facilities else [name.partition("→")[0] for name in written]
-    given = facilities.each_once(listed, locate, instance.pins)
-    staying = {
-        facility: place for facility, place in instance.pins.items() if facility not in given
-    }
-    wanted = [
-        *(places.names[place] for place in staying.values()),
-        *(_place_in(r, instance) for r in rows),
-    ]
-    taken = places.distinct(wanted, lambda at: locate(None if at is None else at - len(staying)))
-    assignment = dict(zip([*staying, *given], taken, strict=True))
+    locate = coordinates.places_of(rows)
+
+    names = [str(row.text("name")) for row in rows]
+    if not instance.facilities:  # a drawing's names, such as 3→7
+        names = [name.partition("→")[0] for name in names]
+    listed = facilities.each_once(names, locate, instance.pins)
+    unlisted = [facility for facility in instance.pins if facility not in listed]
+
+    wanted = [places.names[instance.pins[facility]] for facility in unlisted]
+    wanted += [_place_in(row, instance) for row in rows]
+    taken = places.distinct(wanted, lambda at: locate(None if at is None else at - len(unlisted)))
+    assignment = dict(zip([*unlisted, *listed], taken, strict=True))
+
     if instance.points is not None:
-        _warn_if_moved(file, rows, instance.points[taken[len(staying) :]])
-    elif rows[0].use:  # the drawing's estimates
+        _warn_if_moved(file, rows, instance.points[taken[len(unlisted) :]])
+    elif rows[0].use:  # any coordinates are only a drawing's estimates
         rows[0].use.needless.update(coordinates.BOX)
+
     spare = sorted(set(range(len(places))) - set(taken))
     return {"permutation": [assignment[i] for i in range(len(facilities))] + spare}
 
 
-def _centre(row: Entry) -> list[float]:
-    sides = (("x", "width"), ("y", "height"))
-    return [row.number(at) + (row.number(side) / 2 if row.has(side) else 0) for at, side in sides]
+def _centre(row: Entry) -> tuple[float, float]:
+    return _middle(row, "x", "width"), _middle(row, "y", "height")
+
+
+def _middle(row: Entry, axis: str, side: str) -> float:
+    return row.number(axis) + (row.number(side) / 2 if row.has(side) else 0)
 
 
 def _place_in(row: Entry, instance: Instance) -> str:
+    """The name of the place that a row gives: in a column, by coordinates, or as it is drawn."""
     if row.has("place"):
         return str(row.text("place"))
     if instance.points is not None and row.has("x"):
-        for index in np.flatnonzero(np.isclose(instance.points, _centre(row)).all(axis=1))[:1]:
-            return instance.places[index]
-        raise row.fault("no place lies at this x and y; give a place column")
+        matches = np.flatnonzero(np.isclose(instance.points, _centre(row)).all(axis=1))
+        if not len(matches):
+            raise row.fault("no place lies at this x and y; give a place column")
+        return instance.places[matches[0]]
     if written := row.text("label") or row.text("name").partition("→")[2]:
         return str(written)
     raise row.fault("this facility has no place; give a place column")
 
 
 def _warn_if_moved(file: File, rows: list[Entry], points: NDArray[np.float64]) -> None:
-    stated, actual = [], []
+    stated = []
+    actual = []
     for row, (x, y) in zip(rows, points.tolist(), strict=True):
-        actual.append({"name": str(row.text("name")), "x": x, "y": y})
+        name = str(row.text("name"))
+        actual.append({"name": name, "x": x, "y": y})
         if row.has("x"):
-            stated.append(actual[-1] | dict(zip("xy", _centre(row), strict=True)))
+            stated_x, stated_y = _centre(row)
+            stated.append({"name": name, "x": stated_x, "y": stated_y})
     coordinates.warn_if_moved(file, stated, actual, "each facility stands at its `place`")

@@ -4,7 +4,6 @@ import math
 from collections.abc import Hashable
 
 import numpy as np
-from numpy.typing import NDArray
 
 from operators.compiler.struct import Ints
 from problems.contract.account import Account, Flows, Rule, neighbours
@@ -24,26 +23,73 @@ from problems.drawing.shapes import (
 )
 from problems.families.qap.cost import Matrix
 from problems.families.qap.instance import Instance
+from problems.families.qap.scaling import grid_points
 
-_SIDE = 0.56
-_MANY_PLACES = 400  # beyond this, the exact methods below would take longer than a short search
-_POWER_STEPS, _PIECES = 30, 12
-
-
-def _places(instance: Instance, p: Ints) -> tuple[list[Point], float]:
-    """The middle of each facility's box, and the least step between two."""
-    if instance.points is None:
-        points, step = _on_a_grid(_flattened(_matrices(instance, p)[1])).astype(float), 1.0
-    else:
-        points = instance.points[p]
-        gaps = np.abs(points[:, None] - points).max(axis=2)
-        step = float(gaps[gaps > 0].min()) if gaps.any() else 1.0
-    return [(x, y) for x, y in points.tolist()], step
+# Lengths, in steps between places.
+_BOX_WIDTH = 0.56
+_LONGEST_STRAIGHT = 1.5
+_BOW = 1.7  # four times the height of a curve
+_PIECES = 12  # of a curve
+_MOST_FLOWS = 60
+_THINNEST_FLOW = 0.1
 
 
-def _matrices(instance: Instance, p: Ints) -> tuple[Matrix, Matrix]:
-    """The flows and the distances. In QAPLIB, the fuller matrix holds the distances."""
-    a, b = instance.a, instance.b[np.ix_(p, p)]
+def draw(instance: Instance, p: Ints) -> Drawing:
+    """Each box is a facility at its place. The boxes' sizes mean nothing."""
+    chart, _ = _flows_and_distances(instance, p)
+    centres, step = _centres(instance, p)
+    names = _names(instance, p)
+    drawing = Drawing(to_scale=False)
+
+    for i, j, share in reversed(main_flows(chart, most=min(2 * len(p), _MOST_FLOWS))):
+        points = _bowed(centres[i], centres[j], step)
+        line = Line(points, FLOWS, max(share, _THINNEST_FLOW), ends=(names[i], names[j]))
+        drawing.shapes.append(line)
+
+    width = _BOX_WIDTH * step
+    for i, (x, y) in enumerate(centres):
+        box = rectangle(x - width / 2, y - width / 3, width, width / 1.5)
+        if not instance.facilities:
+            area = Area(box, BLOCKS, PLAIN_FILL, names[i], details={"place": int(p[i])})
+        elif i < len(instance.facilities):
+            style, fill = (FIXED, FIXED_FILL) if i in instance.pins else (BLOCKS, PLAIN_FILL)
+            place = instance.places[p[i]]
+            area = Area(box, style, fill, names[i], place, details={"place": place})
+        else:  # a spare place
+            area = Area(box, OUTLINE)
+        drawing.shapes.append(area)
+    return drawing
+
+
+def account(instance: Instance, p: Ints) -> Account:
+    chart, distances = _flows_and_distances(instance, p)
+    centres, step = _centres(instance, p)
+    names = _names(instance, p)
+    flows = Flows.of(
+        "cost",
+        chart,
+        lambda source, target: distances[source, target],
+        lambda source, target: _bowed(centres[source], centres[target], step),
+        both_ways=np.array_equal(distances, distances.T) and not chart.diagonal().any(),
+    )
+    rules = [
+        Rule(f"{names[facility]} is at {instance.places[place]}", p[facility] == place)
+        for facility, place in instance.pins.items()
+    ]
+    return Account(names, "facility", [flows], rules=rules)
+
+
+def traits(instance: Instance, p: Ints) -> set[Hashable]:
+    """The neighbours among the things that flow, which in some of QAPLIB are those of matrix B."""
+    flows, distances = _flows_and_distances(instance, p)
+    things = range(len(instance.facilities) or len(p)) if flows is instance.a else p.tolist()
+    return neighbours(things, distances[: len(things), : len(things)])
+
+
+def _flows_and_distances(instance: Instance, p: Ints) -> tuple[Matrix, Matrix]:
+    """Both by facility. In QAPLIB, the fuller matrix holds the distances."""
+    a = instance.a
+    b = instance.b[np.ix_(p, p)]
     swapped = not instance.facilities and np.count_nonzero(a) > np.count_nonzero(b)
     return (b, a) if swapped else (a, b)
 
@@ -52,95 +98,31 @@ def _names(instance: Instance, p: Ints) -> list[str]:
     return list(instance.facilities) or [f"{i}→{place}" for i, place in enumerate(p.tolist())]
 
 
-def traits(instance: Instance, p: Ints) -> set[Hashable]:
-    """In terms of the things that flow, which in some of QAPLIB are the second matrix's."""
-    flows, distances = _matrices(instance, p)
-    things = range(len(instance.facilities) or len(p)) if flows is instance.a else p.tolist()
-    return neighbours(things, distances[: len(things), : len(things)])
+def _centres(instance: Instance, p: Ints) -> tuple[list[Point], float]:
+    """The middle of each facility's box, and the least step between two."""
+    if instance.points is None:
+        _, distances = _flows_and_distances(instance, p)
+        points = grid_points(distances).astype(float)
+        step = 1.0
+    else:
+        points = instance.points[p]
+        gaps = np.abs(points[:, None] - points).max(axis=2)
+        step = float(gaps[gaps > 0].min()) if gaps.any() else 1.0
+    return [(x, y) for x, y in points.tolist()], step
 
 
-def account(instance: Instance, p: Ints) -> Account:
-    (chart, distances), (centres, step) = _matrices(instance, p), _places(instance, p)
-    names, places = _names(instance, p), instance.places
-    flows = Flows.of(
-        "cost",
-        chart,
-        lambda source, target: distances[source, target],
-        lambda source, target: _bowed(centres[source], centres[target], step),
-        both_ways=np.array_equal(distances, distances.T) and not chart.diagonal().any(),
-    )
-    rules = [Rule(f"{names[i]} is at {places[k]}", p[i] == k) for i, k in instance.pins.items()]
-    return Account(names, "facility", [flows], rules=rules)
-
-
-def draw(instance: Instance, p: Ints) -> Drawing:
-    """Each box is a facility at its place. The boxes' sizes mean nothing."""
-    (centres, step), names = _places(instance, p), _names(instance, p)
-    side, drawing = _SIDE * step, Drawing(to_scale=False)
-    for i, j, share in reversed(main_flows(_matrices(instance, p)[0], most=min(2 * len(p), 60))):
-        points = _bowed(centres[i], centres[j], step)
-        drawing.shapes.append(Line(points, FLOWS, max(share, 0.1), ends=(names[i], names[j])))
-    for i, (x, y) in enumerate(centres):
-        box = rectangle(x - side / 2, y - side / 3, side, side / 1.5)
-        if not instance.facilities:
-            drawing.shapes.append(
-                Area(box, BLOCKS, PLAIN_FILL, names[i], details={"place": int(p[i])})
-            )
-        elif i < len(instance.facilities):
-            look = (FIXED, FIXED_FILL) if i in instance.pins else (BLOCKS, PLAIN_FILL)
-            name, place = instance.facilities[i], instance.places[p[i]]
-            drawing.shapes.append(Area(box, *look, name, place, details={"place": place}))
-        else:
-            drawing.shapes.append(Area(box, OUTLINE))
-    return drawing
-
-
-def _flattened(distances: Matrix) -> NDArray[np.float64]:
-    """Points in the plane with about these distances: classical multidimensional scaling."""
-    squared = ((distances + distances.T) / (np.abs(distances).max() or 1)) ** 2
-    np.fill_diagonal(squared, 0)
-    centred = squared - squared.mean(0) - squared.mean(1)[:, None] + squared.mean()
-    values, vectors = _eigenpairs(-centred)
-    points = vectors[:, :-3:-1] * np.sqrt(np.maximum(values[:-3:-1], 1e-12))
-    return np.pad(points, ((0, 0), (0, 2 - points.shape[1])))
-
-
-def _eigenpairs(matrix: NDArray[np.float64]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """In rising order. Of a large matrix, only the dominant ones, by subspace iteration."""
-    if len(matrix) <= _MANY_PLACES:
-        return np.linalg.eigh(matrix)
-    basis = matrix[:, :: len(matrix) // 6]
-    for _ in range(_POWER_STEPS):
-        basis = np.linalg.qr(matrix @ basis)[0]
-    values, vectors = np.linalg.eigh(basis.T @ matrix @ basis)
-    return values, basis @ vectors
-
-
-def _on_a_grid(points: NDArray[np.float64]) -> NDArray[np.int64]:
-    """Move each point to its own node of a grid, so that no two boxes overlap."""
-    from scipy.optimize import linear_sum_assignment
-
-    spread = np.ptp(points, axis=0) + 1e-9
-    rows = max(round(math.sqrt(len(points) * min(spread[1] / spread[0], 1))), 1)
-    if len(points) > _MANY_PLACES:  # deal them into columns by x, and sort each column by y
-        columns = np.argsort(np.argsort(points[:, 0])) // rows
-        return np.column_stack(np.divmod(np.argsort(np.lexsort((points[:, 1], columns))), rows))
-    size = np.array([math.ceil(len(points) / rows), rows])
-    nodes = np.indices(size.tolist()).reshape(2, -1).T
-    scaled = (points - points.min(0)) / spread * (size - 1)
-    return nodes[linear_sum_assignment(((scaled[:, None] - nodes) ** 2).sum(axis=2))[1]]
-
-
-def _bowed(
-    start: tuple[float, float], end: tuple[float, float], step: float
-) -> list[tuple[float, float]]:
+def _bowed(start: Point, end: Point, step: float) -> list[Point]:
     """A line that curves clear of the boxes between its ends."""
-    dx, dy = end[0] - start[0], end[1] - start[1]
+    x, y = start
+    dx, dy = end[0] - x, end[1] - y
     length = math.hypot(dx, dy)
-    if length < 1.5 * step:
+    if length < _LONGEST_STRAIGHT * step:
         return [start, end]
-    bow = 1.7 * step / length
-    return [
-        (start[0] + t * dx - bow * t * (1 - t) * dy, start[1] + t * dy + bow * t * (1 - t) * dx)
-        for t in (k / _PIECES for k in range(_PIECES + 1))
-    ]
+
+    bow = _BOW * step / length
+    points = []
+    for piece in range(_PIECES + 1):
+        along = piece / _PIECES
+        aside = bow * along * (1 - along)
+        points.append((x + along * dx - aside * dy, y + along * dy + aside * dx))
+    return points

@@ -21,10 +21,11 @@ class Pins(Struct):
     def of(cls, size: int, fixed: Mapping[int, int]) -> "Pins":
         assignment = np.zeros(size, np.int64)
         assignment[list(fixed)] = list(fixed.values())
-        facilities, places = (
-            np.setdiff1d(range(size), [*used]) for used in (fixed, fixed.values())
+        return cls(
+            facilities=np.setdiff1d(range(size), list(fixed)),
+            places=np.setdiff1d(range(size), list(fixed.values())),
+            assignment=assignment,
         )
-        return cls(facilities=facilities, places=places, assignment=assignment)
 
     def genome_for(self, assignment: Ints) -> Ints:
         """Facilities that stand where a fixed one belongs take the places that are left."""
@@ -41,6 +42,7 @@ class PinnedCosts(Struct):
 
 @kernel
 def assign(pins: Pins, genome: Ints) -> None:
+    """Write a genome into `pins.assignment`."""
     for i, facility in enumerate(pins.facilities):
         pins.assignment[facility] = pins.places[genome[i]]
 

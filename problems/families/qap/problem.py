@@ -40,7 +40,8 @@ class Assignment(Encoding):
     """
 
     def __init__(self, instance: Instance) -> None:
-        self._instance, self.pins = instance, pins.Pins.of(len(instance.a), instance.pins)
+        self._instance = instance
+        self.pins = pins.Pins.of(len(instance.a), instance.pins)
         n = len(self.pins.facilities)
         self.segments = (Permutation("permutation", n, crossover="uniform", mutation="swap"),)
 
@@ -55,16 +56,17 @@ class Assignment(Encoding):
     def improve(self) -> Improve | None:  # type: ignore[override]
         if not len(self.pins.facilities):
             return None
-        return Improve(tabu.search, self._tabu)
+        return Improve(tabu.improve, self._tabu_search)
 
     @cached_property
-    def _tabu(self) -> tabu.Tabu:
-        return tabu.Tabu.on(Moves.of(self._instance.a, self._instance.b, self._instance.pins))
+    def _tabu_search(self) -> tabu.TabuSearch:
+        instance = self._instance
+        return tabu.TabuSearch.on(Moves.of(instance.a, instance.b, instance.pins))
 
     def structured_operators(self) -> Operators:
         if not len(self.pins.facilities):
             return self.plain_operators()
-        return structure.operators_for(self._tabu)
+        return structure.operators_for(self._tabu_search)
 
     def decode(self, genome: Ints) -> Layout:
         pins.assign(self.pins, genome)
@@ -91,7 +93,10 @@ class QapProblem(
     goes_by_position = True
 
     def __init__(self, instance: Instance, files: InstanceFiles) -> None:
-        self.instance, self.a, self.b, self.files = instance, instance.a, instance.b, files
+        self.instance = instance
+        self.a = instance.a
+        self.b = instance.b
+        self.files = files
         self.needs_search = len(instance.pins) < len(instance.a)
 
     def encoding(self, name: str) -> Encoding:
@@ -115,11 +120,11 @@ class QapProblem(
     def score(self, layout: Layout) -> Score:
         costs = Costs.of(self.a, self.b)
         p = np.array(layout["permutation"])
-        found = np.zeros((2, 1))
-        evaluate(costs, p, found[0])
-        evaluate(costs, np.argsort(p), found[1])
-        cost, inverse = found.ravel().tolist()
-        names, places = self.instance.facilities, self.instance.places
+        cost = _cost(costs, p)
+        inverse = _cost(costs, np.argsort(p))
+
+        names = self.instance.facilities
+        places = self.instance.places
         broken = tuple(
             f"{names[facility]} is at {places[p[facility]]}, but is fixed at {places[place]}"
             for facility, place in self.instance.pins.items()
@@ -135,6 +140,12 @@ class QapProblem(
 
     def traits(self, layout: Layout) -> set[Hashable]:
         return picture.traits(self.instance, np.array(layout["permutation"]))
+
+
+def _cost(costs: Costs, p: Ints) -> float:
+    terms = np.zeros(1)
+    evaluate(costs, p, terms)
+    return float(terms[0])
 
 
 def load(options: Options) -> QapProblem:

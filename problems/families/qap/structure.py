@@ -1,27 +1,38 @@
 """Choosing the operators that suit an instance's structure. They are read from its matrices."""
 
 from operators.interfaces import Improve, Operators, Recombine
-from problems.families.qap import block_search, growth, inheritance, tabu
+from problems.families.qap import block_crossover, block_search, growth, tabu
 from problems.families.qap.blocks import Blocks
 
 _FEWEST = 40  # facilities; with fewer, tabu search alone is as quick
 _MOST = 1024  # finding blocks takes cubic time
 
 
-def operators_for(whole: tabu.Tabu) -> Operators:
-    moves, n = whole.moves, len(whole.moves.alone)
-    plain = Operators(improve=Improve(tabu.search, whole))
-    if not _FEWEST <= n <= _MOST:
+def operators_for(whole: tabu.TabuSearch) -> Operators:
+    """Growth for sparse flows, block operators for blocks, and otherwise plain tabu search."""
+    plain = Operators(improve=Improve(tabu.improve, whole))
+    if not _FEWEST <= whole.moves.size <= _MOST:
         return plain
-    if grower := growth.Grower.of(whole):
-        return Operators(improve=Improve(growth.improve, grower))
-    blocks = [Blocks.of(table[:n, :n].astype(float)) for table in (moves.flow, moves.distance)]
-    by_place = blocks[1].covered > blocks[0].covered
-    if 2 * blocks[by_place].covered <= n or not (
-        search := block_search.BlockSearch.of(whole, *blocks)
-    ):
-        return plain
+    if search := growth.GrowthSearch.of(whole):
+        return Operators(improve=Improve(growth.improve, search))
+    return _block_operators(whole) or plain
+
+
+def _block_operators(whole: tabu.TabuSearch) -> Operators | None:
+    """None unless most facilities, or most places, are in blocks."""
+    n = whole.moves.size
+    of_facilities = Blocks.of(whole.moves.flow[:n, :n].astype(float))
+    of_places = Blocks.of(whole.moves.distance[:n, :n].astype(float))
+    by_place = of_places.covered > of_facilities.covered
+    inherited = of_places if by_place else of_facilities
+    if 2 * inherited.covered <= n:
+        return None
+
+    search = block_search.BlockSearch.of(whole, of_facilities, of_places)
+    if search is None:
+        return None
+    crossover = block_crossover.BlockCrossover.of(inherited, by_place)
     return Operators(
-        recombine=Recombine(inheritance.recombine, inheritance.Heir.of(blocks[by_place], by_place)),
+        recombine=Recombine(block_crossover.recombine, crossover),
         improve=Improve(block_search.improve, search),
     )
