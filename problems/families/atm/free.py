@@ -9,76 +9,95 @@ from operators.genome import Integer
 from operators.interfaces import Improve, Initialise, Mutate, Operators
 from operators.judge import Evaluate
 from problems.contract.problem import Encoding, Layout
-from problems.families.atm import plot, search
-from problems.families.atm.layouts import STEPS
+from problems.families.atm import free_genome, search
+from problems.families.atm.board import Board, cells_down_to, row_of
+from problems.families.atm.directions import IN, OUT, STEPS, WAY_BITS, cell_at, opposite, way
+from problems.families.atm.entries import RouteEntry, in_instance_order, layout_of, plan_number
 from problems.families.atm.model import Model
-from problems.families.atm.placement import GAP, MARGIN
-from problems.families.atm.router import OUT_SHIFT, opposite
+from problems.families.atm.placement import GAP
 from problems.families.atm.scoring import TERMS
 
-MAX_CELLS = 2_000_000  # of the plot; each takes up to 170 bytes
+MAX_CELLS = 2_000_000  # of the board; each takes up to 170 bytes
+_ROOM = 3  # times the side of a square that holds all modules
 
 
 def room_for(model: Model) -> tuple[int, int]:
     """The width and height within which modules may stand."""
     widths, heights = model.footprints()
-    most, housing = 3 * model.square(), model.instance.housing
-    width = max(most, 2 * max(widths), housing.width if housing else 0)
-    height = max(most, 2 * max(heights), housing.height if housing else 0)
+    housing = model.instance.housing
+    usual = _ROOM * model.square()
+    width = max(usual, 2 * max(widths), housing.width if housing else 0)
+    height = max(usual, 2 * max(heights), housing.height if housing else 0)
     return min(sum(widths), width) + GAP, min(sum(heights), height) + GAP
 
 
 def cells_for(model: Model) -> int:
-    """In the worst case, all modules are moved apart into one column."""
+    """The size of the board. In the worst case, all modules are moved apart into one column."""
     width, height = room_for(model)
-    return width * (height + sum(model.footprints()[1]))
+    _, heights = model.footprints()
+    return width * (height + sum(heights))
 
 
 class Free(Encoding):
     def __init__(self, model: Model) -> None:
-        (width, height), n = room_for(model), len(model.names)
+        width, height = room_for(model)
+        device = model.device(area=(1, 1))  # its own router's grid is not used
+        board = Board.of(device, width, height, model.square())
         self.model = model
-        self.plot = plot.Plot.of(model.device((1, 1)), width, height, model.square())
-        runs = plot.RUNS_FOR_A_ROUTE * len(model.instance.routes)
+        self.board = board
+
+        runs = free_genome.RUNS_FOR_A_ROUTE * board.routes
         self.segments = (
-            Integer("x", n, 0, width - 1),
-            Integer("y", n, 0, height - 1),
-            Integer("runs", runs, 0, self.plot.run_choices - 1, crossover="one_point"),
+            Integer("x", board.modules, 0, width - 1),
+            Integer("y", board.modules, 0, height - 1),
+            Integer("runs", runs, 0, free_genome.run_choices(board) - 1, crossover="one_point"),
             *model.plan_segments(),
         )
-        self.evaluate = Evaluate(plot.evaluate, self.plot)
-        self.initialise = Initialise(plot.scatter, self.plot)
-        self.improve = Improve(
-            search.improve,
-            search.DeviceSearch.of(self.plot, model.module_selection, len(model.terms)),
-        )
+        self._genes = sum(segment.length for segment in self.segments)
+
+        state = search.DeviceSearch.of(board, model.module_selection, self._genes, len(model.terms))
+        self.evaluate = Evaluate(free_genome.evaluate, board)
+        self.initialise = Initialise(free_genome.scatter, board)
+        self.improve = Improve(search.improve, state)
 
     def structured_operators(self) -> Operators:
-        return self.plain_operators()._replace(mutate=Mutate(plot.drop_run, self.plot))
+        return self.plain_operators()._replace(mutate=Mutate(free_genome.drop_run, self.board))
 
     def decode(self, genome: Ints) -> Layout:
+        board = self.board
         self.evaluate(genome, np.zeros(len(TERMS)))
-        rows = 2 * np.arange(len(self.plot.copy)) + self.plot.copy
-        paths = [(self.plot.paths[row, : self.plot.lengths[row]] >> 8).tolist() for row in rows]
-        return self.model.layout(self.plot.device, dict(enumerate(paths)), self.plot.tracks.stride)
+        paths = {route: self._cells_of(route) for route in range(board.routes)}
+        return layout_of(self.model, board.device, paths, board.tracks.stride)
+
+    def _cells_of(self, route: int) -> list[int]:
+        row = row_of(self.board, route)
+        steps = self.board.paths[row, : self.board.lengths[row]]
+        return (steps >> WAY_BITS).tolist()
 
     def encode(self, layout: Layout) -> Ints:
-        """The layout itself, if it fits the plot and has a gap round each module."""
-        device, ways, stride = self.plot.device, self.plot.tracks.ways, self.plot.tracks.stride
-        by_name = {entry["name"]: entry for entry in layout["modules"]}
-        entries = [by_name[name] for name in self.model.names]
-        device.chassis.x[:], device.chassis.y[:] = (
-            [entry[key] for entry in entries] for key in "xy"
-        )
-        device.plan[:] = device.first_plan[:-1] + np.array([*map(self.model.number_of, entries)])
-        self.plot.cells = (self.plot.height + MARGIN + 2) * stride
-        ways[: self.plot.cells + stride] = 0
-        for route in layout["routes"]:
-            for (x, y), (to_x, to_y) in pairwise(route["cells"][1:-1]):
-                if max(x, to_x) <= self.plot.width and max(y, to_y) <= self.plot.height:
-                    side = STEPS.index((to_x - x, to_y - y))
-                    ways[(y + 1) * stride + x] |= 1 << OUT_SHIFT + side
-                    ways[(to_y + 1) * stride + to_x] |= 1 << opposite(side)
-        genome = np.zeros(sum(segment.length for segment in self.segments), np.int64)
-        plot.write(self.plot, genome)
+        """The layout itself, if it fits the board and has a gap round each module."""
+        device = self.board.device
+        modules = in_instance_order(self.model, layout["modules"])
+        device.chassis.x[:] = [module["x"] for module in modules]
+        device.chassis.y[:] = [module["y"] for module in modules]
+        numbers = [plan_number(self.model, module) for module in modules]
+        device.plan[:] = device.first_plan[:-1] + np.array(numbers)
+        self._lay_tracks(layout["routes"])
+
+        genome = np.zeros(self._genes, np.int64)
+        free_genome.write(self.board, genome)
         return genome
+
+    def _lay_tracks(self, routes: list[RouteEntry]) -> None:
+        """Those of the routes' steps that lie on the board."""
+        board = self.board
+        ways = board.tracks.ways
+        stride = board.tracks.stride
+        board.cells = cells_down_to(board, board.height)
+        ways[: board.cells + stride] = 0
+        for route in routes:
+            for (x, y), (to_x, to_y) in pairwise(route["cells"][1:-1]):
+                if max(x, to_x) <= board.width and max(y, to_y) <= board.height:
+                    direction = STEPS.index((to_x - x, to_y - y))
+                    ways[cell_at(stride, x, y)] |= way(OUT, direction)
+                    ways[cell_at(stride, to_x, to_y)] |= way(IN, opposite(direction))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import Annotated, Any, Literal, NamedTuple, Self, get_args
+from typing import Annotated, Literal, NamedTuple, Self, get_args
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -15,19 +15,26 @@ MAX_ROUTES = 2000
 MAX_SIDE = 1000
 MAX_PLANS = 64
 
-Side = Literal["right", "bottom", "left", "top"]  # in the order of the router's directions
+Side = Literal["right", "bottom", "left", "top"]  # clockwise, in the order of the directions
 SIDES: tuple[Side, ...] = get_args(Side)
+_TURNS = (0, 90, 180, 270)
 
 
-def _lower(value: Any) -> Any:
+def _lower(value: object) -> object:
     return value.lower() if isinstance(value, str) else value
 
 
 Aperture = tuple[Annotated[Side, BeforeValidator(_lower)], Annotated[int, Field(ge=0)]]
 
 
-class ModulePlan(Schema):
-    """One shape of a module."""
+def facing(aperture: Aperture) -> int:
+    """The direction that leads out of an aperture."""
+    side, _ = aperture
+    return SIDES.index(side)
+
+
+class ModuleShape(Schema):
+    """A size, with its apertures. An instance calls each shape that a module may take a plan."""
 
     width: int = Field(ge=1, le=MAX_SIDE)
     height: int = Field(ge=1, le=MAX_SIDE)
@@ -55,32 +62,33 @@ class ModulePlan(Schema):
             "right": (x + self.width - 1, y + offset),
         }[side]
 
-    def turned(self) -> "ModulePlan":
+    def turned(self) -> "ModuleShape":
         """By a quarter, clockwise."""
 
         def moved(side: Side, offset: int) -> Aperture:
-            runs_down = side in ("left", "right")
-            return SIDES[
-                (SIDES.index(side) + 1) % 4
-            ], self.height - 1 - offset if runs_down else offset
+            next_side = SIDES[(SIDES.index(side) + 1) % len(SIDES)]
+            if side in ("left", "right"):
+                return next_side, self.height - 1 - offset
+            return next_side, offset
 
         return self._with(self.height, self.width, moved)
 
-    def mirrored(self) -> "ModulePlan":
+    def mirrored(self) -> "ModuleShape":
         """Left for right."""
 
         def moved(side: Side, offset: int) -> Aperture:
             if side in ("top", "bottom"):
                 return side, self.width - 1 - offset
-            return SIDES[SIDES.index(side) ^ 2], offset
+            return ("left" if side == "right" else "right"), offset
 
         return self._with(self.width, self.height, moved)
 
     def _with(
         self, width: int, height: int, moved: Callable[[Side, int], Aperture]
-    ) -> "ModulePlan":
-        inlet, outlet = (each and moved(*each) for each in (self.inlet, self.outlet))
-        return ModulePlan.model_construct(width=width, height=height, inlet=inlet, outlet=outlet)
+    ) -> "ModuleShape":
+        inlet = moved(*self.inlet) if self.inlet else None
+        outlet = moved(*self.outlet) if self.outlet else None
+        return ModuleShape.model_construct(width=width, height=height, inlet=inlet, outlet=outlet)
 
 
 class Variant(NamedTuple):
@@ -91,25 +99,26 @@ class Variant(NamedTuple):
     mirrored: bool = False
 
 
-class Module(ModulePlan):
+class Module(ModuleShape):
     label: str | None = None
-    plans: list[ModulePlan] = Field([], max_length=MAX_PLANS - 1)
+    plans: list[ModuleShape] = Field([], max_length=MAX_PLANS - 1)
     turn: bool = False
     mirror: bool = False
 
-    def all_plans(self) -> list[ModulePlan]:
+    def all_plans(self) -> list[ModuleShape]:
         return [self, *self.plans]
 
-    def variants(self, plans: int | None) -> dict[Variant, ModulePlan]:
+    def variants(self, plans: int | None) -> dict[Variant, ModuleShape]:
         """Each way in which its first `plans` may stand."""
+        mirrorings = (False, True) if self.mirror else (False,)
+        turns = _TURNS if self.turn else (0,)
         found = {}
         for number, listed in enumerate(self.all_plans()[:plans], 1):
-            for is_mirrored in (False, True)[: 1 + self.mirror]:
-                plan = listed.mirrored() if is_mirrored else listed
-                for turn in (0, 90, 180, 270):
-                    if self.turn or turn == 0:
-                        found[Variant(number, turn, is_mirrored)] = plan
-                    plan = plan.turned()
+            for is_mirrored in mirrorings:
+                shape = listed.mirrored() if is_mirrored else listed
+                for turn in turns:
+                    found[Variant(number, turn, is_mirrored)] = shape
+                    shape = shape.turned()
         return found
 
 
@@ -120,7 +129,7 @@ class Route(Schema):
     shared: bool = True
 
 
-def _as_route(value: Any) -> Any:
+def _as_route(value: object) -> object:
     if isinstance(value, list | tuple):
         if len(value) not in (2, 3):
             raise Fault(f"expected from, to and perhaps a weight, but found {len(value)} entries")
@@ -145,16 +154,25 @@ class Instance(Schema):
     def routes(self) -> list[tuple[str, str]]:
         return [(link.source, link.target) for link in self.links]
 
+    @property
+    def has_weights(self) -> bool:
+        return any(link.weight is not None for link in self.links)
+
     @model_validator(mode="after")
     def _names_resolve(self) -> Self:
         if self.anchor is not None and self.anchor not in self.modules:
             raise Fault(unknown("module", self.anchor, self.modules), "anchor")
-        for index, route in enumerate(self.routes):
-            for name, end, key in zip(route, ("outlet", "inlet"), ("out", "in"), strict=True):
-                if name not in self.modules:
-                    raise Fault(unknown("module", name, self.modules), "routes", index)
-                for number, plan in enumerate(self.modules[name].all_plans(), 1):
-                    if getattr(plan, end) is None:
-                        which = f"module {name}" if number == 1 else f"plan {number} of {name}"
-                        raise Fault(f"{which} has no '{key}' aperture", "routes", index)
+        for index, (source, target) in enumerate(self.routes):
+            self._check_end(index, source, "out")
+            self._check_end(index, target, "in")
         return self
+
+    def _check_end(self, route: int, name: str, key: Literal["in", "out"]) -> None:
+        """A route's end must be a module that has this aperture in all its plans."""
+        if name not in self.modules:
+            raise Fault(unknown("module", name, self.modules), "routes", route)
+        for number, shape in enumerate(self.modules[name].all_plans(), 1):
+            aperture = shape.inlet if key == "in" else shape.outlet
+            if aperture is None:
+                which = f"module {name}" if number == 1 else f"plan {number} of {name}"
+                raise Fault(f"{which} has no '{key}' aperture", "routes", route)

@@ -5,11 +5,11 @@ from operators.compiler.jit import inlined, kernel
 from operators.compiler.struct import Ints, Struct
 from problems.families.atm.placement import MARGIN, Chassis, clear, drift, put, slide, slot_size
 
-_WORST = 1 << 62
+_WORST = 2**62
 _EMPTY = -1
 
 
-class Wanted(Struct):
+class Targets(Struct):
     """Where each module should be."""
 
     x: Ints
@@ -19,86 +19,101 @@ class Wanted(Struct):
 
 
 @inlined
-def _miss(wanted: Wanted, module: int, x: int, y: int) -> int:
-    return abs(x - wanted.x[module]) + abs(y - wanted.y[module])
+def _miss(targets: Targets, module: int, x: int, y: int) -> int:
+    """How far a module at `x`, `y` is from where it should be."""
+    return abs(x - targets.x[module]) + abs(y - targets.y[module])
 
 
 @kernel
-def _greedy_order(chassis: Chassis, wanted: Wanted, strip: int, leftmost_first: bool) -> int:
+def _greedy_order(chassis: Chassis, targets: Targets, strip: int, leftmost_first: bool) -> int:
     """Slide in next whichever module lands nearest its place. Returns the total miss."""
     clear(chassis)
-    fill(wanted.used, 0)
+    fill(targets.used, 0)
     total = 0
     for i in range(len(chassis.movable)):
         best = (_WORST, 0, 0, 0)
         for gene, module in enumerate(chassis.movable):
-            if not wanted.used[gene]:
+            if not targets.used[gene]:
                 x, y = slide(chassis, module, strip)
                 first, second = (x, y) if leftmost_first else (y, x)
-                option = (_miss(wanted, module, x, y), first, second, gene)
-                best = option if option < best else best
+                option = (_miss(targets, module, x, y), first, second, gene)
+                if option < best:
+                    best = option
+
         miss, _, _, gene = best
         x, y = slide(chassis, chassis.movable[gene], strip)
         put(chassis, chassis.movable[gene], x, y)
-        wanted.genes[i], wanted.used[gene] = gene, 1
+        targets.genes[i] = gene
+        targets.used[gene] = 1
         total += miss
     return total
 
 
 @kernel
 def nearest_order(
-    chassis: Chassis, wanted: Wanted, narrowest: int, widest: int, order: Ints
+    chassis: Chassis, targets: Targets, narrowest: int, widest: int, order: Ints
 ) -> int:
-    """Write the bottom-left order for `wanted`, and return its strip width."""
-    least, chosen = _WORST, narrowest
+    """Write the bottom-left order for `targets`, and return its strip width."""
+    least = _WORST
+    chosen = narrowest
     for strip in range(narrowest, widest + 1):
-        for variant in range(2):
-            miss = _greedy_order(chassis, wanted, strip, variant == 1)
+        for leftmost_first in (False, True):
+            miss = _greedy_order(chassis, targets, strip, leftmost_first)
             if miss < least:
-                least, chosen = miss, strip
-                copy(wanted.genes, order)
+                least = miss
+                chosen = strip
+                copy(targets.genes, order)
             if miss == 0:
                 return strip
     return chosen
 
 
 @kernel
-def _fill_slots(chassis: Chassis, wanted: Wanted, columns: int, tolerance: int) -> int:
+def _fill_slots(chassis: Chassis, targets: Targets, columns: int, tolerance: int) -> int:
     """Give each slot in turn the module that drifts nearest its place, if within `tolerance`."""
     clear(chassis)
-    fill(wanted.used, 0)
+    fill(targets.used, 0)
     slot_width, slot_height = slot_size(chassis)
-    anchors, left, total = chassis.placed, len(chassis.movable), 0
-    for slot in range(len(wanted.genes)):
+    anchors = chassis.placed
+    unplaced = len(chassis.movable)
+    total = 0
+    for slot in range(len(targets.genes)):
         row, column = divmod(slot + anchors, columns)
+        slot_x = MARGIN + column * slot_width
+        slot_y = MARGIN + row * slot_height
         best = (_WORST, 0, 0, 0)
         for gene, module in enumerate(chassis.movable):
-            if not wanted.used[gene]:
-                x, y = drift(
-                    chassis, module, MARGIN + column * slot_width, MARGIN + row * slot_height
-                )
-                option = (_miss(wanted, module, x, y), y, x, gene)
-                best = option if option < best else best
+            if not targets.used[gene]:
+                x, y = drift(chassis, module, slot_x, slot_y)
+                option = (_miss(targets, module, x, y), y, x, gene)
+                if option < best:
+                    best = option
+
         miss, y, x, gene = best
-        wanted.genes[slot] = _EMPTY
-        if miss <= tolerance or left == len(wanted.genes) - slot:
+        targets.genes[slot] = _EMPTY
+        needs_every_slot = unplaced == len(targets.genes) - slot
+        if miss <= tolerance or needs_every_slot:
             put(chassis, chassis.movable[gene], x, y)
-            wanted.genes[slot], wanted.used[gene] = gene, 1
-            left, total = left - 1, total + miss
+            targets.genes[slot] = gene
+            targets.used[gene] = 1
+            unplaced -= 1
+            total += miss
     return total
 
 
 @kernel
-def nearest_slots(chassis: Chassis, wanted: Wanted, columns: int, slots: Ints) -> None:
-    """Write the RDOP slots for `wanted`."""
-    least, tolerance = _WORST, 0
+def nearest_slots(chassis: Chassis, targets: Targets, columns: int, slots: Ints) -> None:
+    """Write the RDOP slots for `targets`."""
+    least = _WORST
+    tolerance = 0
     while least > 0 and tolerance <= 2 * max(slot_size(chassis)):
-        miss = _fill_slots(chassis, wanted, columns, tolerance)
+        miss = _fill_slots(chassis, targets, columns, tolerance)
         if miss < least:
             least = miss
-            copy(wanted.genes, slots)
+            copy(targets.genes, slots)
         tolerance = 2 * tolerance + 1
-    filler = len(chassis.movable)
+
+    filler = len(chassis.movable)  # the first gene that stands for an empty slot
     for slot in range(len(slots)):
         if slots[slot] == _EMPTY:
             slots[slot] = filler

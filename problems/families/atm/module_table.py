@@ -12,14 +12,8 @@ import numpy as np
 from problems.contract.problem import Layout
 from problems.drawing.shapes import Details
 from problems.errors import InputError
-from problems.families.atm.layouts import (
-    MAX_CELLS,
-    GivenLayout,
-    LaidRoute,
-    PlacedModule,
-    complete,
-    routed_afresh,
-)
+from problems.families.atm.entries import ModuleEntry, RouteEntry, route_order, routed_afresh
+from problems.families.atm.layouts import MAX_CELLS, GivenLayout, LaidRoute, PlacedModule, complete
 from problems.families.atm.model import Model
 from problems.geometry.boxes import GridCell
 from problems.reading import coordinates
@@ -38,27 +32,45 @@ _COLUMNS = coordinates.layout_columns(
 )
 _FARTHEST = 10**9
 _NO_ROUTE = "none"
+_OPTIONAL_NUMBERS = {  # the least and the most of each
+    "width": (1, _FARTHEST),
+    "height": (1, _FARTHEST),
+    "plan": (1, _FARTHEST),
+    "turn": (0, 270),
+    "mirrored": (0, 1),
+}
 
 
 def details(model: Model, layout: Layout) -> dict[str, Details]:
-    """`route_order` says when each of a module's outgoing routes is laid, counting from 1."""
-    turns: dict[str, list[str]] = defaultdict(list)
-    order = model.route_order(layout)
-    for index, turn in sorted((index, turn) for turn, index in enumerate(order, 1)):
-        turns[model.instance.routes[index][0]].append(str(turn))
-    found: dict[str, Details] = {
-        entry["name"]: {"plan": entry.get("plan", 1), "route_order": " ".join(turns[entry["name"]])}
-        | {key: int(entry[key]) for key in ("turn", "mirrored") if key in entry}
-        for entry in layout["modules"]
-    }
-    if routed_afresh(model, layout, order)["routes"] == layout["routes"]:
-        return found
-    corners = defaultdict(list)
-    for _, route in sorted(zip(order, layout["routes"], strict=True), key=lambda pair: pair[0]):
-        corners[route["from"]].append(_as_text(route["cells"]))
-    return {
-        name: {**own, "route_corners": " | ".join(corners[name])} for name, own in found.items()
-    }
+    """Each module's further columns, which speak of its outgoing routes in the instance's order.
+
+    `route_order` says when each of those is laid, counting from 1.
+    """
+    modules: list[ModuleEntry] = layout["modules"]
+    routes: list[RouteEntry] = layout["routes"]
+    order = route_order(model, routes)
+    needs_corners = routed_afresh(model, modules, order)["routes"] != routes
+
+    outgoing = defaultdict(list)  # positions in `routes`
+    for position in sorted(range(len(routes)), key=lambda position: order[position]):
+        outgoing[routes[position]["from"]].append(position)
+
+    found: dict[str, Details] = {}
+    for entry in modules:
+        positions = outgoing[entry["name"]]
+        columns: dict[str, str | float] = {
+            "plan": entry.get("plan", 1),
+            "route_order": " ".join(str(position + 1) for position in positions),
+        }
+        if "turn" in entry:
+            columns["turn"] = int(entry["turn"])
+        if "mirrored" in entry:
+            columns["mirrored"] = int(entry["mirrored"])
+        if needs_corners:
+            texts = [_as_text(routes[position]["cells"]) for position in positions]
+            columns["route_corners"] = " | ".join(texts)
+        found[entry["name"]] = columns
+    return found
 
 
 def _as_text(cells: list[list[int]]) -> str:
@@ -76,7 +88,8 @@ def read(model: Model, file: File) -> Layout:
     locate = coordinates.places_of(rows)
     by_module = coordinates.placed_rows(rows, Names("module", model.names))
     order = _route_order(model, by_module)
-    modules = [*map(_module, rows)]
+    modules = [_module(row) for row in rows]
+
     if routes := _routes(model, by_module, order):
         try:
             return complete(model, GivenLayout(modules=modules, routes=routes), locate)
@@ -96,24 +109,24 @@ def _without_routes(
         return complete(model, GivenLayout(modules=modules), locate, order)
     except Fault as fault:
         position = next((step for step in fault.place if isinstance(step, int)), None)
-        advice = (
-            "" if position is None else ". To turn it, also swap or delete its width and height"
-        )
-        raise InputError(f"{locate(position)}: {fault}{advice}") from None
+        message = f"{locate(position)}: {fault}"
+        if position is not None:
+            message += ". To turn it, also swap or delete its width and height"
+        raise InputError(message) from None
 
 
 def _module(row: Entry) -> PlacedModule:
     stated = {key: row.whole(key, -_FARTHEST, _FARTHEST) for key in ("x", "y")}
-    stated |= {k: row.whole(k, 1, _FARTHEST) for k in ("width", "height", "plan") if row.has(k)}
-    stated |= {
-        k: row.whole(k, 0, most) for k, most in (("turn", 270), ("mirrored", 1)) if row.has(k)
-    }
+    for key, (least, most) in _OPTIONAL_NUMBERS.items():
+        if row.has(key):
+            stated[key] = row.whole(key, least, most)
     return PlacedModule.model_validate({"name": row.text("name")} | stated)
 
 
 def _outgoing(model: Model, module: int) -> list[int]:
-    routes = enumerate(model.instance.routes)
-    return [index for index, (source, _) in routes if source == model.names[module]]
+    """The indices of the routes that start at a module."""
+    name = model.names[module]
+    return [index for index, link in enumerate(model.instance.links) if link.source == name]
 
 
 def _routes(model: Model, rows: dict[int, Entry], order: list[int] | None) -> list[LaidRoute]:
@@ -136,7 +149,7 @@ def _routes(model: Model, rows: dict[int, Entry], order: list[int] | None) -> li
 
 
 def _cells(row: Entry, text: str) -> list[GridCell]:
-    """From corner to corner."""
+    """All cells of a route that is given by its corners."""
     if text == _NO_ROUTE:
         return []
     fault = row.fault("in route_corners, a route goes along the axes, as in 3 4 > 3 9 > 7 9")
@@ -147,7 +160,8 @@ def _cells(row: Entry, text: str) -> list[GridCell]:
     cells = corners[:1]
     for (x, y), (next_x, next_y) in pairwise(corners):
         length = abs(next_x - x) + abs(next_y - y)
-        if (x == next_x) == (y == next_y) or len(cells) + length > MAX_CELLS:
+        is_along_an_axis = (x == next_x) != (y == next_y)
+        if not is_along_an_axis or len(cells) + length > MAX_CELLS:
             raise fault
         step_x = (next_x - x) // length
         step_y = (next_y - y) // length
@@ -156,9 +170,10 @@ def _cells(row: Entry, text: str) -> list[GridCell]:
 
 
 def _route_order(model: Model, rows: dict[int, Entry]) -> list[int] | None:
+    """The indices of the routes in the order in which they are laid, if the table gives it."""
     if not any(row.has("route_order") for row in rows.values()):
         return None
-    turns: dict[int, int] = {}
+    ranks: dict[int, int] = {}
     for module, row in rows.items():
         outgoing = _outgoing(model, module)
         words = row.text("route_order").split()
@@ -166,5 +181,5 @@ def _route_order(model: Model, rows: dict[int, Entry]) -> list[int] | None:
             raise row.fault(
                 f"route_order needs a number for each of {len(outgoing)} outgoing routes"
             )
-        turns |= zip(outgoing, map(int, words), strict=True)
-    return sorted(turns, key=turns.__getitem__)
+        ranks |= zip(outgoing, map(int, words), strict=True)
+    return sorted(ranks, key=lambda route: ranks[route])

@@ -21,8 +21,17 @@ from problems.drawing.shapes import (
     Style,
     rectangle,
 )
-from problems.families.atm.layouts import STEPS, measure
-from problems.families.atm.model import Model, facing
+from problems.families.atm.directions import STEPS
+from problems.families.atm.entries import (
+    ModuleEntry,
+    RouteEntry,
+    routable_area,
+    route_order,
+    shape_of,
+)
+from problems.families.atm.instance import facing
+from problems.families.atm.measuring import measure
+from problems.families.atm.model import Model
 from problems.families.atm.placement import MARGIN
 from problems.geometry.boxes import GridCell
 
@@ -30,84 +39,114 @@ ROUTES = Style("routes", "#1d4ed8", 2.6, legend="route")
 CROSSINGS = Style("crossings", "#dc2626", 2.0, legend="crossing")
 HOUSING = Style("housing", "#0f172a", 2.0, legend="housing")
 _MOST_STEPS_WITH_ARROWS = 20_000
+_STEPS_PER_ARROW = 3
+
+# Lengths, in cells.
+_APERTURE_ARROW = 0.55
+_APERTURE_OFFSET = 0.42  # of its arrow, from the middle of its cell
+_ROUTE_ARROW = 0.34
+_CROSSING_INSET = 0.1
+_CROSSING_SIDE = 0.8
 
 
 def draw(model: Model, layout: Layout) -> Drawing:
-    entries = layout["modules"]
-    width = max(entry["x"] + entry["width"] for entry in entries) - MARGIN
-    height = max(entry["y"] + entry["height"] for entry in entries) - MARGIN
-    drawing = Drawing(
-        [Area(rectangle(MARGIN, MARGIN, width, height), OUTLINE)],
-        y_down=True,
-        grid=1,
-        unit=GRID_CELLS,
-    )
+    modules: list[ModuleEntry] = layout["modules"]
+    routes: list[RouteEntry] = layout["routes"]
+    width, height = routable_area(modules)
+    outline = rectangle(MARGIN, MARGIN, width - 2 * MARGIN, height - 2 * MARGIN)
+    drawing = Drawing([Area(outline, OUTLINE)], y_down=True, grid=1, unit=GRID_CELLS)
     if housing := model.instance.housing:
         drawing.shapes.append(Area(rectangle(0, 0, housing.width, housing.height), HOUSING))
-    for entry in entries:
-        module = model.instance.modules[entry["name"]]
-        label = f"{module.label or ''} {_variant(model, entry)}"
-        outline = rectangle(entry["x"], entry["y"], entry["width"], entry["height"])
-        drawing.shapes.append(Area(outline, BLOCKS, PLAIN_FILL, entry["name"], label.strip()))
-    for route in layout["routes"]:
-        if route["cells"]:
-            ends = route["from"], route["to"]
-            drawing.shapes.append(
-                Line(_corners(route["cells"]), ROUTES, 1, " to ".join(ends), ends)
-            )
-    drawing.shapes += _direction_arrows(layout)
-    for entry in entries:
-        plan = model.plan_of(entry)
-        for aperture, style, sense in ((plan.inlet, INLETS, -1), (plan.outlet, OUTLETS, 1)):
-            if aperture:
-                x, y = plan.cell(aperture, entry["x"], entry["y"])
-                dx, dy = STEPS[facing(aperture)]
-                at = (x + 0.5 + 0.42 * dx, y + 0.5 + 0.42 * dy)
-                drawing.shapes.append(Arrow(at, (sense * dx, sense * dy), 0.55, style))
-    for x, y in measure(model, layout)[1]:
-        drawing.shapes.append(Area(rectangle(x + 0.1, y + 0.1, 0.8, 0.8), CROSSINGS))
+
+    drawing.shapes += [_module_area(model, entry) for entry in modules]
+    drawing.shapes += [_route_line(route) for route in routes if route["cells"]]
+    drawing.shapes += _direction_arrows(routes)
+    for entry in modules:
+        drawing.shapes += _aperture_arrows(model, entry)
+
+    _, crossings = measure(model, layout)
+    for x, y in crossings:
+        mark = rectangle(x + _CROSSING_INSET, y + _CROSSING_INSET, _CROSSING_SIDE, _CROSSING_SIDE)
+        drawing.shapes.append(Area(mark, CROSSINGS))
     return drawing
 
 
 def account(model: Model, layout: Layout) -> Account:
-    """A route's amount is its weight in `travel`. Routes share their length, bends and area."""
-    routes = zip(model.route_order(layout), layout["routes"], strict=True)
-    laid = [(i, route) for i, route in routes if route["cells"]]
-    weights, number = model.route_weights(), {name: i for i, name in enumerate(model.names)}
-    ways = {(number[r["from"]], number[r["to"]]): r["cells"] for _, r in laid}
-    source, target = (np.array([number[r[e]] for _, r in laid], int) for e in ("from", "to"))
-    amount = np.array([weights[i] for i, _ in laid], float)
-    length = np.array([len(route["cells"]) - 2 for _, route in laid], float)
-    flows = Flows(
-        "travel" * model.has_travel,
-        source,
-        target,
-        amount,
-        length,
-        amount * length,
-        lambda a, b: _corners(ways[a, b]),
-    )
-    notes = measure(model, layout)[0].notes
-    crossings = [note for note in notes if note.startswith("routes cross")]
-    housed = ", within the housing" * bool(model.instance.housing)
+    score, crossings = measure(model, layout)
+    faults = len(score.notes) - len(crossings)  # the notes on crossings come last
+    general_rule = "Every route is laid as asked, and the modules stand apart"
+    if model.instance.housing:
+        general_rule += ", within the housing"
     rules = [
-        other_rules("No routes cross", crossings),
-        other_rules(
-            f"Every route is laid as asked, and the modules stand apart{housed}",
-            notes[: len(notes) - len(crossings)],
-        ),
+        other_rules("No routes cross", score.notes[faults:]),
+        other_rules(general_rule, score.notes[:faults]),
     ]
-    return Account(model.names, "module", [flows], rules=rules)
+    return Account(model.names, "module", [_flows(model, layout["routes"])], rules=rules)
 
 
-def _variant(model: Model, entry: Layout) -> str:
+def _flows(model: Model, routes: list[RouteEntry]) -> Flows:
+    """A route's amount is its weight in `travel`. Routes share their length, bends and area."""
+    indexed = zip(route_order(model, routes), routes, strict=True)
+    laid = {index: route for index, route in indexed if route["cells"]}
+    number = {name: i for i, name in enumerate(model.names)}
+    sources = [number[route["from"]] for route in laid.values()]
+    targets = [number[route["to"]] for route in laid.values()]
+    cells = {
+        (number[route["from"]], number[route["to"]]): route["cells"] for route in laid.values()
+    }
+
+    weights = model.route_weights()
+    amount = np.array([weights[index] for index in laid], float)
+    length = np.array([len(route["cells"][1:-1]) for route in laid.values()], float)
+    return Flows(
+        term="travel" if model.has_travel else "",
+        source=np.array(sources, int),
+        target=np.array(targets, int),
+        amount=amount,
+        distance=length,
+        cost=amount * length,
+        way=lambda source, target: _corners(cells[source, target]),
+    )
+
+
+def _module_area(model: Model, entry: ModuleEntry) -> Area:
+    module = model.instance.modules[entry["name"]]
+    label = f"{module.label or ''} {_variant(model, entry)}"
+    outline = rectangle(entry["x"], entry["y"], entry["width"], entry["height"])
+    return Area(outline, BLOCKS, PLAIN_FILL, entry["name"], label.strip())
+
+
+def _variant(model: Model, entry: ModuleEntry) -> str:
+    """How a module stands, such as "(plan 2, mirrored)"."""
+    words = []
     names_plan = entry["plan"] > 1 if model.variants else "plan" in entry
-    words = [f"plan {entry.get('plan')}"] * names_plan + ["mirrored"] * entry.get("mirrored", 0)
-    words += [f"turned {entry.get('turn')}°"] * bool(entry.get("turn"))
+    if names_plan:
+        words.append(f"plan {entry['plan']}")
+    if entry.get("mirrored"):
+        words.append("mirrored")
+    if entry.get("turn"):
+        words.append(f"turned {entry['turn']}°")
     return f"({', '.join(words)})" if words else ""
 
 
-def _corners(cells: list[GridCell]) -> list[Point]:
+def _aperture_arrows(model: Model, entry: ModuleEntry) -> list[Arrow]:
+    shape = shape_of(model, entry)
+    arrows = []
+    for aperture, style, outwards in ((shape.inlet, INLETS, -1), (shape.outlet, OUTLETS, 1)):
+        if aperture:
+            x, y = shape.cell(aperture, entry["x"], entry["y"])
+            dx, dy = STEPS[facing(aperture)]
+            at = (x + 0.5 + _APERTURE_OFFSET * dx, y + 0.5 + _APERTURE_OFFSET * dy)
+            arrows.append(Arrow(at, (outwards * dx, outwards * dy), _APERTURE_ARROW, style))
+    return arrows
+
+
+def _route_line(route: RouteEntry) -> Line:
+    ends = (route["from"], route["to"])
+    return Line(_corners(route["cells"]), ROUTES, 1, " to ".join(ends), ends)
+
+
+def _corners(cells: list[list[int]]) -> list[Point]:
     """Where a route begins, turns and ends. Its ends lie on the modules' edges."""
     points = [(x + 0.5, y + 0.5) for x, y in cells]
     around = zip(points, points[1:], points[2:], strict=False)
@@ -119,19 +158,22 @@ def _between(a: Point, b: Point) -> Point:
     return (a[0] + b[0]) / 2, (a[1] + b[1]) / 2
 
 
-def _direction_arrows(layout: Layout) -> list[Arrow]:
+def _direction_arrows(routes: list[RouteEntry]) -> list[Arrow]:
     """An arrow on every third step, and on the first after each turn or junction.
 
     In a device so large that they could not be seen, only the apertures show the direction.
     """
-    if sum(len(route["cells"]) for route in layout["routes"]) > _MOST_STEPS_WITH_ARROWS:
+    if sum(len(route["cells"]) for route in routes) > _MOST_STEPS_WITH_ARROWS:
         return []
-    steps: dict[tuple[GridCell, GridCell], None] = {}
-    for route in layout["routes"]:
-        steps |= dict.fromkeys(pairwise(map(tuple, route["cells"][1:-1])))
+    steps: dict[tuple[GridCell, GridCell], None] = {}  # a set that keeps its order
+    for route in routes:
+        steps |= dict.fromkeys(pairwise((x, y) for x, y in route["cells"][1:-1]))
+
     arrows = []
-    for (ax, ay), (bx, by) in steps:
-        dx, dy = bx - ax, by - ay
-        if (ax + ay) % 3 == 0 or ((ax - dx, ay - dy), (ax, ay)) not in steps:
-            arrows.append(Arrow((ax + 0.5 + dx / 2, ay + 0.5 + dy / 2), (dx, dy), 0.34, ROUTES))
+    for (x, y), (to_x, to_y) in steps:
+        dx, dy = to_x - x, to_y - y
+        goes_straight_on = ((x - dx, y - dy), (x, y)) in steps
+        if (x + y) % _STEPS_PER_ARROW == 0 or not goes_straight_on:
+            at = (x + 0.5 + dx / 2, y + 0.5 + dy / 2)
+            arrows.append(Arrow(at, (dx, dy), _ROUTE_ARROW, ROUTES))
     return arrows

@@ -1,7 +1,6 @@
 """The ATM problem and its options."""
 
 from pathlib import Path
-from typing import Any
 
 from pydantic import Field
 
@@ -15,7 +14,7 @@ from problems.contract.reports import Reportable
 from problems.contract.templates import HasTemplate
 from problems.contract.terms import DescribesTerms
 from problems.drawing.shapes import BLOCKS, Drawing
-from problems.families.atm import layouts, module_table, picture
+from problems.families.atm import layouts, measuring, module_table, picture
 from problems.families.atm.encodings import BottomLeft, Rdop
 from problems.families.atm.free import MAX_CELLS, Free, cells_for
 from problems.families.atm.model import Model
@@ -42,8 +41,9 @@ class StepCosts(Schema):
     fresh: int = Field(20, ge=1, le=MAX_STEP_COST)
     across: int = Field(120, ge=1, le=MAX_STEP_COST)
 
-
-_PAPERS_COSTS = (StepCosts().fresh, StepCosts().along, StepCosts().across)
+    def by_kind(self) -> tuple[int, int, int]:
+        """In the order of the router's kinds of step."""
+        return self.fresh, self.along, self.across
 
 
 class Options(PlanningOptions):
@@ -68,12 +68,16 @@ class AtmProblem(
     encodings = ("bottom_left", "rdop", "free")
 
     def __init__(self, model: Model, files: InstanceFiles) -> None:
-        self.model, self.files, self.terms = model, files, model.terms
+        self.model = model
+        self.files = files
+        self.terms = model.terms
         self.impossible = model.lack_of_room()
 
     def default_weights(self) -> dict[str, float]:
-        is_weighted = any(link.weight is not None for link in self.model.instance.links)
-        return super().default_weights() | ({"travel": 1.0} if is_weighted else {})
+        weights = super().default_weights()
+        if self.model.instance.has_weights:
+            return weights | {"travel": 1.0}
+        return weights
 
     def encoding(self, name: str) -> Encoding:
         if name == "free":
@@ -91,9 +95,9 @@ class AtmProblem(
         """The paper's instance keeps its encoding, as does a user who sets the paper's router."""
         built_in = self.files.ledger.built_in
         is_papers = built_in is not None and built_in.stem == "atm"
-        return None if is_papers or self.model.costs != _PAPERS_COSTS else "free"
+        return None if is_papers or self.model.costs != StepCosts().by_kind() else "free"
 
-    def template_tables(self) -> dict[str, list[list[Any]]]:
+    def template_tables(self) -> dict[str, list[list[object]]]:
         return as_tables(self.model.instance)
 
     def template_text(self) -> bytes:
@@ -110,7 +114,7 @@ class AtmProblem(
             raise document.fault(str(fault), *place, *fault.place) from None
 
     def score(self, layout: Layout) -> Score:
-        return layouts.measure(self.model, layout)[0]
+        return measuring.measure(self.model, layout)[0]
 
     def draw(self, layout: Layout) -> Drawing:
         details = module_table.details(self.model, layout)
@@ -122,19 +126,25 @@ class AtmProblem(
 
 def load(options: Options) -> AtmProblem:
     files = InstanceFiles.find(options.instance, Path(__file__).parent / "instances", options)
-    tables = InstanceTables(files, KEYS, newer=NEWER_KEYS * options.planning)
-    instance, costs = read_instance(tables, options.planning), options.step_costs
+    tables = InstanceTables(files, KEYS, newer=NEWER_KEYS if options.planning else ())
+    instance = read_instance(tables, options.planning)
     if options.module_selection and not any(m.plans for m in instance.modules.values()):
         raise tables.fault("problem.module_selection is on, but none has 'plans'", "modules")
-    has_travel = options.travel or any(link.weight is not None for link in instance.links)
-    steps = costs.fresh, costs.along, costs.across
-    model = Model.of(instance, options.module_selection, steps, has_travel)
+
+    has_travel = options.travel or instance.has_weights
+    model = Model.of(instance, options.module_selection, options.step_costs.by_kind(), has_travel)
+    _check_size(model, tables)
+    return AtmProblem(model, files)
+
+
+def _check_size(model: Model, tables: InstanceTables) -> None:
+    """Refuse an instance that is too large for the router's grid or for its labels."""
     width, height = model.largest_area()
     if width * height > layouts.MAX_CELLS:
         cause = f"a layout could span more than the limit of {layouts.MAX_CELLS:,} cells"
         raise tables.fault(f"{cause}; use larger cells", "modules")
-    # A path can always skirt each module in its way, which bounds the labels of a search.
+
     widths, heights = model.footprints()
-    if (width + height + 2 * sum(widths + heights)) * max(model.costs) > _LARGEST_LABEL:
+    longest_path = width + height + 2 * sum(widths + heights)  # it skirts each module in its way
+    if longest_path * max(model.costs) > _LARGEST_LABEL:
         raise tables.fault("too large for these step costs; lower problem.step_costs", "modules")
-    return AtmProblem(model, files)

@@ -10,17 +10,35 @@ import numpy as np
 from operators.compiler.arrays import fill, reverse, signed, unsigned
 from operators.compiler.jit import inlined, kernel
 from operators.compiler.struct import Bytes, Int32s, Ints, Struct
+from problems.families.atm.directions import (
+    DIRECTIONS,
+    IN,
+    OUT,
+    cell_at,
+    direction_of,
+    holds,
+    merges_and_branches,
+    offset,
+    opposite,
+    opposites,
+    way,
+    ways_in,
+    ways_out,
+)
 
-RIGHT, DOWN, LEFT, UP = range(4)
-DIRECTIONS = 4
 FRESH, ALONG, ACROSS = range(3)  # kinds of step; FRESH is 0 so that a blank grid is all zeros
+_KIND_BITS = 2
+_KIND_MASK = 0b11
 
-# A cell's `ways` has a bit for each direction that routes enter it with, and one for each that
-# they leave it with.
-OUT_SHIFT = 4
-_BLOCKED, _UNREACHED = 0, 2**31 - 1
-_NOTHING = 2**63 - 1
+# Labels.
+BLOCKED = 0
+_ORIGIN = 1
+_UNREACHED = 2**31 - 1
+
+# An entry of a queue is a label and a cell as one number, so that entries compare by their labels.
 _CELL_BITS = 32
+_NO_ENTRY = 2**63 - 1
+_QUEUE_SLACK = 2
 
 
 class RoutingGrid(Struct):
@@ -29,7 +47,7 @@ class RoutingGrid(Struct):
     costs: Ints  # by kind of step
     blank: Int32s  # the labels that each search starts from
     labels: Int32s
-    ways: Bytes
+    ways: Bytes  # by the headings with which routes enter and leave
     turned: Bytes
     # The kinds of a cell's four steps, two bits each: those that leave it, and those that enter
     # it, by the direction in which the neighbour lies.
@@ -53,34 +71,22 @@ class RoutingGrid(Struct):
             turned=np.zeros(cells, np.uint8),
             leaving=np.zeros(cells, np.uint8),
             entering=np.zeros(cells, np.uint8),
-            queues=np.zeros(3 * (cells + 2), np.int64),
+            queues=np.zeros(len(costs) * (cells + _QUEUE_SLACK), np.int64),
             path=np.zeros(cells, np.int32),
         )
-
-
-@inlined
-def cell_at(grid: RoutingGrid, x: int, y: int) -> int:
-    return (y + 1) * grid.stride + x
-
-
-@inlined
-def offset(stride: int, direction: int) -> int:
-    return (stride if direction & 1 else 1) * (1 - (direction & 2))
-
-
-@inlined
-def opposite(direction: int) -> int:
-    return direction ^ 2
 
 
 @kernel
 def open_area(grid: RoutingGrid, width: int, height: int) -> None:
     """Start again, with `width` by `height` free cells."""
-    grid.stride = width + 1
-    grid.cells = cells = grid.stride * (height + 2)
-    fill(grid.blank[:cells], _BLOCKED)
+    stride = width + 1
+    cells = stride * (height + 2)
+    grid.stride = stride
+    grid.cells = cells
+
+    fill(grid.blank[:cells], BLOCKED)
     for y in range(height):
-        fill(grid.blank[cell_at(grid, 0, y) : cell_at(grid, width, y)], _UNREACHED)
+        fill(grid.blank[cell_at(stride, 0, y) : cell_at(stride, width, y)], _UNREACHED)
     fill(grid.ways[:cells], 0)
     fill(grid.turned[:cells], 0)
     fill(grid.leaving[:cells], 0)
@@ -88,20 +94,27 @@ def open_area(grid: RoutingGrid, width: int, height: int) -> None:
 
 
 @inlined
+def open_size(grid: RoutingGrid) -> tuple[int, int]:
+    """The width and the height that `open_area` was given."""
+    return grid.stride - 1, grid.cells // grid.stride - 2
+
+
+@inlined
 def block(grid: RoutingGrid, x: int, y: int, width: int, height: int) -> None:
     blank = grid.blank
     for row in range(y, y + height):
-        start = cell_at(grid, x, row)
+        start = cell_at(grid.stride, x, row)
         for cell in range(start, start + width):
-            blank[unsigned(cell)] = _BLOCKED
+            blank[unsigned(cell)] = BLOCKED
 
 
 @kernel
 def route(grid: RoutingGrid, start: int, first: int, end: int, last: int) -> bool:
     """Lay a route that enters cell `start` heading `first`, and leaves `end` heading `last`."""
     grid.steps = 0
-    if grid.blank[start] == _BLOCKED or grid.blank[end] == _BLOCKED:
+    if grid.blank[start] == BLOCKED or grid.blank[end] == BLOCKED:
         return False
+
     # A search floods cheaply along existing routes, and then spreads from all of them. Starting
     # at the end that is not yet connected keeps it to a small patch.
     backward = grid.ways[start] != 0 and grid.ways[end] == 0
@@ -109,6 +122,7 @@ def route(grid: RoutingGrid, start: int, first: int, end: int, last: int) -> boo
     kinds = grid.entering if backward else grid.leaving
     if not _label(grid, kinds, origin, goal):
         return False
+
     _trace_back(grid, kinds, goal, opposite(first) if backward else last)
     if not backward:
         reverse(grid.path[: grid.steps])
@@ -117,33 +131,31 @@ def route(grid: RoutingGrid, start: int, first: int, end: int, last: int) -> boo
 
 
 @inlined
-def _kind(kinds: int, direction: int) -> int:
-    return (kinds >> 2 * direction) & 3
-
-
-@inlined
-def _relax(labels: Int32s, queues: Ints, end: int, cell: int, label: int) -> bool:
-    """Offer a cell a label. The entry at `end` is written either way, to avoid a branch."""
-    known = labels[unsigned(cell)]
-    labels[unsigned(cell)] = min(label, known)
-    queues[unsigned(end)] = label << _CELL_BITS | cell
-    return label < known
-
-
-@inlined
 def _label(grid: RoutingGrid, kinds: Bytes, origin: int, goal: int) -> bool:
     """Dijkstra's algorithm (1959). With three step costs, three sorted queues replace the heap."""
-    labels, blank, queues, stride = grid.labels, grid.blank, grid.queues, grid.stride
-    fresh_cost, along_cost, across_cost = grid.costs[FRESH], grid.costs[ALONG], grid.costs[ACROSS]
+    labels = grid.labels
+    blank = grid.blank
+    queues = grid.queues
+    stride = grid.stride
+    fresh_cost = grid.costs[FRESH]
+    along_cost = grid.costs[ALONG]
+    across_cost = grid.costs[ACROSS]
     for cell in range(grid.cells):
         labels[cell] = blank[cell]
-    # Heads and tails. No cell enters a queue twice, so each needs no more room than the grid.
-    fresh = fresh_end = 0
-    along = along_end = grid.cells + 2
-    across = across_end = 2 * along
-    label, cell = 1, origin
+
+    # Heads and ends. No cell enters a queue twice, so each needs no more room than the grid.
+    fresh = 0
+    along = grid.cells + _QUEUE_SLACK
+    across = 2 * along
+    fresh_end = fresh
+    along_end = along
+    across_end = across
+
+    cell = origin
+    label = _ORIGIN
     labels[origin] = label
     while cell != goal:
+        # Flags are added to the ends, since a branch on them would often be mispredicted.
         steps = signed(kinds[unsigned(cell)])
         if steps == 0:  # open ground, and by far the most common case
             for direction in range(DIRECTIONS):
@@ -151,40 +163,90 @@ def _label(grid: RoutingGrid, kinds: Bytes, origin: int, goal: int) -> bool:
                 fresh_end += _relax(labels, queues, fresh_end, neighbour, label + fresh_cost)
         else:
             for direction in range(DIRECTIONS):
-                neighbour, kind = cell + offset(stride, direction), _kind(steps, direction)
-                cost = fresh_cost if kind == FRESH else along_cost if kind == ALONG else across_cost
-                end = fresh_end if kind == FRESH else along_end if kind == ALONG else across_end
+                neighbour = cell + offset(stride, direction)
+                kind = _kind(steps, direction)
+                # This compiles to conditional moves. In a helper, it compiles to branches.
+                if kind == FRESH:
+                    cost = fresh_cost
+                    end = fresh_end
+                elif kind == ALONG:
+                    cost = along_cost
+                    end = along_end
+                else:
+                    cost = across_cost
+                    end = across_end
                 queued = _relax(labels, queues, end, neighbour, label + cost)
                 fresh_end += queued & (kind == FRESH)
                 along_end += queued & (kind == ALONG)
                 across_end += queued & (kind == ACROSS)
-        entry = queues[unsigned(fresh)] if fresh < fresh_end else _NOTHING
-        late = queues[unsigned(across)] if across < across_end else _NOTHING
-        if along < along_end and queues[unsigned(along)] < min(entry, late):
+
+        # Take the least of the three heads.
+        entry = queues[unsigned(fresh)] if fresh < fresh_end else _NO_ENTRY
+        across_entry = queues[unsigned(across)] if across < across_end else _NO_ENTRY
+        if along < along_end and queues[unsigned(along)] < min(entry, across_entry):
             entry = queues[unsigned(along)]
             along += 1
-        elif entry < late:
+        elif entry < across_entry:
             fresh += 1
-        elif late < _NOTHING:
-            entry = late
+        elif across_entry < _NO_ENTRY:
+            entry = across_entry
             across += 1
         else:
             return False
-        label, cell = entry >> _CELL_BITS, entry & (1 << _CELL_BITS) - 1
+        label, cell = _split_entry(entry)
     return True
+
+
+@inlined
+def _relax(labels: Int32s, queues: Ints, end: int, cell: int, label: int) -> bool:
+    """Offer a cell a label. The entry at `end` is written either way, to avoid a branch."""
+    known = labels[unsigned(cell)]
+    labels[unsigned(cell)] = min(label, known)
+    queues[unsigned(end)] = _entry(label, cell)
+    return label < known
+
+
+@inlined
+def _entry(label: int, cell: int) -> int:
+    return (label << _CELL_BITS) | cell
+
+
+@inlined
+def _split_entry(entry: int) -> tuple[int, int]:
+    """Its label and its cell."""
+    return entry >> _CELL_BITS, entry & ((1 << _CELL_BITS) - 1)
+
+
+@inlined
+def _kind(kinds: int, direction: int) -> int:
+    """The kind of one of a cell's four steps."""
+    return (kinds >> (_KIND_BITS * direction)) & _KIND_MASK
+
+
+@inlined
+def _with_kind(kinds: int, direction: int, kind: int) -> int:
+    """The kinds of a cell's four steps, with one replaced."""
+    shift = _KIND_BITS * direction
+    return (kinds & ~(_KIND_MASK << shift)) | (kind << shift)
 
 
 @inlined
 def _trace_back(grid: RoutingGrid, kinds: Bytes, cell: int, heading: int) -> None:
     """Follow falling labels from the goal to the origin, straight on wherever there is a tie."""
-    labels, costs, path, stride = grid.labels, grid.costs, grid.path, grid.stride
-    path[0], steps = cell, 1
-    while labels[unsigned(cell)] > 1:
+    labels = grid.labels
+    costs = grid.costs
+    path = grid.path
+    stride = grid.stride
+
+    path[0] = cell
+    steps = 1
+    while labels[unsigned(cell)] > _ORIGIN:
         before = cell - offset(stride, heading)
         label = labels[unsigned(before)]
         cost = costs[unsigned(_kind(kinds[unsigned(before)], heading))]
-        if label != _BLOCKED and label + cost == labels[unsigned(cell)]:
-            path[unsigned(steps)] = cell = before
+        if label != BLOCKED and label + cost == labels[unsigned(cell)]:
+            cell = before
+            path[unsigned(steps)] = cell
             steps += 1
         else:
             heading = (heading + 1) % DIRECTIONS
@@ -194,15 +256,19 @@ def _trace_back(grid: RoutingGrid, kinds: Bytes, cell: int, heading: int) -> Non
 @kernel
 def lay(grid: RoutingGrid, first: int, last: int) -> None:
     """Add `path` to the grid. It is entered heading `first` and left heading `last`."""
-    path, ways, turned, heading = grid.path, grid.ways, grid.turned, first
+    path = grid.path
+    ways = grid.ways
+    turned = grid.turned
+
+    heading = first
     for i in range(grid.steps):
-        cell, onward = path[i], last
-        if i + 1 < grid.steps:
-            step = path[i + 1] - cell
-            onward = (abs(step) > 1) + 2 * (step < 0)
-        way, turns = 1 << heading | 1 << OUT_SHIFT + onward, signed(heading != onward)
-        if way & ~signed(ways[unsigned(cell)]) or turns > turned[unsigned(cell)]:
-            ways[unsigned(cell)] |= way
+        cell = path[i]
+        onward = direction_of(path[i + 1] - cell) if i + 1 < grid.steps else last
+        passage = way(IN, heading) | way(OUT, onward)
+        turns = signed(heading != onward)
+        new_ways = passage & ~signed(ways[unsigned(cell)])
+        if new_ways or turns > turned[unsigned(cell)]:
+            ways[unsigned(cell)] |= passage
             turned[unsigned(cell)] |= turns
             _reprice(grid, cell)
         heading = onward
@@ -212,34 +278,32 @@ def lay(grid: RoutingGrid, first: int, last: int) -> None:
 def _reprice(grid: RoutingGrid, cell: int) -> None:
     """Set the kind of each step into a used cell."""
     ways = signed(grid.ways[unsigned(cell)])
-    outs = ways >> OUT_SHIFT
-    with_traffic = (ways | outs) & ~_reversed(outs)
-    leaving, entering = grid.leaving, 0
+    with_traffic = (ways_in(ways) | ways_out(ways)) & ~opposites(ways_out(ways))
+    leaving = grid.leaving
+    entering = 0
     for direction in range(DIRECTIONS):
-        kind = ALONG if with_traffic >> direction & 1 else ACROSS
+        kind = ALONG if holds(with_traffic, direction) else ACROSS
         before = unsigned(cell - offset(grid.stride, direction))
-        leaving[before] = leaving[before] & ~(3 << 2 * direction) | kind << 2 * direction
-        entering |= kind << 2 * opposite(direction)
+        leaving[before] = _with_kind(leaving[before], direction, kind)
+        entering = _with_kind(entering, opposite(direction), kind)
     grid.entering[unsigned(cell)] = entering
 
 
 @inlined
-def _reversed(directions: int) -> int:
-    return (directions >> 2 | directions << 2) & 15
-
-
-@inlined
 def is_crossing(ways: int) -> bool:
-    ins, outs = ways & 15, ways >> OUT_SHIFT
-    several_of_each = (ins & ins - 1 != 0) & (outs & outs - 1 != 0)
-    return several_of_each | (ins & _reversed(outs) != 0)
+    """Whether routes cross in a cell, or meet head on."""
+    head_on = ways_in(ways) & opposites(ways_out(ways))
+    return merges_and_branches(ways) | (head_on != 0)
 
 
 @kernel
 def tally(grid: RoutingGrid) -> tuple[int, int, int]:
     """Length, bends and crossings."""
-    ways, turned = grid.ways, grid.turned
-    length = bends = crossings = 0
+    ways = grid.ways
+    turned = grid.turned
+    length = 0
+    bends = 0
+    crossings = 0
     for cell in range(grid.cells):
         length += ways[cell] != 0
         bends += turned[cell] != 0

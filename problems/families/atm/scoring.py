@@ -4,17 +4,9 @@ import numpy as np
 
 from operators.compiler.jit import inlined, kernel
 from operators.compiler.struct import Floats, Ints, Struct
-from problems.families.atm.placement import MARGIN, Chassis, bottom_left, rdop
-from problems.families.atm.router import (
-    RoutingGrid,
-    block,
-    cell_at,
-    offset,
-    open_area,
-    opposite,
-    route,
-    tally,
-)
+from problems.families.atm.directions import cell_at, offset, opposite
+from problems.families.atm.placement import MARGIN, Chassis, bottom_left, lower_right, rdop
+from problems.families.atm.router import RoutingGrid, block, open_area, open_size, route, tally
 
 TERMS = ("length", "bends", "crossings", "area")
 LENGTH, BENDS, CROSSINGS, AREA, TRAVEL = range(5)  # the last is a term only if it is asked for
@@ -64,10 +56,8 @@ def choose_plans(device: Device, choices: Ints) -> None:
 @kernel
 def open_grid(device: Device) -> int:
     """Block the placed modules on a clear grid, and return the area of their rectangle."""
-    chassis, right, bottom = device.chassis, 0, 0
-    for module in range(len(chassis.x)):
-        right = max(right, chassis.x[module] + chassis.width[module])
-        bottom = max(bottom, chassis.y[module] + chassis.height[module])
+    chassis = device.chassis
+    right, bottom = lower_right(chassis)
     open_area(device.grid, right + MARGIN, bottom + MARGIN)
     for m in range(len(chassis.x)):
         block(device.grid, chassis.x[m], chassis.y[m], chassis.width[m], chassis.height[m])
@@ -77,59 +67,66 @@ def open_grid(device: Device) -> int:
 @inlined
 def overflow(device: Device, right: int, bottom: int) -> int:
     """The columns and rows by which modules that end here, and their margin, exceed the housing."""
-    return max(right + MARGIN - device.housing_width, 0) + max(
-        bottom + MARGIN - device.housing_height, 0
-    )
+    columns = max(right + MARGIN - device.housing_width, 0)
+    rows = max(bottom + MARGIN - device.housing_height, 0)
+    return columns + rows
 
 
 @inlined
-def _doorstep(device: Device, apertures: Apertures, module: int) -> tuple[int, int]:
-    """The cell just outside a module's aperture, and the way the aperture faces."""
-    plan, chassis, grid = device.plan[module], device.chassis, device.grid
-    cell = cell_at(
-        grid, chassis.x[module] + apertures.x[plan], chassis.y[module] + apertures.y[plan]
-    )
-    return cell + offset(grid.stride, apertures.facing[plan]), apertures.facing[plan]
+def cell_outside(device: Device, stride: int, apertures: Apertures, module: int) -> tuple[int, int]:
+    """The cell just outside a module's aperture, and the way that the aperture faces."""
+    plan = device.plan[module]
+    x = device.chassis.x[module] + apertures.x[plan]
+    y = device.chassis.y[module] + apertures.y[plan]
+    facing = apertures.facing[plan]
+    return cell_at(stride, x, y) + offset(stride, facing), facing
 
 
 @kernel
 def connect(device: Device, index: int) -> bool:
     """Lay one route, which is then the grid's `path`."""
-    start, first = _doorstep(device, device.outlets, device.source[index])
-    end, facing = _doorstep(device, device.inlets, device.target[index])
-    return route(device.grid, start, first, end, opposite(facing))
+    grid = device.grid
+    start, outlet_facing = cell_outside(device, grid.stride, device.outlets, device.source[index])
+    end, inlet_facing = cell_outside(device, grid.stride, device.inlets, device.target[index])
+    return route(grid, start, outlet_facing, end, opposite(inlet_facing))
 
 
 @kernel
-def _finish(device: Device, order: Ints, terms: Floats) -> float:
+def _route_and_score(device: Device, order: Ints, terms: Floats) -> float:
+    """Lay the routes between the placed modules. Write the terms, and return the violation."""
+    grid = device.grid
     terms[AREA] = open_grid(device)
-    grid, unroutable, travel = device.grid, 0, 0.0
+    unroutable = 0
+    travel = 0.0
     for index in order:
         unroutable += not connect(device, index)
         travel += device.weight[index] * grid.steps
+
     terms[LENGTH], terms[BENDS], terms[CROSSINGS] = tally(grid)
     if len(terms) > TRAVEL:
         terms[TRAVEL] = travel
-    right, bottom = grid.stride - 1 - MARGIN, grid.cells // grid.stride - 2 - MARGIN
-    return np.float64(terms[CROSSINGS] + unroutable + overflow(device, right, bottom))
+    width, height = open_size(grid)
+    excess = overflow(device, width - MARGIN, height - MARGIN)
+    return np.float64(terms[CROSSINGS] + unroutable + excess)
 
 
 @kernel
 def evaluate_bottom_left(device: Device, genome: Ints, terms: Floats) -> float:
     """The genome is: route order, module order, strip width, plans."""
-    modules = len(device.source)
-    strip = modules + len(device.chassis.movable)
-    choose_plans(device, genome[strip + 1 :])
-    bottom_left(device.chassis, genome[modules:strip], device.narrowest_strip + genome[strip])
-    return _finish(device, genome[:modules], terms)
+    modules_at = len(device.source)
+    strip_at = modules_at + len(device.chassis.movable)
+    choose_plans(device, genome[strip_at + 1 :])
+    strip = device.narrowest_strip + genome[strip_at]
+    bottom_left(device.chassis, genome[modules_at:strip_at], strip)
+    return _route_and_score(device, genome[:modules_at], terms)
 
 
 @kernel
 def evaluate_rdop(device: Device, genome: Ints, terms: Floats) -> float:
     """The genome is: route order, slots, plans."""
-    slots = len(device.source)
     anchors = len(device.plan) - len(device.chassis.movable)
-    plans = slots + device.columns**2 - anchors
-    choose_plans(device, genome[plans:])
-    rdop(device.chassis, genome[slots:plans], device.columns)
-    return _finish(device, genome[:slots], terms)
+    slots_at = len(device.source)
+    plans_at = slots_at + device.columns**2 - anchors
+    choose_plans(device, genome[plans_at:])
+    rdop(device.chassis, genome[slots_at:plans_at], device.columns)
+    return _route_and_score(device, genome[:slots_at], terms)

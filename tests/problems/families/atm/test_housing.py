@@ -5,6 +5,7 @@ import json
 import pytest
 import yaml
 
+from problems.families.atm.entries import module_entry, shape_of
 from problems.reading.files import File
 from tests.problems.families.atm import plain
 from tests.support import LOCAL, problem_of, random_genome, result_in, solve, write
@@ -101,14 +102,14 @@ def test_a_layout_that_shares_such_a_route_is_infeasible():
 )
 def test_a_module_turns_and_mirrors_as_a_rigid_body(freedom, ways):
     model = problem_of(device(modules=turning(**freedom))).model
-    entries = [model.placed("A", number, 0, 0) for number in range(len(model.plans("A")))]
+    entries = [module_entry(model, "A", number, 0, 0) for number in range(len(model.plans("A")))]
     assert len(entries) == ways
     for entry in entries:
         cells, width, height = [(0, 0), (3, 0), (-1, 0), (3, -1)], 4, 2  # and the cells outside
         cells = [(width - 1 - x if entry["mirrored"] else x, y) for x, y in cells]
         for _ in range(entry["turn"] // 90):
             cells, width, height = [(height - 1 - y, x) for x, y in cells], height, width
-        plan = model.plan_of(entry)
+        plan = shape_of(model, entry)
         assert (entry["width"], entry["height"], entry["in"], entry["out"]) == (
             width,
             height,
