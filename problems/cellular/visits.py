@@ -66,6 +66,8 @@ def _without_subtotals(rows: list[Entry], known: Names) -> list[Entry]:
         return rows
 
     kept = [row for row in rows if row.text("machine") not in totals]
+    if not kept:
+        raise rows[0].fault("every row is a total, and none is an operation")
     rows[0].sheet.ledger.corrections.add(Correction.subtotals)
     if rows[0].use:
         rows[0].use.remarks.append(f"{count(len(rows) - len(kept), 'subtotal')} skipped")

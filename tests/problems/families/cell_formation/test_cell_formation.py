@@ -210,3 +210,9 @@ def test_bad_routings(text, message):
             "problem.min_cell_size=2",
             "problem.max_cell_size=2",
         )
+
+
+def test_operations_that_are_all_totals_are_bad_input():
+    path = write("parts.csv", "part,machine,volume\nP1,Total,5\nP2,Total,3\n")
+    with pytest.raises(InputError, match=r"parts\.csv, row 2: every row is a total"):
+        problem_of("problem=cell_formation", f"problem.instance={path}")
