@@ -56,7 +56,8 @@ def _start(output: str | None = None, seconds: str = "0") -> int:
         with claimed(output, "", float(seconds)) as destination:
             return carry_out(destination)
     own = Destination(Path(tempfile.mkdtemp(prefix="islands-job-")), temporary=True)
-    if (status := carry_out(own)) in (DONE, INFEASIBLE):  # or else it is needed to resume
+    status = carry_out(own)
+    if status in (DONE, INFEASIBLE):  # or else the folder is needed to resume
         shutil.rmtree(own.path)
     return status
 

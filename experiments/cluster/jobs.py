@@ -9,22 +9,34 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from experiments.results.delivery import GOING_ON, JOB_VARIABLE, READY, WAITING
 from experiments.results.redaction import redacted, without_secrets
 from islands.errors import ClusterError
 from problems.system import shell_word
 
+if TYPE_CHECKING:
+    from ray.job_submission import JobDetails
+
 DEFAULT_ADDRESS = "http://127.0.0.1:8265"
 PAYLOAD = "islands-job"  # the folder, among a job's files, that it carries out
 _MARK = "layout-islands"
-_POLL_SECONDS, _START_SECONDS = 0.5, 120
+_POLL_SECONDS = 0.5
+_START_SECONDS = 120
+_LONGEST_CAUSE = 300
+_CHATTY_LOGGERS = (
+    "ray",
+    "ray.dashboard.modules.dashboard_sdk",
+    "ray._private.runtime_env.packaging",
+)
 _MOST_NODES = 10_000
 _STOP_SECONDS = "60"  # between SIGTERM and SIGKILL: time to store the results
 
 
 class Jobs:
+    """The jobs of the cluster whose dashboard is at an address."""
+
     def __init__(self, address: str | None) -> None:
         self.option = f"--address {shell_word(redacted(address))}" if address else ""  # for hints
         address = address or os.environ.get("RAY_API_SERVER_ADDRESS") or DEFAULT_ADDRESS
@@ -37,20 +49,17 @@ class Jobs:
         with self._talking():
             from ray.job_submission import JobSubmissionClient
 
-            logging.getLogger("ray").setLevel(logging.ERROR)
-            for name in (
-                "ray.dashboard.modules.dashboard_sdk",
-                "ray._private.runtime_env.packaging",
-            ):
+            for name in _CHATTY_LOGGERS:
                 logging.getLogger(name).setLevel(logging.ERROR)
             self._client = JobSubmissionClient(self.address)
 
     @contextmanager
     def _talking(self) -> Iterator[None]:
+        """Turn whatever the client raises into a ClusterError of one line, with no secret."""
         try:
             yield
         except Exception as error:  # the client raises plain RuntimeError for most answers
-            cause = (str(error).strip() or type(error).__name__).splitlines()[0][:300]
+            cause = (str(error).strip() or type(error).__name__).splitlines()[0][:_LONGEST_CAUSE]
             if type(error).__name__ == "AuthenticationError":
                 cause = "refused without a valid token; set RAY_AUTH_MODE=token, "
                 cause += "and RAY_AUTH_TOKEN or RAY_AUTH_TOKEN_PATH"
@@ -80,7 +89,7 @@ class Jobs:
             )
 
     def cpus(self) -> int:
-        """Of the cluster's live nodes."""
+        """The number of CPUs on the cluster's live nodes."""
         with self._talking():
             from ray.util.state import list_nodes
 
@@ -88,11 +97,11 @@ class Jobs:
         alive = [node for node in nodes if node.state == "ALIVE"]
         return int(sum(node.resources_total.get("CPU", 0) for node in alive))
 
-    def info(self, job: str) -> Any:
+    def info(self, job: str) -> "JobDetails":
         with self._talking():
             return self._client.get_job_info(job)
 
-    def all(self) -> list[Any]:
+    def all(self) -> list["JobDetails"]:
         with self._talking():
             ours = [job for job in self._client.list_jobs() if _MARK in (job.metadata or {})]
         return sorted(ours, key=lambda job: job.start_time or 0)
@@ -112,16 +121,18 @@ class Jobs:
         ]
         return said[-1].removeprefix(WAITING) if said and said[-1].startswith(WAITING) else None
 
-    def await_start(self, job: str) -> Any:
+    def await_start(self, job: str) -> "JobDetails":
         """Wait until the job has tried its destinations, or has ended. Returns its details."""
         deadline = time.monotonic() + _START_SECONDS
-        while not (info := self.info(job)).status.is_terminal() and time.monotonic() < deadline:
+        while True:
+            info = self.info(job)
+            if info.status.is_terminal() or time.monotonic() >= deadline:
+                return info
             if any(line.startswith((READY, WAITING)) for line in self.logs(job).splitlines()):
-                break
+                return info
             time.sleep(_POLL_SECONDS)
-        return info
 
-    def wait(self, job: str, show_logs: bool) -> Any:
+    def wait(self, job: str, show_logs: bool) -> "JobDetails":
         """Wait for the job's end, and return its details."""
         shown = 0
         while True:

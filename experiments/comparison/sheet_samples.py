@@ -8,6 +8,7 @@ import math
 from collections import Counter
 
 from experiments.comparison.samples import OBJECTIVE, Sample, Samples, Selection
+from experiments.sweeps.members import Varied
 from problems.errors import InputError, brief, unknown
 from problems.reading.headings import key_of
 from problems.reading.sheets import NOTHING, Row, Sheet, is_number
@@ -146,7 +147,7 @@ def _sample(
     feasible = _is_feasible(results, row)
     if results.cell(row, "status").lower() in _ENDED_BADLY:
         value = None
-    factors = {name: results.cell(row, name) for name in factor_columns}
+    factors: Varied = {name: results.cell(row, name) for name in factor_columns}
     return Sample(factors, value, scoring, feasible)
 
 

@@ -26,6 +26,7 @@ from problems.errors import InputError
 DISAGREEMENT = "the search scored its best layout"  # starts a warning, as it has in every release
 FAMILIES_WITH_WAYS = ("factory", "machine_layout", "plant_layout", "unequal_area")
 
+# With these, planning a stored run loads none of its user's functions.
 _NO_STORED_CODE = [Setting("migration.emigrants", "best"), Setting("migration.replace", "worst")]
 
 log = logging.getLogger("islands")
@@ -75,6 +76,7 @@ def fetch_inputs(source: Destination, subfolder: str = "") -> None:
 
 
 def _is_in_doubt(summary: RunSummary) -> bool:
+    """Whether a result may need amending, as far as that can be told without its instance."""
     return _may_hold_penalty(summary) or _is_disputed(summary)
 
 
@@ -85,13 +87,14 @@ def _may_hold_penalty(summary: RunSummary) -> bool:
 
 
 def _costs(summary: RunSummary) -> Iterator[str]:
-    """As text, in which rounding makes no difference."""
+    """All the terms of a run's solutions, as text in which rounding makes no difference."""
     for solution in summary.solutions():
         for term in solution.terms.values():
             yield f"{term:.8g}"
 
 
 def _is_disputed(summary: RunSummary) -> bool:
+    """Whether the run calls its best feasible, but has warned that the check disagrees."""
     if not (summary.best and summary.best.feasible):
         return False
     return any(text.startswith(DISAGREEMENT) and "violation" in text for text in summary.warnings)
@@ -104,7 +107,7 @@ def _is_overruled(summary: RunSummary, study: Study) -> bool:
 
 
 def _overruled(record: RunRecord, study: Study) -> RunRecord:
-    """The search has misjudged its best, so all else that it calls feasible is checked too."""
+    """The record with the check's verdict on the best, and on all else that was called feasible."""
     summary = record.summary
     assert summary.best
     best = as_checked(study, summary.best)

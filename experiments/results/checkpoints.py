@@ -16,17 +16,19 @@ log = logging.getLogger("islands")
 
 class Checkpoints:
     def __init__(self, folder: Path, plan: RunPlan) -> None:
-        self._folder, self._keep = folder / run_folder.CHECKPOINTS, plan.config.checkpoint.keep
+        self._folder = folder / run_folder.CHECKPOINTS
+        self._keep = plan.config.checkpoint.keep
         inputs = json.dumps([run_folder.config_digest(plan), run_folder.input_digests(plan)])
-        self._digest, self._failing = hashlib.sha256(inputs.encode()).hexdigest(), False
+        self._digest = hashlib.sha256(inputs.encode()).hexdigest()
+        self._failing = False
 
     def _paths(self) -> list[Path]:
-        """Newest first."""
+        """The checkpoint files, the newest first."""
         paths = (path for path in self._folder.glob("*.ckpt") if path.stem.isdigit())
         return sorted(paths, key=lambda path: int(path.stem), reverse=True)
 
     def save(self, latest: Checkpoint) -> None:
-        """A disk that fails is warned of, once. The search goes on."""
+        """Write a checkpoint, and delete the oldest. If the disk fails, warn once and go on."""
         try:
             self._folder.mkdir(exist_ok=True)
             paths = self._paths()
@@ -43,7 +45,7 @@ class Checkpoints:
             self._failing = True
 
     def load(self) -> Checkpoint | None:
-        """The newest that is whole."""
+        """The newest checkpoint that is whole, if there is one."""
         paths = self._paths()
         for path in paths:
             try:

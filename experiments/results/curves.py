@@ -1,6 +1,6 @@
 """A run's convergence as one curve over all its islands."""
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -8,7 +8,15 @@ from numpy.typing import ArrayLike, NDArray
 from islands.control.logbook import Logbook
 
 
-def best_so_far(logbook: Logbook) -> dict[str, NDArray[Any]]:
+class Curve(NamedTuple):
+    """The columns of the `convergence` table."""
+
+    evaluations: NDArray[np.int64]
+    objective: NDArray[np.float64]
+    work: NDArray[np.int64]
+
+
+def best_so_far(logbook: Logbook) -> Curve:
     """Each new feasible best, with the evaluations and the work of all islands by then.
 
     Islands are lined up by generation, not by the clock, so the curve is fixed by the seed.
@@ -21,7 +29,8 @@ def best_so_far(logbook: Logbook) -> dict[str, NDArray[Any]]:
     order = np.lexsort((rows["evaluations"], rows["generation"]))
     order = order[rows["violation"][order] == 0]
     order = order[_new_lows(rows["objective"][order])]
-    rows, owners = rows[order], owners[order]
+    rows = rows[order]
+    owners = owners[order]
 
     def spent(count: str) -> NDArray[np.int64]:
         total = np.zeros(len(rows))
@@ -32,13 +41,13 @@ def best_so_far(logbook: Logbook) -> dict[str, NDArray[Any]]:
                 total += np.where(owners == i, rows[count], others)
         return np.maximum.accumulate(np.rint(total).astype(np.int64))
 
-    curve = {
-        "evaluations": spent("evaluations"),
-        "objective": rows["objective"],
-        "work": spent("work"),
-    }
-    last = np.append(np.diff(curve["evaluations"]) > 0, True)[: len(rows)]
-    return {name: column[last] for name, column in curve.items()}
+    evaluations = spent("evaluations")
+    is_last = np.append(np.diff(evaluations) > 0, True)[: len(rows)]  # of those at one count
+    return Curve(
+        evaluations=evaluations[is_last],
+        objective=rows["objective"][is_last],
+        work=spent("work")[is_last],
+    )
 
 
 def settled(logbook: Logbook) -> int:
@@ -51,9 +60,10 @@ def settled(logbook: Logbook) -> int:
 
 
 def _new_lows(values: NDArray[np.float64]) -> NDArray[np.bool_]:
+    """For each value, whether it is lower than all before it."""
     return values < np.append(np.inf, np.minimum.accumulate(values))[:-1]
 
 
-def sampled(work: ArrayLike, objective: ArrayLike, at: NDArray[Any]) -> NDArray[np.float64]:
+def sampled(work: ArrayLike, objective: ArrayLike, at: NDArray[np.number]) -> NDArray[np.float64]:
     """A best-so-far curve's value at each of `at`; NaN before its first point."""
     return np.append(np.nan, objective)[np.searchsorted(work, at, side="right")]

@@ -9,9 +9,13 @@ from typing import TypeVar
 T = TypeVar("T")
 
 JOB_VARIABLE = "LAYOUT_ISLANDS_JOB"  # set in a job, to the options with which it was submitted
-READY, WAITING, GOING_ON = "Ready        ", "Waiting      ", "Going on     "  # begin lines of a log
+# These begin lines of a job's log.
+READY = "Ready        "
+WAITING = "Waiting      "
+GOING_ON = "Going on     "
 
-_FIRST_PAUSE, _LONGEST_PAUSE = 0.5, 8.0
+_FIRST_PAUSE = 0.5
+_LONGEST_PAUSE = 8.0
 
 
 class DeliveryError(Exception):
@@ -36,7 +40,7 @@ def in_job() -> bool:
 
 
 def say_waiting(reason: str | None) -> None:
-    """`islands status` finds these lines in a job's log. None ends the wait."""
+    """Log why a job waits, for `islands status` to find. None says that the wait is over."""
     line = f"{WAITING}{reason}" if reason else f"{GOING_ON}the wait is over"
     print(line, file=sys.stderr, flush=True)
 
@@ -51,7 +55,9 @@ def patiently(attempt: Callable[[], T], seconds: float, starting: bool = False) 
         seconds: How long to keep trying.
         starting: Whether there are no results yet. A refusal or a stop then ends it at once.
     """
-    deadline, pause, waited = time.monotonic() + seconds, 0.0, False
+    deadline = time.monotonic() + seconds
+    pause = 0.0
+    waited = False
     while True:
         try:
             time.sleep(pause)
@@ -64,7 +70,8 @@ def patiently(attempt: Callable[[], T], seconds: float, starting: bool = False) 
                 raise
             if not waited:
                 say_waiting(f"for {error}; it is tried again for up to {seconds:g} s")
-            pause, waited = min(max(2 * pause, _FIRST_PAUSE), _LONGEST_PAUSE, left), True
+            pause = min(max(2 * pause, _FIRST_PAUSE), _LONGEST_PAUSE, left)
+            waited = True
         else:
             if waited:
                 say_waiting(None)

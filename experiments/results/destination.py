@@ -34,7 +34,8 @@ class Destination:
     token = b""
 
     def __init__(self, path: Path, temporary: bool = False) -> None:
-        self.path, self.temporary = path, temporary
+        self.path = path
+        self.temporary = temporary
 
     @property
     def name(self) -> str:
@@ -54,11 +55,14 @@ class Destination:
 
 
 class Mirrored(Destination):
+    """A folder at a storage URI, with a temporary local copy to work in."""
+
     remote: RemoteFolder
 
     def __init__(self, remote: RemoteFolder) -> None:
         super().__init__(Path(tempfile.mkdtemp(prefix="islands-")))
-        self.remote, self.mirror = remote, Mirror(remote, self.path)
+        self.remote = remote
+        self.mirror = Mirror(remote, self.path)
         self.is_delivered = True  # so far as is known
 
     @property
@@ -72,7 +76,8 @@ class Mirrored(Destination):
 
     def fetch(self, subfolder: str, wanted: Wanted, seconds: float = 0) -> Path:
         def attempt() -> None:
-            names = filter(wanted, (self.remote / subfolder if subfolder else self.remote).files())
+            remote = self.remote / subfolder if subfolder else self.remote
+            names = filter(wanted, remote.files())
             self.mirror.pull([f"{subfolder}/{name}".lstrip("/") for name in names])
 
         patiently(attempt, seconds)
@@ -87,7 +92,7 @@ def is_content(name: str) -> bool:
 
 
 def check_spelling(remote: RemoteFolder) -> None:
-    """All that follows a # would be dropped, and the results would go to another folder."""
+    """Refuse a # or a space. What follows would be dropped, and so name another folder."""
     if "#" in remote.name or (" " in remote.name and not remote.name.startswith("file:")):
         raise InputError(f"{remote.name}: in a URI, write # as %23 and a space as %20")
 
@@ -128,10 +133,12 @@ def existing(
         yield Destination(Path(location).expanduser())
         return
     with _copy_of(RemoteFolder(location)) as destination:
-        remote, pulse = destination.remote, Heartbeat(destination.remote)
+        remote = destination.remote
+        pulse = Heartbeat(destination.remote)
 
         def listed() -> dict[str, float]:
-            if not any(map(is_content, files := remote.files())):
+            files = remote.files()
+            if not any(map(is_content, files)):
                 raise InputError(f"{remote.name}: there is nothing here")
             if writing:
                 pulse.refuse_if_live(files)
@@ -147,7 +154,7 @@ def existing(
 
 
 def at_the_start(attempt: Callable[[], T], seconds: float) -> T:
-    """Nothing is lost yet, so a user is told at once. A job waits for an outage to pass."""
+    """Make a first use of a destination. A user is told of a failure at once, but a job waits."""
     try:
         return patiently(attempt, seconds if in_job() else 0, starting=True)
     except DeliveryError as error:
@@ -158,7 +165,7 @@ def at_the_start(attempt: Callable[[], T], seconds: float) -> T:
 
 @contextmanager
 def _copy_of(remote: RemoteFolder) -> Iterator[Mirrored]:
-    """The copy is kept only if it holds what could not be delivered."""
+    """A local copy of a folder, which is kept only if it holds what could not be delivered."""
     destination = Mirrored(remote)
     try:
         yield destination
@@ -168,10 +175,12 @@ def _copy_of(remote: RemoteFolder) -> Iterator[Mirrored]:
     except DeliveryError as error:
         if destination.is_delivered:
             raise
-        where = " on the cluster's head node" * in_job()
-        kept = f"They are kept in {destination.path}{where}, to be copied there by hand; "
-        kept += "resuming instead goes on from the last checkpoint that arrived"
-        raise DeliveryError(f"the results were not delivered: {error}. {kept}") from None
+        where = " on the cluster's head node" if in_job() else ""
+        raise DeliveryError(
+            f"the results were not delivered: {error}. They are kept in {destination.path}{where}, "
+            "to be copied there by hand; resuming instead goes on from the last checkpoint that "
+            "arrived"
+        ) from None
     finally:
         if destination.is_delivered:
             destination.discard()
@@ -179,6 +188,7 @@ def _copy_of(remote: RemoteFolder) -> Iterator[Mirrored]:
 
 @contextmanager
 def _kept_up(destination: Mirrored, pulse: Heartbeat, seconds: float) -> Iterator[None]:
+    """Send changes and the heartbeat while the block runs, and the rest however it ends."""
     destination.token = pulse.token
     try:
         with destination.mirror.pushing(pulse.beat):

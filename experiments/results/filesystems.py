@@ -4,7 +4,6 @@ Arrow's own retries are silent, so they are kept short. The longer ones are in d
 """
 
 import functools
-from typing import Any
 from urllib.parse import parse_qs, urlencode, urlsplit
 
 from pyarrow import fs
@@ -18,7 +17,7 @@ _S3_OPTIONS = {
 
 
 @functools.lru_cache(maxsize=8)
-def opened(uri: str, s3_endpoint: str | None) -> tuple[Any, str]:
+def opened(uri: str, s3_endpoint: str | None) -> tuple[fs.FileSystem, str]:
     """The file system, and the path within it."""
     scheme = urlsplit(uri).scheme
     if scheme in ("gs", "gcs"):

@@ -16,10 +16,11 @@ def new_token() -> bytes:
 
 
 class Heartbeat:
-    """Its token also tells a worker whether it sees the same folder as the driver."""
+    """A file that a live run keeps writing. Its token shows a worker that it sees that folder."""
 
     def __init__(self, remote: RemoteFolder) -> None:
-        self._remote, self.token = remote, new_token()
+        self._remote = remote
+        self.token = new_token()
 
     def beat(self) -> None:
         self._remote.write(FILE, self.token)

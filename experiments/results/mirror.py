@@ -5,6 +5,7 @@ import threading
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path, PurePosixPath
+from typing import NamedTuple
 
 from experiments.results import run_folder, slots
 from experiments.results.delivery import DeliveryError
@@ -17,12 +18,21 @@ _CHECKPOINT = re.compile(rf"((?:.*/)?{run_folder.CHECKPOINTS})/(\d+)\.ckpt")
 _LAST = {run_folder.CONFIG: 1, run_folder.SWEEP: 2, run_folder.RESULT: 3}
 
 
+class _Stamp(NamedTuple):
+    """What changes when a file is written or replaced."""
+
+    modified: int
+    inode: int
+    size: int
+
+
 class Mirror:
     """`pull` and `push` make one attempt, and the next goes on where that one failed."""
 
     def __init__(self, remote: RemoteFolder, local: Path) -> None:
-        self.remote, self.local = remote, local
-        self._sent: dict[str, tuple[int, int]] = {}
+        self.remote = remote
+        self.local = local
+        self._sent: dict[str, _Stamp] = {}
         self._slots: dict[str, Slots] = {}  # on an object store, for each folder of checkpoints
         self._lock = threading.RLock()
 
@@ -36,7 +46,7 @@ class Mirror:
                 self._keep(name, self.remote.read(name))
 
     def _pull_best(self, folder: str, checkpoints: list[str]) -> None:
-        """Only the best is kept, since a run goes on from the one with the highest number."""
+        """Fetch the most advanced checkpoint alone, as a run takes the highest number for it."""
         contents = {name: self.remote.read(name) for name in checkpoints}
         ranked = sorted(checkpoints, key=lambda name: slots.progress(contents[name]))
         self._keep(ranked[-1], contents[ranked[-1]])
@@ -50,7 +60,7 @@ class Mirror:
             self._sent[name] = _stamp(path)
 
     def push(self, midway: bool = False) -> None:
-        """`midway`, a result is held back until its report has been written too."""
+        """Send what has changed. `midway`, a result is held back until its report is written."""
         with self._lock:
             present = self._listing()
             for name in self._in_sending_order(present):
@@ -75,7 +85,7 @@ class Mirror:
         own.filled(target)
 
     def _in_sending_order(self, present: Collection[str]) -> list[str]:
-        """Of a run's checkpoints, an object store gets only the newest."""
+        """The files to send, in order. Of a run's checkpoints, an object store gets the newest."""
         older = {name for names in self._slotted(present).values() for name in names[:-1]}
         wanted = (name for name in present if name not in older)
         return sorted(wanted, key=lambda name: _LAST.get(PurePosixPath(name).name, 0))
@@ -91,7 +101,7 @@ class Mirror:
     def _new_slots(self, taken: list[str]) -> Slots:
         return Slots(1 if self.remote.writes_whole else 2, taken)
 
-    def _listing(self) -> dict[str, tuple[int, int]]:
+    def _listing(self) -> dict[str, _Stamp]:
         stamps = {}
         for path in self.local.rglob("*"):
             is_ours = path.name == run_folder.LOCK or path.match(".*.partial")
@@ -119,9 +129,9 @@ class Mirror:
             over.set()
 
 
-def _stamp(path: Path) -> tuple[int, int]:
+def _stamp(path: Path) -> _Stamp:
     stat = path.stat()
-    return stat.st_mtime_ns ^ stat.st_ino, stat.st_size
+    return _Stamp(stat.st_mtime_ns, stat.st_ino, stat.st_size)
 
 
 def _checkpoint_number(name: str) -> int:

@@ -47,17 +47,37 @@ def _parted(uri: str) -> tuple[str, list[str]]:
     if not mark or kind in _PATHS:
         return uri, []
     end = _end_of_credentials(kind, rest)
-    login, rest = rest[: max(end, 0)], rest[end + 1 :]
+    login = rest[: max(end, 0)]
+    rest = rest[end + 1 :]
     if re.search(r"[?&]\w+=", login):  # the @ may as well be within a secret in the query
         return f"{scheme}://***", [login.partition(":")[2], rest]
-    name, colon, password = login.partition(":")
-    kept = kind in _NAMED_BEFORE_THE_HOST and name and not (colon and kind in _DATABASES)
+
+    shown_login, login_secret = _parted_login(kind, login)
     address, _, query = rest.partition("?")
-    pairs = [pair.partition("=") for pair in query.split("&") if pair]
-    shown = "&".join("".join(pair) for pair in pairs if pair[0] in _HARMLESS_QUERY_KEYS)
-    secrets = [value or key for key, _, value in pairs if key not in _HARMLESS_QUERY_KEYS]
-    secrets.append(password or ("" if kept else name))
-    return f"{scheme}://{f'{name}@' if kept else ''}{address}{'?' * bool(shown)}{shown}", secrets
+    shown_query, query_secrets = _parted_query(query)
+    return f"{scheme}://{shown_login}{address}{shown_query}", [*query_secrets, login_secret]
+
+
+def _parted_login(kind: str, login: str) -> tuple[str, str]:
+    """What may be shown before the host, with its @, and the secret there."""
+    name, colon, password = login.partition(":")
+    is_database_login = bool(colon) and kind in _DATABASES
+    if name and kind in _NAMED_BEFORE_THE_HOST and not is_database_login:
+        return f"{name}@", password
+    return "", password or name
+
+
+def _parted_query(query: str) -> tuple[str, list[str]]:
+    """What may be shown of a query, with its ?, and its secrets."""
+    shown = []
+    secrets = []
+    for pair in filter(None, query.split("&")):
+        key, _, value = pair.partition("=")
+        if key in _HARMLESS_QUERY_KEYS:
+            shown.append(pair)
+        else:
+            secrets.append(value or key)
+    return f"?{'&'.join(shown)}" if shown else "", secrets
 
 
 def _end_of_credentials(kind: str, rest: str) -> int:

@@ -6,7 +6,6 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
-from typing import Any
 
 import pyarrow as pa
 from pyarrow import fs
@@ -55,7 +54,7 @@ class RemoteFolder:
         return replace(self, within=f"{self.within}/{subfolder}".lstrip("/"))
 
     @contextmanager
-    def _using(self) -> Iterator[tuple[Any, str]]:
+    def _using(self) -> Iterator[tuple[fs.FileSystem, str]]:
         slow = threading.Timer(SLOW_SECONDS, self._warn_of_silence)
         slow.daemon = True
         slow.start()
@@ -106,7 +105,9 @@ class RemoteFolder:
     def files(self) -> dict[str, float]:
         """The time at which each file was last written, by its path within the folder."""
         with self._using() as (system, root):
-            found = system.get_file_info(fs.FileSelector(root, True, recursive=True))
+            found = system.get_file_info(
+                fs.FileSelector(root, allow_not_found=True, recursive=True)
+            )
         files = {f.path.removeprefix(f"{root}/"): f.mtime_ns or 0 for f in found if f.is_file}
         return {
             name: nanoseconds / 1e9
@@ -147,7 +148,7 @@ class RemoteFolder:
                     system.delete_file(each)
 
 
-def _needs_spare(system: Any, path: str) -> bool:
+def _needs_spare(system: fs.FileSystem, path: str) -> bool:
     if system.type_name != _AZURE or path.endswith(".ckpt"):
         return False
     size = system.get_file_info(path).size
@@ -156,14 +157,14 @@ def _needs_spare(system: Any, path: str) -> bool:
     return size > 0  # or else the last write broke off, and the spare is the only copy
 
 
-def _read(system: Any, path: str) -> bytes:
-    """A file takes the fewest requests. But on GCS it would stall all threads while it waits."""
+def _read(system: fs.FileSystem, path: str) -> bytes:
+    """A file's contents, in the fewest requests. On GCS that way would stall all threads."""
     is_gcs = system.type_name == "gcs"
     with system.open_input_stream(path, None) if is_gcs else system.open_input_file(path) as source:
         return source.read()
 
 
-def _write(system: Any, path: str, data: bytes) -> None:
+def _write(system: fs.FileSystem, path: str, data: bytes) -> None:
     target = system.open_output_stream(path, None)
     try:
         with target:
@@ -172,7 +173,7 @@ def _write(system: Any, path: str, data: bytes) -> None:
         del target  # a stream that failed to close tries again when it is dropped, so not later
 
 
-def _write_by_renaming(system: Any, path: str, data: bytes) -> None:
+def _write_by_renaming(system: fs.FileSystem, path: str, data: bytes) -> None:
     folder, _, name = path.rpartition("/")
     staged = f"{folder}/.{name}.partial"
     system.create_dir(folder)

@@ -2,7 +2,6 @@
 
 import copy
 import hashlib
-import itertools
 import json
 import re
 from collections.abc import Iterator
@@ -26,14 +25,27 @@ from problems.contract.user_code import source_key
 from problems.errors import InputError
 from problems.reading.user_code import UserFunction
 
-CONFIG, INSTANCE, CHECKPOINTS, STAGES = "config.yaml", "instance", "checkpoints", "stages"
-RESULT, DRAWING, REPORT, ERROR = planning.RESULT, "layout.svg", "report.html", "error.txt"
-DXF, COORDINATES, START = "layout.dxf", planning.COORDINATES, "start.json"
-WORKBOOK, ALTERNATIVES = "layout.xlsx", "alternatives"
-TRIALS, TUNED = "trials.parquet", "tuned.yaml"
-SWEEP, TRACKING, LOCK = "sweep.json", "tracking.json", ".lock"
+CONFIG = "config.yaml"
+INSTANCE = "instance"
+CHECKPOINTS = "checkpoints"
+STAGES = "stages"
+RESULT = planning.RESULT
+DRAWING = "layout.svg"
+REPORT = "report.html"
+ERROR = "error.txt"
+DXF = "layout.dxf"
+COORDINATES = planning.COORDINATES
+START = "start.json"
+WORKBOOK = "layout.xlsx"
+ALTERNATIVES = "alternatives"
+TRIALS = "trials.parquet"
+TUNED = "tuned.yaml"
+SWEEP = "sweep.json"
+TRACKING = "tracking.json"
+LOCK = ".lock"
 TABLES = ("history", "convergence", "migrations", "deliveries", "population", "front")
 
+_LONGEST_LABEL = 80
 _POLICIES = ("emigrants", "replace")
 _CONTENTS = (
     *(CONFIG, INSTANCE, *_POLICIES, START, RESULT, DRAWING, DXF, COORDINATES, REPORT, ERROR),
@@ -45,32 +57,46 @@ _STEERING = ("seed", "model", "encoding", "islands", "profiles", "objective", "s
 
 
 def claim(output: str | Path | None, label: str, marker: str = CONFIG) -> Path:
-    """Make `output` ours, or a new folder under runs/. Creating `marker` settles a race."""
+    """Make `output` ours, or else a new folder under runs/ whose name ends in `label`."""
+    if output:
+        folder = Path(output).expanduser()
+        if held := _try_to_claim(folder, marker):
+            raise InputError(f"{output}: it already holds {held}, which is never overwritten")
+        return folder
+
     stem = f"{datetime.now():%Y%m%d-%H%M%S}-{label}"
-    names = (stem if n == 1 else f"{stem}-{n}" for n in itertools.count(1))
-    for folder in [Path(output).expanduser()] if output else (Path("runs", n) for n in names):
-        try:
-            taken = [name for name in (*_CONTENTS, CHECKPOINTS, STAGES) if (folder / name).exists()]
-            if not taken:
-                folder.mkdir(parents=True, exist_ok=True)
-                (folder / marker).touch(exist_ok=False)
-                return folder
-        except OSError as error:
-            if not (isinstance(error, FileExistsError) and error.filename == str(folder / marker)):
-                raise InputError(f"{folder}: cannot be the output: {error.strerror}") from None
-    held = taken[0] if taken else marker
-    raise InputError(f"{output}: it already holds {held}, which is never overwritten")
+    folder = Path("runs", stem)
+    number = 1
+    while _try_to_claim(folder, marker):
+        number += 1
+        folder = Path("runs", f"{stem}-{number}")
+    return folder
+
+
+def _try_to_claim(folder: Path, marker: str) -> str | None:
+    """Create `marker`, which settles a race, or return the file that is in the way."""
+    try:
+        for name in (*_CONTENTS, CHECKPOINTS, STAGES):
+            if (folder / name).exists():
+                return name
+        folder.mkdir(parents=True, exist_ok=True)
+        (folder / marker).touch(exist_ok=False)
+    except OSError as error:
+        if isinstance(error, FileExistsError) and error.filename == str(folder / marker):
+            return marker
+        raise InputError(f"{folder}: cannot be the output: {error.strerror}") from None
+    return None
 
 
 def numbered(index: int, label: str) -> str:
     """The name of one run's folder among those of a sweep, or of a run's stages."""
-    slug = re.sub(r"[^\w.=-]+", "_", label, flags=re.ASCII)[-80:]
+    slug = re.sub(r"[^\w.=-]+", "_", label, flags=re.ASCII)[-_LONGEST_LABEL:]
     return f"{index:03}-{slug}".rstrip("-")
 
 
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
-    """The system drops the lock when its process dies, so a crash leaves nothing to clear up."""
+    """Keep other runs out of a folder. The system drops the lock if this process dies."""
     lock = FileLock(folder / LOCK, blocking=False)
     try:
         lock.acquire()

@@ -4,10 +4,10 @@ import json
 import math
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -20,7 +20,8 @@ from problems.system import is_windows
 
 FORMAT = 1  # of every JSON file and Parquet table
 _LARGEST_INDENTED = 1_000_000  # bytes; indenting is far slower, and nobody reads so much
-_TRIES_WHILE_OPEN, _PAUSE_SECONDS = 40, 0.05
+_TRIES_WHILE_OPEN = 40
+_PAUSE_SECONDS = 0.05
 
 
 class DamagedFileError(InputError):
@@ -28,6 +29,7 @@ class DamagedFileError(InputError):
 
 
 def write(path: Path, data: bytes) -> None:
+    """Write a whole file, or else leave it as it was."""
     partial = path.with_name(f".{path.name}.partial")
     try:
         with partial.open("wb") as stream:
@@ -43,12 +45,13 @@ def write(path: Path, data: bytes) -> None:
 
 
 def when_closed(change: Callable[[], object]) -> None:
-    """Windows cannot replace or delete an open file, as while it is uploaded or scanned."""
-    for _ in range(_TRIES_WHILE_OPEN if is_windows() else 0):
-        with suppress(PermissionError):
-            change()
-            return
-        time.sleep(_PAUSE_SECONDS)
+    """Replace or delete a file, waiting on Windows while it is open, as for an upload or a scan."""
+    if is_windows():
+        for _ in range(_TRIES_WHILE_OPEN):
+            with suppress(PermissionError):
+                change()
+                return
+            time.sleep(_PAUSE_SECONDS)
     change()
 
 
@@ -56,13 +59,13 @@ def text_bytes(text: str) -> bytes:
     return text.encode(errors="replace")
 
 
-def json_bytes(values: dict[str, Any]) -> bytes:
-    stored = {"format": FORMAT} | _without_overflows(values)
+def json_bytes(values: Mapping[str, object]) -> bytes:
+    stored = _without_overflows({"format": FORMAT, **values})
     return text_bytes(json.dumps(stored, ensure_ascii=False, allow_nan=False, indent=1) + "\n")
 
 
-def _without_overflows(value: Any) -> Any:
-    """JSON has no infinity and no NaN, so they become null."""
+def _without_overflows(value: object) -> object:
+    """The value with null for each infinity and NaN, which JSON lacks."""
     if isinstance(value, dict):
         return {key: _without_overflows(each) for key, each in value.items()}
     if isinstance(value, list | tuple):

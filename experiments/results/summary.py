@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Annotated, Any
+from typing import Annotated, Any, NotRequired, TypedDict
 
 from pydantic import (
     BeforeValidator,
@@ -17,18 +17,35 @@ from experiments.results.storage import Stored
 from islands.messages import StopReason
 from islands.result import Estimate, IslandResult, Result, Solution
 from operators.objective import ObjectiveKind
+from problems.contract.problem import Layout
 from problems.contract.stages import Findings
 
 
-def _with_verdict(solution: Solution) -> dict[str, Any]:
-    keys = ("objective", "feasible", "violation", "terms", "layout")
-    stored = {key: getattr(solution, key) for key in keys}
+class SolutionEntry(TypedDict):
+    """A solution as `result.json` holds it."""
+
+    objective: float
+    feasible: bool
+    violation: float
+    terms: dict[str, float]
+    layout: Layout
+    lacks_ways: NotRequired[bool]  # written only if it is true
+
+
+def _entry_of(solution: Solution) -> SolutionEntry:
+    entry = SolutionEntry(
+        objective=solution.objective,
+        feasible=solution.feasible,
+        violation=solution.violation,
+        terms=solution.terms,
+        layout=solution.layout,
+    )
     if solution.lacks_ways:
-        stored["lacks_ways"] = True
-    return stored
+        entry["lacks_ways"] = True
+    return entry
 
 
-def _nan_for_null(stored: Any) -> Any:
+def _nan_for_null(stored: object) -> object:
     """A figure that has overflowed is stored as null. A layout's own nulls stay."""
     if isinstance(stored, dict):
         return {
@@ -37,7 +54,11 @@ def _nan_for_null(stored: Any) -> Any:
     return math.nan if stored is None else stored
 
 
-StoredSolution = Annotated[Solution, BeforeValidator(_nan_for_null), PlainSerializer(_with_verdict)]
+StoredSolution = Annotated[
+    Solution,
+    BeforeValidator(_nan_for_null),
+    PlainSerializer(_entry_of, return_type=dict),  # pydantic takes no TypedDict before Python 3.12
+]
 StoredEstimate = Annotated[Estimate, BeforeValidator(_nan_for_null)]
 
 
@@ -133,7 +154,8 @@ class RunSummary(Stored):
     def of(
         cls, plan: RunPlan, result: Result, mlflow_run_id: str | None, warnings: Sequence[str]
     ) -> "RunSummary":
-        study, best = plan.study, result.best
+        study = plan.study
+        best = result.best
         return cls(
             problem=plan.problem_name,
             model=plan.config.model.name,

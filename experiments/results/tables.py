@@ -18,38 +18,40 @@ FrontRow = Mapping[str, Any]
 """A row of the `front` table: `objective`, `terms.NAME` for each term, and `layout` as JSON."""
 
 
-def _by_island(result: Result, rows: list[NDArray[Any]], key: str = "island") -> dict[str, Any]:
+def _by_island(result: Result, rows: list[NDArray[np.void]], key: str = "island") -> Columns:
     """The islands' rows end to end, as columns, after one that names the island."""
     owners = np.repeat(np.arange(len(rows)), [len(part) for part in rows])
     joined = np.concatenate(rows)
     return {key: _names(result, owners)} | {name: joined[name] for name in joined.dtype.names or ()}
 
 
-def _names(result: Result, islands: NDArray[Any]) -> pa.Array:
+def _names(result: Result, islands: NDArray[np.generic]) -> pa.Array:
+    """The names of the islands that have these numbers."""
     return arrow.texts(island.setup.name for island in result.islands).take(arrow.numbers(islands))
 
 
 def history(result: Result) -> pa.Table:
-    return arrow.table(
-        _by_island(result, [*map(result.logbook.history, range(len(result.islands)))])
-    )
+    rows = [result.logbook.history(island) for island in range(len(result.islands))]
+    return arrow.table(_by_island(result, rows))
 
 
 def convergence(result: Result) -> pa.Table:
-    return arrow.table(curves.best_so_far(result.logbook))
+    return arrow.table(curves.best_so_far(result.logbook)._asdict())
 
 
 def deliveries(result: Result) -> pa.Table:
     rows = [result.logbook.rows("deliveries", i) for i in range(len(result.islands))]
     columns = _by_island(result, rows, "target")
-    return arrow.table(columns | {"source": _names(result, columns["source"])})
+    columns["source"] = _names(result, columns["source"])
+    return arrow.table(columns)
 
 
 def front(result: Result, terms: tuple[str, ...]) -> pa.Table:
-    columns = {"objective": np.array([solution.objective for solution in result.front])}
-    columns |= {f"terms.{t}": np.array([s.terms[t] for s in result.front]) for t in terms}
-    layouts = arrow.texts(json.dumps(solution.layout) for solution in result.front)
-    return arrow.table(columns | {"layout": layouts})
+    columns: Columns = {"objective": np.array([point.objective for point in result.front])}
+    for term in terms:
+        columns[f"terms.{term}"] = np.array([point.terms[term] for point in result.front])
+    columns["layout"] = arrow.texts(json.dumps(point.layout) for point in result.front)
+    return arrow.table(columns)
 
 
 def migrations(result: Result) -> pa.Table:
@@ -58,8 +60,10 @@ def migrations(result: Result) -> pa.Table:
     columns["source"] = _names(result, columns["source"])
     columns["accepted"] = columns["outcome"] == ACCEPTED
     columns["outcome"] = arrow.texts(OUTCOMES).take(arrow.numbers(columns["outcome"]))
+
+    leading = {name: columns[name] for name in ("generation", "source")}
     order = np.argsort(columns["generation"], kind="stable")
-    return arrow.table({"generation": None, "source": None} | columns).take(arrow.numbers(order))
+    return arrow.table(leading | columns).take(arrow.numbers(order))
 
 
 def population(result: Result, terms: tuple[str, ...]) -> pa.Table:
@@ -75,15 +79,17 @@ def population(result: Result, terms: tuple[str, ...]) -> pa.Table:
             "rank": np.arange(size),
             "fitness": state.get("members.fitness", np.zeros(0)),
             "violation": state.get("members.violation", np.zeros(0)),
-            "genome": pa.LargeListArray.from_arrays(*map(arrow.numbers, (ends, genomes.ravel()))),
+            "genome": pa.LargeListArray.from_arrays(
+                arrow.numbers(ends), arrow.numbers(genomes.ravel())
+            ),
         }
-        parts.append(
-            arrow.table(columns | {f"terms.{t}": values[:, i] for i, t in enumerate(terms)})
-        )
+        for index, term in enumerate(terms):
+            columns[f"terms.{term}"] = values[:, index]
+        parts.append(arrow.table(columns))
     return pa.concat_tables(parts)
 
 
 def solution_in(row: FrontRow, terms: Iterable[str]) -> Solution:
-    """A row of the `front` table."""
+    """The solution in a row of the `front` table."""
     values = {term: row[f"terms.{term}"] for term in terms}
     return Solution(row["objective"], 0, values, json.loads(row["layout"]))

@@ -19,8 +19,10 @@ log = logging.getLogger("islands")
 
 class Delegation:
     def __init__(self, cluster: Cluster, interrupt: Event) -> None:
-        self._cluster, self._interrupt = cluster, interrupt
-        self._paused_until, self._warned = -math.inf, False
+        self._cluster = cluster
+        self._interrupt = interrupt
+        self._paused_until = -math.inf
+        self._warned = False
 
     def carry_out(self, member: Member, task_for: Callable[[bool], Task]) -> Ended:
         """Make a run on a worker, or here if that worker cannot reach its destinations.
@@ -29,7 +31,9 @@ class Delegation:
             member: The run.
             task_for: Its task, given whether an attempt has been made before.
         """
-        losses, ticks, task = 0, 0, task_for(False)
+        losses = 0  # in a row, with no progress between them
+        ticks = 0
+        task = task_for(False)
         while time.monotonic() > self._paused_until:
             began = time.monotonic()
             try:
@@ -37,10 +41,13 @@ class Delegation:
                     task.on_a_worker, member.problem, member.size.islands, self._interrupt
                 )
             except (LentIslandLostError, WorkerLostError) as loss:
-                reached, task = getattr(loss, "ticks", ticks), task_for(True)
-                lasted = time.monotonic() - began > _SURE_PROGRESS_SECONDS
-                progressed = reached > ticks or (lasted and isinstance(loss, WorkerLostError))
-                losses, ticks = 1 if progressed else losses + 1, max(reached, ticks)
+                task = task_for(True)
+                if isinstance(loss, LentIslandLostError):
+                    progressed = loss.ticks > ticks
+                    ticks = max(loss.ticks, ticks)
+                else:
+                    progressed = time.monotonic() - began > _SURE_PROGRESS_SECONDS
+                losses = 1 if progressed else losses + 1
                 if losses > member.plan.config.checkpoint.retries:
                     return task.fail(member.problem, giving_up(loss, losses))
                 log.warning("%s: %s; going on from its last checkpoint", member.name, loss)

@@ -48,9 +48,10 @@ def write_sweep(sweep: Sweep, folder: Path, together: bool) -> None:
     """Write every run's inputs, so that the folder alone is enough to carry the sweep out."""
     if together:
         keep_inputs_together(sweep, folder)
-    for index, member in enumerate(() if together else sweep.members):
-        own = run_folder.claim(folder / member_folder(index, member.varied), "")
-        run_folder.write_inputs(own, member.plan)
+    else:
+        for index, member in enumerate(sweep.members):
+            own = run_folder.claim(folder / member_folder(index, member.varied), "")
+            run_folder.write_inputs(own, member.plan)
     runs = [member.varied for member in sweep.members]
     manifest = Manifest(name=sweep.name, runs=runs, constant=sweep.constant)
     manifest.write(folder / run_folder.SWEEP)
@@ -60,13 +61,16 @@ def keep_inputs_together(sweep: Sweep, folder: Path) -> None:
     buffer = io.BytesIO()
     try:
         with gzip.GzipFile(fileobj=buffer, mode="wb", mtime=0) as stream:
-            for plan in (member.plan for member in sweep.members):
+            for member in sweep.members:
+                plan = member.plan
                 digests = json.dumps(run_folder.input_digests(plan))
                 files = hashlib.sha256(digests.encode()).hexdigest()[:16]
                 if not (folder / INPUTS / files).exists():
                     run_folder.write_input_files(folder / INPUTS / files, plan)
+
                 line = json.dumps({"files": files, "config": run_folder.stored_config(plan)})
-                stream.write(line.replace("${", "\\\\${").encode() + b"\n")
+                line = line.replace("${", "\\\\${")  # or it would be read as an interpolation
+                stream.write(line.encode() + b"\n")
         storage.write(folder / _CONFIGS, buffer.getvalue())
     except OSError as error:
         raise InputError(f"{folder}: cannot be written: {error.strerror}") from None
@@ -96,16 +100,19 @@ def read_manifest(folder: Path) -> Manifest:
 
 
 def read_sweep(destination: Destination, settings: list[Setting]) -> Sweep:
-    """A later resumption keeps any `settings`, as it does those of a single run."""
-    folder, problems = destination.path, dict[str, Problem]()
-    manifest, is_together = read_manifest(folder), (folder / _CONFIGS).exists()
+    """A stored sweep, planned again with `settings`, which a later resumption keeps too."""
+    folder = destination.path
+    problems: dict[str, Problem] = {}
+    manifest = read_manifest(folder)
+    is_together = (folder / _CONFIGS).exists()
     if is_together:
         plans = _plans_kept_together(folder, settings, problems)
     else:
         destination.fetch("runs", lambda name: run_folder.is_input(name.partition("/")[2]))
         owns = (folder / member_folder(i, varied) for i, varied in enumerate(manifest.runs))
         plans = (run_folder.stored_plan(own, settings, problems) for own in owns)
-    sweep = Sweep(manifest.name, list(map(Member.of, manifest.runs, plans)), manifest.constant)
+    members = [Member.of(varied, plan) for varied, plan in zip(manifest.runs, plans, strict=False)]
+    sweep = Sweep(manifest.name, members, manifest.constant)
     if len(sweep.members) < len(manifest.runs):
         raise InputError(f"{folder / _CONFIGS}: it lacks some runs of {run_folder.SWEEP}")
     if settings and is_together:

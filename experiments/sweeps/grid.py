@@ -3,8 +3,8 @@
 import itertools
 import json
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
 
 from experiments.config.compose import ConfigLayers, compose
 from experiments.config.groups import GROUPS
@@ -21,9 +21,26 @@ _FIXED = ("output", "tracking", "runtime.address", "runtime.cpus", "delivery")
 
 @dataclass(frozen=True)
 class _Option:
-    value: Any
+    """One value on an axis of the grid.
+
+    Attributes:
+        value: What the sweep's table shows for it.
+        settings: What it sets in the config.
+        named: Whether `value` is a preset's name for these settings.
+    """
+
+    value: object
     settings: list[Setting]
     named: bool = False
+
+    @classmethod
+    def of(cls, choice: Setting) -> "_Option":
+        value = choice.value
+        is_one_cell = not (value is None or isinstance(value, list | dict))
+        return cls(value if is_one_cell else json.dumps(value), [choice])
+
+
+_Axes = dict[str, list[_Option]]
 
 
 def plan_sweep(overrides: list[str], layers: ConfigLayers) -> Sweep:
@@ -31,48 +48,71 @@ def plan_sweep(overrides: list[str], layers: ConfigLayers) -> Sweep:
 
 
 def plan_grid(given: list[list[Setting]], layers: ConfigLayers) -> Sweep:
-    """From the choices for each key. Every run is planned, and so checked, before any starts."""
+    """The sweep of the choices for each key. Every run is planned, and so checked, at once."""
     groups = [choices[0] for choices in given if choices[0].key in GROUPS]
-    axes = _preset_axes(replace(layers, settings=groups))
-    declared = set(axes)
+    declared = _preset_axes(replace(layers, settings=groups))
+    axes = _with_given(declared, given)
+
+    count = math.prod(len(options) for options in axes.values())
+    if count > MAX_RUNS:
+        raise InputError(f"command line: {count:,} runs are more than the limit of {MAX_RUNS:,}")
+
+    varying = [key for key, options in axes.items() if len(options) > 1]
+    varying.sort(key=lambda key: key == "seed")  # so that the seeds of a group are neighbours
+    members = list(_members(axes, varying, layers))
+
+    constant = {key: axes[key][0].value for key in axes if key in declared and key not in varying}
+    return Sweep(_name(members[0], groups, varying), members, constant)
+
+
+def _with_given(declared: _Axes, given: list[list[Setting]]) -> _Axes:
+    """The preset's axes, and after them the given ones, which replace those of the same key."""
+    axes = dict(declared)
     for choices in given:
         key = choices[0].key
-        preset = axes.pop(key, None)
-        if preset and preset[0].named:
-            axes[key] = [_named(preset, choice) for choice in choices]
+        replaced = axes.pop(key, None)
+        if replaced and replaced[0].named:
+            axes[key] = [_named(replaced, choice) for choice in choices]
         else:
-            axes[key] = [_Option(_plain(choice.value), [choice]) for choice in choices]
+            axes[key] = [_Option.of(choice) for choice in choices]
+
         if len(choices) > 1 and any(f"{key}.".startswith(f"{fixed}.") for fixed in _FIXED):
             raise InputError(f"command line, {key}: this is the same for all runs of a sweep")
-    if (count := math.prod(map(len, axes.values()))) > MAX_RUNS:
-        raise InputError(f"command line: {count:,} runs are more than the limit of {MAX_RUNS:,}")
-    varying = sorted((key for key in axes if len(axes[key]) > 1), key=lambda key: key == "seed")
-    order = [*(key for key in axes if key not in varying), *varying]
+    return axes
+
+
+def _members(axes: _Axes, varying: list[str], layers: ConfigLayers) -> Iterator[Member]:
+    """A run for each combination, in which the last of the varying keys changes fastest."""
+    first_options = {key: options[0] for key, options in axes.items()}
     problems: dict[str, Problem] = {}
-    members = []
-    for options in itertools.product(*(axes[key] for key in order)):
-        chosen = dict(zip(order, options, strict=True))
+    for options in itertools.product(*(axes[key] for key in varying)):
+        chosen = first_options | dict(zip(varying, options, strict=True))
         varied = {key: chosen[key].value for key in varying}
-        settings = [setting for key in axes for setting in chosen[key].settings]
+        settings = [setting for option in chosen.values() for setting in option.settings]
         try:
-            members.append(
-                Member.of(varied, plan_run(replace(layers, settings=settings), problems))
-            )
+            plan = plan_run(replace(layers, settings=settings), problems)
+            yield Member.of(varied, plan)
         except InputError as error:
-            raise InputError(
-                f"{error} (in the run with {label(varied)})" if varied else error
-            ) from None
-    preset_name = next((s.value for s in groups if s.key == "experiment"), None)
-    name = members[0].plan.config.tracking.run_name or preset_name
-    constant = {key: axes[key][0].value for key in axes if key in declared and key not in varying}
-    return Sweep(name or f"sweep of {', '.join(varying) or 'one run'}", members, constant)
+            where = f" (in the run with {label(varied)})" if varied else ""
+            raise InputError(f"{error}{where}") from None
 
 
-def _preset_axes(layers: ConfigLayers) -> dict[str, list[_Option]]:
-    """An axis is a key with its values, or a name with named lists of overrides."""
-    written, axes = compose(layers).get("sweep") or {}, {}
+def _name(first: Member, groups: list[Setting], varying: list[str]) -> str:
+    preset = next((setting.value for setting in groups if setting.key == "experiment"), None)
+    return (
+        first.plan.config.tracking.run_name
+        or preset
+        or f"sweep of {', '.join(varying) or 'one run'}"
+    )
+
+
+def _preset_axes(layers: ConfigLayers) -> _Axes:
+    """The axes under `sweep`: keys with their values, or names with named lists of overrides."""
+    written = compose(layers).get("sweep") or {}
     if not isinstance(written, dict):
         raise layers.fault("expected keys with values", "sweep")
+
+    axes = {}
     for key, values in written.items():
         if isinstance(values, dict):
             if not values or not all(_is_overrides(each) for each in values.values()):
@@ -80,16 +120,14 @@ def _preset_axes(layers: ConfigLayers) -> dict[str, list[_Option]]:
             axes[key] = [
                 _Option(name, parse_settings(each), named=True) for name, each in values.items()
             ]
+        elif isinstance(values, list) and values:
+            axes[key] = [_Option.of(Setting(key, value)) for value in values]
         else:
-            listed = isinstance(values, list) and values
-            choices = (
-                [Setting(key, v) for v in values] if listed else parse_choices(f"{key}={values}")
-            )
-            axes[key] = [_Option(_plain(choice.value), [choice]) for choice in choices]
+            axes[key] = [_Option.of(choice) for choice in parse_choices(f"{key}={values}")]
     return axes
 
 
-def _is_overrides(value: Any) -> bool:
+def _is_overrides(value: object) -> bool:
     return isinstance(value, list) and all(isinstance(item, str) for item in value)
 
 
@@ -98,8 +136,3 @@ def _named(options: list[_Option], choice: Setting) -> _Option:
     if str(choice.value) not in by_name:
         raise InputError(f"command line, {choice.key}: {unknown('name', choice.value, by_name)}")
     return by_name[str(choice.value)]
-
-
-def _plain(value: Any) -> Any:
-    """A value as one cell of a table."""
-    return json.dumps(value) if value is None or isinstance(value, list | dict) else value

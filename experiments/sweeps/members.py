@@ -5,7 +5,6 @@ import pickle
 import zlib
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 from experiments.config.planning import RunPlan
 from experiments.results import run_folder
@@ -15,7 +14,7 @@ from problems.contract.problem import Problem
 
 _LONGEST_GROUP = 250
 
-Varied = dict[str, Any]
+Varied = dict[str, object]
 """The value of each key that a sweep varies, in one of its runs."""
 
 
@@ -36,8 +35,9 @@ def group_of(varied: Varied) -> str:
     """What a run has in common with those of other seeds. A lone word stands for itself."""
     own = {key: value for key, value in varied.items() if key != "seed"}
     first, *others = own.values() or ["all runs"]
-    is_word = isinstance(first, str) and first[:1].isalpha()
-    return (on_one_line(first) if is_word and not others else label(own))[:_LONGEST_GROUP]
+    if isinstance(first, str) and first[:1].isalpha() and not others:
+        return on_one_line(first)[:_LONGEST_GROUP]
+    return label(own)[:_LONGEST_GROUP]
 
 
 def member_folder(index: int, varied: Varied) -> str:
@@ -45,18 +45,19 @@ def member_folder(index: int, varied: Varied) -> str:
 
 
 @dataclass(frozen=True, slots=True)
-class PackedPlan:
+class PackedRunPlan:
     """A plan without its problem, which many share. It is held in memory, and is never stored."""
 
     data: bytes
 
     @classmethod
-    def of(cls, plan: RunPlan) -> "PackedPlan":
-        shared, stream = _shared(plan.study.problem), io.BytesIO()
+    def of(cls, plan: RunPlan) -> "PackedRunPlan":
+        shared = _shared(plan.study.problem)
+        stream = io.BytesIO()
         numbers = {id(each): number for number, each in enumerate(shared)}
 
         class Pickler(pickle.Pickler):
-            def persistent_id(self, value: Any) -> int | None:
+            def persistent_id(self, value: object) -> int | None:
                 return numbers.get(id(value))
 
         Pickler(stream).dump(plan)
@@ -64,7 +65,7 @@ class PackedPlan:
 
     def unpacked(self, problem: Problem) -> RunPlan:
         class Unpickler(pickle.Unpickler):
-            def persistent_load(self, number: int) -> Any:
+            def persistent_load(self, number: int) -> object:
                 return _shared(problem)[number]
 
         return Unpickler(io.BytesIO(zlib.decompress(self.data))).load()
@@ -83,15 +84,15 @@ class Member:
     size: Demand
     is_on_ray: bool
     problem: Problem
-    packed: PackedPlan
+    packed: PackedRunPlan
 
     @classmethod
     def of(cls, varied: Varied, plan: RunPlan) -> "Member":
-        name, on_ray = (
-            label(varied) or f"seed={plan.config.seed}",
-            plan.config.runtime.name == "ray",
+        name = label(varied) or f"seed={plan.config.seed}"
+        on_ray = plan.config.runtime.name == "ray"
+        return cls(
+            varied, name, Demand.of(plan), on_ray, plan.study.problem, PackedRunPlan.of(plan)
         )
-        return cls(varied, name, Demand.of(plan), on_ray, plan.study.problem, PackedPlan.of(plan))
 
     @property
     def plan(self) -> RunPlan:

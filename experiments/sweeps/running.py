@@ -27,7 +27,7 @@ from experiments.sweeps.task import Ended, KnownParent, Task, verdict
 from experiments.tracking import metrics
 from experiments.tracking.location import Target, sqlite_path
 from experiments.tracking.stores import connection_to
-from experiments.tracking.tracker import Identity, Tracker, TrackingNote
+from experiments.tracking.tracker import Identity, Parent, Tracker, TrackingNote
 from islands.runtimes.base import Cluster, Runtime
 
 _FEW_CPUS = 4  # the driver keeps up with so many, and saves each worker from loading MLflow
@@ -44,14 +44,22 @@ class SweepRunner:
     """
 
     def __init__(self, sweep: Sweep, destination: Destination, is_resumed: bool) -> None:
-        self._members, self._destination = sweep.members, destination
-        first, self._sweep = sweep.members[0].plan, sweep
-        self.seconds, self._token = first.config.delivery.seconds, destination.token
+        first = sweep.members[0].plan
+        self.seconds = first.config.delivery.seconds
         self.parent = Tracker(target_of(first), destination, _identity_of(sweep))
         self.undelivered: DeliveryError | None = None
-        self._is_resumed, self._begun, self._untracked = is_resumed, set[int](), set[int]()
-        self._outcomes: dict[int, bytes] = {}  # compressed, as they hold the curves
+
+        self._sweep = sweep
+        self._members = sweep.members
+        self._destination = destination
+        self._token = destination.token
+        self._is_resumed = is_resumed
         self._warn_once = WarnOnce()
+
+        # These go by the runs' indices.
+        self._begun: set[int] = set()
+        self._untracked: set[int] = set()
+        self._outcomes: dict[int, bytes] = {}  # compressed, as they hold the curves
 
     def rows(self) -> Iterator[Cells]:
         for index, member in enumerate(self._members):
@@ -62,7 +70,7 @@ class SweepRunner:
         return json.loads(zlib.decompress(kept)) if kept else {"status": "missing"}
 
     def run(self, at_once: int | None, on_end: Callable[[Ended], None]) -> bool:
-        """Returns False if it was interrupted."""
+        """Carry out the unfinished runs. Returns False if it was interrupted."""
 
         def note(ended: Ended) -> None:
             self._note(ended)
@@ -94,7 +102,7 @@ class SweepRunner:
         for index in sorted(self._untracked):
             if not (self._answers(insist=True) and self.parent.opened()):
                 break
-            ended = self._task(index, True).catch_up(self._members[index].problem)
+            ended = self._task(index, begun=True).catch_up(self._members[index].problem)
             if ended.status == "failed" or not ended.is_tracked:
                 self.parent.error = DeliveryError(ended.cells.get("error", ended.tracking_error))
                 break
@@ -102,8 +110,9 @@ class SweepRunner:
         return not self._untracked
 
     def _answers(self, insist: bool = False) -> bool:
-        """Unless you `insist`, a store that is slow to answer holds up no run."""
-        target, seconds = self.parent.target, None if insist else _BRIEF_SECONDS
+        """Whether MLflow answers. Unless you `insist`, a slow store holds up no run."""
+        target = self.parent.target
+        seconds = None if insist else _BRIEF_SECONDS
         try:
             return bool(target and connection_to(target.uri).store(insist, seconds))
         except DeliveryError as error:
@@ -112,21 +121,27 @@ class SweepRunner:
 
     def _note(self, ended: Ended) -> None:
         self._outcomes[ended.index] = zlib.compress(json.dumps(ended.cells).encode(), 1)
-        (self._untracked.discard if ended.is_tracked else self._untracked.add)(ended.index)
+        if ended.is_tracked:
+            self._untracked.discard(ended.index)
+        else:
+            self._untracked.add(ended.index)
         self._warn_once(ended.warnings)
         if not ended.is_delivered:
             self.undelivered = DeliveryError(ended.cells["error"])
 
     def _unfinished(self, on_finished: Callable[[Ended], None]) -> Iterator[int]:
+        """The indices of the runs that a resumed sweep has yet to make. All others are reported."""
         fetch_outcomes(self._destination, self.seconds)
         folder = self._destination.path
         for index, member in enumerate(self._members):
-            own = folder / (name := member_folder(index, member.varied))
+            name = member_folder(index, member.varied)
+            own = folder / name
             if not own.exists():
                 yield index
                 continue
             self._begun.add(index)
-            cells, answer = table.outcome_in(own, name), outputs.stored_answer(own, member.plan)
+            cells = table.outcome_in(own, name)
+            answer = outputs.stored_answer(own, member.plan)
             is_whole = answer is not None and self._has_all_files(own, answer)
             is_finished = is_whole and cells["status"] == "finished"
             is_behind = self.parent.target and not TrackingNote.found_in(own).up_to_date
@@ -147,13 +162,17 @@ class SweepRunner:
 
     @contextmanager
     def _delegating(self, runtime: Runtime, interrupt: Event) -> Iterator[Delegation | None]:
-        """A local folder gets a token too, by which workers tell whether they share its disk."""
+        """A way to hand runs to workers, if that suits the runtime.
+
+        A local folder gets a token too, by which workers tell whether they share its disk.
+        """
         if not (isinstance(runtime, Cluster) and self._suits_workers(runtime)):
             yield None
         elif self._destination.remote:
             yield Delegation(runtime, interrupt)
         else:
-            self._token, path = heartbeat.new_token(), self._destination.path / heartbeat.FILE
+            self._token = heartbeat.new_token()
+            path = self._destination.path / heartbeat.FILE
             with suppress(OSError):
                 path.write_bytes(self._token)
             try:
@@ -162,14 +181,16 @@ class SweepRunner:
                 path.unlink(missing_ok=True)
 
     def _suits_workers(self, cluster: Cluster) -> bool:
-        target, remote = self.parent.target, self._destination.remote
+        target = self.parent.target
+        remote = self._destination.remote
         if cluster.embedded:
             return remote is not None or cluster.capacity()[0] > _FEW_CPUS
         return not (target and sqlite_path(target.uri))
 
     def _would_scatter_artifacts(self, runtime: Runtime) -> bool:
         """Whether workers that share no disk would each keep MLflow's files on their own."""
-        target, is_embedded = self.parent.target, isinstance(runtime, Cluster) and runtime.embedded
+        target = self.parent.target
+        is_embedded = isinstance(runtime, Cluster) and runtime.embedded
         if is_embedded or not (target and self._destination.remote) or target.in_job:
             return False
         return bool(self._answers() and self.parent.opened() and self.parent.artifacts_are_local)
@@ -186,7 +207,8 @@ class SweepRunner:
     def _carry_out(
         self, index: int, runtime: Runtime, interrupt: Event, delegation: Delegation | None
     ) -> Ended:
-        member, begun = self._members[index], index in self._begun
+        member = self._members[index]
+        begun = index in self._begun
         if not delegation or self._would_scatter_artifacts(runtime):
             return self._task(index, begun, here=True).carry_out(member.problem, runtime, interrupt)
         try:
@@ -195,11 +217,15 @@ class SweepRunner:
             return Ended(index, member.name, self._cells(index), is_interrupted=True)
 
     def _task(self, index: int, begun: bool, here: bool = False) -> Task:
-        member, destination, parent = self._members[index], self._destination, self.parent
+        member = self._members[index]
+        destination = self._destination
+        parent = self.parent
         folder = member_folder(index, member.varied)
         axes = self._sweep.constant | member.varied
         params = {metrics.key(key): str(value) for key, value in axes.items()}
-        known = parent if here else KnownParent(parent.opened() if self._answers() else None)
+        known: Parent = parent
+        if not here:
+            known = KnownParent(parent.opened() if self._answers() else None)
         tags = {self._sweep.group_tag: group_of(member.varied)} if parent.target else {}
         return Task(
             index=index,
@@ -208,12 +234,14 @@ class SweepRunner:
             token=self._token,
             plan=member.packed,
             target=self._target_for(member),
-            identity=Identity(member.name, params, known, folder, begun, tags),
+            identity=Identity(
+                member.name, params, parent=known, key=folder, may_exist=begun, tags=tags
+            ),
             temporary=destination.temporary,
         )
 
     def _target_for(self, member: Member) -> Target | None:
-        """Runs of another problem than the first go to that problem's experiment."""
+        """Where to log a run. One of another family than the first goes to its own experiment."""
         same = type(member.problem) is type(self._members[0].problem)
         return self.parent.target if same else target_of(member.plan)
 

@@ -30,6 +30,6 @@ def read(sweep: Destination) -> pa.Table:
 
 
 def _scores_in(sweep: Destination, name: str) -> Cells:
-    folder = sweep.fetch(name, run_folder.RESULT.__eq__)
+    folder = sweep.fetch(name, lambda file: file == run_folder.RESULT)
     amending.fetch_inputs(sweep, name)
     return table.scores_of(amending.read(folder, ()).summary)

@@ -1,11 +1,10 @@
 """One run of a sweep from its inputs to its delivery, in the driver or on a worker."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from threading import Event
-from typing import Any
 
 from experiments.config.planning import RunPlan
 from experiments.reports import wording
@@ -16,7 +15,7 @@ from experiments.results.remote import RemoteFolder
 from experiments.runs.runner import Runner
 from experiments.runs.stages import after_stages
 from experiments.sweeps import table
-from experiments.sweeps.members import PackedPlan
+from experiments.sweeps.members import PackedRunPlan
 from experiments.sweeps.table import Cells
 from experiments.tracking.location import Target
 from experiments.tracking.stores import connection_to
@@ -25,7 +24,7 @@ from islands.errors import LentIslandLostError
 from islands.runtimes.base import Runtime
 from problems.contract.problem import Problem
 
-_SEEN = set[bytes]()  # the tokens of the sweeps whose folders this process has found
+_SEEN: set[bytes] = set()  # the tokens of the sweeps whose folders this process has found
 
 
 @dataclass(frozen=True)
@@ -80,13 +79,13 @@ class Task:
     folder: str
     sweep: Path | RemoteFolder
     token: bytes
-    plan: PackedPlan
+    plan: PackedRunPlan
     target: Target | None
     identity: Identity
     temporary: bool
 
     def on_a_worker(self, problem: Problem, runtime: Runtime, interrupt: Event) -> Ended | None:
-        """None if this process cannot reach the sweep's destinations."""
+        """Make the run. Returns None if this process cannot reach the sweep's destinations."""
         return self.carry_out(problem, runtime, interrupt) if self._reaches_them() else None
 
     def _reaches_them(self) -> bool:
@@ -131,13 +130,16 @@ class Task:
         except LentIslandLostError:
             raise
         except Exception as error:
-            cells, is_delivered = failed(error), not isinstance(error, DeliveryError)
+            cells = failed(error)
+            is_delivered = not isinstance(error, DeliveryError)
             said = verdict(cells, Path())
             return Ended(self.index, self.identity.name, cells, said, is_delivered=is_delivered)
 
     def _ended(self, run: Runner, work: Callable[[Runner], object]) -> Ended:
-        """A run's own failure is caught here, so that the files which tell of it are delivered."""
-        failure, is_interrupted, why = None, False, ""
+        """Do the work, and catch its failure, so that the files which tell of it are delivered."""
+        failure = None
+        is_interrupted = False
+        tracking_error = ""
         try:
             work(run)
         except LentIslandLostError:
@@ -148,10 +150,12 @@ class Task:
             failure = failed(error)
         cells = failure or table.outcome_in(run.folder, self.folder)
         if cells["status"] in ("finished", "interrupted") and not run.tracker.up_to_date:
-            why = str(run.tracker.error or "MLflow has not answered")
+            tracking_error = str(run.tracker.error or "MLflow has not answered")
         is_interrupted |= cells["status"] == "interrupted"
         said = verdict(cells, run.folder)
-        return Ended(self.index, run.name, cells, said, why, is_interrupted=is_interrupted)
+        return Ended(
+            self.index, run.name, cells, said, tracking_error, is_interrupted=is_interrupted
+        )
 
     @contextmanager
     def _opened(self, plan: RunPlan) -> Iterator[Destination]:
@@ -186,7 +190,7 @@ def failed(error: Exception) -> Cells:
     return {"status": "failed", "error": (str(error) or type(error).__name__).partition("\n")[0]}
 
 
-def verdict(cells: Mapping[str, Any], folder: Path) -> str:
+def verdict(cells: Cells, folder: Path) -> str:
     """A run's outcome in a few words."""
     if cells["status"] in ("failed", "missing"):
         return f"FAILED: {cells['error']}" if "error" in cells else "not begun"

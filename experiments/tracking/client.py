@@ -9,7 +9,7 @@ import tempfile
 from collections.abc import Iterable, Mapping
 from contextlib import nullcontext
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from filelock import FileLock
 
@@ -24,7 +24,7 @@ for _name, _value in QUIET.items():  # MLflow reads these as it is imported
     os.environ.setdefault(_name, _value)
 
 from mlflow import MlflowClient  # noqa: E402
-from mlflow.entities import Dataset, DatasetInput, InputTag, Metric, Param, RunTag  # noqa: E402
+from mlflow.entities import Dataset, DatasetInput, Experiment, InputTag, Metric, Param, Run, RunTag  # noqa: E402
 from mlflow.exceptions import MlflowException  # noqa: E402
 
 from experiments.tracking import databases  # noqa: E402
@@ -49,7 +49,8 @@ class OpenRun(NamedTuple):
 
 class Store:
     def __init__(self, uri: str) -> None:
-        self.uri, file = uri, sqlite_path(uri)
+        self.uri = uri
+        file = sqlite_path(uri)
         logging.getLogger("mlflow").setLevel(logging.CRITICAL)
         logging.getLogger("urllib3").setLevel(logging.ERROR)  # its warnings quote the URI
         if file:
@@ -63,7 +64,7 @@ class Store:
         self._redirected: set[str] = set()
 
     def ping(self) -> None:
-        """A server that asks for patience has answered."""
+        """Raise if the store does not answer. One that asks for patience has answered."""
         try:
             self.client.impatient.get_experiment_by_name("Default")
         except MlflowException as error:
@@ -71,7 +72,7 @@ class Store:
                 raise
 
     def experiment_id(self, name: str, artifacts: str | None = None) -> str:
-        """A deleted experiment keeps its name, so the runs go to one with a number after it."""
+        """The id of an experiment, made if need be. A deleted one gives way to `name (2)`."""
         for number in itertools.count(1):
             own = name if number == 1 else f"{name} ({number})"
             found = self.client.get_experiment_by_name(own) or self._new_experiment(own, artifacts)
@@ -82,8 +83,9 @@ class Store:
             log.warning("the MLflow experiment '%s' is deleted, so runs go to '%s'", name, own)
         return found.experiment_id
 
-    def _new_experiment(self, name: str, artifacts: str | None) -> Any:
-        artifacts = artifacts or (own_artifacts(self.uri) if is_database(self.uri) else None)
+    def _new_experiment(self, name: str, artifacts: str | None) -> Experiment:
+        if not artifacts:
+            artifacts = own_artifacts(self.uri) if is_database(self.uri) else None
         try:
             self.client.create_experiment(name, artifact_location=artifacts)
         except MlflowException:  # another process may have got there first
@@ -97,7 +99,8 @@ class Store:
         runs = self.client.search_runs(experiments, max_results=1, order_by=["start_time DESC"])
         if not runs:
             return "0", None
-        info, tags = runs[0].info, runs[0].data.tags
+        info = runs[0].info
+        tags = runs[0].data.tags
         sweep = tags.get(SUMMARY_TAG, "").partition("-")[0]
         own = info.run_id if "runs" in runs[0].data.params else None
         return info.experiment_id, tags.get(PARENT_TAG) or sweep or own
@@ -107,7 +110,7 @@ class Store:
         return {name.removeprefix(TAG_PREFIX) for name in tags if name.startswith(TAG_PREFIX)}
 
     def set_views(self, experiment_id: str, views: Mapping[str, str]) -> None:
-        """Some users may log runs to an experiment, but not change it. They get no views."""
+        """Store views by their names, unless the user may not change the experiment."""
         try:
             for name, value in views.items():
                 self.client.set_experiment_tag(experiment_id, TAG_PREFIX + name, value)
@@ -137,8 +140,9 @@ class Store:
         found = self.client.search_runs([experiment_id], f"tags.`{tag}` LIKE '{start}%'")
         return [self._opened(run, with_steps=False) for run in found]
 
-    def _opened(self, run: Any, with_steps: bool = True) -> OpenRun:
-        info, data = run.info, run.data
+    def _opened(self, run: Run, with_steps: bool = True) -> OpenRun:
+        info = run.info
+        data = run.data
         metrics = data.metrics if with_steps else ()
         histories = {key: self.client.get_metric_history(info.run_id, key) for key in metrics}
         steps = {key: max(point.step for point in points) for key, points in histories.items()}
@@ -171,13 +175,9 @@ class Store:
         )
 
     def log_instance(self, run: OpenRun, instance: InstanceDigest) -> None:
-        source, profile = (
-            json.dumps({"uri": f"instance/{instance.name}"}),
-            {"sha256": instance.files},
-        )
-        dataset = Dataset(
-            instance.name, instance.digest, "local", source, profile=json.dumps(profile)
-        )
+        source = json.dumps({"uri": f"instance/{instance.name}"})
+        profile = json.dumps({"sha256": instance.files})
+        dataset = Dataset(instance.name, instance.digest, "local", source, profile=profile)
         context = InputTag("mlflow.data.context", "instance")
         try:
             self.client.log_inputs(run.id, [DatasetInput(dataset, [context])])
@@ -185,10 +185,11 @@ class Store:
             self.client.log_inputs(run.id, [DatasetInput(dataset, [context])])
 
     def log_image(self, run: OpenRun, png: bytes, webp: bytes) -> None:
-        """As `MlflowClient.log_image` names them, but so that a later one replaces this."""
+        """Log a picture under MLflow's own kind of name, but so that a later one replaces it."""
         stem = f"{IMAGE_KEY}+step+0+timestamp+{run.started}+{run.id}"
         with tempfile.TemporaryDirectory(prefix="islands-") as scratch:
-            (folder := Path(scratch, "images")).mkdir()
+            folder = Path(scratch, "images")
+            folder.mkdir()
             (folder / f"{stem}.png").write_bytes(png)
             (folder / f"{stem}+compressed.webp").write_bytes(webp)
             self.upload(run, [folder])
@@ -222,7 +223,7 @@ class Store:
 
 
 def _without_a_client(artifacts: str) -> RemoteFolder | None:
-    """MLflow reaches S3 only through boto3. Where that is not installed, Arrow serves."""
+    """An S3 folder to reach through Arrow, if MLflow cannot, as boto3 is not installed."""
     if artifacts.startswith("s3://") and not importlib.util.find_spec("boto3"):
         return RemoteFolder(artifacts, endpoint=os.environ.get("MLFLOW_S3_ENDPOINT_URL"))
     return None

@@ -4,6 +4,7 @@ import re
 import sqlite3
 from contextlib import closing, suppress
 from pathlib import Path
+from typing import NamedTuple
 
 import mlflow
 import sqlalchemy
@@ -22,7 +23,7 @@ _IN_A_PROJECT = re.compile(r"(.*)/((?:mlartifacts|mlruns)(?:/.*)?)")
 
 
 def check_schema(uri: str) -> None:
-    """MLflow would upgrade an older database unasked, which locks its owner's MLflow out."""
+    """Refuse a database of another MLflow. Upgrading it unasked would lock that one out."""
     options = {"connect_timeout": _CONNECT_SECONDS} if uri.startswith(("postgres", "mysql")) else {}
     engine = sqlalchemy.create_engine(uri, poolclass=sqlalchemy.NullPool, connect_args=options)
     with engine.connect() as connection:
@@ -56,27 +57,37 @@ def _migrations() -> ScriptDirectory:
     )
 
 
+class _Moved(NamedTuple):
+    old_project: Path  # the folder in which the store was
+    new_location: Path  # where the artifacts would be, had they moved with it
+
+
 def follow_move(file: Path) -> None:
-    """MLflow stores absolute paths. Point them at the files that have moved with a SQLite store."""
-
-    def moved(location: str | None) -> tuple[Path, Path] | None:
-        """The folder in which the project was, and where this part of it would be now."""
-        path = local_path(location or "")
-        found = path and _IN_A_PROJECT.fullmatch(path.as_posix())
-        if not found or Path(found[1]) == file.parent:
-            return None
-        return Path(found[1]), file.parent / found[2]
-
+    """Point a SQLite store's absolute paths at the files that have moved with it."""
     with suppress(sqlite3.Error), closing(sqlite3.connect(file, timeout=30)) as store, store:
         places = store.execute("SELECT experiment_id, artifact_location FROM experiments")
         for experiment, location in places.fetchall():
-            if not (places_of_experiment := moved(location)):
+            moved = _moved(location, file.parent)
+            if not moved:
                 continue
-            before, now = places_of_experiment
+
+            changes = []
             query = "SELECT run_uuid, artifact_uri FROM runs WHERE experiment_id = ?"
-            runs = [(run, moved(uri)) for run, uri in store.execute(query, (experiment,))]
-            changes = [(at[1].as_uri(), run) for run, at in runs if at and at[1].exists()]
-            if changes or not before.exists():
+            for run, uri in store.execute(query, (experiment,)).fetchall():
+                own = _moved(uri, file.parent)
+                if own and own.new_location.exists():
+                    changes.append((own.new_location.as_uri(), run))
+
+            if changes or not moved.old_project.exists():
                 store.executemany("UPDATE runs SET artifact_uri = ? WHERE run_uuid = ?", changes)
                 update = "UPDATE experiments SET artifact_location = ? WHERE experiment_id = ?"
-                store.execute(update, (now.as_uri(), experiment))
+                store.execute(update, (moved.new_location.as_uri(), experiment))
+
+
+def _moved(location: str | None, project: Path) -> _Moved | None:
+    """None unless artifacts are said to lie in another project's folder than this one."""
+    path = local_path(location or "")
+    found = path and _IN_A_PROJECT.fullmatch(path.as_posix())
+    if not found or Path(found[1]) == project:
+        return None
+    return _Moved(Path(found[1]), project / found[2])

@@ -16,7 +16,9 @@ from experiments.tracking.throttling import is_throttled
 from problems.errors import InputError
 
 DEFAULT_URI = "sqlite:///mlflow.db"
-EXPERIMENT_VARIABLE, ARTIFACTS = "MLFLOW_EXPERIMENT_NAME", "mlartifacts"
+EXPERIMENT_VARIABLE = "MLFLOW_EXPERIMENT_NAME"
+ARTIFACTS = "mlartifacts"
+_LONGEST_CAUSE = 400
 _SQLITE = "sqlite:///"
 _REFUSALS = re.compile(
     r"error code 40[1345]|PERMISSION_DENIED|UNAUTHENTICATED|authentication failed|does not exist"
@@ -90,7 +92,7 @@ def local_path(artifact_uri: str) -> Path | None:
 
 
 def own_artifacts(uri: str) -> str:
-    """For a database, which has no server to keep files: beside a SQLite file, or else here."""
+    """Where a database's files go, as it has no server: beside a SQLite file, or else here."""
     file = sqlite_path(uri)
     return (file.with_name(ARTIFACTS) if file else Path(ARTIFACTS).resolve()).as_uri()
 
@@ -98,7 +100,8 @@ def own_artifacts(uri: str) -> str:
 def failure(uri: str, error: Exception) -> DeliveryError:
     """Why a store could not be used, in one line with no secret."""
     text = str(error).strip() or type(error).__name__
-    cause, lasting = text.splitlines()[0], bool(_REFUSALS.search(text))
+    cause = text.splitlines()[0]
+    lasting = bool(_REFUSALS.search(text))
     if "Invalid Host header" in text:
         host = urlsplit(redacted(uri)).netloc
         cause = f"the server refuses the name {host}; start it with --allowed-hosts {host}"
@@ -107,14 +110,16 @@ def failure(uri: str, error: Exception) -> DeliveryError:
     elif "Max retries exceeded" in cause or "timeout" in cause.lower():
         cause = "the server does not answer"
     elif isinstance(error, ImportError):
-        cause, lasting = f"its driver is not installed: {cause}", True
+        cause = f"its driver is not installed: {cause}"
+        lasting = True
     lasting |= isinstance(error, DeliveryError) and error.lasting
-    return DeliveryError(f"MLflow at {redacted(uri)}: {without_secrets(cause, uri)[:400]}", lasting)
+    cause = without_secrets(cause, uri)[:_LONGEST_CAUSE]
+    return DeliveryError(f"MLflow at {redacted(uri)}: {cause}", lasting)
 
 
 @contextmanager
 def as_bad_input(uri: str) -> Iterator[None]:
-    """For a command that cannot do without the store."""
+    """Turn a store's failure into an InputError, for a command that cannot do without it."""
     try:
         yield
     except Exception as error:  # MLflow passes on its drivers' errors, of any type

@@ -4,9 +4,10 @@ import hashlib
 import math
 import re
 from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from experiments.config.planning import RunPlan
 from experiments.results import curves, provenance
@@ -19,16 +20,20 @@ from islands.island import next_mark
 
 MetricPoint = tuple[str, int, float]  # a metric's name, step and value
 
+LONGEST_NAME = 250  # that MLflow takes
 LONGEST_VALUE = 6000
-OBJECTIVE, IMAGE_KEY = "best/objective", "layout"
+OBJECTIVE = "best/objective"
+IMAGE_KEY = "layout"
 _CHARTED_ISLANDS = 32  # the run folder has every island's history
 _ISLAND_CURVES = ("best_fitness", "mean_fitness", "diversity")
 _FIRST_CHARTED_GENERATION = 8
-_LONGEST_NAME, _DIGEST = 250, 32  # of a dataset, in characters
+_FIRST_STEP = 16
+_LONGEST_DIGEST = 32  # of a dataset
 
 
 def key(name: str) -> str:
-    return re.sub(r"[^\w./ -]", "_", name)[:250]
+    """A name that MLflow takes for a metric or a parameter."""
+    return re.sub(r"[^\w./ -]", "_", name)[:LONGEST_NAME]
 
 
 def params(plan: RunPlan) -> dict[str, str]:
@@ -58,16 +63,16 @@ class InstanceDigest(NamedTuple):
         hashes = provenance.digests(files)
         joined = "".join(hashes.values())
         digest = joined if len(hashes) == 1 else hashlib.sha256(joined.encode()).hexdigest()
-        return cls(files.main.path.name[:_LONGEST_NAME], digest[:_DIGEST], hashes)
+        return cls(files.main.path.name[:LONGEST_NAME], digest[:_LONGEST_DIGEST], hashes)
 
 
 def tags(summary: RunSummary) -> dict[str, str]:
-    """Of a run that has ended. The tracker adds the versions and the parent when it starts."""
+    """The tags of a run that has ended. It got its versions and its parent when it started."""
     budget = str(summary.budget.model_dump())
     return {"fingerprint": summary.fingerprint, "stopped_by": summary.stopped_by, "budget": budget}
 
 
-def _flatten(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+def _flatten(values: Mapping[str, object], prefix: str = "") -> Iterator[tuple[str, object]]:
     for name, value in values.items():
         if isinstance(value, Mapping):
             yield from _flatten(value, f"{prefix}{name}.")
@@ -76,13 +81,14 @@ def _flatten(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str,
 
 
 def _is_charted(generation: int) -> bool:
-    """Every other mark of the history: four for each doubling."""
+    """Whether a generation is among every other mark of the history: four for each doubling."""
     if generation < _FIRST_CHARTED_GENERATION:
         return generation == 0
-    return generation % (1 << generation.bit_length() - 3) == 0
+    power_of_two = 2 ** (generation.bit_length() - 1)  # the greatest that it has reached
+    return generation % (power_of_two // 4) == 0
 
 
-def _row_points(island: str, row: Any) -> Iterator[MetricPoint]:
+def _row_points(island: str, row: Mapping[str, float]) -> Iterator[MetricPoint]:
     for curve in _ISLAND_CURVES:
         if math.isfinite(row[curve]):
             yield key(f"island/{island}/{curve}"), int(row["work"]), float(row[curve])
@@ -90,22 +96,23 @@ def _row_points(island: str, row: Any) -> Iterator[MetricPoint]:
 
 def steps_below(work: float) -> list[int]:
     """The amounts of work at which the curves of all runs are sampled."""
-    steps = [16]
+    steps = [_FIRST_STEP]
     while steps[-1] < work:
         steps.append(next_mark(steps[-1]))
     return steps[:-1]
 
 
-def _curve_points(curve: Any, steps: list[int]) -> Iterator[MetricPoint]:
-    values = curves.sampled(curve["work"], curve["objective"], np.array(steps))
+def _curve_points(work: ArrayLike, objective: ArrayLike, steps: list[int]) -> Iterator[MetricPoint]:
+    values = curves.sampled(work, objective, np.array(steps))
     for step, value in zip(steps, values.tolist(), strict=True):
         if math.isfinite(value):
             yield OBJECTIVE, step, value
 
 
 def so_far(plan: RunPlan, logbook: Logbook) -> Iterator[MetricPoint]:
-    """Only points that the rest of the run cannot change."""
-    yield from _curve_points(curves.best_so_far(logbook), steps_below(curves.settled(logbook)))
+    """The points of a live run that the rest of it cannot change."""
+    curve = curves.best_so_far(logbook)
+    yield from _curve_points(curve.work, curve.objective, steps_below(curves.settled(logbook)))
     for index, island in enumerate(plan.study.islands[:_CHARTED_ISLANDS]):
         for row in logbook.rows("history", index):
             if _is_charted(int(row["generation"])):
@@ -113,20 +120,33 @@ def so_far(plan: RunPlan, logbook: Logbook) -> Iterator[MetricPoint]:
 
 
 def in_the_end(record: RunRecord) -> Iterator[MetricPoint]:
-    """An interrupted run logs no closing points, as it may yet be resumed."""
-    summary, whole = record.summary, not record.summary.interrupted
-    last = {i.name: i.generations for i in summary.islands[:_CHARTED_ISLANDS]}
+    """All the points of a run. An interrupted one has no closing points, as it may be resumed."""
+    summary = record.summary
+    is_whole = not summary.interrupted
+
+    ends = {island.name: island.generations for island in summary.islands[:_CHARTED_ISLANDS]}
     for row in record.tables["history"].to_pylist():
-        closing = whole and row["generation"] == last.get(row["island"])
-        if row["island"] in last and (closing or _is_charted(row["generation"])):
+        if row["island"] not in ends:
+            continue
+        is_closing = is_whole and row["generation"] == ends[row["island"]]
+        if is_closing or _is_charted(row["generation"]):
             yield from _row_points(row["island"], row)
-    total = summary.curve_end
-    yield from _curve_points(record.tables["convergence"], steps_below(total))
-    if whole and summary.best and summary.best.feasible:  # a noisy best is not the curve's last
-        yield OBJECTIVE, total, summary.best.objective
-    if whole:
-        final = {"evaluations": summary.evaluations, "work": total, "seconds": summary.seconds}
-        if best := record.summary.best:
-            final |= {"feasible": best.feasible, "violation": best.violation}
-            final |= {f"terms/{name}": value for name, value in best.terms.items()}
-        yield from ((key(name), total, float(value)) for name, value in final.items())
+
+    curve = record.tables["convergence"]
+    yield from _curve_points(curve["work"], curve["objective"], steps_below(summary.curve_end))
+    if is_whole:
+        yield from _closing_points(summary)
+
+
+def _closing_points(summary: RunSummary) -> Iterator[MetricPoint]:
+    best = summary.best
+    work = summary.curve_end
+    if best and best.feasible:  # a noisy best is not the curve's last
+        yield OBJECTIVE, work, best.objective
+
+    final = {"evaluations": summary.evaluations, "work": work, "seconds": summary.seconds}
+    if best:
+        final |= {"feasible": best.feasible, "violation": best.violation}
+        final |= {f"terms/{name}": value for name, value in best.terms.items()}
+    for name, value in final.items():
+        yield key(name), work, float(value)

@@ -24,13 +24,18 @@ log = logging.getLogger("islands")
 
 
 class Connection:
+    """One store, which is asked in the background whether it answers."""
+
     def __init__(self, uri: str) -> None:
         self.uri = uri
         self._store: Store | None = None
         self._error: DeliveryError | None = None
-        self._answers, self._failed_at, self._warned_at = False, -math.inf, -math.inf
+        self._answers = False
+        self._failed_at = -math.inf
+        self._warned_at = -math.inf
         self._probe: threading.Thread | None = None
-        self._asked_at, self._lock = 0.0, threading.Lock()
+        self._asked_at = 0.0
+        self._lock = threading.Lock()
 
     def store(self, insist: bool = False, seconds: float | None = None) -> "Store":
         """The store, if it answers.
@@ -43,12 +48,7 @@ class Connection:
             DeliveryError: It has not answered.
         """
         importlib.import_module("experiments.tracking.client")  # takes seconds, which do not count
-        with self._lock:
-            is_due = insist or time.monotonic() > self._failed_at + _REST_SECONDS
-            if not self._answers and is_due and not (self._probe and self._probe.is_alive()):
-                self._asked_at = time.monotonic()
-                self._probe = threading.Thread(target=self._try, name="tracking", daemon=True)
-                self._probe.start()
+        self._ask_if_due(insist)
         if not self._answers and self._probe and (insist or not self._error):
             left = max(self._asked_at + (seconds or ANSWER_SECONDS) - time.monotonic(), 0)
             self._probe.join(None if sqlite_path(self.uri) else left)
@@ -59,6 +59,16 @@ class Connection:
             self._error = error
         raise DeliveryError(str(error), error.lasting)
 
+    def _ask_if_due(self, insist: bool) -> None:
+        with self._lock:
+            is_being_asked = self._probe is not None and self._probe.is_alive()
+            if self._answers or is_being_asked:
+                return
+            if insist or time.monotonic() > self._failed_at + _REST_SECONDS:
+                self._asked_at = time.monotonic()
+                self._probe = threading.Thread(target=self._try, name="tracking", daemon=True)
+                self._probe.start()
+
     def _try(self) -> None:
         from experiments.tracking.client import Store
 
@@ -68,11 +78,15 @@ class Connection:
         except Exception as error:  # MLflow passes on its drivers' errors, of any type
             self.failed(error)
         else:
-            self._answers, self._error = True, None
+            self._answers = True
+            self._error = None
 
     def failed(self, error: Exception) -> DeliveryError:
-        self._error = known = failure(self.uri, error)
-        self._answers, self._failed_at = False, time.monotonic()
+        """Note that the store has failed, and return why in words."""
+        known = failure(self.uri, error)
+        self._error = known
+        self._answers = False
+        self._failed_at = time.monotonic()
         return known
 
     def warn(self, error: DeliveryError) -> None:

@@ -13,7 +13,8 @@ from collections.abc import Callable
 from typing import Any
 
 PATIENCE_SECONDS = 120.0  # in which no request at all gets through
-FIRST_PAUSE, _LONGEST_PAUSE = 1.0, 16.0
+FIRST_PAUSE = 1.0
+_LONGEST_PAUSE = 16.0
 _THROTTLED = re.compile(r"too many 429 |429 Client Error|error code 429|REQUEST_LIMIT_EXCEEDED")
 
 log = logging.getLogger("islands")
@@ -38,7 +39,7 @@ class PatientClient:
     def __getattr__(self, name: str) -> Callable[..., Any]:
         return functools.partial(self._call, getattr(self.impatient, name))
 
-    def _call(self, method: Callable[..., Any], *arguments: Any, **keywords: Any) -> Any:
+    def _call(self, method: Callable[..., Any], *arguments: object, **keywords: object) -> Any:
         pause = FIRST_PAUSE
         while True:
             try:
@@ -60,5 +61,6 @@ class PatientClient:
             self._has_warned = True
             log.warning("MLflow limits its clients' requests (status 429), so logging is slower")
         now = time.monotonic()
-        since = self._refused_since = self._refused_since or now
+        since = self._refused_since or now
+        self._refused_since = since
         return now - since < PATIENCE_SECONDS

@@ -42,6 +42,8 @@ class Parent(Protocol):
 
 @dataclass(frozen=True)
 class Identity:
+    """What a run is logged as."""
+
     name: str
     params: Mapping[str, str]
     parent: Parent | None = None
@@ -75,7 +77,9 @@ class Tracker:
     """
 
     def __init__(self, target: Target | None, destination: Destination, identity: Identity) -> None:
-        self.target, self._destination, self._identity = target, destination, identity
+        self.target = target
+        self._destination = destination
+        self._identity = identity
         self.run_id: str | None = None
         self.experiment_id: str | None = None
         self.up_to_date = target is None
@@ -83,10 +87,13 @@ class Tracker:
         self.artifacts_are_local = False
         self._noted = TrackingNote.found_in(destination.path)
         if target:
-            self.run_id, self.up_to_date = self._noted.run_id, self._noted.up_to_date
+            self.run_id = self._noted.run_id
+            self.up_to_date = self._noted.up_to_date
         self._run: OpenRun | None = None  # None until the store has been asked
-        self._key, self._may_exist = identity.key or secrets.token_hex(8), identity.may_exist
-        self._busy, self._noting = threading.RLock(), threading.Lock()
+        self._key = identity.key or secrets.token_hex(8)
+        self._may_exist = identity.may_exist
+        self._busy = threading.RLock()
+        self._noting = threading.Lock()
         self._is_confirmed = False
         self._is_closed = False  # so that an update which starts late cannot open the run again
 
@@ -164,28 +171,36 @@ class Tracker:
             _in_background(lambda: self._attempt(finish, insist)).join(patience)
 
     def _attempt(self, work: Work, insist: bool = False, quiet: bool = False) -> None:
-        parent = self._identity.parent
+        """Do some work on the run in the store. A failure is kept in `error`, and not raised."""
         if not self.target:
             return
         with self._busy:
-            connection, self.error, store = connection_to(self.target.uri), None, None
+            connection = connection_to(self.target.uri)
+            self.error = None
+            parent = self._identity.parent
             if parent and not parent.opened():
                 self.error = DeliveryError("MLflow does not have the parent of this run")
                 return
+
+            store = None
             try:
                 store = connection.store(insist)
                 work(store, self._run or self._open(store, self.target))
             except Exception as error:  # MLflow passes on its drivers' errors, of any type
-                is_known = store is None and isinstance(error, DeliveryError)
-                self.error = error if is_known else connection.failed(error)  # type: ignore[assignment]
-                self._run, self._may_exist = None, True
-                if self.error and not quiet:
+                if store is None and isinstance(error, DeliveryError):  # the connection knows of it
+                    self.error = error
+                else:
+                    self.error = connection.failed(error)
+                self._run = None
+                self._may_exist = True
+                if not quiet:
                     connection.warn(self.error)
 
     def _open(self, store: "Store", target: Target) -> "OpenRun":
-        run = self.run_id and store.run(self.run_id)
-        run = run or self._find_or_create(store, target)
-        self.run_id, self.artifacts_are_local = run.id, bool(local_path(run.artifacts))
+        known = store.run(self.run_id) if self.run_id else None
+        run = known or self._find_or_create(store, target)
+        self.run_id = run.id
+        self.artifacts_are_local = bool(local_path(run.artifacts))
         self.experiment_id = run.experiment_id
         self._note(up_to_date=False)
         if run.params:
@@ -194,23 +209,29 @@ class Tracker:
         if params and self._identity.instance:
             store.log_instance(run, self._identity.instance)
         store.log(run, params=params)
-        self._run, self._is_confirmed = run, True
+        self._run = run
+        self._is_confirmed = True
         return run
 
     def _find_or_create(self, store: "Store", target: Target) -> "OpenRun":
-        identity, remote = self._identity, self._destination.remote
+        identity = self._identity
+        remote = self._destination.remote
         experiment = store.experiment_id(target.experiment, self._artifacts_for(target))
         parent = identity.parent.opened() if identity.parent else None
         key = hashlib.sha256(f"{parent}/{self._key}".encode()).hexdigest()[:16]
         if self._may_exist and (found := store.run_tagged(experiment, _KEY_TAG, key)):
             return found
         tags = {f"version.{name}": version for name, version in provenance.versions().items()}
-        tags |= {**identity.tags, _KEY_TAG: key} | ({PARENT_TAG: parent} if parent else {})
-        tags |= {FILES_TAG: remote.name} if remote else {}
-        return store.create_run(experiment, identity.name[:250], tags)
+        tags |= identity.tags
+        tags[_KEY_TAG] = key
+        if parent:
+            tags[PARENT_TAG] = parent
+        if remote:
+            tags[FILES_TAG] = remote.name
+        return store.create_run(experiment, identity.name[: metrics.LONGEST_NAME], tags)
 
     def _artifacts_for(self, target: Target) -> str | None:
-        """A database keeps no files, and a job's own disk must not become their lasting place."""
+        """Where a new experiment keeps its files. That must not be a job's own disk."""
         if target.artifacts or not (target.in_job and is_database(target.uri)):
             return target.artifacts
         if remote := self._destination.remote:
@@ -262,7 +283,7 @@ def _nowhere_for_files(what: str) -> DeliveryError:
 
 
 def _in_background(work: Callable[[], None]) -> threading.Thread:
-    """On a daemon thread, so that a store that hangs cannot keep the process alive."""
+    """Start work on a daemon thread, so that a store that hangs cannot keep the process alive."""
     thread = threading.Thread(target=work, name="tracking", daemon=True)
     thread.start()
     return thread

@@ -9,15 +9,20 @@ import math
 import time
 from collections.abc import Collection, Mapping, Sequence
 from itertools import combinations
-from typing import Any, NamedTuple
+from typing import NamedTuple
 from urllib.parse import quote
 
 from experiments.tracking.metrics import IMAGE_KEY, OBJECTIVE, key
 
-TAG_PREFIX, ALL_RUNS = "mlflow.sharedViewState.", "all-runs"
-PARENT_TAG, SUMMARY_TAG, BEST_TAG = "mlflow.parentRunId", "islands.summary", "islands.best"
+TAG_PREFIX = "mlflow.sharedViewState."
+ALL_RUNS = "all-runs"
+PARENT_TAG = "mlflow.parentRunId"
+SUMMARY_TAG = "islands.summary"
+BEST_TAG = "islands.best"
 PAGE = 100  # runs. MLflow groups only those that it has loaded, and loads so many at first.
-MEAN, LEAST, GREATEST = (f"objective/{name}" for name in ("mean", "least", "greatest"))
+MEAN = "objective/mean"
+LEAST = "objective/least"
+GREATEST = "objective/greatest"
 
 _PALETTE = (
     "a6630c", "c83243", "b45091", "8a63bf", "434a93", "137dae", "04867d", "308613", "facb66",
@@ -25,11 +30,19 @@ _PALETTE = (
     "277c43", "3ba65e", "8ddda8", "9e102c", "c82d4c", "e65b77", "f792a6", "0e538b", "2272b4",
     "4299e0", "8acaff",
 )  # fmt: skip
-_DISTINCT, _PALE = 130, 560  # a distance between colours; a sum of red, green and blue
-_TAGS_TRIED, _MOST_COLOURED, _MOST_TERMS = 300, 12, 12
+_DISTINCT = 130  # the distance at which two colours are told apart
+_PALE = 560  # a colour with more of red, green and blue together is hard to see
+_TAGS_TRIED = 300
+_MOST_COLOURED = 12
+_MOST_TERMS = 12
 _FEW_GROUPS = 4  # more would drown in the lines for their ranges
 
-View = dict[str, Any]
+_LONGEST_SWEEP_NAME = 150
+_COLUMN_WIDTH = 130
+_NAME_WIDTH = 320
+_WIDEST_NAME = 700
+
+View = dict[str, object]
 
 
 class Window(NamedTuple):
@@ -42,12 +55,18 @@ class Window(NamedTuple):
 
 
 def colour_of(tag: str, group: str) -> str:
-    """MLflow colours a group by a Fletcher checksum of its tag and its name."""
-    low = high = 0
-    for unit in memoryview(f"tag.{tag}.{group}".encode("utf-16-le", "replace")).cast("H"):
+    """The colour that MLflow gives a group, by a checksum of its tag and its name."""
+    return f"#{_PALETTE[_fletcher16(f'tag.{tag}.{group}') % len(_PALETTE)]}"
+
+
+def _fletcher16(text: str) -> int:
+    """Fletcher's checksum, over the UTF-16 code units that JavaScript sees."""
+    low = 0
+    high = 0
+    for unit in memoryview(text.encode("utf-16-le", "replace")).cast("H"):
         low = (low + unit) % 255
         high = (high + low) % 255
-    return f"#{_PALETTE[(low | high << 8) % len(_PALETTE)]}"
+    return 256 * high + low
 
 
 def group_tag(groups: Sequence[str]) -> str:
@@ -56,13 +75,14 @@ def group_tag(groups: Sequence[str]) -> str:
     def clearness(tag: str) -> float:
         colours = [bytes.fromhex(colour_of(tag, name)[1:]) for name in groups[:_MOST_COLOURED]]
         nearest = min((math.dist(*pair) for pair in combinations(colours, 2)), default=_DISTINCT)
-        return min(nearest, _DISTINCT) / (1 + any(sum(colour) > _PALE for colour in colours))
+        clear = min(nearest, _DISTINCT)
+        return clear / 2 if any(sum(colour) > _PALE for colour in colours) else clear
 
     return max(["group", *(f"group{n}" for n in range(2, _TAGS_TRIED))], key=clearness)
 
 
 def tag_value(name: str, view: View) -> str:
-    """With a name, a view is listed in the page's menu too."""
+    """A view as its tag holds it. It has a name, so that the page's menu lists it too."""
     state = json.dumps(view, separators=(",", ":"))
     return json.dumps({"name": name, "createdAt": int(time.time() * 1000), "state": state})
 
@@ -82,7 +102,7 @@ def _columns(metrics: Sequence[str], further: Sequence[str], name_width: int) ->
     return {
         "selectedColumns": columns,
         "columnOrder": [names, *columns],
-        "columnWidths": dict.fromkeys(columns, 130) | {names: name_width},
+        "columnWidths": dict.fromkeys(columns, _COLUMN_WIDTH) | {names: name_width},
     }
 
 
@@ -92,33 +112,57 @@ def _results(terms: Sequence[str]) -> list[str]:
 
 def all_runs(terms: Sequence[str]) -> View:
     further = ["attributes.`Dataset`", "params.`model`", "params.`seed`"]
-    return _sorted_runs(None, "", OBJECTIVE) | _columns(_results(terms), further, 320)
+    return _sorted_runs(None, "", OBJECTIVE) | _columns(_results(terms), further, _NAME_WIDTH)
 
 
 def _charts(title: str, *rows: list[View], height: int = 440) -> View:
-    """The charts take the whole page, whose list of runs would cut their names short.
+    """Rows of charts over the whole page, whose list of runs would cut their names short.
 
     MLflow adds a chart for every other metric below them.
     """
-    sections, cards = [], []
-    for s, row in enumerate(filter(None, rows)):
-        section = {"uuid": f"section-{s}", "name": "More" if s else title, "display": True}
-        sections.append(section | {"isReordered": True, "columns": len(row), "cardHeight": height})
-        own = {"metricSectionId": section["uuid"], "isGenerated": False}
-        cards += [card | own | {"uuid": f"chart-{s}-{c}"} for c, card in enumerate(row)]
-    settings = dict.fromkeys(("isAccordionReordered", "viewMaximized", "runListHidden"), True)
-    return settings | {"compareRunSections": sections, "compareRunCharts": cards}
+    sections = []
+    cards = []
+    for number, row in enumerate(rows):
+        section = {
+            "uuid": f"section-{number}",
+            "name": "More" if number else title,
+            "display": True,
+            "isReordered": True,
+            "columns": len(row),
+            "cardHeight": height,
+        }
+        sections.append(section)
+        for column, card in enumerate(row):
+            place = {"metricSectionId": section["uuid"], "isGenerated": False}
+            cards.append(card | place | {"uuid": f"chart-{number}-{column}"})
+    return {
+        "isAccordionReordered": True,
+        "viewMaximized": True,
+        "runListHidden": True,
+        "compareRunSections": sections,
+        "compareRunCharts": cards,
+    }
 
 
 def _curves(metrics: Sequence[str], window: Window | None) -> View:
-    card: View = {"type": "LINE", "metricKey": metrics[0]}
-    card |= {"selectedMetricKeys": metrics, "xAxisKey": "step", "xAxisScaleType": "log"}
-    limits = window and (*map(math.log10, window[:2]), *window[2:])
-    return card | {
+    limits = {}
+    if window:
+        limits = {
+            "xMin": math.log10(window.first_work),
+            "xMax": math.log10(window.last_work),
+            "yMin": window.least_objective,
+            "yMax": window.greatest_objective,
+        }
+    return {
+        "type": "LINE",
+        "metricKey": metrics[0],
+        "selectedMetricKeys": metrics,
+        "xAxisKey": "step",
+        "xAxisScaleType": "log",
         "scaleType": "linear",
         "lineSmoothness": 0,
         "displayPoints": False,
-        "range": dict(zip(("xMin", "xMax", "yMin", "yMax"), limits or (), strict=False)),
+        "range": limits,
     }
 
 
@@ -144,7 +188,7 @@ class SweepViews(NamedTuple):
 
     def _tags(self, **views: View) -> dict[str, str]:
         return {
-            f"{self.parent}-{kind}": tag_value(f"{self.name[:150]}: {kind}", view)
+            f"{self.parent}-{kind}": tag_value(f"{self.name[:_LONGEST_SWEEP_NAME]}: {kind}", view)
             for kind, view in views.items()
         }
 
@@ -155,10 +199,12 @@ class SweepViews(NamedTuple):
         all_feasible: bool = True,
         curve: str = OBJECTIVE,
     ) -> dict[str, str]:
-        result = [_curves([curve], window), _bars(OBJECTIVE)]
-        charts = _charts(verdict, result, [_bars("feasible")] * (not all_feasible))
+        rows = [[_curves([curve], window), _bars(OBJECTIVE)]]
+        if not all_feasible:
+            rows.append([_bars("feasible")])
+        charts = _charts(verdict, *rows)
         folded = {f"tag.{self.tag}.{group}": False for group in self.groups[:PAGE]}
-        width = min(max(200 + 7 * max(map(len, self.groups)), 320), 700)
+        width = min(max(200 + 7 * max(map(len, self.groups)), _NAME_WIDTH), _WIDEST_NAME)
         return self._tags(
             charts=self._grouped() | charts | {"groupsExpanded": folded},
             table=self._grouped() | _columns(_results(self.terms), ["params.`seed`"], width),
@@ -166,10 +212,11 @@ class SweepViews(NamedTuple):
 
     def of_summaries(self, edition: str, verdict: str, window: Window | None) -> dict[str, str]:
         """For a sweep of more than a page, from a summary run for each group."""
-        curves = _curves([MEAN, *(LEAST, GREATEST) * (len(self.groups) <= _FEW_GROUPS)], window)
+        has_ranges = len(self.groups) <= _FEW_GROUPS
+        curves = _curves([MEAN, LEAST, GREATEST] if has_ranges else [MEAN], window)
         figures = [MEAN, LEAST, GREATEST, "runs", "feasible_runs"]
         figures += [key(f"mean/{name}") for name in (*self.terms[:_MOST_TERMS], "work")]
-        view = _sorted_runs(SUMMARY_TAG, edition, MEAN) | _columns(figures, [], 320)
+        view = _sorted_runs(SUMMARY_TAG, edition, MEAN) | _columns(figures, [], _NAME_WIDTH)
         charts = _charts(verdict, [curves, _bars(MEAN)], [_bars("feasible_runs")])
         return self._tags(charts=view | charts, table=view)
 
@@ -180,9 +227,13 @@ class SweepViews(NamedTuple):
 
 
 def _link(server: str, experiment_id: str, view: str | None, as_charts: bool = False) -> str:
-    """MLflow's front page shows no runs, and an experiment's opens on its traces."""
+    """A link to an experiment's runs. Its own page would open on its traces."""
     link = f"{server}/#/experiments/{experiment_id}/runs?workflowType=machine_learning"
-    return link + f"&viewStateShareKey={view}" * bool(view) + "&compareRunsMode=CHART" * as_charts
+    if view:
+        link += f"&viewStateShareKey={view}"
+    if as_charts:
+        link += "&compareRunsMode=CHART"
+    return link
 
 
 def sweep_link(server: str, experiment_id: str, sweep_id: str) -> str:
@@ -209,6 +260,5 @@ def links(
         own += "&orderByKey=params.%60seed%60&orderByAsc=true"
         found["Last sweep"] = _link(server, experiment_id, None) + own
         found["Its charts"] = found["Last sweep"] + "&compareRunsMode=CHART"
-    return found | {
-        "All runs": _link(server, experiment_id, ALL_RUNS if ALL_RUNS in views else None)
-    }
+    found["All runs"] = _link(server, experiment_id, ALL_RUNS if ALL_RUNS in views else None)
+    return found

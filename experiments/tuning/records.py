@@ -13,7 +13,7 @@ from experiments.config.files import as_yaml, lay_over, with_paths
 from experiments.config.overrides import Setting
 from experiments.results import run_folder, storage
 from experiments.results.destination import Destination
-from experiments.sweeps.table import write_columns
+from experiments.sweeps.table import Cells, write_columns
 from experiments.tracking import metrics
 from experiments.tracking.location import Target
 from experiments.tracking.tracker import Identity, Tracker
@@ -25,13 +25,16 @@ _PATHS = ("problem.instance", "problem.module", "start")
 
 
 def text_of(settings: list[Setting]) -> str:
-    return " ".join(
-        f"{s.key}={s.value if isinstance(s.value, str) else json.dumps(s.value)}" for s in settings
-    )
+    """Settings as they are typed on the command line."""
+    return " ".join(f"{setting.key}={_as_typed(setting.value)}" for setting in settings)
+
+
+def _as_typed(value: object) -> str:
+    return value if isinstance(value, str) else json.dumps(value)
 
 
 def study_file(space: Space, layers: ConfigLayers, winner: Trial, check: Check) -> bytes:
-    """What was given but for where it ran, on the first instance, with the winner's settings."""
+    """A study of the first instance with the winner's settings, without where the tuning ran."""
     values = with_paths(layers.file.data, layers.file.path.parent.absolute()) if layers.file else {}
     for setting in (*space.fixed, *space.instances[0], *winner.settings):
         value: Any = setting.value
@@ -49,37 +52,37 @@ class TuningRecords:
     """In MLflow the tuning is a parent run, with a child for each trial."""
 
     def __init__(self, destination: Destination, target: Target | None, space: Space) -> None:
-        self._folder, self._target, self._rows = destination.path, target, list[dict[str, Any]]()
-        params = {
-            metrics.key(f"tune.{k}"): str(v)[: metrics.LONGEST_VALUE]
-            for k, v in space.tuned.items()
-        }
-        params |= {"seeds": str(space.seeds), "instances": "; ".join(map(text_of, space.instances))}
+        self._folder = destination.path
+        self._target = target
+        self._rows: list[Cells] = []
+
+        params = {metrics.key(f"tune.{key}"): str(values) for key, values in space.tuned.items()}
+        params["seeds"] = str(space.seeds)
+        params["instances"] = "; ".join(map(text_of, space.instances))
         params = {key: value[: metrics.LONGEST_VALUE] for key, value in params.items() if value}
-        self.parent = Tracker(
-            target, destination, Identity(f"tuning of {', '.join(space.tuned)}", params)
-        )
+        identity = Identity(f"tuning of {', '.join(space.tuned)}", params)
+        self.parent = Tracker(target, destination, identity)
 
     def add(self, trial: Trial) -> None:
         values = {
-            s.key: s.value if type(s.value) in (int, float) else text_of([s]).partition("=")[2]
-            for s in trial.settings
+            each.key: each.value if type(each.value) in (int, float) else _as_typed(each.value)
+            for each in trial.settings
         }
         excess = trial.score if trial.is_share else None
         outcome = {"excess": excess, "error": trial.fault, "feasible_runs": trial.feasible}
         self._rows.append({"trial": trial.number, **values, **outcome})
         write_columns(self._folder / run_folder.TRIALS, self._rows)
         if self._target:
-            params = {metrics.key(key): str(value) for key, value in values.items()}
-            identity = Identity(f"trial {trial.number}", params, self.parent, str(trial.number))
-            with tempfile.TemporaryDirectory(prefix="islands-") as empty:
-                child = Tracker(self._target, Destination(Path(empty)), identity)
-                points = [] if excess is None else [("excess", 0, excess)]
-                child.close(
-                    "FAILED" if trial.fault else "FINISHED",
-                    points,
-                    {"error": trial.fault} if trial.fault else {},
-                )
+            self._log(trial, values, excess)
+
+    def _log(self, trial: Trial, values: Cells, excess: float | None) -> None:
+        params = {metrics.key(key): str(value) for key, value in values.items()}
+        identity = Identity(f"trial {trial.number}", params, self.parent, str(trial.number))
+        status = "FAILED" if trial.fault else "FINISHED"
+        points = [] if excess is None else [("excess", 0, excess)]
+        tags = {"error": trial.fault} if trial.fault else {}
+        with tempfile.TemporaryDirectory(prefix="islands-") as empty:
+            Tracker(self._target, Destination(Path(empty)), identity).close(status, points, tags)
 
     def close(self, verdict: str, check: Check | None) -> None:
         """Without a winner there is no `check`."""

@@ -2,11 +2,14 @@
 
 import json
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
 from experiments.config.overrides import Range, Setting, parse_choices, parse_range
 from problems.errors import InputError
 from problems.registry import changes_cost
+
+if TYPE_CHECKING:
+    import optuna
 
 INSTANCE_KEYS = ("problem.instance", "problem.module")
 _USUAL_SEEDS = (1, 2, 3)
@@ -18,31 +21,38 @@ _NOT_TUNED = (
 
 @dataclass(frozen=True)
 class Space:
-    """Each instance is the settings that choose it."""
+    """What a tuning varies, and what it keeps.
+
+    Attributes:
+        fixed: The settings of every run.
+        tuned: Each key to tune, with its interval or its choices.
+        instances: The settings that choose each instance.
+        seeds: Those with which every trial runs on every instance.
+    """
 
     fixed: list[Setting]
-    tuned: dict[str, Range | list[Any]]
+    tuned: dict[str, Range | list[object]]
     instances: list[list[Setting]]
     seeds: list[int]
 
     @classmethod
     def of(cls, overrides: list[str]) -> "Space":
-        fixed, tuned = list[Setting](), dict[str, Range | list[Any]]()
-        instances, seeds = [list[Setting]()], list(_USUAL_SEEDS)
+        fixed: list[Setting] = []
+        tuned: dict[str, Range | list[object]] = {}
+        instances: list[list[Setting]] = [[]]
+        seeds = list(_USUAL_SEEDS)
         for override in overrides:
-            key, interval = override.lstrip("+").partition("=")[0], parse_range(override)
+            key = override.lstrip("+").partition("=")[0]
+            interval = parse_range(override)
             choices = [] if interval else parse_choices(override)
-            if key == "seed" and choices and all(type(each.value) is int for each in choices):
+            if key == "seed" and _are_whole_numbers(choices):
                 seeds = [each.value for each in choices]
             elif len(choices) == 1:
                 fixed += choices
             elif choices and (key in INSTANCE_KEYS or changes_cost(key)):
                 instances = [[*others, each] for others in instances for each in choices]
-            elif key == "problem" or changes_cost(key) or key.partition(".")[0] in _NOT_TUNED:
-                raise InputError(
-                    f"command line, {key}: it cannot be tuned, as trials must be comparable"
-                )
             else:
+                _check_tunable(key)
                 tuned[key] = interval or [each.value for each in choices]
         if not tuned:
             raise InputError(
@@ -50,8 +60,8 @@ class Space:
             )
         return cls(fixed, tuned, instances, seeds)
 
-    def suggested(self, trial: Any) -> list[Setting]:
-        """Optuna's choices are text, since it takes no lists among them."""
+    def suggested(self, trial: "optuna.Trial") -> list[Setting]:
+        """The settings of a trial. Optuna gets choices as JSON, since it takes no lists."""
         settings = []
         for key, values in self.tuned.items():
             if isinstance(values, list):
@@ -63,3 +73,12 @@ class Space:
                 value = min(max(float(f"{drawn:.4g}"), values.low), values.high)
             settings.append(Setting(key, value))
         return settings
+
+
+def _are_whole_numbers(choices: list[Setting]) -> bool:
+    return bool(choices) and all(type(each.value) is int for each in choices)
+
+
+def _check_tunable(key: str) -> None:
+    if key == "problem" or changes_cost(key) or key.partition(".")[0] in _NOT_TUNED:
+        raise InputError(f"command line, {key}: it cannot be tuned, as trials must be comparable")

@@ -40,7 +40,7 @@ class Reached(NamedTuple):
 
 @dataclass
 class Bench:
-    """A variant is a list of settings. Results are arrays by instance and seed."""
+    """Runs variants, each a list of settings. Their results are arrays by instance and seed."""
 
     space: Space
     layers: ConfigLayers
@@ -75,40 +75,37 @@ class Bench:
         """Refuse unknown keys before anything runs, and keep to whole numbers where keys must."""
         for key, values in self.space.tuned.items():
             kinds = kinds_of(key.split("."), problem)
-            if isinstance(values, Range) and (
-                key == "islands" or (int in kinds and float not in kinds)
-            ):
+            takes_whole_numbers = key == "islands" or (int in kinds and float not in kinds)
+            if isinstance(values, Range) and takes_whole_numbers:
                 low, high = math.ceil(values.low), math.floor(values.high)
                 if low > high:
                     raise InputError(f"command line, {key}: its interval holds no whole number")
-                self.space.tuned[key] = Range(low, high, True, values.is_log)
-            elif not kinds:
+                self.space.tuned[key] = Range(low, high, is_whole=True, is_log=values.is_log)
+            elif not kinds:  # planning then says what is wrong with the key
                 self.plan([Setting(key, values[0])], 0, self.space.seeds[0])
 
     def settle_work(self, runtime: Runtime, interrupt: Event) -> None:
-        """`budget.work` if that is all the budget, or else what the defaults do within theirs."""
+        """Set each run's work: `budget.work` if that is all the budget, or what the defaults do."""
         plans = self.plans([], self.space.seeds)
         if plans[0].config.budget.model_dump(exclude_none=True).keys() == {"work"}:
             self.work = [plans[0].config.budget.work or 1] * len(self.space.instances)
             return
-        spent = np.reshape(
-            [m.work for m in self._measure(plans, runtime, interrupt)], (-1, len(self.space.seeds))
-        )
+        reached = self._measure(plans, runtime, interrupt)
+        spent = np.reshape([each.work for each in reached], (-1, len(self.space.seeds)))
         self.work = [float(f"{statistics.median(row):.3g}") for row in spent.tolist()]
 
     def objectives(
         self, variants: list[list[RunPlan]], runtime: Runtime, interrupt: Event
     ) -> NDArray[np.float64]:
-        """By variant, instance and seed. All the runs share the cluster at once."""
+        """The objectives by variant, instance and seed. All the runs share the cluster at once."""
         found = self._measure([plan for plans in variants for plan in plans], runtime, interrupt)
-        return np.reshape(
-            [m.objective for m in found], (len(variants), len(self.space.instances), -1)
-        )
+        shape = (len(variants), len(self.space.instances), -1)
+        return np.reshape([each.objective for each in found], shape)
 
     def _measure(self, plans: list[RunPlan], runtime: Runtime, interrupt: Event) -> list[Reached]:
         found: dict[int, Reached] = {}
         runs = [
-            (Demand.of(plan), partial(_one, k, plan, runtime, interrupt))
+            (Demand.of(plan), partial(_run_one, k, plan, runtime, interrupt))
             for k, plan in enumerate(plans)
         ]
         Scheduler(runtime, interrupt.is_set, self.at_once, found.update).run(runs)
@@ -119,7 +116,7 @@ class Bench:
         return [found[k] for k in range(len(plans))]
 
 
-def _one(number: int, plan: RunPlan, runtime: Runtime, interrupt: Event) -> dict[int, Reached]:
+def _run_one(number: int, plan: RunPlan, runtime: Runtime, interrupt: Event) -> dict[int, Reached]:
     with tempfile.TemporaryDirectory(prefix="islands-") as scratch:
         study = after_stages(plan, Path(scratch), runtime, interrupt, None).study
     study = replace(study, problem=for_run(study.problem))
@@ -151,7 +148,7 @@ def excess(objectives: NDArray[np.float64], defaults: NDArray[np.float64]) -> ND
 
 
 def _against_infeasible(objectives: NDArray[np.float64]) -> NDArray[np.float64]:
-    """An infeasible run is no worse than the defaults, and any other is better, however poor."""
+    """Scores where the defaults are never feasible: 0 if infeasible too, and else below 0."""
     found = np.zeros_like(objectives)
     is_feasible = np.isfinite(objectives)
     if is_feasible.any():

@@ -104,7 +104,7 @@ class Check(NamedTuple):
 
 
 def _new_study(seed: int, trials: int) -> optuna.Study:
-    """Two options are stated because Optuna 4 has them off by default, and warns of their use."""
+    """A seeded study. It states two options that Optuna 4 has off by default, and warns of."""
     optuna.logging.set_verbosity(optuna.logging.WARNING)
     with warnings.catch_warnings(action="ignore", category=optuna.exceptions.ExperimentalWarning):
         sampler = optuna.samplers.TPESampler(
@@ -125,35 +125,54 @@ class Tuner:
     interrupt: Event
     trials: list[Trial] = field(default_factory=list)
     defaults_feasible: bool = False  # in any of their runs
+    # The objectives by `repr` of the settings, which with a seed fix a run's result.
+    _reached: dict[str, NDArray[np.float64]] = field(default_factory=dict)
 
     def search(self, trials: int, batch: int, on_trial: Callable[[Trial], None]) -> None:
-        bench, seeds = self.bench, self.bench.space.seeds
+        seeds = self.bench.space.seeds
         study = _new_study(seeds[0], trials)
-        (defaults,) = bench.objectives([bench.plans([], seeds)], self.runtime, self.interrupt)
+        (defaults,) = self.bench.objectives(
+            [self.bench.plans([], seeds)], self.runtime, self.interrupt
+        )
         self.defaults_feasible = bool(np.isfinite(defaults).any())
-        reached: dict[str, NDArray[np.float64]] = {}  # settings and a seed fix a run's result
+
         while len(self.trials) < trials:
-            asked, planned, faults = [], dict[str, list[RunPlan]](), dict[str, str]()
+            proposals = []
+            variants = []
             for _ in range(min(batch, trials - len(self.trials))):
-                asked.append((proposal := study.ask(), settings := bench.space.suggested(proposal)))
-                try:
-                    if repr(settings) not in reached:
-                        planned[repr(settings)] = bench.plans(settings, seeds)
-                except InputError as error:
-                    faults[repr(settings)] = str(error)
-            if planned:
-                found = bench.objectives([*planned.values()], self.runtime, self.interrupt)
-                reached |= zip(planned, found, strict=True)
-            for proposal, settings in asked:
-                if repr(settings) in reached:
-                    trial = _scored(proposal.number, settings, reached[repr(settings)], defaults)
+                proposals.append(study.ask())
+                variants.append(self.bench.space.suggested(proposals[-1]))
+            faults = self._run_new(variants)
+
+            for proposal, settings in zip(proposals, variants, strict=True):
+                if repr(settings) in self._reached:
+                    objectives = self._reached[repr(settings)]
+                    trial = _scored(proposal.number, settings, objectives, defaults)
                 else:
                     trial = Trial(proposal.number, settings, None, faults[repr(settings)])
                 study.tell(proposal, math.inf if trial.score is None else trial.score)
                 self.trials.append(trial)
                 on_trial(trial)
-            if len(self.trials) >= min(trials, 2 * batch) and not reached:
+
+            if len(self.trials) >= min(trials, 2 * batch) and not self._reached:
                 raise InputError(self.trials[0].fault)
+
+    def _run_new(self, variants: list[list[Setting]]) -> dict[str, str]:
+        """Run the variants that have not been run, and return why any cannot be."""
+        planned: dict[str, list[RunPlan]] = {}
+        faults = {}
+        for settings in variants:
+            if repr(settings) in self._reached:
+                continue
+            try:
+                planned[repr(settings)] = self.bench.plans(settings, self.bench.space.seeds)
+            except InputError as error:
+                faults[repr(settings)] = str(error)
+
+        if planned:
+            found = self.bench.objectives(list(planned.values()), self.runtime, self.interrupt)
+            self._reached.update(zip(planned, found, strict=True))
+        return faults
 
     @property
     def winner(self) -> Trial | None:
