@@ -12,10 +12,10 @@ import io
 import linecache
 import math
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path, PurePath
 from types import CodeType, FunctionType, ModuleType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numba.extending import is_jitted
@@ -23,10 +23,21 @@ from numba.extending import is_jitted
 from problems.reading.files import MAX_FILE_BYTES
 from problems.reading.user_modules import is_installed, parsed, parsed_expression
 
+if TYPE_CHECKING:
+    import pandas
+
 _LONGEST_LITERAL = 2_000_000  # characters
 _HEADER = '"""The function that was given to layout_islands, with what it refers to."""\n'
 _OWN: dict[type, str] = {ModuleType: "a module of your own", type: "a class of your own"}
 _COMPARED = ("LOAD_CONST", "BINARY_OP", "COMPARE_OP", "IS_OP", "CONTAINS_OP")
+_LITERALS = (type(None), bool, int, str, bytes, range)  # whose `repr` is their source
+_BRACKETS: dict[type, tuple[str, str]] = {
+    list: ("[", "]"),
+    tuple: ("(", ")"),
+    dict: ("{", "}"),
+    set: ("set((", "))"),
+    frozenset: ("frozenset((", "))"),
+}
 
 
 class NotCapturableError(Exception):
@@ -34,71 +45,112 @@ class NotCapturableError(Exception):
 
 
 def _codes(code: CodeType) -> Iterator[CodeType]:
+    """A code object, and those of all the functions within it."""
     yield code
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
             yield from _codes(constant)
 
 
-def _essence(code: CodeType) -> list[Any]:
+def _instructions(code: CodeType) -> list[dis.Instruction]:
+    return [step for each in _codes(code) for step in dis.get_instructions(each)]
+
+
+def _essence(code: CodeType) -> list[object]:
     """What a code object does, whether it was compiled with its whole file or as one statement."""
-    steps = (step for each in _codes(code) for step in dis.get_instructions(each))
-    return [
-        step.argval.co_name
-        if isinstance(step.argval, CodeType)
-        else (type(step.argval), step.argval)
-        for step in steps
-        if step.opname in _COMPARED or isinstance(step.argval, str | tuple)
-    ]
+    essence: list[object] = []
+    for step in _instructions(code):
+        if step.opname not in _COMPARED and not isinstance(step.argval, str | tuple):
+            continue
+        if isinstance(step.argval, CodeType):
+            essence.append(step.argval.co_name)
+        else:
+            essence.append((type(step.argval), step.argval))
+    return essence
 
 
 def _node_of(function: FunctionType) -> ast.FunctionDef | ast.Lambda:
-    """Its definition, if the file or the cell still holds the one that is running."""
+    """A function's definition, if the file or the cell still holds the one that is running."""
     code = function.__code__
     linecache.checkcache(code.co_filename)
     source = "".join(linecache.getlines(code.co_filename, function.__globals__))
     try:
         tree = parsed(source)
-        whole = compile(tree, code.co_filename, "exec", ast.PyCF_ALLOW_TOP_LEVEL_AWAIT, True)
+        flags = ast.PyCF_ALLOW_TOP_LEVEL_AWAIT
+        whole = compile(tree, code.co_filename, "exec", flags, dont_inherit=True)
     except SyntaxError:
         raise NotCapturableError(f"the source of {code.co_name} is not at hand") from None
-    twins = [
-        c
-        for c in _codes(whole)
-        if (c.co_name, c.co_firstlineno) == (code.co_name, code.co_firstlineno)
-    ]
+
+    place = (code.co_name, code.co_firstlineno)
+    recompiled = [each for each in _codes(whole) if (each.co_name, each.co_firstlineno) == place]
     nodes = [
         node
         for node in ast.walk(tree)
-        if isinstance(node, ast.FunctionDef | ast.Lambda)
-        and getattr(node, "name", "<lambda>") == code.co_name
-        and min(n.lineno for n in (node, *getattr(node, "decorator_list", ())))
-        == code.co_firstlineno
+        if isinstance(node, ast.FunctionDef | ast.Lambda) and _name_and_line(node) == place
     ]
-    if len(twins) != 1 or len(nodes) != 1:
+    if len(recompiled) != 1 or len(nodes) != 1:
         cause = "shares its line with another" if len(nodes) > 1 else "is not at hand"
         raise NotCapturableError(f"the source of {code.co_name} {cause}")
-    if _essence(twins[0]) != _essence(code):
+    if _essence(recompiled[0]) != _essence(code):
         raise NotCapturableError(f"the source of {code.co_name} has changed since it was loaded")
     return nodes[0]
 
 
+def _name_and_line(node: ast.FunctionDef | ast.Lambda) -> tuple[str, int]:
+    """The name and the first line that a definition's code object has."""
+    if isinstance(node, ast.Lambda):
+        return "<lambda>", node.lineno
+    return node.name, min([node.lineno, *(each.lineno for each in node.decorator_list)])
+
+
 def _is_library(module: object) -> bool:
+    """Whether this is a module that can be imported again anywhere: one installed, or built in."""
     if not isinstance(module, ModuleType) or module.__name__ == "__main__":
         return False
-    file = getattr(module, "__file__", None)
-    return (
-        is_installed(Path(file).resolve()) if file else module.__name__ in sys.builtin_module_names
-    )
+    if file := getattr(module, "__file__", None):
+        return is_installed(Path(file).resolve())
+    return module.__name__ in sys.builtin_module_names
+
+
+def _is_same(known: object, value: object) -> bool:
+    return known is value or (type(known) in (int, float, str) and repr(known) == repr(value))
+
+
+def _check_stateless(function: FunctionType) -> None:
+    """Refuse a function that keeps state outside itself, which a copy would not share."""
+    code = function.__code__
+    own = {name for each in _codes(code) for name in each.co_cellvars}
+    for step in _instructions(code):
+        if step.opname in ("STORE_DEREF", "STORE_GLOBAL") and step.argval not in own:
+            raise NotCapturableError(f"{code.co_name} assigns to a variable outside itself")
+    if any(not key.startswith("__") for key in vars(function)):
+        raise NotCapturableError(f"{code.co_name} has attributes of its own")
+
+
+def _closure_of(function: FunctionType) -> dict[str, object]:
+    code = function.__code__
+    cells = zip(code.co_freevars, function.__closure__ or (), strict=True)
+    try:
+        return {name: cell.cell_contents for name, cell in cells}
+    except ValueError:
+        raise NotCapturableError(f"{code.co_name} uses a variable that is not set") from None
+
+
+def _is_plain_collection(value: Any) -> bool:
+    """Whether a collection's copy would behave the same. A set of text may change its order."""
+    if type(value) in (set, frozenset):
+        return all(type(item) is int for item in value)
+    return type(value) in (list, tuple, dict)
 
 
 class Capture:
-    """`files` holds the data files, and `source` gives the module."""
+    """Builds the module. `source` gives its text, and `files` holds the data that it loads."""
 
     def __init__(self) -> None:
         self.files: dict[str, bytes] = {}
-        self._bound: dict[str, Any] = {}
-        self._imports, self._lines = dict[str, None](), list[str]()
+        self._bound: dict[str, object] = {}
+        self._imports: dict[str, None] = {}  # a set of statements, in their order
+        self._lines: list[str] = []
         self._mentioned: set[str] = set()  # the names in the functions so far
 
     def source(self) -> str:
@@ -107,19 +159,14 @@ class Capture:
     def bind(self, name: str, value: Any) -> None:
         """Give the module a global of this name and value."""
         if name in self._bound:
-            same = self._bound[name]
-            if same is not value and not (
-                type(same) in (int, float, str) and repr(same) == repr(value)
-            ):
+            if not _is_same(self._bound[name], value):
                 raise NotCapturableError(f"the name '{name}' stands for two things in it")
             return
-        twin = next((other for other, known in self._bound.items() if known is value), None)
+
+        twin = self._name_of(value)
         self._bound[name] = value
-        if isinstance(value, ModuleType) and _is_library(value):
-            self._lines.append(f"import {value.__name__} as {name}")
-            for sub in sorted(f"{value.__name__}.{each}" for each in self._mentioned):
-                if sub in sys.modules:  # as after `import scipy.sparse`
-                    self._imports[f"__import__({sub!r})"] = None
+        if _is_library(value):
+            self._import(name, value)
         elif twin and not callable(value):
             self._lines.append(f"{name} = {twin}")
         elif is_jitted(value) and not self._imported(value):
@@ -131,30 +178,27 @@ class Capture:
         else:
             self._lines.append(f"{name} = {self._expression(value, name)}")
 
-    def _define(self, name: str, function: FunctionType, jit: dict[str, Any] | None) -> None:
-        node, code = _node_of(function), function.__code__
-        steps = [step for each in _codes(code) for step in dis.get_instructions(each)]
-        own = {name for each in _codes(code) for name in each.co_cellvars}
-        if any(s.opname in ("STORE_DEREF", "STORE_GLOBAL") and s.argval not in own for s in steps):
-            raise NotCapturableError(f"{code.co_name} assigns to a variable outside itself")
-        if any(not key.startswith("__") for key in vars(function)):
-            raise NotCapturableError(f"{code.co_name} has attributes of its own")
-        self._mentioned |= {each for inner in _codes(code) for each in inner.co_names}
-        used = [s.argval for s in steps if s.opname in ("LOAD_GLOBAL", "LOAD_NAME")]
-        cells = zip(code.co_freevars, function.__closure__ or (), strict=True)
-        try:
-            outer = {key: cell.cell_contents for key, cell in cells}
-        except ValueError:
-            raise NotCapturableError(f"{code.co_name} uses a variable that is not set") from None
-        for key in dict.fromkeys(used):
-            if key in function.__globals__:
-                self.bind(key, function.__globals__[key])
-            elif hasattr(builtins, key) and self._bound.setdefault(
-                key, getattr(builtins, key)
-            ) is not getattr(builtins, key):
-                raise NotCapturableError(f"the name '{key}' stands for two things in it")
-        for key, value in outer.items():
+    def _name_of(self, value: object) -> str | None:
+        """The name that the module has for this very object, if it has one."""
+        return next((name for name, known in self._bound.items() if known is value), None)
+
+    def _import(self, name: str, module: ModuleType) -> None:
+        self._lines.append(f"import {module.__name__} as {name}")
+        for submodule in sorted(f"{module.__name__}.{each}" for each in self._mentioned):
+            if submodule in sys.modules:  # as after `import scipy.sparse`
+                self._imports[f"__import__({submodule!r})"] = None
+
+    def _define(self, name: str, function: FunctionType, jit: Mapping[str, object] | None) -> None:
+        """Define a function after all that it refers to. `jit` holds numba's options for it."""
+        node = _node_of(function)
+        _check_stateless(function)
+        self._mentioned |= {each for code in _codes(function.__code__) for each in code.co_names}
+
+        closure = _closure_of(function)
+        self._bind_globals(function)
+        for key, value in closure.items():
             self.bind(key, value)
+
         self._lines += ["", self._definition(name, node, function)]
         if jit is not None:
             self._imports["import numba as _numba"] = None
@@ -162,17 +206,31 @@ class Capture:
             self._lines.append(f"{name} = _numba.jit(**{options})({name})")
         self._lines.append("")
 
+    def _bind_globals(self, function: FunctionType) -> None:
+        """Bind the globals that a function reads, and reserve the names of the builtins."""
+        steps = _instructions(function.__code__)
+        used = [step.argval for step in steps if step.opname in ("LOAD_GLOBAL", "LOAD_NAME")]
+        for name in dict.fromkeys(used):
+            if name in function.__globals__:
+                self.bind(name, function.__globals__[name])
+            elif hasattr(builtins, name):
+                builtin = getattr(builtins, name)
+                if self._bound.setdefault(name, builtin) is not builtin:
+                    raise NotCapturableError(f"the name '{name}' stands for two things in it")
+
     def _definition(
         self, name: str, node: ast.FunctionDef | ast.Lambda, function: FunctionType
     ) -> str:
-        """Without decorators and annotations, and with its defaults as they were evaluated."""
+        """A function's source, without decorators and annotations, and with evaluated defaults."""
 
-        def default(value: Any) -> ast.expr:
+        def default(value: object) -> ast.expr:
             return parsed_expression(self._expression(value, name))
 
-        given, keyword_defaults = node.args, function.__kwdefaults__ or {}
-        for argument in (each for each in ast.walk(given) if isinstance(each, ast.arg)):
-            argument.annotation = None
+        given = node.args
+        keyword_defaults = function.__kwdefaults__ or {}
+        for each in ast.walk(given):
+            if isinstance(each, ast.arg):
+                each.annotation = None
         given.defaults = [*map(default, function.__defaults__ or ())]
         given.kw_defaults = [
             default(keyword_defaults[a.arg]) if a.arg in keyword_defaults else None
@@ -180,79 +238,92 @@ class Capture:
         ]
         if isinstance(node, ast.Lambda):
             return f"{name} = {ast.unparse(node)}"
-        node.name, node.decorator_list, node.returns = name, [], None
+        node.name = name
+        node.decorator_list = []
+        node.returns = None
         return ast.unparse(node)
 
-    def _imported(self, value: Any) -> str | None:
+    def _imported(self, value: object) -> str | None:
         """An expression for something that a library offers under its own name."""
         name = getattr(value, "__qualname__", None) or getattr(value, "__name__", None)
-        home = getattr(value, "__module__", None) or (
-            "numpy" if isinstance(value, np.ufunc) else ""
-        )
-        module = sys.modules.get(home) if isinstance(home, str) else None
-        if not (
-            isinstance(name, str) and _is_library(module) and getattr(module, name, None) is value
-        ):
+        home = getattr(value, "__module__", None)
+        if not home and isinstance(value, np.ufunc):
+            home = "numpy"
+        if not (isinstance(name, str) and isinstance(home, str)):
+            return None
+
+        module = sys.modules.get(home)
+        if not (_is_library(module) and getattr(module, name, None) is value):
             return None
         self._imports["from importlib import import_module as _module"] = None
         return f"_module({home!r}).{name}"
 
     def _file(self, suffix: str, data: bytes, name: str) -> str:
+        """Add a data file, and return an expression for its path."""
         if len(data) > MAX_FILE_BYTES:
-            raise NotCapturableError(f"'{name}' is larger than {MAX_FILE_BYTES >> 20} MB")
-        self.files[file := f"data{len(self.files)}.{suffix}"] = data
+            raise NotCapturableError(f"'{name}' is larger than {MAX_FILE_BYTES // 2**20} MB")
+        file = f"data{len(self.files)}.{suffix}"
+        self.files[file] = data
         self._imports["from pathlib import Path as _Path"] = None
         return f"_Path(__file__).with_name({file!r})"
 
     def _expression(self, value: Any, name: str) -> str:
-        """`name` is the variable that holds it, for messages."""
-        kind, inner = type(value), functools.partial(self._expression, name=name)
-        if kind in (type(None), bool, int, str, bytes, range) or (
-            kind is float and math.isfinite(value)
-        ):
+        """Source that gives a copy of a value. `name` is its variable, for messages."""
+        kind = type(value)
+        if kind in _LITERALS:
             return repr(value)
         if kind is float:
-            return f"float({str(value)!r})"
-        if kind in (list, tuple, dict) or (
-            kind in (set, frozenset) and all(type(v) is int for v in value)
-        ):
-            if kind is dict:
-                text = "{" + "".join(f"{inner(k)}: {inner(v)}, " for k, v in value.items()) + "}"
-            else:
-                text = "(" + "".join(f"{inner(item)}, " for item in value) + ")"
-                if kind is not tuple:
-                    text = f"[{text[1:-1]}]" if kind is list else f"{kind.__name__}({text})"
-            if len(text) > _LONGEST_LITERAL:
-                raise NotCapturableError(
-                    f"'{name}' is a very long {kind.__name__}, and not an array"
-                )
-            return text
+            return repr(value) if math.isfinite(value) else f"float({str(value)!r})"
+        if _is_plain_collection(value):
+            return self._collection(value, name)
         if (kind is np.ndarray or isinstance(value, np.generic)) and not value.dtype.hasobject:
-            np.save(stream := io.BytesIO(), value, allow_pickle=False)
-            self._imports["import numpy as _numpy"] = None
-            loaded = (
-                f"_numpy.load({self._file('npy', stream.getvalue(), name)}, allow_pickle=False)"
-            )
-            return loaded if kind is np.ndarray else f"{loaded}[()]"
+            return self._array(value, name)
         if kind.__module__.startswith("pandas") and kind.__name__ in ("DataFrame", "Series"):
             return self._frame(value, name)
         if isinstance(value, PurePath):
-            return f"{inner(kind)}({str(value)!r})"
+            return f"{self._expression(kind, name)}({str(value)!r})"
         if kind is functools.partial:
-            given = f"*{inner(value.args)}, **{inner(value.keywords)}"
-            return f"{inner(kind)}({inner(value.func)}, {given})"
-        if imported := self._imported(value):
-            return imported
-        if inspect.isfunction(value) or is_jitted(value):
-            known = next((key for key, each in self._bound.items() if each is value), None)
-            self.bind(own := known or f"_function{len(self._bound)}", value)
-            return own
-        what = _OWN.get(kind, f"a {kind.__name__}")
-        raise NotCapturableError(
-            f"'{name}' is or holds {what}, which cannot be stored as source or data"
-        )
+            return self._partial(value, name)
+        return self._imported(value) or self._function(value, name)
 
-    def _frame(self, value: Any, name: str) -> str:
+    def _collection(self, value: Any, name: str) -> str:
+        kind = type(value)
+        inner = functools.partial(self._expression, name=name)
+        if kind is dict:
+            items = "".join(f"{inner(key)}: {inner(item)}, " for key, item in value.items())
+        else:
+            items = "".join(f"{inner(item)}, " for item in value)
+
+        opening, closing = _BRACKETS[kind]
+        text = f"{opening}{items}{closing}"
+        if len(text) > _LONGEST_LITERAL:
+            raise NotCapturableError(f"'{name}' is a very long {kind.__name__}, and not an array")
+        return text
+
+    def _array(self, value: np.ndarray | np.generic, name: str) -> str:
+        stream = io.BytesIO()
+        np.save(stream, value, allow_pickle=False)
+        self._imports["import numpy as _numpy"] = None
+        loaded = f"_numpy.load({self._file('npy', stream.getvalue(), name)}, allow_pickle=False)"
+        return loaded if isinstance(value, np.ndarray) else f"{loaded}[()]"
+
+    def _partial(self, value: "functools.partial[object]", name: str) -> str:
+        inner = functools.partial(self._expression, name=name)
+        given = f"*{inner(value.args)}, **{inner(value.keywords)}"
+        return f"{inner(functools.partial)}({inner(value.func)}, {given})"
+
+    def _function(self, value: object, name: str) -> str:
+        """Define a function of the user's, and return its name. Any other object is refused."""
+        if not (inspect.isfunction(value) or is_jitted(value)):
+            what = _OWN.get(type(value), f"a {type(value).__name__}")
+            raise NotCapturableError(
+                f"'{name}' is or holds {what}, which cannot be stored as source or data"
+            )
+        own = self._name_of(value) or f"_function{len(self._bound)}"
+        self.bind(own, value)
+        return own
+
+    def _frame(self, value: "pandas.DataFrame | pandas.Series", name: str) -> str:
         import pandas as pd
         import pyarrow as pa
 
@@ -267,8 +338,6 @@ class Capture:
             raise NotCapturableError(f"the data frame '{name}' does not survive Parquet") from None
         self._imports["import pandas as _pandas"] = None
         loaded = f"_pandas.read_parquet({self._file('parquet', data, name)})"
-        return (
-            f"{loaded}['values'].rename({self._expression(value.name, name)})"
-            if is_series
-            else loaded
-        )
+        if is_series:
+            return f"{loaded}['values'].rename({self._expression(value.name, name)})"
+        return loaded

@@ -35,7 +35,7 @@ from problems.system import shell_word
 if TYPE_CHECKING:
     from experiments.api.comparisons import Comparison
 
-Override = str | Mapping[str, Any]
+Override = str | Mapping[str, object]
 Location = str | os.PathLike[str] | Run | SweepResult
 ConfigFile = str | os.PathLike[str] | None
 
@@ -48,7 +48,26 @@ def run_and_disconnect(
     callback: Callback | None = None,
     **settings: Any,
 ) -> Run:
-    """As `layout_islands.run`, but Ray is not kept for later runs. This is `experiments.run`."""
+    """Make one run as `layout_islands.run` does, but do not keep Ray for later runs.
+
+    This is `experiments.run`.
+
+    Args:
+        *overrides: Settings as on the command line, such as `"problem=qap"`, or dicts of settings.
+        config: A study file, or a stored run's `config.yaml`. All else applies on top of it.
+        callback: A function that is given the run's `Standing` as it goes, and may stop it.
+        **settings: The config's keys.
+
+    Returns:
+        The finished run.
+
+    Raises:
+        InputError: The config, the instance or the output folder cannot be used.
+        IslandError: An island failed. The error's `details` hold its traceback.
+        ClusterError: The Ray cluster cannot be reached, or cannot hold the run.
+        DeliveryError: The results could not be sent to the storage URI in `output`.
+        KeyboardInterrupt: After Ctrl-C, once the best so far is written to the run's folder.
+    """
     with taking(overrides, settings) as given:
         plan = plan_run(given.layers(config, given.settings()))
         seconds = plan.config.delivery.seconds
@@ -83,19 +102,25 @@ def run(
     callback: Callback | None = None,
     **settings: Any,
 ) -> Run:
-    """Do what `islands run` does, and return the result.
+    """Make one run, as `islands run` does, and return its result.
 
-    >>> run(problem="row", budget={"generations": 5}, runtime="inline", tracking="none").work > 0
-    True
+    Settings are the config's keys, given as on the command line, as keywords, or as dicts. So
+    `run("budget.seconds=5")`, `run(budget={"seconds": 5})` and `run({"budget.seconds": 5})` are
+    the same. The first call starts Ray, and later calls reuse it until `shutdown`.
 
     Args:
-        *overrides: Settings as on the command line, such as "problem=qap", or dicts of settings.
+        *overrides: Settings as on the command line, such as `"problem=qap"`, or dicts of settings.
         config: A study file, or a stored run's `config.yaml`. All else applies on top of it.
-        callback: Called with the run's `Standing` about once a second for each island, and at
-            each migration. If it returns something true or raises StopIteration, the run ends
-            with its result.
-        **settings: The config's keys. `instance` may be a dict of data frames and arrays, and
-            `start` a solution, a layout or a data frame of positions.
+        callback: A function that is given the run's `Standing` about once a second for each
+            island, and at each migration. If it returns something true or raises `StopIteration`,
+            the run ends with its result.
+        **settings: The config's keys. `instance`, `params`, `noisy`, `repeats`, `timeout` and
+            `on_error` are short for those keys of `problem`. `instance` may be a dict of data
+            frames and arrays. `start` may be a `Run`, a solution, a layout, or a data frame of
+            positions.
+
+    Returns:
+        The finished run. Its best layout may be infeasible, which `best.feasible` tells.
 
     Raises:
         InputError: The config, the instance or the output folder cannot be used.
@@ -103,13 +128,18 @@ def run(
         ClusterError: The Ray cluster cannot be reached, or cannot hold the run.
         DeliveryError: The results could not be sent to the storage URI in `output`.
         KeyboardInterrupt: After Ctrl-C, once the best so far is written to the run's folder.
+
+    Examples:
+        >>> found = run(problem="row", budget={"generations": 5}, runtime="inline", tracking="none")
+        >>> found.work > 0
+        True
     """
     with keeping_ray():
         return run_and_disconnect(*overrides, config=config, callback=callback, **settings)
 
 
 def minimize(
-    evaluate: Callable[..., Any],
+    evaluate: Callable[..., object],
     genome: Segment | Sequence[Segment],
     *overrides: Override,
     terms: Sequence[str] | None = None,
@@ -117,18 +147,34 @@ def minimize(
 ) -> Run:
     """Minimise a function of your own, which may be a closure, or come from a notebook's cell.
 
-    >>> from layout_islands import Binary
-    >>> found = minimize(sum, Binary("on", 8), runtime="inline", tracking="none")
-    >>> found.best.layout
-    {'on': [0, 0, 0, 0, 0, 0, 0, 0]}
+    The run stores the function's source and the data that it refers to, and uses that copy. A
+    function that cannot be stored so runs all the same, with a warning that the run cannot be
+    reproduced from its folder alone.
 
     Args:
-        evaluate: Takes an array for each segment, and returns a number, or several terms. The run
-            uses a copy of it and of the data that it refers to.
-        genome: One segment, or a list of them.
-        *overrides: As for `run`.
+        evaluate: A function that takes an array for each segment of the genome, and returns a
+            number, or several terms.
+        genome: A `Permutation`, `Integer`, `Binary` or `Real`, or a list of them.
+        *overrides: Settings as on the command line, or dicts of settings, as for `run`.
         terms: Names for the values that `evaluate` returns. By default a first call finds them.
-        **settings: As for `run`, with `params`, `noisy`, `repeats`, `timeout` and `on_error`.
+        **settings: The keywords of `run`, among them `config`, `callback`, `params`, `noisy`,
+            `repeats`, `timeout` and `on_error`.
+
+    Returns:
+        The finished run. Its `best.layout` holds the values of each segment, by its name.
+
+    Raises:
+        InputError: The function, the genome, the config or the output folder cannot be used.
+        IslandError: An island failed, as when `evaluate` raises. `details` holds the traceback.
+        ClusterError: The Ray cluster cannot be reached, or cannot hold the run.
+        DeliveryError: The results could not be sent to the storage URI in `output`.
+        KeyboardInterrupt: After Ctrl-C, once the best so far is written to the run's folder.
+
+    Examples:
+        >>> from layout_islands import Binary
+        >>> found = minimize(sum, Binary("on", 8), runtime="inline", tracking="none")
+        >>> found.best.layout
+        {'on': [0, 0, 0, 0, 0, 0, 0, 0]}
     """
     return run(*overrides, evaluate=evaluate, genome=genome, terms=terms, **settings)
 
@@ -136,17 +182,25 @@ def minimize(
 def sweep(
     *overrides: Override, config: ConfigFile = None, at_once: int | None = None, **settings: Any
 ) -> SweepResult:
-    """Make a run for each combination of values, as `islands sweep` does, with its output.
+    """Make a run for each combination of values, as `islands sweep` does, with what it prints.
 
     Args:
-        *overrides: As for `run`, in Hydra's sweep grammar.
-        config: A study file.
-        at_once: How many runs to make at once; by default enough to keep every core busy.
-        **settings: As for `run`, or with `evaluate` and `genome` as for `minimize`. A list or a
-            range gives the values of its key, so a value that is a list needs another round it.
+        *overrides: Settings in Hydra's sweep grammar, such as `"seed=1,2,3"`, or dicts of settings.
+        config: A study file. All else applies on top of it.
+        at_once: How many runs to make at once. By default they are enough to keep every core busy.
+        **settings: The config's keys as for `run`, or with `evaluate` and `genome` as for
+            `minimize`. A list or a range gives the values of its key, as in `seed=range(10)`. So a
+            value that is itself a list needs another list round it.
+
+    Returns:
+        The sweep. If some of its runs failed, the column `status` of its table says so.
 
     Raises:
-        IslandError: No run finished. If only some fail, the table's `status` says so.
+        InputError: The config or the instance of some run, or the output folder, cannot be used.
+        IslandError: No run finished.
+        ClusterError: The Ray cluster cannot be reached.
+        DeliveryError: The results could not be sent to the storage URI in `output`.
+        KeyboardInterrupt: After Ctrl-C. Its message says from where the sweep can be resumed.
     """
     with taking(overrides, settings) as given, keeping_ray():
         planned = plan_grid(given.choices(), given.layers(config, []))
@@ -170,7 +224,17 @@ def _location(source: Location) -> str:
 
 
 def load(folder: Location) -> Run | SweepResult:
-    """Read a run or a sweep from its folder or its storage URI. No stored code is run."""
+    """Read a stored run or sweep. No stored code is run.
+
+    Args:
+        folder: Its folder or its storage URI, or a `Run` or a `SweepResult` to read again.
+
+    Returns:
+        The run or the sweep, whichever the folder holds.
+
+    Raises:
+        InputError: The folder cannot be read, holds no result, or holds a sweep that has not ended.
+    """
     return results.read(_location(folder))
 
 
@@ -180,10 +244,21 @@ def resume(
     """Continue a run or a sweep, or extend its budget, as `islands resume` does.
 
     Args:
-        folder: The run or the sweep, or its folder.
-        *overrides: As for `run`, but only for the budget, the runtime, tracking and checkpoints.
-        callback: As for `run`. A sweep takes none.
-        **settings: Likewise.
+        folder: The run or the sweep, or its folder or its storage URI.
+        *overrides: Settings as for `run`, but only for the budget, the runtime, tracking,
+            checkpoints and delivery.
+        callback: A function that watches the run, as for `run`. A sweep takes none.
+        **settings: The same settings as keywords.
+
+    Returns:
+        The finished run or sweep.
+
+    Raises:
+        InputError: The folder holds no run or is in use, or a setting may not be changed.
+        IslandError: An island failed, or no run of the sweep finished.
+        ClusterError: The Ray cluster cannot be reached, or cannot hold the run.
+        DeliveryError: The results could not be sent to the storage URI.
+        KeyboardInterrupt: After Ctrl-C, once the best so far is written to the folder.
     """
     location = _location(folder)
     with taking(overrides, settings) as given, keeping_ray():
@@ -201,12 +276,20 @@ def resume(
 
 
 def reproduce(run: Location, *overrides: Override, **settings: Any) -> Reproduction:
-    """Run a stored run again. The result is true if its fingerprint matches.
+    """Run a stored run again, and compare the fingerprints, as `islands reproduce` does.
 
     Args:
-        run: The run, its folder, or its id in MLflow.
-        *overrides: As for `run`, but only for the runtime and tracking.
-        **settings: Likewise.
+        run: The run, its folder, its storage URI, or its id in MLflow.
+        *overrides: Settings as on the command line, but only for the runtime and tracking.
+        **settings: The same settings as keywords.
+
+    Returns:
+        The outcome, which is true if the fingerprints match.
+
+    Raises:
+        InputError: The run cannot be found or read, or another setting was given.
+        IslandError: An island failed. The error's `details` hold its traceback.
+        ClusterError: The Ray cluster cannot be reached, or cannot hold the run.
     """
     with taking(overrides, settings) as given, keeping_ray():
         return replaying.reproduce(_location(run), given.settings())
@@ -220,14 +303,23 @@ def compare(
     within: str | Sequence[str] = (),
     alpha: float = 0.05,
 ) -> "Comparison":
-    """Compare the runs of a sweep, or the rows of a CSV file, as `islands compare` does.
+    """Compare the runs of a sweep, or the rows of a table, as `islands compare` does.
 
     Args:
-        source: The sweep, its folder, or the file.
-        value: The column to compare; by default the objective, or for fronts their hypervolume.
-        by: What makes a group; by default all that varied but the seed.
+        source: The sweep, its folder, its `runs.parquet`, or a CSV file or a workbook with a row
+            for each run.
+        value: The column to compare. By default it is the objective or, for fronts, what each
+            lacks of their joint hypervolume.
+        by: The keys whose values make a group. By default they are all that varied but the seed.
         within: Keys for each of whose values there is a separate comparison.
-        alpha: The level of significance.
+        alpha: The level of significance, between 0 and 1.
+
+    Returns:
+        The figures of each group, the tests of each two, and the verdicts in sentences.
+
+    Raises:
+        InputError: The source cannot be read, it lacks a column that was named, or `alpha` is out
+            of range.
     """
     from experiments.api.comparisons import Comparison  # here, as SciPy is slow to load
     from experiments.comparison import sources
@@ -236,11 +328,15 @@ def compare(
 
     if not 0 < alpha < 1:
         raise InputError("alpha: it must lie between 0 and 1")
-    keys = [(each,) if isinstance(each, str) else tuple(each) for each in (by, within)]
-    with sources.opened(_location(source), Selection(value, *keys)) as opened:
+    selection = Selection(value, _keys(by), _keys(within))
+    with sources.opened(_location(source), selection) as opened:
         return Comparison.of(analyse(opened.samples, None, alpha))
 
 
+def _keys(given: str | Sequence[str]) -> tuple[str, ...]:
+    return (given,) if isinstance(given, str) else tuple(given)
+
+
 def shutdown() -> None:
-    """End the Ray that earlier runs have kept, as before you call `ray.init` yourself."""
+    """End the Ray that earlier calls have kept. Do so before you call `ray.init` yourself."""
     release_ray()

@@ -5,10 +5,10 @@ import json
 import os
 import secrets
 import tempfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -30,12 +30,20 @@ _SHORT = ("instance", "params", "noisy", "repeats", "timeout", "on_error")  # fo
 _OBJECTS = ("problem.instance", "start")  # may be tables or layouts, and not only paths
 _PARAMETER = "problem.params."
 _FUNCTION = ("evaluate", "genome", "terms")
+_IMPORT_SEGMENTS = "from operators import Binary, Integer, Permutation, Real"
 
-Overrides = Sequence[str | Mapping[str, Any]]
+Overrides = Sequence[str | Mapping[str, object]]
 
 
-def plain(value: Any, key: str) -> Any:
-    """As YAML would hold it. A parameter must still mean the same to the user's function."""
+class _Keyword(NamedTuple):
+    """A value that was given as a Python object, by its dotted key."""
+
+    key: str
+    value: object
+
+
+def plain(value: object, key: str) -> object:
+    """A value as YAML would hold it. One that would reach `params` changed is refused."""
     is_altered = (isinstance(value, np.ndarray) and value.ndim > 0) or (
         isinstance(value, Mapping) and not all(isinstance(name, str) for name in value)
     )
@@ -57,7 +65,7 @@ def plain(value: Any, key: str) -> Any:
     )
 
 
-def _flattened(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+def _flattened(values: Mapping[str, object], prefix: str = "") -> Iterator[_Keyword]:
     for name, value in values.items():
         key = f"problem.{name}" if not prefix and name in _SHORT else f"{prefix}{name}"
         hydra_keys.refuse(key, ORIGIN)
@@ -65,15 +73,17 @@ def _flattened(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[st
         if isinstance(value, Mapping) and value and not is_whole:
             yield from _flattened(value, f"{key}.")
         else:
-            yield key.removesuffix(".name") if key.removesuffix(".name") in GROUPS else key, value
+            group = key.removesuffix(".name")
+            yield _Keyword(group if group in GROUPS else key, value)
 
 
 class Given:
     """A call's overrides and keywords. Objects among them become files in `folder`."""
 
-    def __init__(self, overrides: Overrides, keywords: Mapping[str, Any], folder: Path) -> None:
-        self._folder, self._entries = folder, list[str | tuple[str, Any]]()
-        function: dict[str, Any] = {}
+    def __init__(self, overrides: Overrides, keywords: Mapping[str, object], folder: Path) -> None:
+        self._folder = folder
+        self._entries: list[str | _Keyword] = []
+        function: dict[str, object] = {}
         for each in (*overrides, keywords):
             if isinstance(each, str):
                 self._entries.append(each)
@@ -82,59 +92,54 @@ class Given:
                 self._entries += _flattened({k: v for k, v in each.items() if k not in _FUNCTION})
             else:
                 raise InputError(f"{ORIGIN}: expected KEY=VALUE or a dict, not {each!r:.60}")
-        self._own = (
-            [Setting(*item) for item in self._module(**function).items()] if function else []
-        )
+        self._own = self._module(**function) if function else []
 
     def layers(
         self, config: str | os.PathLike[str] | None, settings: list[Setting]
     ) -> ConfigLayers:
         layers = ConfigLayers.open(settings, None if config is None else Path(config))
-        has_keywords = self._own or any(isinstance(entry, tuple) for entry in self._entries)
+        has_keywords = self._own or any(isinstance(entry, _Keyword) for entry in self._entries)
         return dataclasses.replace(layers, origin=ORIGIN) if has_keywords else layers
 
     def settings(self) -> list[Setting]:
-        return self._own + [
-            setting
-            for entry in self._entries
-            for setting in (
-                parse_settings([entry]) if isinstance(entry, str) else [self._setting(*entry)]
-            )
-        ]
-
-    def choices(self) -> list[list[Setting]]:
-        """For a sweep, in which a list or a range is the values of its key."""
-        found = [[setting] for setting in self._own]
+        """The settings for one run."""
+        settings = list(self._own)
         for entry in self._entries:
             if isinstance(entry, str):
-                found.append(parse_choices(entry))
-            elif isinstance(entry[1], list | tuple | range | np.ndarray):
-                found.append([self._setting(entry[0], value) for value in entry[1]])
-                if not found[-1]:
-                    raise InputError(f"{ORIGIN}, {entry[0]}: it has no values")
+                settings += parse_settings([entry])
             else:
-                found.append([self._setting(*entry)])
-        return found
+                settings.append(self._setting(entry.key, entry.value))
+        return settings
 
-    def _setting(self, key: str, value: Any) -> Setting:
+    def choices(self) -> list[list[Setting]]:
+        """The choices for each key of a sweep, in which a list or a range gives several."""
+        choices = [[setting] for setting in self._own]
+        for entry in self._entries:
+            if isinstance(entry, str):
+                choices.append(parse_choices(entry))
+            elif isinstance(entry.value, list | tuple | range | np.ndarray):
+                if len(entry.value) == 0:
+                    raise InputError(f"{ORIGIN}, {entry.key}: it has no values")
+                choices.append([self._setting(entry.key, value) for value in entry.value])
+            else:
+                choices.append([self._setting(entry.key, entry.value)])
+        return choices
+
+    def _setting(self, key: str, value: object) -> Setting:
         if key not in _OBJECTS or value is None or isinstance(value, str | os.PathLike):
             return Setting(key, plain(value, key))
-        folder = self._folder / f"{key.rpartition('.')[2]}{len([*self._folder.iterdir()]) or ''}"
+
+        number = len(list(self._folder.iterdir()))
+        folder = self._folder / f"{key.rpartition('.')[2]}{number or ''}"
         folder.mkdir()
-        if key != "start":
-            return Setting(key, str(tables.write_instance(value, folder)))
-        if isinstance(stored := getattr(value, "folder", None), Path) and stored.is_dir():
-            return Setting(key, str(stored))
-        value = getattr(value, "best", value)
-        if not isinstance(value, Solution | Mapping):
-            return Setting(key, str(tables.write_table(value, folder / "start.csv")))
-        layout = plain(value.layout if isinstance(value, Solution) else value, key)
-        (folder / "start.json").write_text(json.dumps({"layout": layout}))
-        return Setting(key, str(folder / "start.json"))
+        path = (
+            _write_start(value, folder) if key == "start" else tables.write_instance(value, folder)
+        )
+        return Setting(key, str(path))
 
     def _module(
-        self, evaluate: Any = None, genome: Any = None, terms: Any = None
-    ) -> dict[str, Any]:
+        self, evaluate: object = None, genome: object = None, terms: object = None
+    ) -> list[Setting]:
         """Write the module that `problem=custom` takes, and return the settings that name it."""
         segments = list(genome) if isinstance(genome, list | tuple) else [genome]
         if not all(type(each) in (Binary, Integer, Permutation, Real) for each in segments):
@@ -143,39 +148,72 @@ class Given:
             )
         if not callable(evaluate):
             raise InputError(f"{ORIGIN}, evaluate: expected a function")
-        (folder := self._folder / "function").mkdir()
-        capture = Capture()
-        settings: dict[str, Any] = {
-            "problem": "custom",
-            "problem.module": str(folder / "minimized.py"),
-        }
-        lines = ["from operators import Binary, Integer, Permutation, Real", ""]
-        try:
-            capture.bind("_evaluate", evaluate)
-            files = capture.files | {"captured.py": capture.source().encode()}
-            settings["problem.files"] = [*capture.files]  # as Arrow opens Parquet files unseen
-            lines.insert(1, "from captured import _evaluate as evaluate")
-        except (NotCapturableError, RecursionError) as error:
-            files, reason = {}, str(error).replace("'_evaluate' is or holds", "evaluate is")
-            reason = "its data holds itself" if isinstance(error, RecursionError) else reason
-            lines += [f"# evaluate could not be stored, as {' '.join(reason.split())}.", ""]
-            settings["problem.live"] = token = f"f{secrets.token_hex(8)}"
-            LiveFunction(evaluate, reason).register(token)
+
+        folder = self._folder / "function"
+        folder.mkdir()
+        lines, setting = _store_function(evaluate, folder)
         lines += ["genome = [", *(f"    {_segment(each)}," for each in segments), "]"]
-        lines += [f"terms = {plain(terms, 'terms')!r}"] * (terms is not None)
-        for name, data in (files | {"minimized.py": "\n".join([*lines, ""]).encode()}).items():
-            (folder / name).write_bytes(data)
-        return settings
+        if terms is not None:
+            lines.append(f"terms = {plain(terms, 'terms')!r}")
+
+        module = folder / "minimized.py"
+        module.write_bytes("\n".join([*lines, ""]).encode())
+        return [Setting("problem", "custom"), Setting("problem.module", str(module)), setting]
 
 
-def _segment(segment: Any) -> str:
+def _write_start(start: object, folder: Path) -> Path:
+    """The path of a starting layout, which is written into `folder` unless it is a stored run."""
+    stored = getattr(start, "folder", None)
+    if isinstance(stored, Path) and stored.is_dir():
+        return stored
+
+    start = getattr(start, "best", start)
+    if not isinstance(start, Solution | Mapping):
+        return tables.write_table(start, folder / "start.csv")
+
+    layout = start.layout if isinstance(start, Solution) else start
+    path = folder / "start.json"
+    path.write_text(json.dumps({"layout": plain(layout, "start")}))
+    return path
+
+
+def _store_function(evaluate: Callable[..., object], folder: Path) -> tuple[list[str], Setting]:
+    """Write a function and its data into a folder, or else keep it in memory.
+
+    Returns:
+        The first lines of the module that is to use it, and the setting that it needs.
+    """
+    capture = Capture()
+    try:
+        capture.bind("_evaluate", evaluate)
+    except RecursionError:
+        return _keep_in_memory(evaluate, "its data holds itself")
+    except NotCapturableError as error:
+        reason = str(error).replace("'_evaluate' is or holds", "evaluate is")
+        return _keep_in_memory(evaluate, reason)
+
+    for name, data in capture.files.items():
+        (folder / name).write_bytes(data)
+    (folder / "captured.py").write_bytes(capture.source().encode())
+    lines = [_IMPORT_SEGMENTS, "from captured import _evaluate as evaluate", ""]
+    return lines, Setting("problem.files", list(capture.files))  # Arrow opens Parquet files unseen
+
+
+def _keep_in_memory(evaluate: Callable[..., object], reason: str) -> tuple[list[str], Setting]:
+    token = f"f{secrets.token_hex(8)}"
+    LiveFunction(evaluate, reason).register(token)
+    remark = f"# evaluate could not be stored, as {' '.join(reason.split())}."
+    return [_IMPORT_SEGMENTS, "", remark, ""], Setting("problem.live", token)
+
+
+def _segment(segment: object) -> str:
     fields = (f"{name}={plain(value, 'genome')!r}" for name, value in vars(segment).items())
     return f"{type(segment).__name__}({', '.join(fields)})"
 
 
 @contextmanager
-def taking(overrides: Overrides, keywords: Mapping[str, Any]) -> Iterator[Given]:
-    """The files last as long as this does. A run keeps its own copies."""
+def taking(overrides: Overrides, keywords: Mapping[str, object]) -> Iterator[Given]:
+    """Take a call's arguments. Their files last for the block, and a run keeps its own copies."""
     with tempfile.TemporaryDirectory(prefix=GIVEN) as scratch:
         try:
             yield Given(overrides, keywords, Path(scratch))

@@ -1,7 +1,7 @@
 """Island-model genetic algorithms for layout design.
 
-`minimize` takes a function of your own, and `run` a built-in family. `sweep`, `compare`, `resume`,
-`reproduce` and `load` do what the commands of those names do.
+`minimize` takes a function of your own, and `run` a built-in family. `sweep`, `compare`, `resume`
+and `reproduce` do what the commands of those names do, and `load` reads a stored result.
 """
 
 # This file is installed as the top-level module `layout_islands`; see pyproject.toml.
@@ -39,15 +39,24 @@ __all__ = [
 ]  # fmt: skip
 
 _HOMES = {
-    "experiments.api.comparisons": "Comparison",
-    "experiments.api.functions": "compare load minimize reproduce resume run shutdown sweep",
-    "experiments.api.results": "Run SweepResult",
-    "experiments.results.delivery": "DeliveryError",
-    "experiments.runs.replaying": "Reproduction",
-    "experiments.runs.watching": "Standing",
-    "islands": "ClusterError IslandError",
-    "operators": "Binary Integer Permutation Real",
-    "problems": "InputError",
+    "experiments.api.comparisons": ["Comparison"],
+    "experiments.api.functions": [
+        "compare",
+        "load",
+        "minimize",
+        "reproduce",
+        "resume",
+        "run",
+        "shutdown",
+        "sweep",
+    ],
+    "experiments.api.results": ["Run", "SweepResult"],
+    "experiments.results.delivery": ["DeliveryError"],
+    "experiments.runs.replaying": ["Reproduction"],
+    "experiments.runs.watching": ["Standing"],
+    "islands": ["ClusterError", "IslandError"],
+    "operators": ["Binary", "Integer", "Permutation", "Real"],
+    "problems": ["InputError"],
 }
 _PACKAGES = ("experiments", "islands", "operators", "problems")
 _LANDMARK = "experiments/job_main.py"  # it lies beside our packages, however they were installed
@@ -76,7 +85,7 @@ def _check_packages() -> None:
 def __getattr__(name: str) -> Any:
     """Import on first use, as numba takes a while to load."""
     for module, names in _HOMES.items():
-        if name in names.split():
+        if name in names:
             _check_packages()  # the working directory may have changed
             return getattr(importlib.import_module(module), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

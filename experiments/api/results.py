@@ -22,7 +22,7 @@ from experiments.results.remote import is_uri
 from experiments.results.tables import solution_in
 from experiments.runs import outputs
 from experiments.sweeps import stored_table
-from experiments.sweeps.table import RUNS
+from experiments.sweeps.table import RUNS, axes_of
 from islands.result import Solution
 from problems.contract.drawing import draw
 from problems.errors import InputError
@@ -30,7 +30,11 @@ from problems.errors import InputError
 
 @dataclass(frozen=True)
 class Picture:
-    """A drawing, which Jupyter shows. `svg` is its text."""
+    """The drawing of a layout, which Jupyter shows.
+
+    Attributes:
+        svg: The drawing as the text of an SVG file.
+    """
 
     svg: str = field(repr=False)
 
@@ -40,21 +44,24 @@ class Picture:
 
 @dataclass(frozen=True)
 class Run:
-    """A finished run. A solution has `objective`, `feasible`, `violation`, `terms` and `layout`.
+    """A finished run, as `run`, `minimize`, `resume` and `load` return it.
+
+    Each of its solutions has an `objective`, is `feasible` or has a `violation` above 0, and holds
+    its raw `terms` by name and its `layout` as plain data. Jupyter shows a run with its drawing.
 
     Attributes:
-        best: The best solution under the study's weights, or None if no evaluation was valid.
+        best: The best solution under the study's weights, or `None` if no evaluation was valid.
         islands: Each island's best solution under its own weights, by the island's name.
         evaluations: How many genomes were evaluated, on all islands together.
         invalid_evaluations: How many of those gave NaN or infinity, or raised and were skipped.
         seconds: The time that the search took, without start-up.
-        stopped_by: What ended the run: "generations", "evaluations", "work", "seconds",
-            "target", "patience" or "callback".
+        stopped_by: What ended the run: `"generations"`, `"evaluations"`, `"work"`, `"seconds"`,
+            `"target"`, `"patience"` or `"callback"`. A stored run may also have `"interrupt"`.
         fingerprint: A hash of the final populations. Equal runs have equal fingerprints.
-        folder: Where the files are: a URI if `output` was one, and None if no disk had room.
-        mlflow_run_id: None if the run was not tracked.
+        folder: Where the files are: a URI if `output` was one, and `None` if no disk had room.
+        mlflow_run_id: The run's id in MLflow, or `None` if it was not tracked.
         was_read: What was read from the instance, in a line for each table.
-        warnings: Those that were logged about the input and the result.
+        warnings: The warnings that were logged about the input and the result.
         work: The evaluations and the local search of all islands, counted in evaluations.
         interval: For a noisy problem, the 95% confidence interval of the best's mean objective.
     """
@@ -75,7 +82,9 @@ class Run:
 
     @classmethod
     def of(cls, record: RunRecord, folder: Path | str | None) -> "Run":
-        summary, estimate = record.summary, record.summary.estimate
+        """The run that a record holds. This is for the package's own use."""
+        summary = record.summary
+        estimate = record.summary.estimate
         run = cls(
             best=summary.best,
             islands={island.name: island.best for island in summary.islands},
@@ -96,32 +105,71 @@ class Run:
 
     @property
     def tables(self) -> dict[str, pa.Table]:
-        """`history`, `convergence`, `migrations`, `deliveries`, `population` and `front`."""
+        """The run's Arrow tables, by name.
+
+        They are `history`, `convergence`, `migrations`, `deliveries`, `population` and `front`.
+        """
         return vars(self)["_record"].tables
 
     @cached_property
     def front(self) -> list[Solution]:
-        """The solutions that no other beats in every term, by their objective."""
+        """The feasible solutions that no other beats in every term, the best objective first."""
         terms = vars(self)["_record"].summary.objective.weights
         return [solution_in(row, terms) for row in self.tables["front"].to_pylist()]
 
     def positions(self, solution: Solution | None = None) -> pa.Table:
-        """The rows of `coordinates.csv`, for the best or for another solution of this run."""
+        """Give the position and the size of each thing in a layout.
+
+        Args:
+            solution: A solution of this run. By default it is the best.
+
+        Returns:
+            The rows of `coordinates.csv`, as an Arrow table.
+
+        Raises:
+            ValueError: No solution was given, and the run has no best.
+            InputError: The config or the instance in the run's folder cannot be read.
+        """
         with self._plan() as plan:
             chosen = self._chosen(solution)
             header, *rows = cad.positions(draw(plan.study.problem, chosen.layout), chosen.feasible)
-        columns = ([None if row[k] == "" else row[k] for row in rows] for k in range(len(header)))
-        return pa.table(dict(zip(map(str, header), columns, strict=True)))
+
+        columns = {}
+        for index, name in enumerate(header):
+            columns[str(name)] = [None if row[index] == "" else row[index] for row in rows]
+        return pa.table(columns)
 
     def draw(self, solution: Solution | None = None) -> Picture:
-        """The drawing of the best, or of another solution of this run."""
+        """Draw a layout.
+
+        Args:
+            solution: A solution of this run. By default it is the best.
+
+        Returns:
+            The drawing, which Jupyter shows. Its attribute `svg` is the text of an SVG file.
+
+        Raises:
+            ValueError: No solution was given, and the run has no best.
+            InputError: The config or the instance in the run's folder cannot be read.
+        """
         with self._plan() as plan:
-            return Picture(
-                str(svg.picture(svg.canvas_for(plan.study.problem, self._chosen(solution))))
-            )
+            canvas = svg.canvas_for(plan.study.problem, self._chosen(solution))
+            return Picture(str(svg.picture(canvas)))
 
     def export(self, solution: Solution, folder: str | Path) -> Path:
-        """Write a solution's drawings, workbook and report into a new folder, and return that."""
+        """Write a solution's drawings, workbook and report.
+
+        Args:
+            solution: A solution of this run, such as a point of its front.
+            folder: Where to write them. It is made if it does not exist.
+
+        Returns:
+            The path of the folder.
+
+        Raises:
+            InputError: The folder cannot be written or already holds results, or the config or the
+                instance in the run's folder cannot be read.
+        """
         with self._plan() as plan:
             path = run_folder.claim(folder, "")
             outputs.write_evaluation(path, plan, solution)
@@ -138,13 +186,13 @@ class Run:
             yield run_folder.stored_plan(stored.path, [])
 
     def _repr_html_(self) -> str:
-        """From the stored drawing, as an image, so that no stored code runs."""
+        """The result for Jupyter. It shows the stored drawing, so that no stored code runs."""
         line = wording.caption(self.best) if self.best else "No evaluation was valid"
         line += f"; {wording.effort(self.evaluations, self.work)} in {self.seconds:.1f} s"
         parts = [f"<p>{html.escape(text)}</p>" for text in (line, *self.warnings)]
         with (
             suppress(InputError, OSError),
-            existing(vars(self)["_location"], run_folder.DRAWING.__eq__) as stored,
+            existing(vars(self)["_location"], lambda name: name == run_folder.DRAWING) as stored,
         ):
             data = base64.b64encode((stored.path / run_folder.DRAWING).read_bytes()).decode()
             parts.append(f'<img style="max-width: 100%" src="data:image/svg+xml;base64,{data}">')
@@ -152,17 +200,21 @@ class Run:
 
 
 def location_of(folder: Path | str | None) -> str:
-    """One that still holds after the working directory has changed."""
+    """A folder's URI or absolute path, which holds whatever the working directory is."""
     return str(folder) if is_uri(str(folder)) else str(Path(folder or "").expanduser().absolute())
 
 
 @dataclass(frozen=True)
 class SweepResult:
-    """A sweep. Indexing it gives a run, and iterating over it gives those that have a result.
+    """A sweep that has ended, as `sweep`, `resume` and `load` return it.
+
+    `len` counts its runs, and indexing it reads a `Run`, or a list of them for a slice. Iterating
+    over it gives the runs that have a result. Jupyter shows it as a table.
 
     Attributes:
-        folder: Where its files are.
-        table: A row for each run, with what varied, `status`, `best_objective` and the terms.
+        folder: Where its files are: a path, or a storage URI.
+        table: An Arrow table with a row for each run. Its columns include each key that varied,
+            `status`, `best_objective`, `feasible`, and `terms.NAME` for each term.
     """
 
     folder: Path | str
@@ -178,12 +230,13 @@ class SweepResult:
     def __getitem__(self, index: int | slice) -> Run | list[Run]:
         if isinstance(index, slice):
             return [self[k] for k in range(len(self))[index]]
-        address, mark, query = (
-            str(self.folder).partition("?")
-            if is_uri(str(self.folder))
-            else (str(self.folder), "", "")
-        )
-        return read_run(f"{address.rstrip('/')}/{self.table['folder'][index].as_py()}{mark}{query}")
+
+        location = str(self.folder)
+        name = self.table["folder"][index].as_py()
+        if not is_uri(location):
+            return read_run(f"{location.rstrip('/')}/{name}")
+        address, mark, query = location.partition("?")
+        return read_run(f"{address.rstrip('/')}/{name}{mark}{query}")
 
     def __iter__(self) -> Iterator[Run]:
         statuses = self.table["status"].to_pylist()
@@ -192,12 +245,8 @@ class SweepResult:
         )
 
     def _repr_html_(self) -> str:
-        names = self.table.column_names
-        shown = [
-            *names[2 : names.index("status") + 1],
-            *(n for n in names if n.startswith(("best_", "terms."))),
-        ]
-        return as_html(self.table.select(shown))
+        scores = [name for name in self.table.column_names if name.startswith(("best_", "terms."))]
+        return as_html(self.table.select([*axes_of(self.table), "status", *scores]))
 
 
 def read_run(location: str) -> Run:
@@ -211,7 +260,7 @@ def read_run(location: str) -> Run:
 
 
 def read(location: str) -> Run | SweepResult:
-    with existing(location, (RUNS, run_folder.SWEEP).__contains__) as stored:
+    with existing(location, lambda name: name in (RUNS, run_folder.SWEEP)) as stored:
         if (stored.path / run_folder.SWEEP).exists():
             folder = location if stored.remote else Path(location_of(stored.path))
             if not (stored.path / RUNS).exists():

@@ -24,6 +24,7 @@ class DeliveryError(Exception):
     Args:
         message: One line that names the destination and the cause.
         lasting: Whether the destination has refused them, so that trying again is of no use.
+            The error keeps this as its attribute `lasting`.
     """
 
     def __init__(self, message: str, lasting: bool = False) -> None:
