@@ -14,7 +14,7 @@ from problems.drawing.shapes import Drawing
 
 
 def drawing_of(problem: Problem, layout: Layout) -> Drawing:
-    """With the unit of length that the instance's files name, if the family knows none."""
+    """A layout's drawing. If its family knows no unit of length, it takes that of the instance."""
     drawing = draw(problem, layout)
     return replace(drawing, unit=drawing.unit or problem.files.ledger.unit)
 

@@ -20,7 +20,7 @@ def number(value: float) -> str:
 
 
 def figure(value: float, digits: int = 4) -> str:
-    """For people to read: about `digits` figures, but every whole digit, and with separators."""
+    """A number for people to read: about `digits` figures, but every whole one, with separators."""
     if not math.isfinite(value):
         return "-"
     if value and not 1e-6 <= abs(value) < 1e15:

@@ -40,7 +40,7 @@ class RunRecord:
         return cls(summary, read_tables(folder, names))
 
     def without_penalties(self, study: Study) -> "RunRecord":
-        """With a summary in which a flow that has no way adds no penalty, and gives no saving."""
+        """The record in whose summary a flow with no way adds no penalty, and gives no saving."""
 
         def plain(
             solution: Solution | None, weights: Mapping[str, float] | None = None

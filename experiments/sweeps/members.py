@@ -19,7 +19,7 @@ Varied = dict[str, object]
 
 
 def on_one_line(name: str) -> str:
-    """A name in YAML or in a spreadsheet may hold line breaks."""
+    """A name without the line breaks that it may have in YAML or in a spreadsheet."""
     return " ".join(name.splitlines())
 
 

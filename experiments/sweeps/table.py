@@ -179,7 +179,7 @@ def scores_of(summary: RunSummary) -> Cells:
 
 
 def _front(folder: Path, terms: dict[str, int] | None) -> Cells:
-    """Only for a run whose front's terms were chosen. `front` holds them, point after point."""
+    """The cells of a front whose terms were chosen. `front` holds them, point after point."""
     if not terms:
         return {}
     points = storage.read_table(folder / "front.parquet").select([f"terms.{t}" for t in terms])

@@ -84,10 +84,10 @@ class Store:
         return found.experiment_id
 
     def _new_experiment(self, name: str, artifacts: str | None) -> Experiment:
-        if not artifacts:
-            artifacts = own_artifacts(self.uri) if is_database(self.uri) else None
+        if not artifacts and is_database(self.uri):
+            artifacts = own_artifacts(self.uri)
         try:
-            self.client.create_experiment(name, artifact_location=artifacts)
+            self.client.create_experiment(name, artifact_location=artifacts or None)
         except MlflowException:  # another process may have got there first
             if self.client.get_experiment_by_name(name) is None:
                 raise

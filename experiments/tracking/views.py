@@ -211,7 +211,7 @@ class SweepViews(NamedTuple):
         )
 
     def of_summaries(self, edition: str, verdict: str, window: Window | None) -> dict[str, str]:
-        """For a sweep of more than a page, from a summary run for each group."""
+        """The views of a sweep of more than a page, which show a summary run for each group."""
         has_ranges = len(self.groups) <= _FEW_GROUPS
         curves = _curves([MEAN, LEAST, GREATEST] if has_ranges else [MEAN], window)
         figures = [MEAN, LEAST, GREATEST, "runs", "feasible_runs"]

@@ -49,7 +49,7 @@ def study_file(space: Space, layers: ConfigLayers, winner: Trial, check: Check) 
 
 
 class TuningRecords:
-    """In MLflow the tuning is a parent run, with a child for each trial."""
+    """Writes the table of trials, and logs each to MLflow as a child of the tuning's run."""
 
     def __init__(self, destination: Destination, target: Target | None, space: Space) -> None:
         self._folder = destination.path

@@ -60,7 +60,7 @@ class Check(NamedTuple):
 
     @classmethod
     def of(cls, winner: NDArray[np.float64], defaults: NDArray[np.float64]) -> "Check":
-        """From their objectives by instance and seed, by Wilcoxon's (1945) signed-rank test."""
+        """Wilcoxon's (1945) signed-rank test of their objectives, by instance and seed."""
         own, usual = np.hsplit(excess(np.hstack([winner, defaults]), defaults), 2)
         gains = np.round(usual - own, 12)
         are_feasible = np.isfinite(winner) & np.isfinite(defaults)
