@@ -1,37 +1,30 @@
 """From what the user gives to a run that is ready to start. All input is checked here."""
 
 import copy
-import math
-from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from experiments.config.compiling import saying_when_compiling
 from experiments.config.compose import ConfigLayers, compose
 from experiments.config.fitting import Fitting, fittings, option_fittings
 from experiments.config.genomes import segments_of
-from experiments.config.layout_files import COORDINATES, RESULT, opened_layout
+from experiments.config.layout_files import opened_layout
 from experiments.config.schema import Config
+from experiments.config.solutions import read_solution, solution_of
 from experiments.config.studies import StudyBuilder
 from islands.result import Solution
 from islands.study import Study
-from operators.objective import Objective, fold
 from problems.contract.building import InBuilding
 from problems.contract.checks import checks_of
 from problems.contract.defaults import defaults_of
 from problems.contract.heuristic import first_layout
 from problems.contract.problem import Layout, Problem
-from problems.contract.reading import goes_by_position, read_layout
+from problems.contract.reading import read_layout
 from problems.contract.stages import Findings
-from problems.contract.terms import term_facts
 from problems.contract.user_code import RunsUserCode
 from problems.corrections import Correction
 from problems.errors import InputError, MisreadBeforeError
-from problems.reading.files import File
 from problems.reading.ledger import Ledger
 from problems.registry import family
 from problems.schema import parse
@@ -245,7 +238,7 @@ class _Planner:
         path = self._layout or self._config.start
         if not path:
             return None
-        return _read_solution(study, opened_layout(path, self._own_ledger()))
+        return read_solution(study, opened_layout(path, self._own_ledger()))
 
     def _check_mappings(self) -> None:
         """A stored run's mapping may have been for its start's own file, which is not stored."""
@@ -273,60 +266,6 @@ class _Planner:
 
 def _checked(values: dict[str, Any], layers: ConfigLayers) -> Config:
     return parse(Config, copy.deepcopy(values), layers.locate)
-
-
-def _read_solution(study: Study, file: File) -> Solution:
-    solution = solution_of(study, read_layout(study.problem, file))
-    if not math.isfinite(solution.objective + solution.violation):
-        raise InputError(f"{file.path}: its score is not a finite number: {solution.terms}")
-    if goes_by_position(study.problem) and file.path.name == RESULT:
-        _warn_if_reordered(study, file, solution)
-    return solution
-
-
-def _warn_if_reordered(study: Study, result: File, solution: Solution) -> None:
-    """The table beside a run's result has the names that its numbers stood for."""
-    table = result.path.with_name(COORDINATES)
-    with suppress(InputError):
-        by_name = solution_of(study, read_layout(study.problem, File.read(table)))
-        if not math.isclose(by_name.objective, solution.objective):
-            result.ledger.cautions.append(
-                f"{result.path} goes by the order of the instance's rows, which seems to have "
-                f"changed. By their names, as in {table}, the layout's objective is "
-                f"{by_name.objective:.10g} and not {solution.objective:.10g}; give that instead"
-            )
-
-
-def solution_of(
-    study: Study, layout: Layout, weights: Mapping[str, float] | None = None
-) -> Solution:
-    """A layout under the study's weights or others, as it is reported: with no search penalty."""
-    score = study.problem.score(layout)
-    terms = score.reported_terms
-    objective = Objective.of(list(terms), weights or study.weights, study.objective_kind)
-    value = fold(objective, np.array(list(terms.values())))
-    lacks_ways = score.unpenalised is not None
-    return Solution(value, score.violation, terms, layout, score.notes, score.moved, lacks_ways)
-
-
-def without_penalty(
-    study: Study, solution: Solution, weights: Mapping[str, float] | None = None
-) -> Solution:
-    """A solution of a search, or a stored one, without the penalty for flows that have no way."""
-    if solution.feasible or not term_facts(study.problem).may_lack_ways:
-        return solution
-    again = solution_of(study, solution.layout, weights)
-    return replace(again, violation=solution.violation) if again.lacks_ways else solution
-
-
-def as_checked(
-    study: Study, solution: Solution, weights: Mapping[str, float] | None = None
-) -> Solution:
-    """A solution of a search, which is feasible only if scoring its layout agrees."""
-    if not solution.feasible or isinstance(study.problem, RunsUserCode):
-        return solution
-    again = solution_of(study, solution.layout, weights)
-    return solution if again.feasible else again
 
 
 def _refusal_of_product(study: Study, layers: ConfigLayers) -> MisreadBeforeError | None:

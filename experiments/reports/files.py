@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from experiments.config.planning import RunPlan, solution_of
+from experiments.config.planning import RunPlan
+from experiments.config.solutions import solution_of
 from experiments.reports import cad
 from experiments.reports.dxf import dxf
 from experiments.reports.listing import Listing

@@ -13,7 +13,7 @@ from pathlib import Path
 import pyarrow as pa
 
 from experiments.config.overrides import Setting
-from experiments.config.planning import as_checked
+from experiments.config.solutions import as_checked
 from experiments.results import run_folder
 from experiments.results.destination import Destination
 from experiments.results.record import RunRecord

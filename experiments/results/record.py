@@ -6,7 +6,8 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from experiments.config.planning import RunPlan, without_penalty
+from experiments.config.planning import RunPlan
+from experiments.config.solutions import without_penalty
 from experiments.results import run_folder, storage, tables
 from experiments.results.summary import RunSummary
 from islands.result import Result, Solution

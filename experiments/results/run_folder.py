@@ -12,7 +12,7 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from experiments.config import planning
+from experiments.config import layout_files
 from experiments.config.compose import ConfigLayers
 from experiments.config.files import as_yaml
 from experiments.config.formats import CONFIG_FORMAT
@@ -29,12 +29,12 @@ CONFIG = "config.yaml"
 INSTANCE = "instance"
 CHECKPOINTS = "checkpoints"
 STAGES = "stages"
-RESULT = planning.RESULT
+RESULT = layout_files.RESULT
 DRAWING = "layout.svg"
 REPORT = "report.html"
 ERROR = "error.txt"
 DXF = "layout.dxf"
-COORDINATES = planning.COORDINATES
+COORDINATES = layout_files.COORDINATES
 START = "start.json"
 WORKBOOK = "layout.xlsx"
 ALTERNATIVES = "alternatives"

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from experiments.config.planning import RunPlan, without_penalty
+from experiments.config.planning import RunPlan
+from experiments.config.solutions import without_penalty
 from experiments.results import provenance, run_folder
 from experiments.results.record import RunRecord
 from islands.result import Result

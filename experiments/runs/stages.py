@@ -12,7 +12,8 @@ from threading import Event
 
 from experiments.config.compose import ConfigLayers
 from experiments.config.overrides import Setting, parse_settings
-from experiments.config.planning import RunPlan, plan_run, solution_of
+from experiments.config.planning import RunPlan, plan_run
+from experiments.config.solutions import solution_of
 from experiments.results import run_folder
 from experiments.results.destination import Destination
 from experiments.results.record import RunRecord

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from threading import Event
 
-from experiments.config.planning import without_penalty
+from experiments.config.solutions import without_penalty
 from islands.control.checkpoint import Checkpoint
 from islands.messages import Best, Progress, Report
 from islands.result import Solution

@@ -16,7 +16,8 @@ from numpy.typing import NDArray
 from experiments.config.compose import ConfigLayers
 from experiments.config.kinds import kinds_of
 from experiments.config.overrides import Range, Setting
-from experiments.config.planning import RunPlan, as_checked, plan_run
+from experiments.config.planning import RunPlan, plan_run
+from experiments.config.solutions import as_checked
 from experiments.runs import checks
 from experiments.runs.scheduler import Demand, Scheduler
 from experiments.runs.stages import after_stages

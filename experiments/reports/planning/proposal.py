@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from markupsafe import Markup
 
-from experiments.config.planning import RunPlan, without_penalty
+from experiments.config.planning import RunPlan
 from experiments.config.schema import ReportConfig
+from experiments.config.solutions import without_penalty
 from experiments.reports import svg, wording
 from experiments.reports.listing import Listing
 from experiments.reports.pictures.canvas import FULL_WIDTH, PANEL_WIDTH, Canvas

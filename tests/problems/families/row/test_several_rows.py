@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from experiments.benchmarks.common import plan_of, study_of
-from experiments.config.planning import solution_of
+from experiments.config.solutions import solution_of
 from experiments.reports.planning.proposal import Proposal
 from problems import InputError
 from problems.families.row import Options, load, several
