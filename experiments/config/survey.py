@@ -13,13 +13,14 @@ from problems.building.problem import BuildingProblem
 from problems.building.reading.cad.backdrop import Backdrop, backdrop_of
 from problems.building.reading.cad.document import Document, loading_once
 from problems.building.reading.hall import HallTables
-from problems.building.scoring import contradictions
+from problems.building.reading.stated_rules import building_tables
+from problems.building.model.floor_space import lack_of_room
 from problems.contract.building import InBuilding
 from problems.contract.problem import Problem
 from problems.contract.reading import read_layout
 from problems.errors import InputError
 from problems.reading.files import File, InstanceFiles
-from problems.reading.instance_tables import BUILDING_TABLES, InstanceTables, is_tabular
+from problems.reading.instance_tables import InstanceTables, is_tabular
 from problems.reading.ledger import Ledger
 from problems.system import shell_word
 
@@ -29,7 +30,7 @@ _FAMILY_BY_TABLE = {  # the first that an instance has
     "machines": "machine_layout",
     "parts": "cell_formation",
 }
-_TABLES = (*_FAMILY_BY_TABLE, "flows", "unit_costs", "site", "floor", "pairs", *BUILDING_TABLES)
+_TABLES = (*_FAMILY_BY_TABLE, "flows", "unit_costs", "site", "floor", "pairs", *building_tables())
 
 
 @dataclass
@@ -140,7 +141,7 @@ def _read_problem(
 
     if not isinstance(problem, BuildingProblem):
         return
-    if cause := contradictions.lack_of_room(problem.job, problem.things):
+    if cause := lack_of_room(problem.job, problem.things):
         raise InputError(f"{instance}: no layout can be feasible: {cause}")
 
 

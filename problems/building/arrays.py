@@ -12,7 +12,8 @@ import numpy as np
 from operators.compiler.arrays import fill, unsigned
 from operators.compiler.jit import inlined, kernel
 from operators.compiler.struct import Floats, FloatTable, Ints, Struct
-from problems.building.model.job import NO_CELL, HallJob, Pair, Spot
+from problems.building.model.items import NO_CELL, Spot
+from problems.building.model.job import HallJob, Pair
 from problems.geometry.boxes import Box
 from problems.geometry.corners import (
     HIGH,
@@ -21,13 +22,10 @@ from problems.geometry.corners import (
     LOW_X,
     LOW_Y,
     SIDES,
-    gap_between,
     height_of,
     rectangles,
     width_of,
 )
-
-__all__ = ["gap_between", "rectangles"]
 
 # The columns of a spot.
 X, Y, WIDTH, HEIGHT, POSE = range(5)

@@ -10,13 +10,14 @@ import numpy as np
 
 from problems.building import picture
 from problems.building.model.floor_space import lack_of_room
-from problems.building.model.job import STRAIGHT, HallJob, Spot
+from problems.building.model.items import Spot
+from problems.building.model.job import STRAIGHT, HallJob
 from problems.building.scoring.account import account_of
 from problems.building.scoring.contradictions import contradictions_of
 from problems.building.scoring.inspection import Inspection
 from problems.building.scoring.measures import CLOSENESS, MOVE_COST, MOVES, PULLING, Measures
 from problems.building.scoring.scene import Scene
-from problems.building.search.encoding import Anywhere
+from problems.building.search.encoding import FreePlacement
 from problems.contract.account import Account
 from problems.contract.building import InBuilding
 from problems.contract.checks import ChecksInstance
@@ -74,16 +75,12 @@ class BuildingProblem(
     def shapes_of(self, layout: Layout) -> Iterable[Shape]:
         """The items, each as an area that has its name."""
 
-    def floor(self) -> Layout:
-        bounds = self.job.hall.bounds
-        return {"width": bounds.width, "height": bounds.height}
-
     def job_for(self, layout: Layout) -> HallJob:
         """The job that a layout belongs to. That of a factory depends on the layout's cells."""
         return self.job
 
     def encoding(self, name: str) -> Encoding:
-        return Anywhere(self, routes=name == "routed")
+        return FreePlacement(self, routes=name == "routed")
 
     def default_weights(self) -> dict[str, float]:
         own = {"closeness": _closeness_weight(self.job), "move_cost": 1.0}

@@ -11,7 +11,7 @@ from typing import ClassVar
 from operators.compiler.struct import Callback, Struct
 from problems.building.arrays import LayoutArrays, inlet_of, outlet_of
 from problems.building.model.job import HallJob
-from problems.geometry.polygons import Point
+from problems.geometry.boxes import Point
 
 
 class Survey(Callback):

@@ -3,7 +3,7 @@
 from operators.compiler.jit import kernel
 from problems.building.arrays import LayoutArrays, position
 from problems.building.distance.interface import Distance, Length, Meter, Survey
-from problems.geometry.polygons import Point
+from problems.geometry.boxes import Point
 from problems.geometry.traffic import distance
 
 

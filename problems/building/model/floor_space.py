@@ -4,7 +4,8 @@ import math
 from collections.abc import Sequence
 
 from problems.building.model.hall import Hall
-from problems.building.model.job import HallJob, Item, Spot
+from problems.building.model.items import Item, Spot
+from problems.building.model.job import HallJob
 from problems.geometry import polygons
 
 _LEAST_UNIT_ERROR = 4  # a wrong unit makes the floor too small by more than this factor

@@ -3,23 +3,23 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeVar
 
 from operators.compiler.struct import FloatTable
 from problems.building.model.hall import Hall, Obstacle
+from problems.building.model.items import Item, Spot
 from problems.geometry.boxes import Box
-from problems.geometry.polygons import Point
 
 MAX_ITEMS = 1000
 MAX_ROUTED = 400  # routing a layout takes cubic time, and cannot be interrupted
 STRAIGHT = "straight"  # the kind of distance that nothing stands in the way of
-NO_CELL = -1
 TOLERANCE = 1e-8  # a limit that is missed by less than this share of the hall's side is kept
 AREA_TOLERANCE = 1e-3  # for rectangles that people have typed
 SURVEY_TOLERANCE = 0.02  # for the area of a department that stands as it was measured today
 
 Rating = Literal["A", "E", "I", "O", "U", "X"]
 Relations = dict[tuple[int, int], Rating]  # the lower index comes first
+Statement = TypeVar("Statement")
 
 
 class Pair(NamedTuple):
@@ -31,63 +31,6 @@ class Pair(NamedTuple):
     distance: float
 
 
-class Pose(NamedTuple):
-    """A footprint, with its stations as offsets from its corner of least x and y."""
-
-    width: float
-    height: float
-    inlet: Point
-    outlet: Point
-
-    @classmethod
-    def centred(cls, width: float, height: float) -> "Pose":
-        return cls(width, height, (width / 2, height / 2), (width / 2, height / 2))
-
-    def turned(self, quarters: int) -> "Pose":
-        """Counter-clockwise, with y running up."""
-        if quarters == 0:
-            return self
-        inlet = self._turned_point(self.inlet)
-        outlet = self._turned_point(self.outlet)
-        return Pose(self.height, self.width, inlet, outlet).turned(quarters - 1)
-
-    def _turned_point(self, point: Point) -> Point:
-        x, y = point
-        return self.height - y, x
-
-
-class Item(NamedTuple):
-    """A thing to place. With no poses it has only an area, and may take any shape."""
-
-    name: str
-    area: float
-    poses: tuple[Pose, ...] = ()
-    least_side: float = 0.0
-    clearance: float = 0.0  # two items keep the larger of their two apart
-    move_cost: float | None = None  # None if the instance gives none
-    cell: int = NO_CELL
-    is_counted: bool = True  # among the moves
-
-    def distinct_poses(self) -> int:
-        """After how many its poses repeat, as those of a symmetric machine do."""
-        for period in (1, 2, 4):
-            if self.poses and self.poses[period:] == self.poses[:-period]:
-                return period
-        return len(self.poses)
-
-    @property
-    def has_one_station(self) -> bool:
-        """Whether material leaves it where it arrives."""
-        return all(pose.inlet == pose.outlet for pose in self.poses)
-
-
-class Spot(NamedTuple):
-    """Where an item stands."""
-
-    box: Box
-    pose: int = 0
-
-
 @dataclass(frozen=True)
 class HallJob:
     """Flows, pairs and relations number the items, and after them the hall's doors.
@@ -95,10 +38,13 @@ class HallJob:
     Attributes:
         holds_columns: Whether a column may stand inside an item.
         cell_gap: The least gap between the rectangles round two cells.
-        vehicle_width: That of the ways along which material travels; None for straight distance.
+        distance: The kind of distance that material travels.
+        euclidean: Whether straight distances are Euclidean, and not rectilinear.
+        vehicle_width: That of the ways, if the kind of distance has a vehicle.
         today: Where the items stand now, if the user has said.
         reach_unused_stations: Whether a way must also lead to a station that no flow uses.
         tight_pairs: Whether the search leaves no way between two that must be nearer than that.
+        statements: What the rules that have tables of their own have read from them.
     """
 
     hall: Hall
@@ -111,16 +57,18 @@ class HallJob:
     holds_columns: bool = False
     wall_clearance: float = 0.0
     cell_gap: float = 0.0
+    distance: str = STRAIGHT
     euclidean: bool = False
     vehicle_width: float | None = None
     today: tuple[Spot, ...] | None = None
     max_moves: int | None = None
     reach_unused_stations: bool = True
     tight_pairs: bool = False
+    statements: tuple[object, ...] = ()
 
-    @property
-    def distance(self) -> str:
-        return "routed" if self.vehicle_width else STRAIGHT
+    def stated(self, kind: type[Statement]) -> list[Statement]:
+        """The statements of one rule."""
+        return [statement for statement in self.statements if isinstance(statement, kind)]
 
     @property
     def names(self) -> list[str]:

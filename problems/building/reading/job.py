@@ -6,13 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from operators.compiler.struct import FloatTable
+from problems.building.distance.kinds import DISTANCES
 from problems.building.model.hall import Hall
-from problems.building.model.job import MAX_ITEMS, MAX_ROUTED, HallJob, Item, Spot
+from problems.building.model.items import Item, Spot
+from problems.building.model.job import MAX_ITEMS, MAX_ROUTED, STRAIGHT, HallJob
 from problems.building.reading import relations
 from problems.building.reading.hall import HallTables, has_size
 from problems.building.reading.options import HallOptions
 from problems.building.reading.pairs import read_pairs
 from problems.building.reading.reasons import Reason
+from problems.building.reading.stated_rules import read_statements
 from problems.building.reading.usual_sizes import VEHICLE, in_unit
 from problems.cellular import outside
 from problems.cellular.reading import read_parts
@@ -53,10 +56,11 @@ def move_costs(rows: Sequence[Entry]) -> list[float | None]:
 class JobTables:
     """An instance's tables and options, apart from those of the things that it places."""
 
-    def __init__(self, hall_tables: HallTables, options: HallOptions, is_routed: bool) -> None:
+    def __init__(self, hall_tables: HallTables, options: HallOptions, distance: str) -> None:
         """Settings that lack what they depend on are refused, on a plain floor too."""
         tables = hall_tables.tables
-        if options.vehicle_width and not is_routed:
+        has_vehicle = DISTANCES[distance].has_vehicle
+        if options.vehicle_width and not has_vehicle:
             raise InputError("problem.vehicle_width: it needs problem.distance=routed")
         if tables.is_filled("outside", outside.COLUMNS) and not tables.has("parts"):
             raise tables.fault("it names steps of routings, but there is no parts table", "outside")
@@ -64,7 +68,8 @@ class JobTables:
         self.tables = tables
         self.hall_tables = hall_tables
         self.options = options
-        self.is_routed = is_routed
+        self.distance = distance
+        self.has_vehicle = has_vehicle
 
     def hall(self, floor: Entry | None, reason: Reason) -> Hall:
         """The building that is needed for this reason. It may be just the floor's rectangle."""
@@ -82,9 +87,9 @@ class JobTables:
     def names(self, what: str, rows: Sequence[Entry], hall: Hall) -> Names:
         """Those of the things in the rows, and then those of the doors."""
         things = Names.of(what, rows)
-        most = MAX_ROUTED if self.is_routed else MAX_ITEMS
+        most = MAX_ROUTED if self.has_vehicle else MAX_ITEMS
         if len(things) > most:
-            how = " with routed distance" if self.is_routed else ""
+            how = f" with {self.distance} distance" if self.has_vehicle else ""
             cause = f"a hall takes at most {most:,} {what}s{how}, not {len(things):,}"
             raise rows[0].sheet.fault(cause)
 
@@ -125,21 +130,23 @@ class JobTables:
             holds_columns=holds_columns,
             wall_clearance=wall_clearance,
             cell_gap=cell_gap,
-            euclidean=euclidean,
+            distance=self.distance,
+            euclidean=euclidean and self.distance == STRAIGHT,
             max_moves=self.options.max_moves,
             reach_unused_stations=self.options.reach_unused_stations,
             tight_pairs=self.options.tight_pairs,
+            statements=read_statements(self.tables, Names(names.what, names.names[: len(items)])),
         )
-        return self._routed(job) if self.is_routed else job
+        return self._with_vehicle(job) if self.has_vehicle else job
 
-    def _routed(self, job: HallJob) -> HallJob:
+    def _with_vehicle(self, job: HallJob) -> HallJob:
         hall = job.hall
         width = self.options.vehicle_width or _usual_vehicle_width(job)
         if width:
             self.tables.ledger.facts.append(f"ways are {hall.length(width)} wide")
         self._warn_if_slow(job)
         self._warn_of_narrow_doors(job, width)
-        return replace(job, vehicle_width=max(width, NARROWEST_WAY * hall.span), euclidean=False)
+        return replace(job, vehicle_width=max(width, NARROWEST_WAY * hall.span))
 
     def _warn_of_narrow_doors(self, job: HallJob, vehicle_width: float) -> None:
         """To a plan a door is a point, which any vehicle passes."""

@@ -3,14 +3,12 @@
 from typing import NamedTuple
 
 from problems.building.model.entries import MachineEntry, named_box_entry
-from problems.building.model.job import Item, Pose, Spot
-from problems.geometry.boxes import Box
-from problems.geometry.polygons import Point
+from problems.building.model.items import TURNS, Item, Pose, Spot
+from problems.geometry.boxes import Box, Point
 from problems.reading import headings
 from problems.reading.headings import Columns, measured
 from problems.reading.tables import Entry
 
-TURNS = 4
 QUARTER_TURN = 90  # degrees
 
 _CLEARANCE = measured("clearance|(?:min(?:imum)?_|safety_)(?:clearance|distance|gap)")

@@ -2,12 +2,32 @@
 
 from typing import Annotated, ClassVar
 
-from pydantic import Field, field_validator
+from pydantic import AfterValidator, Field, field_validator
 
-from problems.building.model.job import Rating
+from problems.building.distance.kinds import DISTANCES
+from problems.building.model.job import STRAIGHT, Rating
+from problems.errors import unknown
 from problems.reading.options import PlanningOptions
+from problems.schema import Fault
 
 RATINGS: dict[Rating, float] = {"A": 8, "E": 4, "I": 2, "O": 1, "U": 0, "X": -8}
+
+
+def known_distance(*straight: str) -> AfterValidator:
+    """Checks `problem.distance`: a family's names for straight distance, or a building's kinds."""
+
+    def check(name: str) -> str:
+        known = [*straight, *(kind for kind in DISTANCES if kind != STRAIGHT)]
+        if name not in known:
+            raise Fault(unknown("value", name, known))
+        return name
+
+    return AfterValidator(check)
+
+
+def distance_kind(name: str | None) -> str:
+    """The kind of distance that a value of `problem.distance` asks for."""
+    return name if name in DISTANCES else STRAIGHT
 
 
 class HallOptions(PlanningOptions):

@@ -12,11 +12,10 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 from pydantic import Field
 
-from problems.building.model.job import Item, Pose, Spot
-from problems.building.reading.machines import QUARTER_TURN, TURNS, quarter_turns, turn_in
+from problems.building.model.items import TURNS, Item, Pose, Spot
+from problems.building.reading.machines import QUARTER_TURN, quarter_turns, turn_in
 from problems.errors import InputError
-from problems.geometry.boxes import Box
-from problems.geometry.polygons import Point
+from problems.geometry.boxes import Box, Point
 from problems.reading import coordinates
 from problems.reading.documents import Document
 from problems.reading.files import File

@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from problems.building.model.job import STRAIGHT
 from problems.building.reading import pairs, relations
 from problems.building.reading.hall import HallTables, has_size
 from problems.building.reading.options import HallOptions
+from problems.building.reading.stated_rules import filled_rule_tables
 from problems.contract.checks import ChecksInstance
 from problems.contract.problem import Problem
 from problems.reading.tables import Entry
@@ -67,7 +69,7 @@ def why_in_building(
     things: Sequence[Entry],
     *,
     floor: Entry | None = None,
-    is_routed: bool = False,
+    distance: str = STRAIGHT,
     aisle_width: float = 0.0,
 ) -> Reason | None:
     """The first reason to plan an instance in a building, or None if the plain floor will do.
@@ -78,7 +80,7 @@ def why_in_building(
         options: The family's.
         things: The rows of its machines or departments.
         floor: Its table that may give a width and a height.
-        is_routed, aisle_width: From the options of the families that have these.
+        distance, aisle_width: From the options of the families that have these.
     """
     tables = hall_tables.tables
     if reason := _in_hall_tables(hall_tables):
@@ -89,16 +91,18 @@ def why_in_building(
         return _table("relations")
     if not plain_floor.keeps_pairs and tables.is_filled("pairs", pairs.COLUMNS):
         return _table("pairs")
+    if stated := filled_rule_tables(tables):
+        return _table(stated[0])
     if any(row.has("move_cost") for row in things):
         key = things[0].sheet.key
         clause = f"the {key} table has a move_cost column"
         return Reason(clause, f"the move_cost column of the {key} table", key)
-    return reason_in_options(options, is_routed, aisle_width)
+    return reason_in_options(options, distance, aisle_width)
 
 
-def reason_in_options(options: HallOptions, is_routed: bool, aisle_width: float) -> Reason | None:
-    if is_routed:
-        return Reason("problem.distance is routed", "problem.distance=routed")
+def reason_in_options(options: HallOptions, distance: str, aisle_width: float) -> Reason | None:
+    if distance != STRAIGHT:
+        return Reason(f"problem.distance is {distance}", f"problem.distance={distance}")
     if options.max_moves is not None:
         return Reason("problem.max_moves is set", "problem.max_moves")
     if aisle_width:

@@ -5,15 +5,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from operators.compiler.struct import Floats
-from problems.building.model.job import HallJob, Spot
+from problems.building.model.items import Spot
+from problems.building.model.job import HallJob
 from problems.building.scoring.inspection import Inspection
-from problems.building.scoring.measures import CLOSENESS, Measures
+from problems.building.scoring.measures import CLOSENESS
 from problems.building.scoring.scene import Scene
 from problems.building.scoring.terms.closeness import closeness_charges, wishes
 from problems.building.scoring.terms.moving import moving_charges
 from problems.contract.account import Account, Aisle, Passages, Rule
-from problems.geometry.boxes import Box
-from problems.geometry.polygons import Point
+from problems.geometry.boxes import Box, Point
 
 _WIDEST_AISLE = 5  # in widths of the vehicle, unless the instance asks for a wider one
 
@@ -34,9 +34,7 @@ def account_of(inspection: Inspection, thing: str) -> Account:
     )
 
 
-def with_aisle_ways(
-    account: Account, routed: HallJob, measures: Measures, spots: Sequence[Spot]
-) -> Account:
+def with_aisle_ways(account: Account, routed: HallJob, spots: Sequence[Spot]) -> Account:
     """An account by straight distance, whose flows load the aisles as those of `routed` would."""
 
     @functools.cache

@@ -2,13 +2,11 @@
 
 from collections.abc import Iterator
 
-from problems.building.model.floor_space import lack_of_room
-from problems.building.model.job import HallJob, Spot
+from problems.building.model.items import Spot
+from problems.building.model.job import HallJob
 from problems.building.scoring.rules.kinds import rules_of
 from problems.building.scoring.scene import Scene
 from problems.geometry.boxes import Box
-
-__all__ = ["lack_of_room"]
 
 _ANYWHERE = Spot(Box(0, 0, 1, 1))
 

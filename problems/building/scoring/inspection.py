@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from problems.building.model.job import HallJob, Spot
+from problems.building.model.items import Spot
+from problems.building.model.job import HallJob
 from problems.building.scoring.measures import BETWEEN, WITHIN, Measures
 from problems.building.scoring.rules.interface import Checked
 from problems.building.scoring.rules.kinds import rules_of

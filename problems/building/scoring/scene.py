@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from problems.building.arrays import LayoutArrays
 from problems.building.distance.kinds import DISTANCES
-from problems.building.model.job import HallJob, Spot
+from problems.building.model.items import Spot
+from problems.building.model.job import HallJob
 from problems.building.scoring.terms.travel import Travel
 
 

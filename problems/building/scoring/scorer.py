@@ -7,13 +7,8 @@ from operators.compiler.struct import Floats, Ints, Struct
 from problems.building.arrays import LayoutArrays
 from problems.building.scoring import measures
 from problems.building.scoring.measures import (
-    AREA_USE,
-    BETWEEN,
     CLOSENESS,
-    DEAD_SPACE,
-    FLOOR_AREA,
     SHAPE_RATIO,
-    WITHIN,
     Measures,
 )
 from problems.building.scoring.rules.interface import Check, Checked, joint_check
@@ -27,8 +22,6 @@ from problems.building.scoring.terms.travel import (
     measure_routed_travel,
     measure_straight_travel,
 )
-
-__all__ = ["AREA_USE", "BETWEEN", "DEAD_SPACE", "FLOOR_AREA", "WITHIN"]
 
 
 class Scorer(Struct):

@@ -4,6 +4,7 @@ import math
 
 from operators.compiler.jit import inlined, kernel
 from problems.building.arrays import HEIGHT, WIDTH, centre_of, stand
+from problems.building.model.items import TURNS
 from problems.building.search.moves import FIRM, Move, aim_at, pop_waiting
 from problems.building.search.obstructions import is_free
 from problems.geometry.corners import HIGH_X, HIGH_Y, LOW_X, LOW_Y
@@ -13,8 +14,6 @@ UNTURNED = 0
 _MIRROR_X = 4
 _MIRROR_Y = 5
 SYMMETRIES = 6
-
-_TURNS = 4
 
 
 @kernel
@@ -33,7 +32,7 @@ def carry(move: Move, symmetry: int, shift_x: float, shift_y: float) -> None:
         y = offset_y + middle_y + shift_y
         aim_at(move, item, x, y, FIRM)
 
-        quarters = symmetry if symmetry < _TURNS else 0
+        quarters = symmetry if symmetry < TURNS else 0
         width, height, pose = _turned_shape(move, item, quarters)
         left = x - width / 2
         bottom = y - height / 2
@@ -77,8 +76,8 @@ def _turned_shape(move: Move, item: int, quarters: int) -> tuple[float, float, i
     pose = layout.pose[item]
     if layout.distinct_poses[item]:
         height = move.old_spot[item, HEIGHT]
-        unturned_pose = pose - pose % _TURNS  # 0, or 4 for an item that is mirrored
-        pose = unturned_pose + (pose + quarters) % _TURNS
+        unturned_pose = pose - pose % TURNS  # 0, or 4 for an item that is mirrored
+        pose = unturned_pose + (pose + quarters) % TURNS
     else:
         height = layout.area[item] / width
     if quarters % 2:

@@ -12,7 +12,8 @@ from operators.judge import Evaluate
 from operators.objective import Objective
 from operators.rng import Rng
 from problems.building.arrays import LayoutArrays
-from problems.building.model.job import HallJob, Spot
+from problems.building.model.items import Spot
+from problems.building.model.job import HallJob
 from problems.building.scoring.measures import Measures
 from problems.building.scoring.scene import Scene
 from problems.building.scoring.scorer import Scorer
@@ -36,7 +37,7 @@ class Family(Protocol):
     def spots_of(self, layout: Layout) -> list[Spot]: ...
 
 
-class Anywhere(Encoding):
+class FreePlacement(Encoding):
     """Both score a layout alike. Only an island that `routes` also anneals by routed distance."""
 
     def __init__(self, family: Family, routes: bool = False) -> None:

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from operators.compiler.struct import Floats, FloatTable
-from problems.building.model.job import HallJob, Spot
+from problems.building.model.items import Spot
+from problems.building.model.job import HallJob
 from problems.families.factory.hall_layouts import frame_round
 from problems.geometry.boxes import Box
 

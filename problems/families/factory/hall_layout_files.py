@@ -6,7 +6,8 @@ from typing import ClassVar
 
 from pydantic import Field
 
-from problems.building.model.job import HallJob, Item
+from problems.building.model.items import Item
+from problems.building.model.job import HallJob
 from problems.building.reading.placements import (
     GivenLayout,
     GivenMachine,

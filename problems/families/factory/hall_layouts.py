@@ -12,7 +12,8 @@ from problems.building.model.entries import (
     floor_entry,
     named_box_entry,
 )
-from problems.building.model.job import HallJob, Spot
+from problems.building.model.items import Spot
+from problems.building.model.job import HallJob
 from problems.building.reading.machines import Placement, entry_of, quarter_turns
 from problems.cellular.cell.model import MACHINES, WAYS_IN, WAYS_OUT
 from problems.contract.problem import Layout

@@ -7,13 +7,14 @@ from dataclasses import replace
 from operators.rng import Rng
 from problems.building.model.floor_space import lack_of_room
 from problems.building.model.hall import Hall
-from problems.building.model.job import MAX_ROUTED, HallJob, Spot
+from problems.building.model.items import Spot
+from problems.building.model.job import MAX_ROUTED, STRAIGHT, HallJob
 from problems.building.problem import COMMON_TERMS, BuildingProblem
 from problems.building.reading.job import NARROWEST_WAY, JobTables
 from problems.building.reading.usual_sizes import VEHICLE, in_unit
 from problems.building.scoring.account import with_aisle_ways
 from problems.building.scoring.measures import BETWEEN, WITHIN
-from problems.building.search.encoding import Anywhere
+from problems.building.search.encoding import FreePlacement
 from problems.contract.account import Account
 from problems.contract.problem import Layout, Score
 from problems.contract.stages import HasStages, RunStages, Staged
@@ -96,7 +97,7 @@ class FactoryInHall(BuildingProblem, HasStages):
         """A rough plan with these cells, and its score."""
         settled = self._with_cells(cell_of)
         moves = min(_SKETCH_MOVES_PER_ITEM * len(settled.job.items), _MOST_SKETCH_MOVES)
-        layout = Anywhere(settled).sketch(weights, Rng.seeded("cells", *cell_of), moves)
+        layout = FreePlacement(settled).sketch(weights, Rng.seeded("cells", *cell_of), moves)
         return settled.score(layout), layout
 
     def _with_cells(self, cell_of: Sequence[int]) -> "FactoryInHall":
@@ -117,10 +118,10 @@ class FactoryInHall(BuildingProblem, HasStages):
         """With straight distance too, the load on the aisles follows ways round the machines."""
         account = super().account(layout)
         job = self.job_for(layout)
-        if job.vehicle_width or len(self.shop.machines.items) > MAX_ROUTED:
+        if job.distance != STRAIGHT or len(self.shop.machines.items) > MAX_ROUTED:
             return account
-        routed = replace(job, vehicle_width=_width_that_passes(job))
-        return with_aisle_ways(account, routed, self.measures, self.spots_of(layout))
+        routed = replace(job, distance="routed", vehicle_width=_width_that_passes(job))
+        return with_aisle_ways(account, routed, self.spots_of(layout))
 
     def read_layout(self, file: File) -> Layout:
         return hall_layout_files.read_layout(self.shop, file, self.options.place_buffers)

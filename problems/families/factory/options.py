@@ -5,7 +5,7 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field, field_validator
 
-from problems.building.reading.options import HallOptions
+from problems.building.reading.options import HallOptions, known_distance
 from problems.cellular.cell import model as cell_model
 from problems.cellular.cell.model import CellSettings
 from problems.cellular.cell.transport import FLOW_TERMS
@@ -41,7 +41,7 @@ class Options(RoutingOptions, HallOptions):
         "crossing": 1,
     }
     floor: FloorSettings = FloorSettings()
-    distance: Literal["rectilinear", "routed"] = "rectilinear"  # in a hall
+    distance: Annotated[str, known_distance("rectilinear")] = "rectilinear"  # in a hall
     place_buffers: bool = False  # whether those that a layout in a hall lacks go on free floor
     first_plan: Literal["stages", "quick"] | None = None
     stages: dict[StageFamily, list[str]] = {}

@@ -8,7 +8,9 @@ from problems.building.reading import template
 from problems.building.reading.hall import HallTables
 from problems.building.reading.job import JobTables
 from problems.building.reading.machines import FLOOR
+from problems.building.reading.options import distance_kind
 from problems.building.reading.reasons import PlainFloor, why_in_building
+from problems.building.reading.stated_rules import rule_tables
 from problems.cellular.cell import model as cell_model
 from problems.cellular.floorplan import model as plant_model
 from problems.cellular.reading import open_tables, read_routings
@@ -134,15 +136,15 @@ class FactoryProblem(
 
 def load(options: Options) -> Problem:
     files = InstanceFiles.find(options.instance, BUILT_IN, options)
-    tables = open_tables(files, options)
+    tables = open_tables(files, options, *rule_tables())
     hall_tables = HallTables(tables, options.box_small_areas)
     floor = tables.settings("floor", FLOOR)
-    is_routed = options.distance == "routed"
-    job_tables = JobTables(hall_tables, options, is_routed)
+    distance = distance_kind(options.distance)
+    job_tables = JobTables(hall_tables, options, distance)
 
     machines = shop_tables.inline_move_costs(tables) if options.planning else []
     reason = why_in_building(
-        _PLAIN_FLOOR, hall_tables, options, machines, floor=floor, is_routed=is_routed
+        _PLAIN_FLOOR, hall_tables, options, machines, floor=floor, distance=distance
     )
     problem: BuildingProblem | FactoryProblem
     if reason is None:

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from operators.compiler.struct import FloatTable
-from problems.building.model.job import HallJob, Item
+from problems.building.model.items import Item
+from problems.building.model.job import HallJob
 from problems.cellular.routings import Routings
 from problems.families.factory.cells import buffer_names, cell_name, in_buffer, out_buffer
 

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from problems.building.model.hall import Hall
-from problems.building.model.job import HallJob, Item, Pose
+from problems.building.model.items import Item, Pose
+from problems.building.model.job import HallJob
 from problems.building.reading.fixed import FixedThing, fault_of_fixed, too_close
 from problems.building.reading.job import JobTables, check_dock, move_costs, with_move_cost
 from problems.building.reading.machines import as_item, as_spot, fixed_in, machine_columns, pose_in

@@ -6,7 +6,8 @@ from operators.compiler.struct import Ints
 from operators.genome import Binary, Integer, Permutation
 from operators.interfaces import Improve, Mutate, Recombine
 from operators.judge import Evaluate
-from problems.building.reading.machines import TURNS, Placement
+from problems.building.model.items import TURNS
+from problems.building.reading.machines import Placement
 from problems.contract.problem import Encoding, Layout
 from problems.families.machine_layout import pair_search, pairs, scan
 from problems.families.machine_layout.instance import Instance

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from problems.building.model.hall import Hall
-from problems.building.model.job import Spot
+from problems.building.model.items import Spot
 from problems.building.problem import COMMON_TERMS, BuildingProblem
 from problems.building.reading.job import JobTables, move_costs
 from problems.building.reading.machines import Placement, as_spot

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from operators.compiler.struct import FloatTable
-from problems.building.model.job import Item, Pose, Spot
+from problems.building.model.items import Item, Pose, Spot
 from problems.building.reading.fixed import (
     FixedThing,
     fault_of_fixed,

@@ -15,7 +15,7 @@ from problems.building.reading.placements import (
 )
 from problems.contract.problem import Layout
 from problems.families.machine_layout.instance import Instance
-from problems.geometry.polygons import Point
+from problems.geometry.boxes import Point
 from problems.reading import coordinates
 from problems.reading.files import File
 

@@ -11,7 +11,7 @@ from operators.interfaces import LocalSearchContext
 from operators.judge import Evaluate
 from operators.objective import fold
 from operators.rng import Rng, below, two_below, uniform
-from problems.building.reading.machines import TURNS
+from problems.building.model.items import TURNS
 from problems.families.machine_layout.pairs import ROOM, Packer
 from problems.families.machine_layout.shop import TERMS
 from problems.geometry.sequence_pairs import exchange, put_beside

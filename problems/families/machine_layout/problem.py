@@ -1,7 +1,7 @@
 """The machine-layout problem and its options."""
 
 from pathlib import Path
-from typing import ClassVar, Literal
+from typing import Annotated, ClassVar
 
 from pydantic import Field
 
@@ -9,8 +9,9 @@ from problems.building.reading import template
 from problems.building.reading.hall import HallTables
 from problems.building.reading.job import JobTables, with_move_cost
 from problems.building.reading.machines import FLOOR
-from problems.building.reading.options import HallOptions
+from problems.building.reading.options import HallOptions, distance_kind, known_distance
 from problems.building.reading.reasons import PlainFloor, why_in_building
+from problems.building.reading.stated_rules import building_tables
 from problems.contract.account import Account
 from problems.contract.drawing import Drawable
 from problems.contract.problem import Encoding, Layout, Problem, Score
@@ -31,7 +32,7 @@ from problems.families.machine_layout.instance import (
 )
 from problems.families.machine_layout.shop import TERMS
 from problems.reading.files import File, InstanceFiles
-from problems.reading.instance_tables import BUILDING_TABLES, InstanceTables
+from problems.reading.instance_tables import InstanceTables
 
 _TABLES = ("machines", "flows", "floor", "unit_costs")
 _PLAIN_FLOOR = PlainFloor(encodings=("sequence_pair", "scan"))
@@ -43,7 +44,7 @@ class Options(HallOptions):
     instance: str = "shop"
     clearance: float | None = Field(None, ge=0, le=1e12)
     wall_clearance: float | None = Field(None, ge=0, le=1e12)
-    distance: Literal["rectilinear", "routed"] = "rectilinear"
+    distance: Annotated[str, known_distance("rectilinear")] = "rectilinear"
     separator: str | None = Field(None, min_length=1)
 
 
@@ -85,18 +86,18 @@ class MachineLayoutProblem(
 
 def load(options: Options) -> Problem:
     files = InstanceFiles.find(options.instance, Path(__file__).parent / "instances", options)
-    newer_tables = (*BUILDING_TABLES, "parts", "pairs") if options.planning else ()
+    newer_tables = (*building_tables(), "parts", "pairs") if options.planning else ()
     tables = InstanceTables(files, _TABLES, newer=newer_tables)
     floor = tables.settings("floor", FLOOR)
     columns = with_move_cost(COLUMNS) if options.planning else COLUMNS
     rows = tables.entries("machines", columns, most=MAX_MACHINES)
     machines = read_machines(floor, rows, options.clearance, options.wall_clearance)
     hall_tables = HallTables(tables, options.box_small_areas)
-    is_routed = options.distance == "routed"
-    job_tables = JobTables(hall_tables, options, is_routed)
+    distance = distance_kind(options.distance)
+    job_tables = JobTables(hall_tables, options, distance)
 
     reason = why_in_building(
-        _PLAIN_FLOOR, hall_tables, options, rows, floor=floor, is_routed=is_routed
+        _PLAIN_FLOOR, hall_tables, options, rows, floor=floor, distance=distance
     )
     if reason is None:
         instance = on_its_floor(machines, tables, floor, rows, options.separator)

@@ -15,7 +15,7 @@ from operators.compiler.arrays import copy, fill, move, unsigned
 from operators.compiler.jit import inlined, kernel
 from operators.compiler.struct import Floats, Ints, Struct
 from operators.rng import Rng, below, two_below
-from problems.building.reading.machines import TURNS
+from problems.building.model.items import TURNS
 from problems.families.machine_layout.shop import (
     FREE,
     SIZE,

@@ -7,7 +7,7 @@ import numpy as np
 from operators.compiler.arrays import unsigned
 from operators.compiler.jit import inlined, kernel
 from operators.compiler.struct import Floats, FloatTable, Ints, Struct
-from problems.building.reading.machines import TURNS
+from problems.building.model.items import TURNS
 from problems.families.machine_layout.instance import TOLERANCE, Instance
 from problems.geometry.traffic import Traffic, flow_cost
 

@@ -10,10 +10,9 @@ from operators.compiler.struct import FloatTable
 from problems.building.model.entries import DepartmentEntry, box_in, floor_entry, named_box_entry
 from problems.building.model.floor_space import lack_of_room
 from problems.building.model.hall import Hall
-from problems.building.model.job import Item, Pose, Spot
+from problems.building.model.items import TURNS, Item, Pose, Spot
 from problems.building.problem import COMMON_TERMS, BuildingProblem
 from problems.building.reading.job import JobTables, move_costs
-from problems.building.reading.machines import TURNS
 from problems.building.reading.placements import (
     LAST_ORIENTATION,
     GivenLayout,

@@ -9,11 +9,13 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from operators.compiler.struct import FloatTable, Ints
+from problems.building.model.job import STRAIGHT
 from problems.building.reading import template, usual_sizes
 from problems.building.reading.hall import HallTables
 from problems.building.reading.job import JobTables, with_move_cost
 from problems.building.reading.options import HallOptions
 from problems.building.reading.reasons import PlainFloor, why_in_building
+from problems.building.reading.stated_rules import building_tables
 from problems.cellular.floorplan import account, model, strings, table
 from problems.cellular.floorplan.model import PRODUCT, RAW, FloorSettings, GivenStrings
 from problems.contract.account import Account
@@ -26,11 +28,12 @@ from problems.contract.reports import Reportable
 from problems.contract.templates import HasTemplate
 from problems.contract.terms import DescribesTerms
 from problems.drawing.shapes import DEPARTMENTS, PLAIN_FILL, Area, Drawing, rectangle
+from problems.errors import InputError
 from problems.families.plant_layout import instance
 from problems.families.plant_layout.encoding import TERMS, Floorplan
 from problems.reading import coordinates
 from problems.reading.files import File, InstanceFiles
-from problems.reading.instance_tables import BUILDING_TABLES, InstanceTables
+from problems.reading.instance_tables import InstanceTables
 from problems.reading.layouts import open_layout, positions_in
 from problems.reading.names import Names
 from problems.schema import Fault
@@ -175,14 +178,17 @@ class PlantLayoutProblem(
 
 def load(options: Options) -> Problem:
     files = InstanceFiles.find(options.instance, Path(__file__).parent / "instances", options)
-    newer_tables = (*BUILDING_TABLES, "pairs", "parts") if options.planning else ()
+    newer_tables = (*building_tables(), "pairs", "parts") if options.planning else ()
     tables = InstanceTables(files, instance.TABLES, newer=newer_tables)
     columns = with_move_cost(instance.DEPARTMENTS) if options.planning else instance.DEPARTMENTS
     rows = tables.entries("departments", columns, most=instance.MAX_DEPARTMENTS)
     names = Names.of("department", rows).names
     sizes = [instance.size_in(row) for row in rows]
     hall_tables = HallTables(tables, options.box_small_areas)
-    job_tables = JobTables(hall_tables, options, is_routed=hall_tables.has_outline)
+    if options.vehicle_width and not hall_tables.has_outline:
+        raise InputError("problem.vehicle_width: it needs a hall, as hall.outline or hall.drawing")
+    distance = options.distance if hall_tables.has_outline else STRAIGHT
+    job_tables = JobTables(hall_tables, options, distance)
 
     reason = why_in_building(_PLAIN_FLOOR, hall_tables, options, rows)
     if reason is None:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from problems.building.model.hall import Hall
-from problems.building.model.job import Item, Spot
+from problems.building.model.items import Item, Spot
 from problems.building.problem import COMMON_TERMS, BuildingProblem
 from problems.building.reading.job import JobTables, move_costs
 from problems.building.scoring.measures import AREA_USE, BETWEEN, SHAPE_RATIO

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from operators.compiler.struct import Floats, FloatTable
-from problems.building.model.job import AREA_TOLERANCE, Pair, Spot
+from problems.building.model.items import Spot
+from problems.building.model.job import AREA_TOLERANCE, Pair
 from problems.building.reading.fixed import FixedThing, fault_of_fixed
 from problems.building.reading.job import flows_or_routings
 from problems.building.reading.pairs import read_pairs

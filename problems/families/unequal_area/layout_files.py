@@ -4,7 +4,7 @@ from typing import ClassVar
 
 from pydantic import Field
 
-from problems.building.model.job import Item
+from problems.building.model.items import Item
 from problems.building.reading.placements import (
     GivenLayout,
     GivenThing,

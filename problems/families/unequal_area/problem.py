@@ -11,8 +11,9 @@ from pydantic import Field
 from problems.building.reading import template
 from problems.building.reading.hall import HallTables
 from problems.building.reading.job import JobTables, with_move_cost
-from problems.building.reading.options import HallOptions
+from problems.building.reading.options import HallOptions, distance_kind, known_distance
 from problems.building.reading.reasons import PlainFloor, reason_in_options, why_in_building
+from problems.building.reading.stated_rules import building_tables
 from problems.contract.account import Account
 from problems.contract.checks import ChecksInstance
 from problems.contract.drawing import Drawable
@@ -44,7 +45,7 @@ from problems.families.unequal_area.scoring import TERMS
 from problems.families.unequal_area.sequence_pair.encoding import SizedPair
 from problems.families.unequal_area.slicing.encodings import Bays, Slicing
 from problems.reading.files import File, InstanceFiles
-from problems.reading.instance_tables import BUILDING_TABLES, InstanceTables, is_tabular
+from problems.reading.instance_tables import InstanceTables, is_tabular
 
 MOST_IN_A_PAIR = 150  # departments; sizing takes cubic time
 
@@ -66,7 +67,7 @@ class Options(HallOptions):
     )
 
     instance: str = "plant"
-    distance: Literal["rectilinear", "euclidean", "routed"] | None = None
+    distance: Annotated[str, known_distance("rectilinear", "euclidean")] | None = None
     aisle_width: float = Field(0, ge=0, le=1e12)
     separator: str | None = Field(None, min_length=1)
     max_aspect_ratio: float | None = Field(None, ge=1)
@@ -137,14 +138,14 @@ def load(options: Options) -> Problem:
     if not is_tabular(files.main):
         return _load_benchmark(options, files)
 
-    newer_tables = (*BUILDING_TABLES, "parts") if options.planning else ()
+    newer_tables = (*building_tables(), "parts") if options.planning else ()
     tables = InstanceTables(files, TABLES, newer=newer_tables)
     site = tables.settings("site", SITE)
     columns = with_move_cost(DEPARTMENTS) if options.planning else DEPARTMENTS
     rows = tables.entries("departments", columns, most=MAX_DEPARTMENTS)
     hall_tables = HallTables(tables, options.box_small_areas)
-    is_routed = options.distance == "routed"
-    job_tables = JobTables(hall_tables, options, is_routed)
+    distance = distance_kind(options.distance)
+    job_tables = JobTables(hall_tables, options, distance)
 
     reason = why_in_building(
         _PLAIN_FLOOR,
@@ -152,7 +153,7 @@ def load(options: Options) -> Problem:
         options,
         rows,
         floor=site,
-        is_routed=is_routed,
+        distance=distance,
         aisle_width=options.aisle_width,
     )
     if reason is None:
@@ -174,8 +175,8 @@ def load(options: Options) -> Problem:
 
 
 def _load_benchmark(options: Options, files: InstanceFiles) -> Problem:
-    is_routed = options.distance == "routed"
-    if options.vehicle_width or reason_in_options(options, is_routed, options.aisle_width):
+    distance = distance_kind(options.distance)
+    if options.vehicle_width or reason_in_options(options, distance, options.aisle_width):
         cause = "routes, aisles and moves need an instance of tables, not a benchmark's file"
         raise InputError(f"{files.main.path}: {cause}")
     keep_fillers = options.fillers == "departments"

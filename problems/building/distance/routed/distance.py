@@ -16,7 +16,7 @@ from problems.building.distance.routed.graph import (
     survey,
 )
 from problems.building.distance.routed.shortest import shortest
-from problems.geometry.polygons import Point
+from problems.geometry.boxes import Point
 
 
 class Routed(Distance):

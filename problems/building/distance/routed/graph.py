@@ -16,8 +16,8 @@ from problems.building.arrays import LayoutArrays, is_outlet, point_of, position
 from problems.building.distance.ports import beyond, has_port, port_at
 from problems.building.model.hall import Door
 from problems.building.model.job import HallJob
+from problems.geometry.boxes import Point
 from problems.geometry.corners import HIGH, HIGH_X, HIGH_Y, LOW_X, LOW_Y, SIDES, rectangles
-from problems.geometry.polygons import Point
 
 NO_NODE = -1
 

@@ -2,7 +2,7 @@
 
 import functools
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from enum import Enum, auto
 from typing import ClassVar
 
@@ -11,6 +11,7 @@ from operators.compiler.struct import Callback, Struct
 from problems.building.arrays import LayoutArrays
 from problems.building.scoring.scene import Scene
 from problems.contract import account
+from problems.reading.headings import Columns
 from problems.reading.instance_tables import InstanceTables
 from problems.reading.names import Names
 
@@ -42,11 +43,13 @@ class Rule(ABC):
         checked: When a search checks it.
         is_general: Whether it holds without being asked for. The report lists such rules last.
         table: The table of an instance in which users state it, if it has one of its own.
+        columns: Those of that table.
     """
 
     checked: ClassVar[Checked] = Checked.AFTER_EACH_MOVE
     is_general: ClassVar[bool] = False
-    table: ClassVar[str | None] = None
+    table: ClassVar[str] = ""
+    columns: ClassVar[Columns]
 
     def __init__(self, scene: Scene) -> None:
         self.scene = scene
@@ -59,7 +62,7 @@ class Rule(ABC):
         """What holds if it is kept, as the report says it."""
 
     @classmethod
-    def read(cls, tables: InstanceTables, items: Names) -> Sequence[object]:
+    def read(cls, tables: InstanceTables, items: Names) -> Iterable[object]:
         """What its table states, as plain data, which `HallJob.stated` gives back."""
         return ()
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from problems.building.model.job import Item, Spot
+from problems.building.model.items import Item, Spot
 from problems.building.scoring.rules.interface import Checked, Rule
 
 

@@ -10,7 +10,7 @@ from operators.compiler.struct import Floats, Ints, Struct
 from problems.building.arrays import LayoutArrays, inlet_of, outlet_of
 from problems.building.distance.interface import Distance, Meter
 from problems.building.distance.straight import straight_length
-from problems.building.model.job import NO_CELL
+from problems.building.model.items import NO_CELL
 from problems.building.scoring.measures import BETWEEN, WITHIN
 from problems.contract.account import Flows
 from problems.geometry.traffic import Traffic, flow_cost

@@ -9,7 +9,7 @@ import pytest
 from experiments.config import planning
 from problems import InputError
 from problems.building.distance.routed import shortest
-from problems.building.model.job import Spot
+from problems.building.model.items import Spot
 from problems.building.scoring.scene import Scene
 from problems.families.factory import shop_tables
 from problems.reading.files import File

@@ -1,0 +1,109 @@
+"""The rule and the distance of docs/architecture.md each work with one file and one line."""
+
+import importlib.util
+import re
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+
+from problems.building.distance.kinds import DISTANCES
+from problems.building.scoring.rules.kinds import RULES
+from tests.problems.building.support import DEPARTMENTS, FACTORY, MACHINES, PLANT, instance
+from tests.support import LOCAL, ROOT, result_in, write
+
+EXAMPLES = ROOT / "docs/examples/building"
+BRIEF = (*LOCAL, "islands=2", "search.local_search=150", "budget.generations=4")
+PLAIN_FLOOR = {
+    "floor": {"width": 30, "height": 20},
+    "machines": {"Saw": {"width": 4, "height": 2}, "Press": {"width": 2, "height": 2}},
+    "flows": [["Saw", "Press", 10]],
+}
+MACHINES_ON_IT = ("problem=machine_layout", *BRIEF)
+TODAY = "name,x,y,turn\nSaw,0,0,0\nPress,4,0,0\n"
+
+
+def installed(name, folder):
+    """From a copy, so that no compiled code is left among the docs."""
+    spec = importlib.util.spec_from_file_location(
+        name, shutil.copy(EXAMPLES / f"{name}.py", folder)
+    )
+    module = sys.modules[name] = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _named(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("examples")
+    RULES.append(installed("bays", folder).Bays)
+    DISTANCES["via_centre"] = installed("via_centre", folder).ViaCentre
+    yield
+    RULES.pop()
+    del DISTANCES["via_centre"], sys.modules["bays"], sys.modules["via_centre"]
+
+
+def boxes_in(folder):
+    layout = result_in(folder)["best"]["layout"]
+    entries = [machine for cell in layout.get("cells", ()) for machine in cell["machines"]]
+    entries = entries or layout.get("machines") or layout.get("rectangles") or layout["departments"]
+    return {entry["name"]: entry for entry in entries}
+
+
+@pytest.mark.parametrize("name", ["bays", "via_centre"])
+def test_the_page_shows_the_whole_file(name):
+    page = (ROOT / "docs/architecture.md").read_text(encoding="utf-8")
+    source = (EXAMPLES / f"{name}.py").read_text(encoding="utf-8")
+    assert source in re.findall(r"```python\n(.*?)```", page, re.DOTALL)
+
+
+@pytest.mark.parametrize(
+    ("family", "tables", "more"),
+    [
+        ("machine_layout", MACHINES, ()),
+        ("unequal_area", DEPARTMENTS, ()),
+        ("plant_layout", PLANT, ()),
+        ("factory", FACTORY, ("problem.first_plan=quick", "problem.cell_sizes=[3]")),
+    ],
+)
+def test_every_family_searches_for_a_plan_that_keeps_a_new_rule(islands, family, tables, more):
+    given = instance(tables | {"bays": [["B", 11, 16, 13, 12]]})
+    status, _, err = islands("run", f"problem={family}", given, *more, *BRIEF, "output=out")
+    assert status == 0, err
+    box = boxes_in("out")["B"]
+    assert box["x"] >= 11 - 1e-6 and box["x"] + box["width"] <= 24 + 1e-6 and box["y"] >= 16 - 1e-6
+    assert "Each stands within its bay" in Path("out/report.html").read_text(encoding="utf-8")
+
+
+def test_a_new_rule_needs_a_building_and_is_checked_by_evaluate(islands):
+    given = instance(PLAIN_FLOOR | {"bays": [["Press", 20, 10, 10, 10]]})
+    today = write("today.csv", TODAY)
+    status, out, _ = islands("evaluate", today, "problem=machine_layout", given, "output=out")
+    assert status == 3
+    assert "planned in a building because the instance has bays" in out
+    assert "Press is not within its bay" in out
+
+
+def test_a_new_rule_refuses_bad_input_like_any_other(refused):
+    given = instance(PLAIN_FLOOR | {"bays": [["Pres", 20, 10, 10, 10]]})
+    assert "Did you mean 'Press'?" in refused("run", *MACHINES_ON_IT, given)
+
+
+def test_a_new_distance_is_scored_searched_by_and_reproduced(islands):
+    given = (instance(PLAIN_FLOOR), "problem.distance=via_centre")
+    today = write("today.csv", TODAY)
+    status, out, _ = islands("evaluate", today, "problem=machine_layout", *given, "output=today")
+    assert status == 0 and "because problem.distance is via_centre" in out
+    assert result_in("today")["best"]["terms"]["flow_cost"] == 10 * ((13 + 9) + (10 + 9))
+
+    status, _, err = islands("run", *MACHINES_ON_IT, *given, "output=out")
+    assert status == 0, err
+    # Side by side, their centres are 2 apart. That is the least, if the store lies between them.
+    assert result_in("out")["best"]["terms"]["flow_cost"] < 10 * 4
+    assert islands("reproduce", "out")[0] == 0
+
+
+def test_an_unknown_distance_is_answered_with_all_kinds(refused):
+    message = refused("run", *MACHINES_ON_IT, "problem.distance=via_center")
+    assert "Did you mean 'via_centre'? Choose from: rectilinear, routed, via_centre." in message
