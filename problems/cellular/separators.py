@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from problems.cellular.legacy.separators import separator_in_format_1
 from problems.corrections import Correction
 from problems.errors import MisreadBeforeError
 from problems.reading.ledger import Ledger, setting
@@ -24,7 +25,6 @@ _SEPARATORS = {
     "slashes": "/",
 }
 _PLAIN = list(_SEPARATORS)[:6]
-_IN_FORMAT_1 = (r"\s*\|\s*", r"\s*(?:-*>|→|[,;]| - )\s*", " ", r"(?<=\d)-(?=\w*\d)")
 _NOWHERE = "$^"  # a pattern that splits nothing
 
 
@@ -81,9 +81,7 @@ def _pieces(text: str, pattern: str, known: Names) -> list[str]:
 
 
 def _as_in_format_1(text: str, known: Names) -> list[str]:
-    """How release 0.1.0 split a routing: by itself, at the first separator that it held."""
-    pattern = next((each for each in _IN_FORMAT_1 if re.search(each, text)), _NOWHERE)
-    return _pieces(str(text), pattern, known)
+    return _pieces(str(text), separator_in_format_1(text) or _NOWHERE, known)
 
 
 def _with_odd_rows_split(

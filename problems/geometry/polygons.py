@@ -5,18 +5,14 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
-import numpy as np
-from numpy.typing import NDArray
-
 from problems.geometry import sweep
 from problems.geometry.boxes import Box, Point
+from problems.geometry.legacy import grid_covering
 
 if TYPE_CHECKING:
     from shapely import Geometry, Polygon
 
 Ring = tuple[Point, ...]  # its first corner is not repeated
-
-_MOST_CELLS = 4_000_000
 
 
 def polygon(parts: Sequence[Sequence[Ring]]) -> "Geometry":
@@ -68,11 +64,7 @@ def around(shape: "Geometry", step: float) -> list[Box]:
 
 
 def covering(shape: "Geometry", step: float) -> list[Box]:
-    """Rectangles that cover some polygons, and reach at most `step` beyond a slanted edge.
-
-    They are found on the grid through all corners, unless that is too large. The sweep finds the
-    same ones but for the last digit, on which stored runs depend.
-    """
+    """Rectangles that cover some polygons, and reach at most `step` beyond a slanted edge."""
     import shapely
 
     parts = [part for part in shapely.get_parts(shape) if part.area]
@@ -82,22 +74,8 @@ def covering(shape: "Geometry", step: float) -> list[Box]:
     rings = [ring for part in parts for ring in rings_of(part)]
     slanted = [edge for ring in rings for edge in slanted_edges(ring)]
     stairs = [piece for edge in slanted for piece in _stairs(*edge, step)]
-    corners = np.concatenate([shapely.get_coordinates(parts), np.reshape(stairs, (-1, 2))])
-    xs = np.unique(corners[:, 0])
-    ys = np.unique(corners[:, 1])
-    if len(xs) * len(ys) > _MOST_CELLS:
-        return _swept(rings, step)
-
-    middles = np.meshgrid((xs[1:] + xs[:-1]) / 2, (ys[1:] + ys[:-1]) / 2)
-    covered = shapely.contains_xy(shapely.multipolygons(parts), *middles)
-    for a, b in stairs:
-        left, right = np.searchsorted(xs, sorted((a[0], b[0])))
-        bottom, top = np.searchsorted(ys, sorted((a[1], b[1])))
-        covered[bottom:top, left:right] = True
-    return _merged(covered, xs.tolist(), ys.tolist())
-
-
-def _swept(rings: list[Ring], step: float) -> list[Box]:
+    if (boxes := grid_covering.covering(parts, stairs)) is not None:
+        return boxes
     edges = (edge for ring in rings for edge in _edges(ring))
     return sweep.covering(piece for edge in edges for piece in _stairs(*edge, step))
 
@@ -110,18 +88,3 @@ def _stairs(a: Point, b: Point, step: float) -> Iterable[tuple[Point, Point]]:
         for k in range(1, pieces)
     )
     return pairwise((a, *inner, b))
-
-
-def _merged(cells: NDArray[np.bool_], xs: list[float], ys: list[float]) -> list[Box]:
-    """Each run of cells in a row, joined with the same runs in the rows above."""
-    boxes = []
-    bottoms: dict[tuple[int, int], int] = {}  # of the runs that are still growing
-    empty_row = np.zeros(0, bool)  # which ends them all
-    for row, line in enumerate([*cells, empty_row]):
-        ends = np.flatnonzero(np.diff(line, prepend=False, append=False)).tolist()
-        runs = zip(ends[::2], ends[1::2], strict=True)
-        growing = {run: bottoms.pop(run, row) for run in runs}
-        for (left, right), bottom in bottoms.items():
-            boxes.append(Box(xs[left], ys[bottom], xs[right] - xs[left], ys[row] - ys[bottom]))
-        bottoms = growing
-    return sorted(boxes)

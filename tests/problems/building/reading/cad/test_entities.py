@@ -255,7 +255,7 @@ def test_the_sweep_covers_what_the_grid_does(seed, monkeypatch):
     corners = np.random.default_rng(seed).integers(0, 30, (3, 4, 2))
     shape = shapely.union_all(shapely.convex_hull(shapely.multipoints(corners))) - box(9, 9, 14, 12)
     on_the_grid = polygons.union_of(polygons.covering(shape, 0.7))
-    monkeypatch.setattr(polygons, "_MOST_CELLS", 0)
+    monkeypatch.setattr("problems.geometry.legacy.grid_covering._MOST_CELLS", 0)
     swept = polygons.covering(shape, 0.7)
     assert sum(each.area for each in swept) == pytest.approx(on_the_grid.area)
     assert polygons.union_of(swept).symmetric_difference(on_the_grid).area < 1e-9

@@ -1,0 +1,1 @@
+"""What is kept only for the sake of stored runs. Nothing new may import it."""
