@@ -57,6 +57,9 @@ class InlineSheet(Sheet):
         else:
             raise document.fault("expected rows that are all lists, or all keys with values", key)
 
+        if not any(cell.strip() for row in rows for cell in row.cells):
+            rows = _rows_of_mappings([], [], headings)  # blanks alone are an empty table
+
         super().__init__(str(document.path), rows, ledger)
 
     def _rows_of_lists(

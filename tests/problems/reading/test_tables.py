@@ -190,3 +190,15 @@ def test_each_template_is_the_built_in_instance(islands, refused, name, file):
             (problem.score_genome(encoding, genome), problem.draw(encoding.decode(genome)))
         )
     assert found[0] == found[1]
+
+
+@pytest.mark.parametrize("blanks", ["[[]]", "[[null, '']]", "[[], []]"])
+def test_an_inline_table_of_blanks_is_taken_for_an_empty_one(blanks):
+    def outcome(flows):
+        path = write("a.yaml", f"{SITE}departments: {{A: 4, B: 9}}\nflows: {flows}\n")
+        try:
+            return read(path)
+        except InputError as fault:
+            return str(fault)
+
+    assert outcome(blanks) == outcome("[]")
