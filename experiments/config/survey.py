@@ -8,13 +8,13 @@ from experiments.config.compose import ConfigLayers
 from experiments.config.layout_files import opened_layout
 from experiments.config.overrides import Setting
 from experiments.config.planning import problem_of
+from problems.building.model.floor_space import lack_of_room
 from problems.building.model.hall import Hall
 from problems.building.problem import BuildingProblem
 from problems.building.reading.cad.backdrop import Backdrop, backdrop_of
 from problems.building.reading.cad.document import Document, loading_once
 from problems.building.reading.hall import HallTables
 from problems.building.reading.stated_rules import building_tables
-from problems.building.model.floor_space import lack_of_room
 from problems.contract.building import InBuilding
 from problems.contract.problem import Problem
 from problems.contract.reading import read_layout

@@ -12,7 +12,7 @@ import numpy as np
 from operators.compiler.arrays import fill, unsigned
 from operators.compiler.jit import inlined, kernel
 from operators.compiler.struct import Floats, FloatTable, Ints, Struct
-from problems.building.model.items import NO_CELL, Spot
+from problems.building.model.items import Spot
 from problems.building.model.job import HallJob, Pair
 from problems.geometry.boxes import Box
 from problems.geometry.corners import (
@@ -138,9 +138,8 @@ class LayoutArrays(Struct):
     def of(cls, job: HallJob) -> "LayoutArrays":
         items = job.items
         count = len(items)
-        doors = [(door.x, door.y) for door in job.hall.doors]
-        points = np.array([(0.0, 0.0)] * count + doors, float)
-        cells = max(NO_CELL, *(item.cell for item in items)) + 1
+        points = _first_positions(job)
+        cells = max(item.cell for item in items) + 1  # 0 if all have NO_CELL
         return cls(
             hall=HallArrays.of(job),
             pairs=PairArrays.of(job),
@@ -177,6 +176,12 @@ class LayoutArrays(Struct):
         """Stand each item on its spot."""
         for item, row in enumerate(_spot_rows(spots)):
             stand_at(self, item, row)
+
+
+def _first_positions(job: HallJob) -> FloatTable:
+    """The doors are where they stay, and the items at the origin."""
+    doors = [(door.x, door.y) for door in job.hall.doors]
+    return np.array([(0.0, 0.0)] * len(job.items) + doors, float)
 
 
 def _spot_rows(spots: Iterable[Spot]) -> FloatTable:

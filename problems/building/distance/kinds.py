@@ -1,11 +1,14 @@
-"""The kinds of distance, by the names that `HallJob.distance` takes."""
+"""The kinds of distance, by the names that `HallJob.distance` and `problem.distance` take."""
+
+from pkgutil import resolve_name
 
 from problems.building.distance.interface import Distance
-from problems.building.distance.routed.distance import Routed
-from problems.building.distance.straight import Straight
-from problems.building.model.job import STRAIGHT
 
-DISTANCES: dict[str, type[Distance]] = {
-    STRAIGHT: Straight,
-    "routed": Routed,
+DISTANCES = {
+    "straight": "problems.building.distance.straight:Straight",
+    "routed": "problems.building.distance.routed.distance:Routed",
 }
+
+
+def distance_class(kind: str) -> type[Distance]:
+    return resolve_name(DISTANCES[kind])

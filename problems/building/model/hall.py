@@ -3,11 +3,14 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from problems.geometry import polygons
 from problems.geometry.boxes import Box
 from problems.geometry.polygons import Ring
+
+if TYPE_CHECKING:
+    from shapely import Geometry
 
 METRES = {"mm": 0.001, "cm": 0.01, "m": 1.0, "in": 0.0254, "ft": 0.3048, "yd": 0.9144}
 DRAWN_METRES = METRES | {  # a drawing may be in more units than a hall
@@ -102,7 +105,7 @@ class Hall:
     def is_slanted(self) -> bool:
         return any(polygons.slanted_edges(ring) for rings in self.floors for ring in rings)
 
-    def shape(self) -> Any:
+    def shape(self) -> "Geometry":
         return polygons.polygon(self.floors)
 
     def boxes(self, *kinds: Kind) -> list[Box]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from operators.compiler.struct import FloatTable
-from problems.building.distance.kinds import DISTANCES
+from problems.building.distance.kinds import distance_class
 from problems.building.model.hall import Hall
 from problems.building.model.items import Item, Spot
 from problems.building.model.job import MAX_ITEMS, MAX_ROUTED, STRAIGHT, HallJob
@@ -59,7 +59,7 @@ class JobTables:
     def __init__(self, hall_tables: HallTables, options: HallOptions, distance: str) -> None:
         """Settings that lack what they depend on are refused, on a plain floor too."""
         tables = hall_tables.tables
-        has_vehicle = DISTANCES[distance].has_vehicle
+        has_vehicle = distance_class(distance).has_vehicle
         if options.vehicle_width and not has_vehicle:
             raise InputError("problem.vehicle_width: it needs problem.distance=routed")
         if tables.is_filled("outside", outside.COLUMNS) and not tables.has("parts"):

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from problems.building.arrays import LayoutArrays
-from problems.building.distance.kinds import DISTANCES
+from problems.building.distance.kinds import distance_class
 from problems.building.model.items import Spot
 from problems.building.model.job import HallJob
 from problems.building.scoring.terms.travel import Travel
@@ -20,7 +20,7 @@ class Scene:
         self.spots = spots
         self.layout = LayoutArrays.of(job)
         self.layout.place(spots)
-        self.distance = DISTANCES[job.distance](job, self.layout)
+        self.distance = distance_class(job.distance)(job, self.layout)
         self.travel = Travel.of(self.distance)
 
     @classmethod

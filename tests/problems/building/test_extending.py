@@ -1,6 +1,5 @@
 """The rule and the distance of docs/architecture.md each work with one file and one line."""
 
-import importlib.util
 import re
 import shutil
 import sys
@@ -24,24 +23,20 @@ MACHINES_ON_IT = ("problem=machine_layout", *BRIEF)
 TODAY = "name,x,y,turn\nSaw,0,0,0\nPress,4,0,0\n"
 
 
-def installed(name, folder):
-    """From a copy, so that no compiled code is left among the docs."""
-    spec = importlib.util.spec_from_file_location(
-        name, shutil.copy(EXAMPLES / f"{name}.py", folder)
-    )
-    module = sys.modules[name] = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module
-
-
 @pytest.fixture(scope="module", autouse=True)
 def _named(tmp_path_factory):
     folder = tmp_path_factory.mktemp("examples")
-    RULES.append(installed("bays", folder).Bays)
-    DISTANCES["via_centre"] = installed("via_centre", folder).ViaCentre
-    yield
+    for name in ("bays", "via_centre"):  # as copies, to leave no compiled code among the docs
+        shutil.copy(EXAMPLES / f"{name}.py", folder)
+    RULES.append("bays:Bays")
+    DISTANCES["via_centre"] = "via_centre:ViaCentre"
+    with pytest.MonkeyPatch.context() as patch:
+        patch.syspath_prepend(folder)
+        yield
     RULES.pop()
-    del DISTANCES["via_centre"], sys.modules["bays"], sys.modules["via_centre"]
+    del DISTANCES["via_centre"]
+    for name in ("bays", "via_centre"):
+        sys.modules.pop(name, None)
 
 
 def boxes_in(folder):

@@ -4,20 +4,25 @@ Add a new rule at the end. A sum in another order may differ in its last bit, an
 then not reproduce.
 """
 
-from problems.building.scoring.rules import clearance, max_moves, pairs, sizes, ways
+from pkgutil import resolve_name
+
 from problems.building.scoring.rules.interface import Rule
 from problems.building.scoring.scene import Scene
 
-RULES: list[type[Rule]] = [
-    sizes.Sizes,
-    clearance.Clearance,
-    max_moves.MaxMoves,
-    pairs.Pairs,
-    ways.Ways,
+RULES = [
+    "problems.building.scoring.rules.sizes:Sizes",
+    "problems.building.scoring.rules.clearance:Clearance",
+    "problems.building.scoring.rules.max_moves:MaxMoves",
+    "problems.building.scoring.rules.pairs:Pairs",
+    "problems.building.scoring.rules.ways:Ways",
 ]
+
+
+def rule_classes() -> list[type[Rule]]:
+    return [resolve_name(name) for name in RULES]
 
 
 def rules_of(scene: Scene) -> list[Rule]:
     """Those that apply to its job."""
-    rules = [kind(scene) for kind in RULES]
+    rules = [rule_class(scene) for rule_class in rule_classes()]
     return [rule for rule in rules if rule.applies()]

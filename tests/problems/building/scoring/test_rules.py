@@ -3,16 +3,13 @@
 from pathlib import Path
 
 import layout_islands as li
-import numpy as np
 import pytest
 
 from experiments.config import planning
 from problems import InputError
-from problems.building.distance.routed import shortest
-from problems.building.model.items import Spot
-from problems.building.scoring.scene import Scene
 from problems.families.factory import shop_tables
 from problems.reading.files import File
+from tests.problems.building.plain import Plan
 from tests.problems.building.support import instance, planned, scored
 from tests.support import LOCAL, result_in, solve, write
 
@@ -132,28 +129,19 @@ def test_the_free_island_keeps_a_near_pair_closer_than_the_vehicle_is_wide(has_s
     assert not solve(*job, "format=2").best.feasible
 
 
-def test_among_many_columns_the_ways_and_their_work_are_those_of_a_search_with_no_limit():
-    rng = np.random.default_rng(1)
-    columns = [
-        [f"C{k}", "column", 6 * (k % 12) + 3, 6 * (k // 12) + 3, 0.5, 0.5] for k in range(96)
-    ]
+def test_a_tight_pair_leaves_the_ways_from_the_dock_open():
+    stations = {"in": [3, 0], "out": [3, 0]}
     data = {
-        "floor": {"width": 72, "height": 48},
-        "obstacles": [*columns, ["Wall", "blocked", 36, 0, 1, 40]],
-        "machines": {f"M{k}": {"width": 3, "height": 2} for k in range(30)},
-        "flows": [["M0", "M1", 1]],
+        "hall": HALL | {"dock": "Gate"},
+        "doors": [["Gate", 20, 0]],
+        "machines": {name: {"width": 6, "height": 4} | stations for name in ("Laser", "Store")},
+        "flows": [["Gate", "Store", 50], ["Store", "Laser", 100], ["Laser", "Gate", 50]],
+        "pairs": [["Laser", "Store", "near", 1]],
     }
-    problem = planned("machine_layout", data, ROUTED[0], "problem.vehicle_width=1")
-    box = problem.job.hall.bounds._replace(width=3, height=2)
-    spots = [Spot(box._replace(x=x, y=y)) for x, y in rng.uniform(0, (69, 46), (30, 2))]
-    graph = Scene.surveyed(problem.job, spots).distance.graph
-    assert graph.corners > shortest.FEW_CORNERS
-    for source, target in rng.integers(0, 60, (300, 2)).tolist():
-        graph.layout.steps = 0
-        near_first = shortest.shortest(graph, source, target), graph.layout.steps
-        graph.layout.steps = 0
-        length = shortest.shortest_within(graph, source, target, np.inf)
-        assert near_first == (length, graph.layout.steps)
+    best = solve("problem=machine_layout", instance(data), *ROUTED, *BRIEF).best
+    plain = Plan(data, best.layout["machines"])
+    assert best.feasible and not plain.machine_faults()
+    assert best.terms["flow_cost"] == pytest.approx(plain.routed_cost(2.5))
 
 
 def test_routing_that_will_be_slow_is_warned_of_at_once(monkeypatch):
