@@ -134,6 +134,7 @@ def test_a_tight_pair_leaves_the_ways_from_the_dock_open():
     data = {
         "hall": HALL | {"dock": "Gate"},
         "doors": [["Gate", 20, 0]],
+        "floor": {"clearance": 0.5, "wall_clearance": 0},
         "machines": {name: {"width": 6, "height": 4} | stations for name in ("Laser", "Store")},
         "flows": [["Gate", "Store", 50], ["Store", "Laser", 100], ["Laser", "Gate", 50]],
         "pairs": [["Laser", "Store", "near", 1]],
