@@ -117,9 +117,7 @@ def gather(obstructions: Obstructions, item: int) -> None:
     layout = obstructions.layout
     obstructions.count = 0
     _add_hall(obstructions, item)
-    for other in range(layout.items):
-        if layout.is_placed[other] and not obstructions.is_evictable[other]:
-            _add(obstructions, layout.box[other], gap_for(obstructions, item, other))
+    _add_items(obstructions, item)
     if obstructions.leaves_ways and len(obstructions.tight.stations):
         _add_partners_ports(obstructions, item)
     if obstructions.keeps_pairs:
@@ -131,12 +129,16 @@ def gather(obstructions: Obstructions, item: int) -> None:
 
 @inlined
 def _add(obstructions: Obstructions, box: Floats, margin: float) -> None:
-    row = obstructions.rows[unsigned(obstructions.count)]
+    _set_grown(obstructions.rows[unsigned(obstructions.count)], box, margin)
+    obstructions.count += 1
+
+
+@inlined
+def _set_grown(row: Floats, box: Floats, margin: float) -> None:
     row[LOW_X] = box[LOW_X] - margin
     row[LOW_Y] = box[LOW_Y] - margin
     row[HIGH_X] = box[HIGH_X] + margin
     row[HIGH_Y] = box[HIGH_Y] + margin
-    obstructions.count += 1
 
 
 @inlined
@@ -150,6 +152,21 @@ def _add_hall(obstructions: Obstructions, item: int) -> None:
     if obstructions.leaves_ways:
         for doorway in obstructions.doorways:
             _add(obstructions, doorway, 0.0)
+
+
+@inlined
+def _add_items(obstructions: Obstructions, item: int) -> None:
+    """The hottest loop of a search, so it looks its arrays up once."""
+    boxes = obstructions.layout.box
+    is_placed = obstructions.layout.is_placed
+    is_evictable = obstructions.is_evictable
+    rows = obstructions.rows
+    count = obstructions.count
+    for other in range(len(is_evictable)):
+        if is_placed[other] and not is_evictable[other]:
+            _set_grown(rows[unsigned(count)], boxes[other], gap_for(obstructions, item, other))
+            count += 1
+    obstructions.count = count
 
 
 @kernel

@@ -13,6 +13,7 @@ from problems.contract.encoding import WrongAnswerError
 from problems.errors import brief
 
 VIOLATION = "violation"
+_PLAIN_NUMBERS = (float, np.floating, np.integer)  # none is too large for a float
 
 
 def labelled(returned: object) -> dict[str, object] | None:
@@ -98,6 +99,8 @@ def values_in(returned: object, names: tuple[str, ...]) -> list[float]:
     Raises:
         WrongAnswerError: It is not a number for each name.
     """
+    if isinstance(returned, _PLAIN_NUMBERS) and len(names) == 1 and names[0] != VIOLATION:
+        return [float(returned)]  # the usual answer, and far quicker so
     return [
         _total_violation(value) if name == VIOLATION else _number(value, name)
         for name, value in zip(names, in_order(returned, names), strict=True)
