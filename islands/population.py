@@ -57,7 +57,8 @@ class Population:
 def _differing_genes(genomes: IntTable, slots: Ints, partners: Ints) -> int:
     count = 0
     for i in range(len(slots)):
-        one, other = genomes[slots[i]], genomes[partners[i]]
+        one = genomes[slots[i]]
+        other = genomes[partners[i]]
         for gene in range(len(one)):
             count += one[gene] != other[gene]
     return count

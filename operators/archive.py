@@ -70,42 +70,54 @@ def _drop(archive: Archive, i: int) -> None:
 @kernel
 def _most_crowded(archive: Archive) -> int:
     """The member nearest to another, sparing the first that is best in each term."""
-    terms, scale, spared = archive.terms, archive.scale, archive.spared
+    terms = archive.terms
+    scale = archive.scale
+    spared = archive.spared
     fill(spared, 0)
     for t in range(len(scale)):
-        best = worst = 0
+        best = 0
+        worst = 0
         for i in range(archive.size):
             best = i if archive.sense[t] * (terms[i, t] - terms[best, t]) < 0 else best
             worst = i if archive.sense[t] * (terms[i, t] - terms[worst, t]) > 0 else worst
         spread = abs(terms[worst, t] - terms[best, t])
         scale[t] = 1 / spread if spread > 0 else 0.0
         spared[best] |= archive.sense[t] != 0
-    chosen, nearest = archive.size - 1, math.inf
+    chosen = archive.size - 1
+    nearest = math.inf
     for i in range(archive.size):
         for j in range(archive.size):
             distance = 0.0
             for t in range(len(scale)):
                 distance += abs(terms[i, t] - terms[j, t]) * scale[t]
             if i != j and distance < nearest and not spared[i]:
-                chosen, nearest = i, distance
+                chosen = i
+                nearest = distance
     return chosen
 
 
 @kernel
 def _least_area(archive: Archive) -> int:
     """The member that alone dominates the least, but for the two ends (Knowles and Corne 2003)."""
-    terms, order, a, b = archive.terms, archive.order, archive.pair[0], archive.pair[1]
+    terms = archive.terms
+    order = archive.order
+    a = archive.pair[0]
+    b = archive.pair[1]
     for k in range(1, len(order)):  # it is nearly in order from the last time
-        member, at = order[k], k
+        member = order[k]
+        at = k
         while at and terms[order[at - 1], a] > terms[member, a]:
-            order[at], at = order[at - 1], at - 1
+            order[at] = order[at - 1]
+            at = at - 1
         order[at] = member
-    chosen, least = order[1], math.inf
+    chosen = order[1]
+    least = math.inf
     for k in range(1, len(order) - 1):
         worse_in_a = order[k + 1] if archive.sense[a] > 0 else order[k - 1]
         worse_in_b = order[k - 1] if archive.sense[a] > 0 else order[k + 1]
         area = terms[worse_in_a, a] - terms[order[k], a]
         area = abs(area * (terms[worse_in_b, b] - terms[order[k], b]))
         if area < least:
-            chosen, least = order[k], area
+            chosen = order[k]
+            least = area
     return chosen

@@ -70,7 +70,8 @@ def cycle(rng: Rng, a: Ints, b: Ints, child: Ints, scratch: Ints) -> None:
         scratch[a[i]] = i
     for start in range(len(a)):
         if child[start] == _EMPTY:
-            parent, i = a if _coin(rng) else b, start
+            parent = a if _coin(rng) else b
+            i = start
             while child[i] == _EMPTY:
                 child[i] = parent[i]
                 i = scratch[b[i]]

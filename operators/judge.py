@@ -65,7 +65,8 @@ def score(judge: Judge, candidate: Candidate) -> bool:
     for term in candidate.terms:
         valid &= math.isfinite(term)
     if not valid:
-        candidate.infeasibility = candidate.fitness = math.inf
+        candidate.infeasibility = math.inf
+        candidate.fitness = math.inf
         return False
     rate(judge, candidate)
     _offer(judge.own, candidate, own, judge.clock.evaluations)
@@ -78,9 +79,11 @@ def rate(judge: Judge, candidate: Candidate) -> None:
     """Set the keys by which a valid candidate is ranked in this island's population."""
     own = fold(judge.own.objective, candidate.terms)
     if judge.penalty == FEASIBLE_FIRST:
-        candidate.infeasibility, candidate.fitness = candidate.violation, own
+        candidate.infeasibility = candidate.violation
+        candidate.fitness = own
     else:
-        candidate.infeasibility, candidate.fitness = 0.0, own + judge.penalty * candidate.violation
+        candidate.infeasibility = 0.0
+        candidate.fitness = own + judge.penalty * candidate.violation
 
 
 @inlined
@@ -88,5 +91,6 @@ def _offer(incumbent: Incumbent, candidate: Candidate, value: float, evaluation:
     best = incumbent.best
     if precedes(candidate.violation, value, best.infeasibility, best.fitness):
         assign(candidate, best)
-        best.infeasibility, best.fitness = candidate.violation, value
+        best.infeasibility = candidate.violation
+        best.fitness = value
         incumbent.evaluation = evaluation

@@ -20,7 +20,8 @@ def climb(climber: Climber, context: LocalSearchContext, genome: Ints) -> None:
 
     Sideways moves cross the plateaus that indirect encodings are full of.
     """
-    current, trial = climber.current, climber.trial
+    current = climber.current
+    trial = climber.trial
     if not tick(context.clock):
         return
     copy(genome, current.genome)

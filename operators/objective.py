@@ -51,12 +51,17 @@ def _chebyshev(weights: Floats, ideal: Floats, terms: Floats) -> float:
     Unlike a sum, it can be least on a concave part of a front. It is scaled and shifted to be about
     as large as the sum, which some local searches go by.
     """
-    base, total, worst, used = 0.0, 0.0, -math.inf, 0
+    base = 0.0
+    total = 0.0
+    worst = -math.inf
+    used = 0
     for i in range(len(weights)):
         if weights[i]:
             excess = weights[i] * (terms[i] - ideal[i])
-            base, total = base + weights[i] * ideal[i], total + excess
-            worst, used = max(worst, excess), used + 1
+            base = base + weights[i] * ideal[i]
+            total = total + excess
+            worst = max(worst, excess)
+            used = used + 1
     return base + (1 - _AUGMENTATION) * used * worst + _AUGMENTATION * total
 
 
@@ -88,7 +93,8 @@ def power(base: float, exponent: float) -> float:
         series = series * z * z + 1 / (2 * k + 1)
     log = min(max(exponent * (2 * z * series + binary_exponent * _LN2), -_MAX_LOG), _MAX_LOG)
     doublings = round(log / _LN2)
-    rest, series = log - doublings * _LN2, 1.0
+    rest = log - doublings * _LN2
+    series = 1.0
     for k in range(_SERIES_TERMS, 0, -1):
         series = 1 + series * rest / k
     return math.ldexp(series, doublings)

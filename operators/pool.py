@@ -52,7 +52,8 @@ def _randomise(rng: Rng, multipliers: Ints) -> None:
 
 @inlined
 def _bucket(pool: Pool, genome: Ints) -> int:
-    multipliers, total = pool.multipliers, unsigned(0)
+    multipliers = pool.multipliers
+    total = unsigned(0)
     for i in range(len(genome)):
         total += unsigned(genome[i]) * unsigned(multipliers[i])
     return (total >> unsigned(32)) & unsigned(len(pool.buckets) - 1)
@@ -77,7 +78,8 @@ def outranks(pool: Pool, candidate: Candidate, rank: int) -> bool:
 @kernel
 def rank_of(pool: Pool, candidate: Candidate) -> int:
     """The rank that `candidate` would take: after every member that is as good."""
-    low, high = 0, pool.size
+    low = 0
+    high = pool.size
     while low < high:
         middle = (low + high) // 2
         if outranks(pool, candidate, middle):
@@ -102,7 +104,8 @@ def has_terms(pool: Pool, candidate: Candidate) -> bool:
 @kernel
 def add(pool: Pool, candidate: Candidate) -> None:
     """Add a member to a pool that has a free slot."""
-    slot, bucket = pool.slots[pool.size], _bucket(pool, candidate.genome)
+    slot = pool.slots[pool.size]
+    bucket = _bucket(pool, candidate.genome)
     move(pool.slots, pool.size, rank_of(pool, candidate))
     pool.size += 1
     copy(candidate.genome, pool.genomes[slot])
@@ -138,7 +141,8 @@ def take_best(source: Pool, count: int, target: Pool, carrier: Candidate) -> Non
         copy(source.genomes[slot], carrier.genome)
         copy(source.terms[slot], carrier.terms)
         carrier.violation = source.violation[slot]
-        carrier.infeasibility, carrier.fitness = source.infeasibility[slot], source.fitness[slot]
+        carrier.infeasibility = source.infeasibility[slot]
+        carrier.fitness = source.fitness[slot]
         add(target, carrier)
 
 
@@ -147,7 +151,8 @@ def is_worse(a: Pool, b: Pool) -> bool:
     """By their best members, and between equals by their mean fitness."""
     if a.size == 0 or b.size == 0:
         return a.size < b.size
-    first_a, first_b = a.slots[0], b.slots[0]
+    first_a = a.slots[0]
+    first_b = b.slots[0]
     keys_a = (
         a.infeasibility[first_a],
         a.fitness[first_a],
@@ -173,11 +178,15 @@ def _mean(pool: Pool, values: Floats) -> float:
 @kernel
 def sort_again(pool: Pool) -> None:
     """Put the members in order, after their fitness has changed."""
-    slots, infeasibility, fitness = pool.slots, pool.infeasibility, pool.fitness
+    slots = pool.slots
+    infeasibility = pool.infeasibility
+    fitness = pool.fitness
     for rank in range(1, pool.size):
-        slot, at = slots[rank], rank
+        slot = slots[rank]
+        at = rank
         while at and precedes(
             infeasibility[slot], fitness[slot], infeasibility[slots[at - 1]], fitness[slots[at - 1]]
         ):
-            slots[at], at = slots[at - 1], at - 1
+            slots[at] = slots[at - 1]
+            at = at - 1
         slots[at] = slot

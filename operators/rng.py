@@ -42,8 +42,10 @@ def _rotate(word: Word, bits: int) -> Word:
 
 @inlined
 def next_word(rng: Rng) -> Word:
-    a, b = rng.a, rng.b
-    c, d = rng.c ^ a, rng.d ^ b
+    a = rng.a
+    b = rng.b
+    c = rng.c ^ a
+    d = rng.d ^ b
     rng.a = a ^ d
     rng.b = b ^ c
     rng.c = c ^ (b << unsigned(17))
@@ -64,7 +66,8 @@ def below(rng: Rng, bound: int) -> int:
 @inlined
 def two_below(rng: Rng, bound: int) -> tuple[int, int]:
     """Two different numbers below `bound`, which must be at least 2."""
-    first, second = below(rng, bound), below(rng, bound - 1)
+    first = below(rng, bound)
+    second = below(rng, bound - 1)
     return first, second + (second >= first)
 
 

@@ -34,7 +34,8 @@ def by_reproduction(rng: Rng, size: int, rate: float) -> int:
 
     This is the reproduction step of Wang, Hu and Ku (2005).
     """
-    rank, kept = below(rng, size), size - int(rate * size)
+    rank = below(rng, size)
+    kept = size - int(rate * size)
     return rank if rank < kept else rank - kept
 
 

@@ -68,7 +68,8 @@ def _code(names: object, wanted: str | None, own: str, segment: Segment) -> int:
 @kernel
 def initialise(variation: Variation, rng: Rng, genome: Ints) -> None:
     for s in range(len(variation.starts) - 1):
-        start, stop = variation.starts[s], variation.starts[s + 1]
+        start = variation.starts[s]
+        stop = variation.starts[s + 1]
         if variation.is_permutation[s]:
             for i in range(start, stop):
                 genome[i] = i - start
@@ -81,9 +82,13 @@ def initialise(variation: Variation, rng: Rng, genome: Ints) -> None:
 @kernel
 def recombine(variation: Variation, rng: Rng, parent_a: Ints, parent_b: Ints, genome: Ints) -> None:
     for s in range(len(variation.starts) - 1):
-        start, stop = variation.starts[s], variation.starts[s + 1]
-        a, b, child = parent_a[start:stop], parent_b[start:stop], genome[start:stop]
-        operator, scratch = variation.crossover[s], variation.scratch
+        start = variation.starts[s]
+        stop = variation.starts[s + 1]
+        a = parent_a[start:stop]
+        b = parent_b[start:stop]
+        child = genome[start:stop]
+        operator = variation.crossover[s]
+        scratch = variation.scratch
         if not variation.is_permutation[s]:
             if operator == UNIFORM:
                 cross.uniform_values(rng, a, b, child)

@@ -126,7 +126,8 @@ class Exchange:
         note_improvement(search)
 
     def _place(self, rank: int) -> int:
-        search, child = self._search, self._search.child
+        search = self._search
+        child = self._search.child
         if is_duplicate(search.replacement, search.pool, child):
             return DUPLICATE
         leaver = NOBODY

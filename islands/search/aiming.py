@@ -60,40 +60,69 @@ def directions(sense: Floats, wanted: int, island: int, islands: int) -> FloatTa
 @inlined
 def _spread(terms: FloatTable, count: int, term: int, sense: float) -> tuple[float, float]:
     """The best value of a term among the first rows, and the range."""
-    low, high = math.inf, -math.inf
+    low = math.inf
+    high = -math.inf
     for row in range(count):
-        low, high = min(low, terms[row, term]), max(high, terms[row, term])
+        low = min(low, terms[row, term])
+        high = max(high, terms[row, term])
     return low if sense > 0 else high, high - low
 
 
 @kernel
 def turn(search: Search, direction: Floats) -> bool:
     """Aim at a new direction, unless the clock has stopped."""
-    judge, pool, child = search.judge, search.pool, search.child
-    archive, objective = judge.archive, judge.own.objective
     if not tick(search.clock):
         return False
-    for t in range(len(direction) if pool.size else 0):
-        best, extent = _spread(archive.terms, archive.size, t, direction[t])
-        if not extent > 0:
-            own, extent = pool.terms[pool.slots[0], t], 0.0
-            best = best if archive.size else own
+    if search.pool.size:
+        _scale_objective(search, direction)
+    _rate_again(search)
+    _readmit_archive(search)
+    return True
+
+
+@inlined
+def _scale_objective(search: Search, direction: Floats) -> None:
+    """Weigh each term by the direction over its range, from a little beyond its best value."""
+    archive = search.judge.archive
+    objective = search.judge.own.objective
+    pool = search.pool
+    for term in range(len(direction)):
+        best, extent = _spread(archive.terms, archive.size, term, direction[term])
+        if not extent > 0:  # the archive has no range yet, so that of the population serves
+            if archive.size == 0:
+                best = pool.terms[pool.slots[0], term]
+            extent = 0.0
             for slot in pool.slots[: pool.size]:
-                extent = max(extent, abs(pool.terms[slot, t] - best))
+                extent = max(extent, abs(pool.terms[slot, term] - best))
             extent = extent or abs(best) or 1.0
-        objective.weights[t] = direction[t] / extent
-        objective.ideal[t] = best - math.copysign(_BEYOND * extent, direction[t])
-    judge.own.best.fitness = fold(objective, judge.own.best.terms)
+        objective.weights[term] = direction[term] / extent
+        objective.ideal[term] = best - math.copysign(_BEYOND * extent, direction[term])
+
+
+@inlined
+def _rate_again(search: Search) -> None:
+    """Give the island's best and all members their fitness under the present objective."""
+    judge = search.judge
+    pool = search.pool
+    child = search.child  # as scratch
+    judge.own.best.fitness = fold(judge.own.objective, judge.own.best.terms)
     for slot in pool.slots[: pool.size]:
         copy(pool.terms[slot], child.terms)
         child.violation = pool.violation[slot]
         rate(judge, child)
-        pool.infeasibility[slot], pool.fitness[slot] = child.infeasibility, child.fitness
+        pool.infeasibility[slot] = child.infeasibility
+        pool.fitness[slot] = child.fitness
     sort_again(pool)
+
+
+@inlined
+def _readmit_archive(search: Search) -> None:
+    """Offer each layout of the front to the population, as it may suit the new direction."""
+    archive = search.judge.archive
+    child = search.child
     for row in range(archive.size):
         copy(archive.genomes[row], child.genome)
         copy(archive.terms[row], child.terms)
         child.violation = 0.0
-        if score(judge, child):
-            admit(search.replacement, pool, child)
-    return True
+        if score(search.judge, child):
+            admit(search.replacement, search.pool, child)

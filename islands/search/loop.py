@@ -99,7 +99,8 @@ def evolve(search: Search, until: int, children: int) -> None:
 @kernel
 def _make_offspring(search: Search, pool_to_join: Pool) -> None:
     """Make one offspring, improve it by local search, evaluate it, and offer it to a pool."""
-    pool, child = search.pool, search.child
+    pool = search.pool
+    child = search.child
     search.children += 1
     if search.children == 1 and len(search.start):
         copy(search.start, child.genome)
@@ -121,7 +122,9 @@ def _extend_next_generation(search: Search) -> None:
     Under KEP (Abu Qudeiri, Yamamoto and Ramli), a generation that is worse than its parents' is
     dropped.
     """
-    breeding, pool, coming = search.breeding, search.pool, search.next_generation
+    breeding = search.breeding
+    pool = search.pool
+    coming = search.next_generation
     if search.next_generation_made == 0:
         take_best(pool, breeding.elite, coming, search.child)
     _make_offspring(search, coming)
@@ -130,7 +133,8 @@ def _extend_next_generation(search: Search) -> None:
         refilled = 2 * pool.size <= coming.size  # after a restart, which KEP must not undo
         if breeding.scheme == GENERATIONAL or refilled or not is_worse(coming, pool):
             take_best(coming, coming.size, pool, search.child)
-        search.next_generation_made = search.restart_left = 0
+        search.next_generation_made = 0
+        search.restart_left = 0
         search.generation += 1
         _restart_if_stagnant(search)
 
@@ -138,7 +142,10 @@ def _extend_next_generation(search: Search) -> None:
 @inlined
 def _vary(search: Search, pool_to_join: Pool) -> bool:
     """Select parents, cross and mutate them. False if the offspring stays a copy of a member."""
-    breeding, pool, rng, genome = search.breeding, search.pool, search.rng, search.child.genome
+    breeding = search.breeding
+    pool = search.pool
+    rng = search.rng
+    genome = search.child.genome
     if search.initial_left or search.restart_left or pool.size == 0:
         search.restart_left = max(search.restart_left - 1, 0)
         breeding.initialise(rng, genome)
@@ -162,7 +169,8 @@ def _vary(search: Search, pool_to_join: Pool) -> bool:
 @inlined
 def _select_parent(search: Search) -> int:
     """The slot of a selected member."""
-    breeding, pool = search.breeding, search.pool
+    breeding = search.breeding
+    pool = search.pool
     if breeding.selection == TOURNAMENT:
         rank = tournament(search.rng, pool.size, breeding.tournament_size)
     elif breeding.selection == RANK:
@@ -176,7 +184,8 @@ def _select_parent(search: Search) -> int:
 
 @inlined
 def note_improvement(search: Search) -> None:
-    trace, incumbent = search.trace, search.judge.study
+    trace = search.trace
+    incumbent = search.judge.study
     if incumbent.evaluation != trace.last_evaluation:
         trace.last_evaluation = incumbent.evaluation
         trace.generation[trace.rows] = search.generation
@@ -189,7 +198,8 @@ def note_improvement(search: Search) -> None:
 
 @inlined
 def _restart_if_stagnant(search: Search) -> None:
-    breeding, pool = search.breeding, search.pool
+    breeding = search.breeding
+    pool = search.pool
     if search.restart_left:
         search.last_lead = search.generation
     elif 0 < breeding.restart_after <= search.generation - search.last_lead:

@@ -135,7 +135,9 @@ class _Files(IndexDataCacheFile):
     def __init__(self, folder: str, name: str, stamp: str) -> None:
         super().__init__(folder, name, stamp)
         _expect(self, "_load_data", "_save_data")
-        self._folder, self._name, self._prefix = Path(folder), name, f"{name}.{stamp}."
+        self._folder = Path(folder)
+        self._name = name
+        self._prefix = f"{name}.{stamp}."
 
     def load(self, key: Any) -> Any:
         try:
@@ -157,7 +159,8 @@ def _short_hash(value: Any) -> str:
 
 @functools.cache
 def _digest(source: Path, root: Path) -> str:
-    files, unread = {source}, [source]
+    files = {source}
+    unread = [source]
     while unread:
         found = _imported_files(unread.pop(), root) - files
         files |= found

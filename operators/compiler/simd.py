@@ -124,7 +124,8 @@ def total(_: Any, block: Any) -> Any:
     """The sum of a block of floats, added half to half, which rounds alike on every processor."""
 
     def emit(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-        vector, half = args[0], LANES // 2
+        vector = args[0]
+        half = LANES // 2
         while half:
             picks = ir.VectorType(_INDEX, half)
             low, high = (picks(list(range(start, start + half))) for start in (0, half))

@@ -60,7 +60,8 @@ class _StructType(_Pointer):
 
 class _CallbackType(_Pointer, types.Callable):
     def __init__(self, result: Any, parameters: tuple[Any, ...]) -> None:
-        self.result, self.parameters = result, parameters
+        self.result = result
+        self.parameters = parameters
         super().__init__(f"Callback({parameters} -> {result})")
 
     def get_call_type(self, context: Any, args: Any, kws: Any) -> Any:
@@ -96,7 +97,9 @@ class Struct:
 
     def __init_subclass__(cls) -> None:
         hints = get_type_hints(cls, include_extras=True)
-        fields, cls._defaults, cls._size = {}, {}, 0
+        fields = {}
+        cls._defaults = {}
+        cls._size = 0
         for name in cls.__annotations__:
             kind = _numba_type(hints[name])
             fields[name] = (cls._size, kind, hints[name] == Shared)
@@ -131,7 +134,9 @@ class Struct:
 
 class _Field:
     def __init__(self, name: str, word: int, kind: Any) -> None:
-        self.name, self.word, self.kind = name, word, kind
+        self.name = name
+        self.word = word
+        self.kind = kind
         self.dtype = as_dtype(kind) if isinstance(kind, types.Number) else None
 
     def __get__(self, struct: Struct | None, owner: type) -> Any:
@@ -187,7 +192,8 @@ class Callback:
         if compiled.signature.return_type != kind.result:
             raise TypeError(f"{function.__name__} must return {kind.result}")
         entry = compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name)
-        self._function, self._data = function, data
+        self._function = function
+        self._data = data
         self._words = np.array([entry, data._address], np.uint64)
         self._address = self._words.ctypes.data
 
@@ -253,7 +259,8 @@ def _write(context: Any, builder: Any, sig: Any, args: Any, name: str) -> None:
 def _call(context: Any, builder: Any, sig: Any, args: Any) -> Any:
     # Every struct is a plain pointer to the machine, so the callback's own type can stand for
     # the type of the data that it is bound to.
-    block, convention = args[0], context.call_conv
+    block = args[0]
+    convention = context.call_conv
     function_type = convention.get_function_type(sig.return_type, sig.args)
     function = builder.load(_word(builder, block, 0, function_type.as_pointer()))
     data = builder.load(_word(builder, block, 1, block.type))
