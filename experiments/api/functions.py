@@ -63,7 +63,7 @@ def run_and_disconnect(
 
     Raises:
         InputError: The config, the instance or the output folder cannot be used.
-        IslandError: An island failed. The error's `details` hold its traceback.
+        IslandError: An island failed. The error's `details` hold any traceback.
         ClusterError: The Ray cluster cannot be reached, or cannot hold the run.
         DeliveryError: The results could not be sent to the storage URI in `output`.
         KeyboardInterrupt: After Ctrl-C, once the best so far is written to the run's folder.
@@ -124,7 +124,7 @@ def run(
 
     Raises:
         InputError: The config, the instance or the output folder cannot be used.
-        IslandError: An island failed. The error's `details` hold its traceback.
+        IslandError: An island failed. The error's `details` hold any traceback.
         ClusterError: The Ray cluster cannot be reached, or cannot hold the run.
         DeliveryError: The results could not be sent to the storage URI in `output`.
         KeyboardInterrupt: After Ctrl-C, once the best so far is written to the run's folder.
@@ -165,7 +165,7 @@ def minimize(
 
     Raises:
         InputError: The function, the genome, the config or the output folder cannot be used.
-        IslandError: An island failed, as when `evaluate` raises. `details` holds the traceback.
+        IslandError: An island failed, as when `evaluate` raises. `details` holds any traceback.
         ClusterError: The Ray cluster cannot be reached, or cannot hold the run.
         DeliveryError: The results could not be sent to the storage URI in `output`.
         KeyboardInterrupt: After Ctrl-C, once the best so far is written to the run's folder.
@@ -288,7 +288,7 @@ def reproduce(run: Location, *overrides: Override, **settings: Any) -> Reproduct
 
     Raises:
         InputError: The run cannot be found or read, or another setting was given.
-        IslandError: An island failed. The error's `details` hold its traceback.
+        IslandError: An island failed. The error's `details` hold any traceback.
         ClusterError: The Ray cluster cannot be reached, or cannot hold the run.
     """
     with taking(overrides, settings) as given, keeping_ray():

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,14 +19,19 @@ from experiments.sweeps.table import RunFigures
 _SAME = 1e-9  # values this close, relative to their size, are one value summed in two orders
 _EQUAL_BUDGETS = 1.02  # budgets count as equal up to this ratio
 _COUNTED = ("generations", "evaluations", "work")  # the budgets that need no clock
-_BUDGETS: dict[str, Callable[[RunFigures], float | None]] = {
-    "seconds": lambda run: run.budget_seconds,
-    "islands that run for the same time": lambda run: run.island_count,
-    "work allowed": lambda run: run.budget_work,
-    "evaluations allowed": lambda run: run.budget_evaluations,
-    "work": lambda run: run.work,
-    "evaluations": lambda run: run.evaluations,
-}
+
+
+class _Budget(NamedTuple):
+    unit: str  # as a caution names it
+    of: Callable[[RunFigures], float | None]
+
+
+_SECONDS = _Budget("seconds", lambda run: run.budget_seconds)
+_TIMED_ISLANDS = _Budget("islands that run for the same time", lambda run: run.island_count)
+_WORK_ALLOWED = _Budget("work allowed", lambda run: run.budget_work)
+_EVALUATIONS_ALLOWED = _Budget("evaluations allowed", lambda run: run.budget_evaluations)
+_WORK = _Budget("work", lambda run: run.work)
+_EVALUATIONS = _Budget("evaluations", lambda run: run.evaluations)
 
 
 @dataclass(frozen=True)
@@ -235,8 +241,7 @@ def _unequal_budgets(groups: list[Group]) -> str | None:
     if not runs:
         return None
 
-    for unit in _budget_units(runs):
-        budget_of = _BUDGETS[unit]
+    for unit, budget_of in _budget_units(runs):
         sizes = {g.name: float(np.median([budget_of(run) or 0 for run in g.runs])) for g in groups}
         if max(sizes.values()) > _EQUAL_BUDGETS * min(sizes.values()):
             listed = "; ".join(f"{name} {size:,.10g}" for name, size in sizes.items())
@@ -244,16 +249,16 @@ def _unequal_budgets(groups: list[Group]) -> str | None:
     return None
 
 
-def _budget_units(runs: list[RunFigures]) -> list[str]:
+def _budget_units(runs: list[RunFigures]) -> list[_Budget]:
     """The units in which the budgets of these runs must be equal, given what stopped them."""
     if all(run.budget_seconds and run.stopped_by not in _COUNTED for run in runs):
-        return ["seconds", "islands that run for the same time"]
+        return [_SECONDS, _TIMED_ISLANDS]
 
     if any(run.stopped_by == "target" for run in runs):  # these spend less than they may
         if all(run.budget_work for run in runs):
-            return ["work allowed"]
-        return ["work allowed", "evaluations allowed"]
+            return [_WORK_ALLOWED]
+        return [_WORK_ALLOWED, _EVALUATIONS_ALLOWED]
 
     if all(run.work for run in runs) and any(run.work != run.evaluations for run in runs):
-        return ["work"]
-    return ["evaluations"]
+        return [_WORK]
+    return [_EVALUATIONS]

@@ -143,7 +143,6 @@ class Publication:
         for group in groups:
             self._log_curves(store, runs, group, metric)
         return metric
-        return metric
 
     def _tag_groups(self, store: "Store", runs: dict[str, "OpenRun"]) -> None:
         """Give each run the tag of its group, which release 0.1.0 did not."""

@@ -14,7 +14,7 @@ from problems.building.problem import BuildingProblem
 from problems.building.reading.cad.backdrop import Backdrop, backdrop_of
 from problems.building.reading.cad.document import Document, loading_once
 from problems.building.reading.hall import HallTables
-from problems.building.reading.stated_rules import building_tables
+from problems.building.reading.statements import building_tables
 from problems.contract.building import InBuilding
 from problems.contract.problem import Problem
 from problems.contract.reading import read_layout

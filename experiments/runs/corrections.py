@@ -33,7 +33,7 @@ def since(plan: RunPlan, recorded: Collection[str] = ()) -> list[str]:
 def check_result(plan: RunPlan, summary: RunSummary, folder: Path) -> None:
     """Refuse a stored result whose best layout scores differently because of a correction."""
     problem = plan.study.problem
-    if not summary.best or is_noisy(problem):  # which never gives its stored scores again
+    if not summary.best or is_noisy(problem):  # a noisy score never comes again
         return
     # Only a call of a user's function shows which corrections apply to it.
     may_apply = isinstance(problem, RunsUserCode) and not summary.was_read

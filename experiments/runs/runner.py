@@ -269,7 +269,9 @@ class Runner:
         if self._is_alone and not record.summary.interrupted:
             problem = self.plan.study.problem
             show = partial(showing.show_run, self.tracker, problem, record.summary.best)
-        self.tracker.close(status, points, tags, files, patience, self._is_alone, show)
+        self.tracker.close(
+            status, points, tags, files, patience, insist=self._is_alone, further=show
+        )
 
         if self.tracker.target and self.tracker.up_to_date:
             return with_id(self.tracker.run_id)

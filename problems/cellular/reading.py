@@ -60,7 +60,7 @@ _SIZE_COLUMNS = {
     "safe_before": (),
     "safe_after": (),
 }
-_MACHINES = Columns(
+MACHINE_COLUMNS = Columns(
     {"name": ("machine", "id"), **_SIZE_COLUMNS},
     required=1,
     usual={"name": headings.MACHINE, "width": headings.WIDTH, "length": headings.LENGTH},
@@ -83,10 +83,15 @@ def open_tables(files: InstanceFiles, options: RoutingOptions, *own: str) -> Ins
     return InstanceTables(files, ("parts", "machines"), _lone_tables(files), newer)
 
 
-def read_routings(tables: InstanceTables, separator: str | None, with_sizes: bool) -> Routings:
-    """Without sizes, the table of machines may be left out."""
+def read_routings(
+    tables: InstanceTables,
+    separator: str | None,
+    with_sizes: bool,
+    columns: Columns = MACHINE_COLUMNS,
+) -> Routings:
+    """Without sizes, the table of machines, which has these `columns`, may be left out."""
     least = 1 if with_sizes else 0
-    machine_rows = tables.entries("machines", _MACHINES, least=least, most=MAX_MACHINES)
+    machine_rows = tables.entries("machines", columns, least=least, most=MAX_MACHINES)
     if machine_rows and machine_rows[0].use and not with_sizes:
         machine_rows[0].use.needless |= _SIZE_COLUMNS.keys()
 

@@ -56,7 +56,10 @@ def test_a_documented_command_parses(command, monkeypatch):
 
 
 def test_every_released_benchmark_is_documented():
-    assert {command.split()[0] for command in documented_commands()} >= set(listed("benchmarks"))
+    assert {command.split()[0] for command in documented_commands()} >= {
+        *listed("benchmarks"),
+        "side_by_side",
+    }
 
 
 @pytest.mark.slow

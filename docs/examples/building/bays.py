@@ -47,7 +47,7 @@ class Bays(Rule):
 
     @classmethod
     def read(cls, tables: InstanceTables, items: Names) -> Iterator[Bay]:
-        for row in tables.entries(cls.table, cls.columns, least=0):
+        for row in tables.filled_entries(cls.table, cls.columns):
             box = Box(*(row.number(key) for key in Box._fields))
             yield Bay(items.named_in(row, "name"), box)
 

@@ -30,7 +30,8 @@ def main(arguments: Namespace) -> int:
             raise InputError(f"{folder}: it already holds a run, which is never overwritten")
 
         record = amending.amended(record, plan.study)
-        made = files.of_run(outputs.as_searched(plan, record.summary), record, False, False)
+        searched = outputs.as_searched(plan, record.summary)
+        made = files.of_run(searched, record, brief=False, drawings=False)
         try:
             outputs.write_files(folder, made)
         except OSError as error:

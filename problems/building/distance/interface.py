@@ -11,6 +11,7 @@ from typing import ClassVar
 from operators.compiler.struct import Callback, Struct
 from problems.building.arrays import LayoutArrays, inlet_of, outlet_of
 from problems.building.model.job import HallJob
+from problems.building.model.statements import MayHaveTable
 from problems.geometry.boxes import Point
 
 
@@ -37,7 +38,7 @@ class Meter(Struct):
     work: float = 0.0  # about how many steps it takes to survey a layout and measure all flows
 
 
-class Distance(ABC):
+class Distance(MayHaveTable, ABC):
     """A kind of distance, for one layout. `kinds.py` lists the subclasses.
 
     Attributes:

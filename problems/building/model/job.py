@@ -44,7 +44,7 @@ class HallJob:
         today: Where the items stand now, if the user has said.
         reach_unused_stations: Whether a way must also lead to a station that no flow uses.
         tight_pairs: Whether the search leaves no way between two that must be nearer than that.
-        statements: What the rules that have tables of their own have read from them.
+        statements: What the rules and the distance have read from tables of their own.
     """
 
     hall: Hall
@@ -67,7 +67,7 @@ class HallJob:
     statements: tuple[object, ...] = ()
 
     def stated(self, kind: type[Statement]) -> list[Statement]:
-        """The statements of one rule."""
+        """The statements of one rule, or of the kind of distance."""
         return [statement for statement in self.statements if isinstance(statement, kind)]
 
     @property

@@ -15,7 +15,7 @@ from problems.building.reading.hall import HallTables, has_size
 from problems.building.reading.options import HallOptions
 from problems.building.reading.pairs import read_pairs
 from problems.building.reading.reasons import Reason
-from problems.building.reading.stated_rules import read_statements
+from problems.building.reading.statements import read_statements, warn_of_idle_tables
 from problems.building.reading.usual_sizes import VEHICLE, in_unit
 from problems.cellular import outside
 from problems.cellular.reading import read_parts
@@ -64,6 +64,7 @@ class JobTables:
             raise InputError("problem.vehicle_width: it needs problem.distance=routed")
         if tables.is_filled("outside", outside.COLUMNS) and not tables.has("parts"):
             raise tables.fault("it names steps of routings, but there is no parts table", "outside")
+        warn_of_idle_tables(tables, distance)
 
         self.tables = tables
         self.hall_tables = hall_tables
@@ -119,6 +120,7 @@ class JobTables:
         euclidean: bool = False,
     ) -> HallJob:
         """The job with these fields, and with the instance's pairs, ratings and options."""
+        item_names = Names(names.what, names.names[: len(items)])
         job = HallJob(
             hall=hall,
             items=tuple(items),
@@ -135,7 +137,7 @@ class JobTables:
             max_moves=self.options.max_moves,
             reach_unused_stations=self.options.reach_unused_stations,
             tight_pairs=self.options.tight_pairs,
-            statements=read_statements(self.tables, Names(names.what, names.names[: len(items)])),
+            statements=read_statements(self.tables, item_names, self.distance),
         )
         return self._with_vehicle(job) if self.has_vehicle else job
 

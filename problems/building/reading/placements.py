@@ -64,10 +64,10 @@ class PlacementRow(NamedTuple):
     outlet: Point | None = None
     cell: str = ""
 
-    def fits(self, pose: Pose) -> bool:
+    def fits(self, pose: Pose, size_tolerance: float = _SIZE_TOLERANCE) -> bool:
         """Whether a pose has the size and the stations that are given."""
         for given, side in ((self.width, pose.width), (self.height, pose.height)):
-            if given is not None and not np.isclose(given, side, _SIZE_TOLERANCE, _LEAST_TOLERANCE):
+            if given is not None and not np.isclose(given, side, size_tolerance, _LEAST_TOLERANCE):
                 return False
         for point, (dx, dy) in ((self.inlet, pose.inlet), (self.outlet, pose.outlet)):
             station = (self.x + dx, self.y + dy)
@@ -246,7 +246,11 @@ class Placements:
         """The poses that agree with a row's size and stations, counting round from `first`."""
         count = len(item.poses)
         in_turn = [(first + step) % count for step in range(count)]
-        if fitting := [pose for pose in in_turn if row.fits(item.poses[pose])]:
+        fitting = [pose for pose in in_turn if row.fits(item.poses[pose])]
+        exact = [pose for pose in fitting if row.fits(item.poses[pose], _POINT_TOLERANCE)]
+        if exact and row.pose is None:  # a nearly square item fits either way, but for rounding
+            return exact
+        if fitting:
             return fitting
 
         column = self.table.pose_column

@@ -8,7 +8,7 @@ from problems.building.model.job import STRAIGHT
 from problems.building.reading import pairs, relations
 from problems.building.reading.hall import HallTables, has_size
 from problems.building.reading.options import HallOptions
-from problems.building.reading.stated_rules import filled_rule_tables
+from problems.building.reading.statements import filled_rule_tables
 from problems.contract.checks import ChecksInstance
 from problems.contract.problem import Problem
 from problems.reading.tables import Entry

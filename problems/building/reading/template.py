@@ -1,6 +1,7 @@
 """The hall's tables for a template: empty sheets for a workbook, and examples for a YAML file."""
 
 from problems.building.reading import hall, pairs, relations
+from problems.building.reading.statements import brought_tables
 
 Rows = list[list[str | float]]
 
@@ -44,6 +45,7 @@ def with_sheets(tables: dict[str, Rows], things: str) -> dict[str, Rows]:
         "pairs": pairs.COLUMNS.headings,
         "outside": ("name",),
     }
+    headers |= {key: columns.headings for key, columns in brought_tables().items()}
     for key, headings in headers.items():
         sheets.setdefault(key, [[*headings]])
     return sheets

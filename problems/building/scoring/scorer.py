@@ -39,15 +39,21 @@ class Scorer(Struct):
     def of(cls, scene: Scene, terms: Measures) -> "Scorer":
         rules = rules_of(scene)
 
-        def check(when: Checked) -> Check:
-            return joint_check(scene, [rule for rule in rules if rule.checked is when])
+        def check(*when: Checked) -> Check:
+            return joint_check(scene, [rule for rule in rules if rule.checked in when])
+
+        after_move = [Checked.AFTER_EACH_MOVE]
+        after_routing = [Checked.AFTER_ROUTING]
+        if scene.distance.meter.is_straight:  # nothing is routed, and the ways are known at once
+            after_move += after_routing
+            after_routing = []
 
         return cls(
             layout=scene.layout,
             travel=scene.travel,
             closeness=Closeness.of(scene.job, scene.layout),
-            check_move=check(Checked.AFTER_EACH_MOVE),
-            check_ways=check(Checked.AFTER_ROUTING),
+            check_move=check(*after_move),
+            check_ways=check(*after_routing),
             check_placement=check(Checked.AFTER_ANNEALING),
             values=np.zeros(measures.COUNT),
             measure_of=np.array(list(terms.values())),

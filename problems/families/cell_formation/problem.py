@@ -7,6 +7,7 @@ from operators.compiler.struct import Ints
 from operators.genome import Integer
 from operators.interfaces import Improve, Initialise, Mutate, Recombine
 from operators.judge import Evaluate
+from problems.building.reading.statements import brought_tables
 from problems.cellular.natural import natural_cells, renumbered
 from problems.cellular.reading import open_tables, read_routings
 from problems.cellular.routings import BUILT_IN, PairFlows, Routings
@@ -163,7 +164,7 @@ def _with_families(
 def _read(files: InstanceFiles, options: Options) -> Routings | Incidence:
     if options.planning and (matrix := matrices.read_numbers(files.main, options.matrix_rows)):
         return matrix
-    tables = open_tables(files, options, matrices.KEY)
+    tables = open_tables(files, options, matrices.KEY, *brought_tables())
     if options.planning and (matrix := matrices.find(tables, options.matrix_rows)):
         return matrix
     return read_routings(tables, options.separator, with_sizes=False)

@@ -11,6 +11,7 @@ from operators.compiler.struct import FloatTable, Ints
 from operators.genome import Integer, Permutation
 from operators.interfaces import Improve
 from operators.judge import Evaluate
+from problems.building.reading.statements import brought_tables
 from problems.cellular.cell import account, model, table
 from problems.cellular.cell.folding import fold
 from problems.cellular.cell.model import Arrangement, CellSettings
@@ -197,5 +198,6 @@ def _trips_between_items(chart: FloatTable, inside: list[int]) -> FloatTable:
 
 def load(options: Options) -> CellLayoutProblem:
     files = InstanceFiles.find(options.instance, BUILT_IN, options)
-    routings = read_routings(open_tables(files, options), options.separator, with_sizes=True)
+    tables = open_tables(files, options, *brought_tables())
+    routings = read_routings(tables, options.separator, with_sizes=True)
     return CellLayoutProblem(routings, options, files)

@@ -3,7 +3,6 @@
 import dataclasses
 import math
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
 from types import SimpleNamespace
 from typing import Any
 
@@ -132,11 +131,15 @@ def _number(value: Any, name: str) -> float:
     """A number of any type, or an array that holds just one."""
     if isinstance(value, float | int):
         return _as_float(value)
-    with suppress(TypeError, ValueError):
+    detail = ""
+    try:
         if not isinstance(value, str | Mapping) and np.size(value) == 1:
             return _as_float(np.ravel(value)[0] if np.ndim(value) else value)
+    except (TypeError, ValueError) as error:
+        if hasattr(value, "__float__"):  # it is meant to be a number, so its own error matters
+            detail = f" ({error})"
     cause = f"evaluate must return numbers, one for each term, not {name}={brief(value)}"
-    raise WrongAnswerError(cause)
+    raise WrongAnswerError(cause + detail)
 
 
 def _as_float(number: float) -> float:

@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING
 
 from problems.building.reading import template
 from problems.building.reading.hall import HallTables
-from problems.building.reading.job import JobTables
+from problems.building.reading.job import JobTables, with_move_cost
 from problems.building.reading.machines import FLOOR
 from problems.building.reading.options import distance_kind
 from problems.building.reading.reasons import PlainFloor, why_in_building
-from problems.building.reading.stated_rules import rule_tables
+from problems.building.reading.statements import brought_tables
 from problems.cellular.cell import model as cell_model
 from problems.cellular.floorplan import model as plant_model
-from problems.cellular.reading import open_tables, read_routings
+from problems.cellular.reading import MACHINE_COLUMNS, open_tables, read_routings
 from problems.cellular.routings import BUILT_IN, Routings
 from problems.contract.account import Account
 from problems.contract.defaults import FitsDefaults, Shortened
@@ -136,7 +136,7 @@ class FactoryProblem(
 
 def load(options: Options) -> Problem:
     files = InstanceFiles.find(options.instance, BUILT_IN, options)
-    tables = open_tables(files, options, *rule_tables())
+    tables = open_tables(files, options, *brought_tables())
     hall_tables = HallTables(tables, options.box_small_areas)
     floor = tables.settings("floor", FLOOR)
     distance = distance_kind(options.distance)
@@ -148,7 +148,9 @@ def load(options: Options) -> Problem:
     )
     problem: BuildingProblem | FactoryProblem
     if reason is None:
-        routings = read_routings(tables, options.separator, with_sizes=True)
+        has_blank_move_costs = bool(machines)
+        columns = with_move_cost(MACHINE_COLUMNS) if has_blank_move_costs else MACHINE_COLUMNS
+        routings = read_routings(tables, options.separator, with_sizes=True, columns=columns)
         problem = FactoryProblem(routings, options, files)
         if options.planning:
             shop_tables.warn_of_unused_move_costs(files.ledger)

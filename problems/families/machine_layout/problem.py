@@ -11,7 +11,7 @@ from problems.building.reading.job import JobTables, with_move_cost
 from problems.building.reading.machines import FLOOR
 from problems.building.reading.options import HallOptions, distance_kind, known_distance
 from problems.building.reading.reasons import PlainFloor, why_in_building
-from problems.building.reading.stated_rules import building_tables
+from problems.building.reading.statements import building_tables
 from problems.contract.account import Account
 from problems.contract.drawing import Drawable
 from problems.contract.problem import Encoding, Layout, Problem, Score

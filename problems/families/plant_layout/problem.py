@@ -15,7 +15,7 @@ from problems.building.reading.hall import HallTables
 from problems.building.reading.job import JobTables, with_move_cost
 from problems.building.reading.options import HallOptions
 from problems.building.reading.reasons import PlainFloor, why_in_building
-from problems.building.reading.stated_rules import building_tables
+from problems.building.reading.statements import building_tables
 from problems.cellular.floorplan import account, model, strings, table
 from problems.cellular.floorplan.model import PRODUCT, RAW, FloorSettings, GivenStrings
 from problems.contract.account import Account

@@ -13,7 +13,7 @@ from problems.building.reading.hall import HallTables
 from problems.building.reading.job import JobTables, with_move_cost
 from problems.building.reading.options import HallOptions, distance_kind, known_distance
 from problems.building.reading.reasons import PlainFloor, reason_in_options, why_in_building
-from problems.building.reading.stated_rules import building_tables
+from problems.building.reading.statements import building_tables
 from problems.contract.account import Account
 from problems.contract.checks import ChecksInstance
 from problems.contract.drawing import Drawable

@@ -5,9 +5,11 @@ import shutil
 import sys
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 from problems.building.distance.kinds import DISTANCES
+from problems.building.scoring.rules.interface import Checked
 from problems.building.scoring.rules.kinds import RULES
 from tests.problems.building.support import DEPARTMENTS, FACTORY, MACHINES, PLANT, instance
 from tests.support import LOCAL, ROOT, result_in, write
@@ -26,16 +28,16 @@ TODAY = "name,x,y,turn\nSaw,0,0,0\nPress,4,0,0\n"
 @pytest.fixture(scope="module", autouse=True)
 def _named(tmp_path_factory):
     folder = tmp_path_factory.mktemp("examples")
-    for name in ("bays", "via_centre"):  # as copies, to leave no compiled code among the docs
+    for name in ("bays", "via_store"):  # as copies, to leave no compiled code among the docs
         shutil.copy(EXAMPLES / f"{name}.py", folder)
     RULES.append("bays:Bays")
-    DISTANCES["via_centre"] = "via_centre:ViaCentre"
+    DISTANCES["via_store"] = "via_store:ViaStore"
     with pytest.MonkeyPatch.context() as patch:
         patch.syspath_prepend(folder)
         yield
     RULES.pop()
-    del DISTANCES["via_centre"]
-    for name in ("bays", "via_centre"):
+    del DISTANCES["via_store"]
+    for name in ("bays", "via_store"):
         sys.modules.pop(name, None)
 
 
@@ -46,7 +48,7 @@ def boxes_in(folder):
     return {entry["name"]: entry for entry in entries}
 
 
-@pytest.mark.parametrize("name", ["bays", "via_centre"])
+@pytest.mark.parametrize("name", ["bays", "via_store"])
 def test_the_page_shows_the_whole_file(name):
     page = (ROOT / "docs/architecture.md").read_text(encoding="utf-8")
     source = (EXAMPLES / f"{name}.py").read_text(encoding="utf-8")
@@ -71,7 +73,9 @@ def test_every_family_searches_for_a_plan_that_keeps_a_new_rule(islands, family,
     assert "Each stands within its bay" in Path("out/report.html").read_text(encoding="utf-8")
 
 
-def test_a_new_rule_needs_a_building_and_is_checked_by_evaluate(islands):
+@pytest.mark.parametrize("when", Checked)
+def test_a_new_rule_needs_a_building_and_is_checked_by_evaluate(islands, monkeypatch, when):
+    monkeypatch.setattr("bays.Bays.checked", when)
     given = instance(PLAIN_FLOOR | {"bays": [["Press", 20, 10, 10, 10]]})
     today = write("today.csv", TODAY)
     status, out, _ = islands("evaluate", today, "problem=machine_layout", given, "output=out")
@@ -86,10 +90,10 @@ def test_a_new_rule_refuses_bad_input_like_any_other(refused):
 
 
 def test_a_new_distance_is_scored_searched_by_and_reproduced(islands):
-    given = (instance(PLAIN_FLOOR), "problem.distance=via_centre")
+    given = (instance(PLAIN_FLOOR | {"store": [[15, 10]]}), "problem.distance=via_store")
     today = write("today.csv", TODAY)
     status, out, _ = islands("evaluate", today, "problem=machine_layout", *given, "output=today")
-    assert status == 0 and "because problem.distance is via_centre" in out
+    assert status == 0 and "because problem.distance is via_store" in out
     assert result_in("today")["best"]["terms"]["flow_cost"] == 10 * ((13 + 9) + (10 + 9))
 
     status, _, err = islands("run", *MACHINES_ON_IT, *given, "output=out")
@@ -99,6 +103,23 @@ def test_a_new_distance_is_scored_searched_by_and_reproduced(islands):
     assert islands("reproduce", "out")[0] == 0
 
 
+def test_the_new_tables_are_in_the_template_and_known_to_cell_formation(islands):
+    assert islands("template", "machine_layout", "mine.xlsx")[0] == 0
+    assert {"bays", "store"} <= set(openpyxl.load_workbook("mine.xlsx").sheetnames)
+    assert islands("check", "mine.xlsx")[0] == 0
+    given = instance(FACTORY | {"bays": [["B", 11, 16, 13, 12]]})
+    assert islands("run", "problem=cell_formation", given, "--dry-run")[0] == 0
+
+
+def test_the_table_of_a_distance_is_needed_with_it_and_warned_of_without_it(islands, refused):
+    lacking = (instance(PLAIN_FLOOR), "problem.distance=via_store")
+    assert "the store table is missing" in refused("run", *MACHINES_ON_IT, *lacking)
+    _, _, err = islands(
+        "run", *MACHINES_ON_IT, instance(PLAIN_FLOOR | {"store": [[1, 1]]}), "--dry-run"
+    )
+    assert "warning" in err and "store" in err
+
+
 def test_an_unknown_distance_is_answered_with_all_kinds(refused):
-    message = refused("run", *MACHINES_ON_IT, "problem.distance=via_center")
-    assert "Did you mean 'via_centre'? Choose from: rectilinear, routed, via_centre." in message
+    message = refused("run", *MACHINES_ON_IT, "problem.distance=via_stor")
+    assert "Did you mean 'via_store'? Choose from: rectilinear, routed, via_store." in message

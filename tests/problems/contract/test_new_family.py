@@ -106,6 +106,11 @@ def test_given_weights_take_the_place_of_the_equal_ones(islands):
     assert result_in("out")["best"]["objective"] == 44
 
 
+def test_a_problem_need_not_be_hashable(islands, monkeypatch):
+    monkeypatch.setattr(family("two_lines").TwoLines, "__hash__", None)  # as in a dataclass
+    assert islands("run", *GIVEN, *BRIEF, "output=out")[0] == 0
+
+
 def test_it_is_swept_and_listed(islands):
     assert islands("sweep", *GIVEN, *BRIEF, "seed=1,2", "model=single,homogeneous")[0] == 0
     assert re.search(r"two_lines +Share tasks between two lines", islands("list")[1])

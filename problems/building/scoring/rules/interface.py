@@ -2,18 +2,16 @@
 
 import functools
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from enum import Enum, auto
 from typing import ClassVar
 
 from operators.compiler.jit import inlined, kernel
 from operators.compiler.struct import Callback, Struct
 from problems.building.arrays import LayoutArrays
+from problems.building.model.statements import MayHaveTable
 from problems.building.scoring.scene import Scene
 from problems.contract import account
-from problems.reading.headings import Columns
-from problems.reading.instance_tables import InstanceTables
-from problems.reading.names import Names
 
 LEAST_VIOLATION = 0.05  # of any broken limit, so that a search is not content to nearly meet it
 
@@ -34,7 +32,7 @@ class Checked(Enum):
     NEVER = auto()  # since no genome breaks it
 
 
-class Rule(ABC):
+class Rule(MayHaveTable, ABC):
     """A rule, for one scene. `kinds.py` lists the subclasses.
 
     Its kernel alone decides whether it is kept. The other methods put that into words.
@@ -42,14 +40,10 @@ class Rule(ABC):
     Attributes:
         checked: When a search checks it.
         is_general: Whether it holds without being asked for. The report lists such rules last.
-        table: The table of an instance in which users state it, if it has one of its own.
-        columns: Those of that table.
     """
 
     checked: ClassVar[Checked] = Checked.AFTER_EACH_MOVE
     is_general: ClassVar[bool] = False
-    table: ClassVar[str] = ""
-    columns: ClassVar[Columns]
 
     def __init__(self, scene: Scene) -> None:
         self.scene = scene
@@ -60,11 +54,6 @@ class Rule(ABC):
     @abstractmethod
     def text(self) -> str:
         """What holds if it is kept, as the report says it."""
-
-    @classmethod
-    def read(cls, tables: InstanceTables, items: Names) -> Iterable[object]:
-        """What its table states, as plain data, which `HallJob.stated` gives back."""
-        return ()
 
     def applies(self) -> bool:
         """Whether the job asks for it."""

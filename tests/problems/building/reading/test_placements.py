@@ -116,3 +116,12 @@ def test_stations_tell_a_machines_turn():
     file = File.read(as_document("machines", rows))
     assert problem_for("machines").read_layout(file)["machines"][0]["turn"] == 180
     assert not file.ledger.cautions
+
+
+def test_the_turn_of_a_nearly_square_machine_is_that_which_fits_exactly():
+    machine = {"width": 2000.01, "height": 2000, "in": [0, 500], "out": [2000, 500]}
+    machines = {name: dict(machine) for name in "AB"}
+    problem = loaded("machine_layout", {"machines": machines, "parts": PARTS})
+    table = "name,x,y,width,height\nA,0,0,2000,2000.01\nB,3000,0,2000.01,2000"
+    layout = problem.read_layout(File.read(write("layout.csv", table)))
+    assert [entry["turn"] for entry in layout["machines"]] == [90, 0]

@@ -152,3 +152,10 @@ def test_a_factory_whose_file_of_machines_has_move_costs_stays_on_its_plain_floo
 
     job = loaded("factory", data | {"floor": SIZE}).job
     assert [item.move_cost for item in job.items[:2]] == [7, 9]
+
+
+def test_a_factory_with_a_blank_column_of_move_costs_stays_on_its_plain_floor():
+    machines = {name: {"width": 4, "length": 4, "move_cost": None} for name in "AB"}
+    problem = loaded("factory", {"machines": machines, "parts": PARTS})
+    assert not isinstance(problem, InBuilding)
+    assert not problem.files.ledger.warnings()
