@@ -198,6 +198,8 @@ class _Planner:
         ledger = self._own_ledger()
         path = self._config.start
         today = read_layout(self._problem, opened_layout(path, ledger)) if path else None
+        if today is None and self._problem.has_move_costs:
+            ledger.facts.append("with no start=, nothing counts as moved, and no move cost is paid")
         self._problem = self._problem.starting_from(today)
         return today
 

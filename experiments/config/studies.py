@@ -269,6 +269,8 @@ class StudyBuilder:
         return weights
 
     def _fault_of_weight(self, term: str, weight: float) -> str | None:
+        if why := self._term_facts.unavailable_terms.get(term):
+            return f"{term} cannot be weighed, as {why}"
         if term not in self.problem.terms:
             return unknown("term", term, self.problem.terms)
         if term in self._term_facts.minimised and weight < 0:

@@ -86,6 +86,10 @@ class BuildingProblem(
         own = {"closeness": _closeness_weight(self.job), "move_cost": 1.0}
         return super().default_weights() | own
 
+    @property
+    def has_move_costs(self) -> bool:
+        return any(item.move_cost for item in self.job.items)
+
     def starting_from(self, layout: Layout | None) -> Self:
         if layout is None:
             if self.job.max_moves is not None:

@@ -14,6 +14,7 @@ class DescribesTerms:
         maximised: The terms of which more is better, as a front has to know if they weigh 0.
         only_maximised: Those of them whose weight cannot be positive.
         optional_terms: Terms that it has only if an option is on, each with that option.
+        unavailable_terms: Terms that the family has only for other instances, each with the reason.
         former_terms: Names that an earlier release gave to terms, with their present names.
         may_lack_ways: Whether a flow may have no way, for which the search adds a penalty.
     """
@@ -22,6 +23,7 @@ class DescribesTerms:
     maximised: tuple[str, ...] = ()
     only_maximised: tuple[str, ...] = ()
     optional_terms: Mapping[str, str] = {}
+    unavailable_terms: Mapping[str, str] = {}
     former_terms: Mapping[str, str] = {}
     may_lack_ways = False
 

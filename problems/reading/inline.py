@@ -100,6 +100,8 @@ def _named_record(name: str, value: object, headings: list[str]) -> object:
         return {"from": name} | value if isinstance(value, dict) else value
     if isinstance(value, dict):
         return {"name": name} | value
+    if len(headings) == 1:  # the table has no use for the value, and will say so
+        return {headings[0]: name, "value": value}
     return {"name": name, headings[1]: value}
 
 

@@ -40,8 +40,8 @@ class ViaStore(Distance):
 
     @classmethod
     def read(cls, tables: InstanceTables, items: Names) -> Iterator[Store]:
-        for row in tables.entries(cls.table, cls.columns, most=1):
-            yield Store(row.number("x"), row.number("y"))
+        given = tables.settings(cls.table, cls.columns)
+        yield Store(given.number("x"), given.number("y"))
 
     def compile(self) -> Meter:
         x, y = self.job.stated(Store)[0]

@@ -1,4 +1,7 @@
-"""The kinds of distance, by the names that `HallJob.distance` and `problem.distance` take."""
+"""The kinds of distance, by the names that `HallJob.distance` takes.
+
+`problem.distance` takes them too, but calls straight distance `rectilinear` or `euclidean`.
+"""
 
 from pkgutil import resolve_name
 

@@ -13,6 +13,12 @@ from problems.contract.checks import ChecksInstance
 from problems.contract.problem import Problem
 from problems.reading.tables import Entry
 
+_NEEDS_A_BUILDING = (
+    "it needs a building, and this instance has only a plain floor; see docs/halls.md"
+)
+BUILDING_ENCODINGS = dict.fromkeys(("free", "routed"), _NEEDS_A_BUILDING)
+BUILDING_TERMS = dict.fromkeys(("closeness", "move_cost", "moves"), _NEEDS_A_BUILDING)
+
 
 class Reason(NamedTuple):
     """Something of an instance's that only planning in a building can honour.

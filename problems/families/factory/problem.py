@@ -9,13 +9,19 @@ from problems.building.reading.hall import HallTables
 from problems.building.reading.job import JobTables, with_move_cost
 from problems.building.reading.machines import FLOOR
 from problems.building.reading.options import distance_kind
-from problems.building.reading.reasons import PlainFloor, why_in_building
+from problems.building.reading.reasons import (
+    BUILDING_ENCODINGS,
+    BUILDING_TERMS,
+    PlainFloor,
+    why_in_building,
+)
 from problems.building.reading.statements import brought_tables
 from problems.cellular.cell import model as cell_model
 from problems.cellular.floorplan import model as plant_model
 from problems.cellular.reading import MACHINE_COLUMNS, open_tables, read_routings
 from problems.cellular.routings import BUILT_IN, Routings
 from problems.contract.account import Account
+from problems.contract.checks import ChecksInstance
 from problems.contract.defaults import FitsDefaults, Shortened
 from problems.contract.drawing import Drawable
 from problems.contract.problem import Encoding, Layout, Problem, Score
@@ -48,6 +54,7 @@ class FactoryProblem(
     ReadsLayouts,
     Reportable,
     DescribesTerms,
+    ChecksInstance,
     FitsDefaults,
     HasStages,
     HasTemplate,
@@ -59,6 +66,8 @@ class FactoryProblem(
     minimised = TERMS
     encodings = _PLAIN_FLOOR.encodings
     may_lack_ways = True
+    unavailable_encodings = BUILDING_ENCODINGS
+    unavailable_terms = BUILDING_TERMS
 
     def __init__(
         self, routings: Routings, options: Options, files: InstanceFiles, cells: int | None = None

@@ -10,9 +10,15 @@ from problems.building.reading.hall import HallTables
 from problems.building.reading.job import JobTables, with_move_cost
 from problems.building.reading.machines import FLOOR
 from problems.building.reading.options import HallOptions, distance_kind, known_distance
-from problems.building.reading.reasons import PlainFloor, why_in_building
+from problems.building.reading.reasons import (
+    BUILDING_ENCODINGS,
+    BUILDING_TERMS,
+    PlainFloor,
+    why_in_building,
+)
 from problems.building.reading.statements import building_tables
 from problems.contract.account import Account
+from problems.contract.checks import ChecksInstance
 from problems.contract.drawing import Drawable
 from problems.contract.problem import Encoding, Layout, Problem, Score
 from problems.contract.reading import ReadsLayouts
@@ -49,7 +55,7 @@ class Options(HallOptions):
 
 
 class MachineLayoutProblem(
-    Problem, Drawable, ReadsLayouts, Reportable, DescribesTerms, HasTemplate
+    Problem, Drawable, ReadsLayouts, Reportable, DescribesTerms, ChecksInstance, HasTemplate
 ):
     """Machines on a plain floor, or in the open."""
 
@@ -57,6 +63,8 @@ class MachineLayoutProblem(
     terms = TERMS
     encodings = _PLAIN_FLOOR.encodings
     minimised = ("flow_cost",)
+    unavailable_encodings = BUILDING_ENCODINGS
+    unavailable_terms = BUILDING_TERMS
 
     def __init__(self, instance: Instance, files: InstanceFiles) -> None:
         self.instance = instance

@@ -14,11 +14,17 @@ from problems.building.reading import template, usual_sizes
 from problems.building.reading.hall import HallTables
 from problems.building.reading.job import JobTables, with_move_cost
 from problems.building.reading.options import HallOptions
-from problems.building.reading.reasons import PlainFloor, why_in_building
+from problems.building.reading.reasons import (
+    BUILDING_ENCODINGS,
+    BUILDING_TERMS,
+    PlainFloor,
+    why_in_building,
+)
 from problems.building.reading.statements import building_tables
 from problems.cellular.floorplan import account, model, strings, table
 from problems.cellular.floorplan.model import PRODUCT, RAW, FloorSettings, GivenStrings
 from problems.contract.account import Account
+from problems.contract.checks import ChecksInstance
 from problems.contract.defaults import FitsDefaults, Shortened
 from problems.contract.drawing import Drawable
 from problems.contract.heuristic import HasHeuristic
@@ -59,6 +65,7 @@ class PlantLayoutProblem(
     ReadsLayouts,
     Reportable,
     DescribesTerms,
+    ChecksInstance,
     FitsDefaults,
     HasHeuristic,
     HasTemplate,
@@ -69,6 +76,8 @@ class PlantLayoutProblem(
     may_lack_ways = True
     terms = TERMS
     encodings = _PLAIN_FLOOR.encodings
+    unavailable_encodings = BUILDING_ENCODINGS
+    unavailable_terms = BUILDING_TERMS
 
     def __init__(
         self,

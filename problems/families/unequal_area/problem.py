@@ -12,7 +12,13 @@ from problems.building.reading import template
 from problems.building.reading.hall import HallTables
 from problems.building.reading.job import JobTables, with_move_cost
 from problems.building.reading.options import HallOptions, distance_kind, known_distance
-from problems.building.reading.reasons import PlainFloor, reason_in_options, why_in_building
+from problems.building.reading.reasons import (
+    BUILDING_ENCODINGS,
+    BUILDING_TERMS,
+    PlainFloor,
+    reason_in_options,
+    why_in_building,
+)
 from problems.building.reading.statements import building_tables
 from problems.contract.account import Account
 from problems.contract.checks import ChecksInstance
@@ -85,6 +91,8 @@ class UnequalAreaProblem(
     terms = TERMS
     maximised = ("area_use",)
     encodings = _PLAIN_FLOOR.encodings
+    unavailable_encodings = BUILDING_ENCODINGS
+    unavailable_terms = BUILDING_TERMS
 
     def __init__(self, instance: Instance, options: Options, files: InstanceFiles) -> None:
         self.instance = instance

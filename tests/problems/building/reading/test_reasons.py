@@ -158,4 +158,22 @@ def test_a_factory_with_a_blank_column_of_move_costs_stays_on_its_plain_floor():
     machines = {name: {"width": 4, "length": 4, "move_cost": None} for name in "AB"}
     problem = loaded("factory", {"machines": machines, "parts": PARTS})
     assert not isinstance(problem, InBuilding)
-    assert not problem.files.ledger.warnings()
+    assert not any("move_cost" in warning for warning in problem.files.ledger.warnings())
+
+
+@pytest.mark.parametrize("family", ["unequal_area", "machine_layout", "plant_layout", "factory"])
+@pytest.mark.parametrize("word", ["encoding=free", "objective.weights.moves=1"])
+def test_on_a_plain_floor_what_needs_a_building_is_refused_with_that_reason(refused, family, word):
+    assert "as it needs a building" in refused("run", f"problem={family}", word, "--dry-run")
+
+
+def test_move_costs_without_todays_layout_are_said_to_have_no_effect(islands):
+    given = instance(instance_with("move_cost", "unequal_area"))
+    _, out, error = islands("run", "problem=unequal_area", given, "--dry-run")
+    assert "with no start=, nothing counts as moved" in " ".join((out + error).split())
+
+
+def test_a_table_of_one_column_that_is_given_values_is_refused():
+    data = instance_with("outline", "factory") | {"outside": {"Coater": 3}}
+    with pytest.raises(InputError, match="value"):
+        loaded("factory", data)
