@@ -1,9 +1,9 @@
 """The CPU time of every family's search in this checkout, beside that in an older one.
 
 Each case is one seeded island. The older side resolves its config, and finds the budget in work
-that takes it about --seconds. Both sides then make that same run in turn, and the least time of
-each counts. A ratio above 1 means that this checkout is slower. The exit status is 1 if any
-fingerprints differ.
+that takes it about --seconds. Both sides then make that same run in turn, on one core. The ratio
+is the median of those of the rounds, since a shared machine's speed drifts from one to the next.
+Above 1, this checkout is slower. The exit status is 1 if any fingerprints differ.
 """
 
 import argparse
@@ -15,6 +15,7 @@ from collections.abc import Iterator
 from contextlib import closing
 from fnmatch import fnmatch
 from pathlib import Path
+from statistics import median
 from typing import NamedTuple
 
 import yaml
@@ -54,6 +55,8 @@ class Side:
             stdout=subprocess.PIPE,
             text=True,
         )
+        if sys.platform == "linux":
+            os.sched_setaffinity(self._process.pid, {min(os.sched_getaffinity(0))})
 
     def _ask(self, **request: object) -> str:
         assert self._process.stdin and self._process.stdout
@@ -92,6 +95,7 @@ class Comparison(NamedTuple):
     work: int
     other_seconds: float
     this_seconds: float
+    ratio: float
     agrees: bool
 
     def cells(self) -> Cells:
@@ -99,7 +103,7 @@ class Comparison(NamedTuple):
             f"{self.work:,}",
             f"{self.other_seconds:.3f}",
             f"{self.this_seconds:.3f}",
-            f"{self.this_seconds / self.other_seconds:.3f}",
+            f"{self.ratio:.3f}",
             "same" if self.agrees else "DIFFERENT",
         )
 
@@ -117,10 +121,12 @@ def _compare(other: Side, this: Side, config: Path, seconds: float, rounds: int)
         order.reverse()
 
     fingerprints = {search.fingerprint for search in searches[other] + searches[this]}
+    pairs = zip(searches[this], searches[other], strict=True)
     return Comparison(
         work=work,
-        other_seconds=min(search.seconds for search in searches[other]),
-        this_seconds=min(search.seconds for search in searches[this]),
+        other_seconds=median(search.seconds for search in searches[other]),
+        this_seconds=median(search.seconds for search in searches[this]),
+        ratio=median(ours.seconds / theirs.seconds for ours, theirs in pairs),
         agrees=len(fingerprints) == 1,
     )
 
@@ -151,8 +157,8 @@ def main() -> None:
     parser.add_argument(
         "--only", nargs="+", metavar="CASE", default=["*"], help="names, or patterns like 'hall-*'"
     )
-    parser.add_argument("--rounds", type=int, default=5)
-    parser.add_argument("--seconds", type=float, default=1, help="of each run, roughly")
+    parser.add_argument("--rounds", type=int, default=31)
+    parser.add_argument("--seconds", type=float, default=0.08, help="of each run, roughly")
     arguments = parser.parse_args()
     if not (arguments.checkout / "islands" / "island.py").is_file():
         parser.error(f"{arguments.checkout} is not a checkout of layout-islands")
