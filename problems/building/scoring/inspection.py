@@ -36,10 +36,12 @@ class Inspection:
 
     def score(self) -> Score:
         unchecked = [rule for rule in self.rules if rule.checked is Checked.NEVER]
+        violation = self.search_violation + sum(rule.violation() for rule in unchecked)
+        suspects = self.rules if violation else []  # to ask a rule is to check it again
         return Score(
             self.terms,
-            violation=self.search_violation + sum(rule.violation() for rule in unchecked),
-            notes=tuple(note for rule in self.rules for note in rule.notes()),
+            violation=violation,
+            notes=tuple(note for rule in suspects for note in rule.notes()),
             warnings=self.warnings,
             moved=self._moved(),
             unpenalised=self._unpenalised_terms(),
