@@ -30,6 +30,7 @@ default_budget: # applies when `budget` is empty
   generations: 100000
 
 search:
+  algorithm: ga          # ga, de, cma_es, or file.py:Class
   population: 100
   scheme: steady_state   # or generational, or kep, which keeps the better of two generations
   elite: 0               # the share of a generation that passes to the next unchanged
@@ -38,15 +39,16 @@ search:
   rank_pressure: 1.8
   reproduction_rate: 0.2
   operators: plain       # or structured, which move and inherit whole parts of a layout
-  crossover: null        # by default the encoding's own
+  crossover: null        # a name or file.py:function; by default the encoding's own
   crossover_rate: 0.9
-  mutation: null         # by default the encoding's own
+  mutation: null         # likewise
   mutation_rate: 0.3     # the share of offspring that get one move
   duplicates: genome     # refuse equal genomes; or also equal `terms`; or `allow` both
   min_distance: 0        # the share of genes in which any two members must differ
   restart_after: null    # generations without a new leader
   restart_keep: 1
   local_search: 0        # steps for each gene, on every offspring
+  improve: null          # file.py:function, in place of the encoding's local search
   penalty: null          # fitness for each unit of violation; by default feasible ranks first
 
 migration:

@@ -28,12 +28,14 @@ from islands.schedule import FOREVER
 from islands.search import aiming
 from islands.search.assembly import assemble
 from islands.search.loop import evolve
-from islands.search.state import restore, save
+from islands.search.state import part_of, restore, save, under
 from islands.study import IslandSpec
 from islands.watchdog import Watchdog
+from operators.algorithms.interface import Algorithm
+from operators.algorithms.kinds import ALGORITHMS, GENETIC
 from operators.clock import tick
 from operators.compiler.jit import prepare
-from problems.contract.encoding import WrongAnswerError
+from problems.contract.encoding import Encoding, WrongAnswerError
 
 EPOCH_SECONDS = 1.0  # an island reports at least this often, unless one child takes longer
 _CALL_SECONDS = 0.05  # how long to stay in compiled code at a time
@@ -48,10 +50,23 @@ def next_mark(generation: int) -> int:
 
 def compile_once(specs: Sequence[IslandSpec]) -> None:
     """Fill the disk cache here, so that islands in other processes need only load from it."""
-    for spec in {
-        (spec.setup.encoding, spec.setup.search.operators, spec.converts): spec for spec in specs
-    }.values():
+    for spec in {_kernels_of(spec): spec for spec in specs}.values():
         Island(spec)
+
+
+def _kernels_of(spec: IslandSpec) -> tuple[object, ...]:
+    """Islands for which this is equal need the same kernels."""
+    search = spec.setup.search
+    operators = (search.algorithm, search.operators, search.crossover, search.mutation)
+    return (spec.setup.encoding, spec.converts, *operators)
+
+
+def _algorithm_of(spec: IslandSpec, encoding: Encoding) -> Algorithm | None:
+    """None for the genetic algorithm."""
+    search = spec.setup.search
+    if search.algorithm == GENETIC:
+        return None
+    return ALGORITHMS[search.algorithm](encoding.segments, search.population)
 
 
 class Island:
@@ -60,11 +75,12 @@ class Island:
         with self._blame():
             encoding = spec.problem.encoding(spec.setup.encoding)
             self._encoding = encoding
-            self.search = assemble(spec, encoding)
+            self._algorithm = _algorithm_of(spec, encoding)
+            self.search = assemble(spec, encoding, self._algorithm)
             if state is not None:
-                restore(self.search, state)
+                self._restore(state)
             evolve(self.search, 0, 0)  # loads the loop now, outside the search's time
-            self._exchange = Exchange(spec, encoding, self.search)
+            self._exchange = Exchange(spec, encoding, self.search, self._algorithm)
             self._exchange.prepare()
             if spec.front.turn:
                 sense = self.search.judge.archive.sense
@@ -112,7 +128,7 @@ class Island:
             arrived = self._at(order.until)
             progress = self._progress(order.seconds + time.perf_counter() - started)
             emigrants = self._exchange.pack() if arrived and order.emigrate else None
-            state = save(search)
+            state = self._save()
             report = Report(
                 island=self._spec.index,
                 progress=progress,
@@ -127,6 +143,17 @@ class Island:
                 warnings=self._new_warnings(),
             )
             return report, emigrants, state
+
+    def _save(self) -> State:
+        state = save(self.search)
+        if self._algorithm:
+            state |= under("algorithm", self._algorithm.save())
+        return state
+
+    def _restore(self, state: State) -> None:
+        restore(self.search, state)
+        if self._algorithm:
+            self._algorithm.restore(part_of(state, "algorithm"))
 
     def _new_best(self, state: State) -> Best | None:
         best = Best.in_state(state)
@@ -172,6 +199,9 @@ class Island:
         before = search.children
         evolve(search, until, self._children_per_call)
         made = search.children - before
+        has_scored_start = before == 0 and len(search.start) and search.pool.size
+        if has_scored_start and self._algorithm:  # the first call makes one offspring only
+            self._algorithm.take(search.child)
         rate = made / max(time.perf_counter() - started, 1e-9)
         self._children_per_call = max(
             min(int(rate * _CALL_SECONDS), 4 * self._children_per_call), 1

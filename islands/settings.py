@@ -2,11 +2,13 @@
 
 from typing import Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
+from operators.algorithms.kinds import ALGORITHMS, GENETIC
+from operators.named import CROSSOVERS, MUTATIONS
 from operators.replacement import DuplicatesName
 from operators.selection import SelectionName
-from operators.variation import CrossoverName, MutationName
+from problems.errors import unknown
 from problems.schema import Fault, Schema
 
 ModelName = Literal["single", "isolated", "homogeneous", "heterogeneous", "pareto"]
@@ -17,6 +19,12 @@ OperatorsName = Literal["plain", "structured"]
 MAX_ISLANDS = 1024
 MAX_POPULATION = 1_000_000
 MAX_GENERATIONS = 10**15
+
+_BUILT_IN = {
+    "crossover": tuple(CROSSOVERS),
+    "mutation": tuple(MUTATIONS),
+    "algorithm": (GENETIC, *ALGORITHMS),
+}
 
 
 class SearchSettings(Schema):
@@ -29,9 +37,9 @@ class SearchSettings(Schema):
     tournament_size: int = Field(ge=1, le=1000)
     rank_pressure: float = Field(ge=1, le=2)
     reproduction_rate: float = Field(ge=0, le=0.5)
-    crossover: CrossoverName | None
+    crossover: str | None
     crossover_rate: float = Field(ge=0, le=1)
-    mutation: MutationName | None
+    mutation: str | None
     mutation_rate: float = Field(ge=0, le=1)
     duplicates: DuplicatesName
     min_distance: float = Field(ge=0, le=1)
@@ -40,6 +48,16 @@ class SearchSettings(Schema):
     local_search: float = Field(ge=0, le=1e6)
     penalty: float | None = Field(ge=0)
     operators: OperatorsName = "plain"
+    algorithm: str = GENETIC
+    improve: str | None = None
+
+    @field_validator("crossover", "mutation", "algorithm")
+    @classmethod
+    def _is_known(cls, name: str | None, field: ValidationInfo) -> str | None:
+        built_in = _BUILT_IN[str(field.field_name)]
+        if name is not None and name not in built_in:
+            raise Fault(unknown("value", name, built_in))
+        return name
 
     @property
     def elite_members(self) -> int:

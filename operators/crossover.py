@@ -1,13 +1,14 @@
-"""Crossovers. Each writes one child of the parents `a` and `b`, which have two genes or more.
+"""Crossovers. Each writes one child of the parents `a` and `b`.
 
-Those for permutations take `scratch`, an array at least as long as the parents.
-`operators/variation.py` gives each its name in a config, and calls it.
+Each is a `Recombine` for one segment, which if it is a permutation has two genes or more.
+`operators/named.py` gives it its name in a config.
 """
 
 from operators.compiler.arrays import copy, fill, unsigned
 from operators.compiler.jit import inlined, kernel
 from operators.compiler.struct import Ints
 from operators.rng import Rng, below, next_word, shuffle, two_below, uniform
+from operators.workspace import Workspace
 
 _EMPTY = -1
 _BLEND_REACH = 0.5  # how far past its parents a child may lie, as a share of their distance
@@ -43,15 +44,16 @@ def _keep_slice(a: Ints, b: Ints, child: Ints, scratch: Ints, start: int, stop: 
 
 
 @kernel
-def ordered(rng: Rng, a: Ints, b: Ints, child: Ints, scratch: Ints) -> None:
+def ordered(space: Workspace, rng: Rng, a: Ints, b: Ints, child: Ints) -> None:
     """Order crossover (Davis 1985): a slice of `a` in place, the other genes in `b`'s order."""
     start, stop = _slice(rng, len(a))
-    _keep_slice(a, b, child, scratch, start, stop)
+    _keep_slice(a, b, child, space.scratch, start, stop)
 
 
 @kernel
-def partially_matched(rng: Rng, a: Ints, b: Ints, child: Ints, scratch: Ints) -> None:
+def partially_matched(space: Workspace, rng: Rng, a: Ints, b: Ints, child: Ints) -> None:
     """PMX (Goldberg and Lingle 1985): `b`, with genes swapped until a slice equals `a`'s."""
+    scratch = space.scratch
     start, stop = _slice(rng, len(a))
     copy(b, child)
     for i in range(len(b)):
@@ -63,8 +65,9 @@ def partially_matched(rng: Rng, a: Ints, b: Ints, child: Ints, scratch: Ints) ->
 
 
 @kernel
-def cycle(rng: Rng, a: Ints, b: Ints, child: Ints, scratch: Ints) -> None:
+def cycle(space: Workspace, rng: Rng, a: Ints, b: Ints, child: Ints) -> None:
     """Cycle crossover (Oliver, Smith and Holland 1987): each cycle comes whole from one parent."""
+    scratch = space.scratch
     fill(child, _EMPTY)
     for i in range(len(a)):
         scratch[a[i]] = i
@@ -78,8 +81,9 @@ def cycle(rng: Rng, a: Ints, b: Ints, child: Ints, scratch: Ints) -> None:
 
 
 @kernel
-def uniform_permutation(rng: Rng, a: Ints, b: Ints, child: Ints, scratch: Ints) -> None:
+def uniform_permutation(space: Workspace, rng: Rng, a: Ints, b: Ints, child: Ints) -> None:
     """Each position takes a parent's gene while that is free; the gaps are filled at random."""
+    scratch = space.scratch
     length = len(a)
     fill(scratch[:length], 0)
     for i in range(length):
@@ -101,8 +105,9 @@ def uniform_permutation(rng: Rng, a: Ints, b: Ints, child: Ints, scratch: Ints) 
 
 
 @kernel
-def one_point_permutation(rng: Rng, a: Ints, b: Ints, child: Ints, scratch: Ints) -> None:
+def one_point_permutation(space: Workspace, rng: Rng, a: Ints, b: Ints, child: Ints) -> None:
     """The head of `a`, then the other genes in the order that they have in `b`."""
+    scratch = space.scratch
     cut = 1 + below(rng, len(a) - 1)
     for i in range(len(a)):
         scratch[a[i]] = i >= cut
@@ -114,14 +119,14 @@ def one_point_permutation(rng: Rng, a: Ints, b: Ints, child: Ints, scratch: Ints
 
 
 @kernel
-def uniform_values(rng: Rng, a: Ints, b: Ints, child: Ints) -> None:
+def uniform_values(space: Workspace, rng: Rng, a: Ints, b: Ints, child: Ints) -> None:
     """Uniform crossover (Syswerda 1989): a coin chooses the parent of each gene."""
     for i in range(len(a)):
         child[i] = a[i] if _coin(rng) else b[i]
 
 
 @kernel
-def one_point_values(rng: Rng, a: Ints, b: Ints, child: Ints) -> None:
+def one_point_values(space: Workspace, rng: Rng, a: Ints, b: Ints, child: Ints) -> None:
     """The genes of `a` up to a random cut, and those of `b` after it."""
     cut = 1 + below(rng, max(len(a) - 1, 1))
     copy(a[:cut], child)
@@ -129,11 +134,15 @@ def one_point_values(rng: Rng, a: Ints, b: Ints, child: Ints) -> None:
 
 
 @kernel
-def blend(rng: Rng, a: Ints, b: Ints, child: Ints, choices: Ints) -> None:
-    """BLX (Eshelman and Schaffer 1993): each gene lies between its parents' or a little beyond.
-
-    `choices` holds the number of values of each gene, which bounds it.
-    """
+def blend(space: Workspace, rng: Rng, a: Ints, b: Ints, child: Ints) -> None:
+    """BLX (Eshelman and Schaffer 1993): each gene lies between its parents' or a little beyond."""
+    choices = space.choices
     for i in range(len(a)):
         share = uniform(rng) * (1 + 2 * _BLEND_REACH) - _BLEND_REACH
         child[i] = min(max(a[i] + round(share * (b[i] - a[i])), 0), choices[i] - 1)
+
+
+@kernel
+def first_parent(space: Workspace, rng: Rng, a: Ints, b: Ints, child: Ints) -> None:
+    """For a permutation that is too short to cross."""
+    copy(a, child)

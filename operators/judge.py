@@ -47,6 +47,12 @@ class Judge(Struct):
 def assess(judge: Judge, candidate: Candidate) -> bool:
     """Evaluate and score a genome. An invalid one is counted, and must be dropped."""
     candidate.violation = judge.evaluate(candidate.genome, candidate.terms)
+    return count_evaluation(judge, candidate)
+
+
+@inlined
+def count_evaluation(judge: Judge, candidate: Candidate) -> bool:
+    """The rest of `assess`, for a candidate that has just been given its terms and violation."""
     judge.clock.evaluations += 1
     charge(judge.clock, judge.work)
     valid = score(judge, candidate)

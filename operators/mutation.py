@@ -4,6 +4,7 @@ from operators.compiler.arrays import move, reverse
 from operators.compiler.jit import kernel
 from operators.compiler.struct import Ints
 from operators.rng import Rng, below, two_below
+from operators.workspace import Workspace
 
 
 @kernel
@@ -42,3 +43,51 @@ def creep(rng: Rng, gene: int, choices: int) -> int:
     step = 1 + below(rng, reach >> halvings)
     upward = gene == 0 or (gene < choices - 1 and below(rng, 2) == 1)
     return min(gene + step, choices - 1) if upward else max(gene - step, 0)
+
+
+# The same as moves within one segment, which `operators/named.py` names. Each is given the place of
+# a gene that was drawn at random. Those for permutations draw their own.
+
+
+@kernel
+def by_swap(space: Workspace, rng: Rng, genes: Ints, place: int) -> None:
+    swap(rng, genes)
+
+
+@kernel
+def by_insertion(space: Workspace, rng: Rng, genes: Ints, place: int) -> None:
+    insert(rng, genes)
+
+
+@kernel
+def by_inversion(space: Workspace, rng: Rng, genes: Ints, place: int) -> None:
+    inversion(rng, genes)
+
+
+@kernel
+def mixed_permutation(space: Workspace, rng: Rng, genes: Ints, place: int) -> None:
+    choice = below(rng, 3)
+    if choice == 0:
+        swap(rng, genes)
+    elif choice == 1:
+        insert(rng, genes)
+    else:
+        inversion(rng, genes)
+
+
+@kernel
+def by_reset(space: Workspace, rng: Rng, genes: Ints, place: int) -> None:
+    genes[place] = reset(rng, genes[place], space.choices[place])
+
+
+@kernel
+def by_creep(space: Workspace, rng: Rng, genes: Ints, place: int) -> None:
+    genes[place] = creep(rng, genes[place], space.choices[place])
+
+
+@kernel
+def mixed_values(space: Workspace, rng: Rng, genes: Ints, place: int) -> None:
+    if below(rng, 2) == 0:
+        by_reset(space, rng, genes, place)
+    else:
+        by_creep(space, rng, genes, place)

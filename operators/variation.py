@@ -1,43 +1,46 @@
 """Initialiser, crossover and mutation for any genome, applied segment by segment."""
 
-from collections.abc import Sequence
-from typing import Literal, get_args
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from operators import crossover as cross
-from operators import mutation
-from operators.compiler.arrays import copy
 from operators.compiler.jit import kernel
-from operators.compiler.struct import Ints, Struct
+from operators.compiler.struct import Callback, Ints, Struct
+from operators.crossover import first_parent
 from operators.genome import Permutation, Segment, offsets
+from operators.interfaces import Recombine
+from operators.named import CROSSOVERS, MUTATIONS, Kernel, Operator
 from operators.rng import Rng, below, shuffle
-
-CrossoverName = Literal["ordered", "partially_matched", "cycle", "uniform", "one_point", "blend"]
-MutationName = Literal["swap", "insert", "inversion", "reset", "creep", "mixed"]
-ORDERED, PARTIALLY_MATCHED, CYCLE, UNIFORM, ONE_POINT, BLEND = range(6)
-SWAP, INSERT, INVERSION, RESET, CREEP, MIXED = range(6)
-
-_FOR_PERMUTATIONS_ONLY = {"ordered", "partially_matched", "cycle", "swap", "insert", "inversion"}
-_FOR_VALUES_ONLY = {"blend", "reset", "creep"}
+from operators.workspace import Workspace
 
 
-def suits(operator: str, segment: Segment) -> bool:
-    unsuited = _FOR_VALUES_ONLY if isinstance(segment, Permutation) else _FOR_PERMUTATIONS_ONLY
-    return operator not in unsuited
+class Move(Callback):
+    """One mutation of some genes, at or about the gene at `place`."""
+
+    def __call__(self, rng: Rng, genes: Ints, place: int) -> None:
+        raise NotImplementedError
+
+
+class _Halves(Struct):
+    """The operators of the genes before `cut`, and of the rest. Each may have halves again."""
+
+    cut: int
+    cross_head: Recombine
+    cross_tail: Recombine
+    move_head: Move
+    move_tail: Move
 
 
 class Variation(Struct):
     # One entry for each segment; `starts` ends with the genome's length.
     starts: Ints
     is_permutation: Ints
-    crossover: Ints
-    mutation: Ints
     # One entry for each gene.
     choices: Ints
-    segment: Ints
-    scratch: Ints
     mutable: Ints  # the genes that have more than one value
+    # For the whole genome.
+    cross: Recombine
+    move: Move
 
     @classmethod
     def of(
@@ -45,24 +48,71 @@ class Variation(Struct):
     ) -> "Variation":
         """A segment that the named operator does not suit keeps its own."""
         choices = np.concatenate([segment.choices() for segment in segments])
+        cross, move = _operators(segments, crossover, mutation)
         return cls(
             starts=offsets(segments),
             is_permutation=np.array([isinstance(s, Permutation) for s in segments]),
-            crossover=np.array([_code(CrossoverName, crossover, s.crossover, s) for s in segments]),
-            mutation=np.array([_code(MutationName, mutation, s.mutation, s) for s in segments]),
             choices=choices,
-            segment=np.repeat(np.arange(len(segments)), [s.length for s in segments]),
-            scratch=np.zeros(len(choices), np.int64),
             mutable=np.flatnonzero(choices > 1),
+            cross=cross,
+            move=move,
         )
 
 
-def _code(names: object, wanted: str | None, own: str, segment: Segment) -> int:
-    name = wanted if wanted and suits(wanted, segment) else own
-    if name not in get_args(names) or not suits(name, segment):
-        suited = ", ".join(name for name in get_args(names) if suits(name, segment))
-        raise ValueError(f"segment {segment.name}: '{name}' is not one of {suited}")
-    return get_args(names).index(name)
+def _operators(
+    segments: Sequence[Segment], crossover: str | None, mutation: str | None
+) -> tuple[Recombine, Move]:
+    if len(segments) == 1:
+        return _operators_of_one(segments[0], crossover, mutation)
+
+    middle = len(segments) // 2
+    cross_head, move_head = _operators(segments[:middle], crossover, mutation)
+    cross_tail, move_tail = _operators(segments[middle:], crossover, mutation)
+    halves = _Halves(
+        cut=sum(segment.length for segment in segments[:middle]),
+        cross_head=cross_head,
+        cross_tail=cross_tail,
+        move_head=move_head,
+        move_tail=move_tail,
+    )
+    return Recombine(_cross_halves, halves), Move(_move_in_half, halves)
+
+
+def _operators_of_one(
+    segment: Segment, crossover: str | None, mutation: str | None
+) -> tuple[Recombine, Move]:
+    cross = _kernel(CROSSOVERS, crossover, segment.crossover, segment)
+    move = _kernel(MUTATIONS, mutation, segment.mutation, segment)
+    if isinstance(segment, Permutation) and segment.length < 2:
+        cross = first_parent
+    space = Workspace.of(segment)
+    return Recombine(cross, space), Move(move, space)
+
+
+def _kernel(
+    named: Mapping[str, Operator], wanted: str | None, own: str, segment: Segment
+) -> Kernel:
+    for name in (wanted, own):
+        if name and name in named and (found := named[name].kernel_for(segment)):
+            return found
+    suited = ", ".join(name for name, operator in named.items() if operator.kernel_for(segment))
+    raise ValueError(f"segment {segment.name}: '{own}' is not one of {suited}")
+
+
+@kernel
+def _cross_halves(halves: _Halves, rng: Rng, a: Ints, b: Ints, child: Ints) -> None:
+    cut = halves.cut
+    halves.cross_head(rng, a[:cut], b[:cut], child[:cut])
+    halves.cross_tail(rng, a[cut:], b[cut:], child[cut:])
+
+
+@kernel
+def _move_in_half(halves: _Halves, rng: Rng, genes: Ints, place: int) -> None:
+    cut = halves.cut
+    if place < cut:
+        halves.move_head(rng, genes[:cut], place)
+    else:
+        halves.move_tail(rng, genes[cut:], place - cut)
 
 
 @kernel
@@ -80,58 +130,8 @@ def initialise(variation: Variation, rng: Rng, genome: Ints) -> None:
 
 
 @kernel
-def recombine(variation: Variation, rng: Rng, parent_a: Ints, parent_b: Ints, genome: Ints) -> None:
-    for s in range(len(variation.starts) - 1):
-        start = variation.starts[s]
-        stop = variation.starts[s + 1]
-        a = parent_a[start:stop]
-        b = parent_b[start:stop]
-        child = genome[start:stop]
-        operator = variation.crossover[s]
-        scratch = variation.scratch
-        if not variation.is_permutation[s]:
-            if operator == UNIFORM:
-                cross.uniform_values(rng, a, b, child)
-            elif operator == ONE_POINT:
-                cross.one_point_values(rng, a, b, child)
-            elif operator == BLEND:
-                cross.blend(rng, a, b, child, variation.choices[start:stop])
-            else:
-                raise NotImplementedError
-        elif len(a) < 2:
-            copy(a, child)
-        elif operator == ORDERED:
-            cross.ordered(rng, a, b, child, scratch)
-        elif operator == PARTIALLY_MATCHED:
-            cross.partially_matched(rng, a, b, child, scratch)
-        elif operator == CYCLE:
-            cross.cycle(rng, a, b, child, scratch)
-        elif operator == UNIFORM:
-            cross.uniform_permutation(rng, a, b, child, scratch)
-        elif operator == ONE_POINT:
-            cross.one_point_permutation(rng, a, b, child, scratch)
-        else:
-            raise NotImplementedError
-
-
-@kernel
 def mutate(variation: Variation, rng: Rng, genome: Ints) -> None:
     """Make one move, in a segment chosen in proportion to its length."""
-    if len(variation.mutable) == 0:
-        return
-    gene = variation.mutable[below(rng, len(variation.mutable))]
-    s = variation.segment[gene]
-    operator = variation.mutation[s]
-    if operator == MIXED:
-        operator = SWAP + below(rng, 3) if variation.is_permutation[s] else RESET + below(rng, 2)
-    genes = genome[variation.starts[s] : variation.starts[s + 1]]
-    if operator == SWAP:
-        mutation.swap(rng, genes)
-    elif operator == INSERT:
-        mutation.insert(rng, genes)
-    elif operator == INVERSION:
-        mutation.inversion(rng, genes)
-    elif operator == RESET:
-        genome[gene] = mutation.reset(rng, genome[gene], variation.choices[gene])
-    else:
-        genome[gene] = mutation.creep(rng, genome[gene], variation.choices[gene])
+    if len(variation.mutable):
+        place = variation.mutable[below(rng, len(variation.mutable))]
+        variation.move(rng, genome, place)

@@ -7,7 +7,8 @@ import numpy as np
 from experiments.benchmarks.common import Cells
 from islands.schedule import FOREVER
 from islands.search.assembly import assemble
-from islands.search.loop import Search, evolve
+from islands.search.loop import evolve
+from islands.search.parts import Search
 from islands.study import Study
 from operators.compiler.arrays import copy
 from operators.compiler.jit import kernel

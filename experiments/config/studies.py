@@ -15,7 +15,7 @@ from islands.migration import policies, topology
 from islands.schedule import Edge, Schedule
 from islands.settings import MAX_ISLANDS, BudgetSettings, SearchSettings
 from islands.study import FrontSetup, IslandSetup, Policy, Study
-from operators.variation import suits
+from operators.named import CROSSOVERS, MUTATIONS
 from problems.contract.checks import checks_of
 from problems.contract.problem import Problem
 from problems.contract.terms import term_facts
@@ -232,9 +232,10 @@ class StudyBuilder:
         search = parse(SearchSettings, values, lambda at: self.layers.locate(origin(at[0])))
 
         segments = segments_of(self.problem, encoding)
-        for key, operator in (("crossover", search.crossover), ("mutation", search.mutation)):
-            if operator and not any(suits(operator, segment) for segment in segments):
-                cause = f"'{operator}' suits no part of the {encoding} genome"
+        for key, named in (("crossover", CROSSOVERS), ("mutation", MUTATIONS)):
+            name = getattr(search, key)
+            if name in named and not any(map(named[name].kernel_for, segments)):
+                cause = f"'{name}' suits no part of the {encoding} genome"
                 raise self.layers.fault(cause, *origin(key))
 
         genes = sum(segment.length for segment in segments)

@@ -8,8 +8,10 @@ import numpy as np
 from islands.messages import Parcel
 from islands.migration.rules import Rules
 from islands.population import Migrant, Population
-from islands.search.loop import Search, note_improvement
+from islands.search.loop import note_improvement
+from islands.search.parts import Search
 from islands.study import IslandSpec
+from operators.algorithms.interface import Algorithm
 from operators.archive import offer
 from operators.clock import tick
 from operators.compiler.jit import prepare
@@ -24,10 +26,13 @@ _SAMPLED_ONE_IN = 10
 
 
 class Exchange:
-    def __init__(self, spec: IslandSpec, encoding: Encoding, search: Search) -> None:
+    def __init__(
+        self, spec: IslandSpec, encoding: Encoding, search: Search, algorithm: Algorithm | None
+    ) -> None:
         self._spec = spec
         self._encoding = encoding
         self._search = search
+        self._algorithm = algorithm
         self._members = Population(search.pool)
         self._rules = Rules(spec.policy, search.pool)
 
@@ -120,6 +125,8 @@ class Exchange:
             leads = outcome == ACCEPTED and rank == 0
             if leads:
                 search.last_lead = search.generation
+            if outcome == ACCEPTED and self._algorithm:
+                self._algorithm.take(migrant)
             origin = (parcel.source, parcel.generation, source_rank, parcel.fitness[i])
             arrival = (migrant.fitness, migrant.violation, converted, outcome, leads)
             yield (search.generation, *origin, *arrival)

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from islands.search.loop import Search
+from islands.search.parts import Search
 from operators.clock import tick
 from operators.compiler.arrays import copy
 from operators.compiler.jit import inlined, kernel

@@ -7,13 +7,16 @@ from typing import get_args
 import numpy as np
 
 from islands.search.aiming import directions
-from islands.search.loop import Breeding, Search, Trace
-from islands.settings import SchemeName
+from islands.search.parts import Batching, Breeding, Search, Trace
+from islands.settings import SchemeName, SearchSettings
 from islands.study import IslandSpec
 from operators import variation
+from operators.algorithms.interface import Algorithm, Ask, Batch, EvaluateMany, Tell
 from operators.candidate import Candidate
 from operators.clock import NO_LIMIT, Clock
-from operators.interfaces import Improve, Initialise, LocalSearchContext, Mutate, Recombine
+from operators.compiler.jit import kernel
+from operators.compiler.struct import Floats, FloatTable, IntTable
+from operators.interfaces import Improve, Initialise, LocalSearchContext, Mutate
 from operators.judge import FEASIBLE_FIRST, Incumbent, Judge
 from operators.local_search import Climber, climb
 from operators.objective import Objective
@@ -24,10 +27,14 @@ from operators.selection import SelectionName
 from problems.contract.encoding import Encoding
 
 _TRACE_ROWS = 1024
+_MOST_BRED_AT_ONCE = 1024
 
 
-def assemble(spec: IslandSpec, encoding: Encoding) -> Search:
+def assemble(spec: IslandSpec, encoding: Encoding, algorithm: Algorithm | None = None) -> Search:
+    """The search that runs `algorithm`, or else the genetic algorithm."""
     settings = spec.setup.search
+    if algorithm:  # the population only keeps the best that the algorithm has found
+        settings = settings.model_copy(update={"scheme": "steady_state", "restart_after": None})
     terms = spec.problem.terms
     generic = variation.Variation.of(encoding.segments, settings.crossover, settings.mutation)
     genes = len(generic.choices)
@@ -45,7 +52,7 @@ def assemble(spec: IslandSpec, encoding: Encoding) -> Search:
     own_mutate = None if settings.mutation else own.mutate
     breeding = Breeding(
         initialise=own.initialise or Initialise(variation.initialise, generic),
-        recombine=own_recombine or Recombine(variation.recombine, generic),
+        recombine=own_recombine or generic.cross,
         mutate=own_mutate or Mutate(variation.mutate, generic),
         improve=own.improve or Improve(climb, Climber(current=blank(), trial=blank())),
         scheme=get_args(SchemeName).index(settings.scheme),
@@ -88,6 +95,7 @@ def assemble(spec: IslandSpec, encoding: Encoding) -> Search:
         pool=Pool.empty(settings.population, genes, len(terms)),
         child=blank(),
         breeding=breeding,
+        batching=_batching(settings, encoding, algorithm, len(terms)),
         replacement=Replacement(
             duplicates=get_args(DuplicatesName).index(settings.duplicates),
             min_distance=math.ceil(settings.min_distance * genes),
@@ -108,3 +116,39 @@ def assemble(spec: IslandSpec, encoding: Encoding) -> Search:
         start=np.zeros(0, np.int64) if spec.start is None else encoding.encode(spec.start),
         initial_left=settings.population,
     )
+
+
+def _batching(
+    settings: SearchSettings, encoding: Encoding, algorithm: Algorithm | None, terms: int
+) -> Batching:
+    """Local search works on one genome at a time, so with it nothing is evaluated in batches."""
+    evaluate_many = None if settings.local_search else encoding.evaluate_many
+    capacity = 0
+    if algorithm:
+        capacity = algorithm.capacity
+    elif evaluate_many:
+        capacity = min(settings.population, _MOST_BRED_AT_ONCE)
+
+    genes = sum(segment.length for segment in encoding.segments)
+    batch = Batch.empty(capacity, genes, terms)
+    return Batching(
+        batch=batch,
+        ask=algorithm.ask if algorithm else Ask(_no_step, batch),
+        tell=algorithm.tell if algorithm else Tell(_no_step, batch),
+        evaluate_many=evaluate_many or EvaluateMany(_no_evaluation, batch),
+        is_asked=algorithm is not None,
+        evaluates_many=evaluate_many is not None,
+    )
+
+
+# A struct's callback cannot be left out, so these stand in for those that are never called.
+
+
+@kernel
+def _no_step(unused: Batch, rng: Rng, batch: Batch) -> None:
+    pass
+
+
+@kernel
+def _no_evaluation(unused: Batch, genomes: IntTable, terms: FloatTable, violations: Floats) -> None:
+    pass

@@ -1,81 +1,18 @@
-"""The genetic algorithm. It is all compiled, and knows no problem.
+"""The search of one island. It is all compiled, and knows no problem.
 
-The default scheme is the steady-state GA (Whitley 1989), which Inoue et al. run on each island.
+Its default is the steady-state GA (Whitley 1989), which Inoue et al. run on each island. Another
+algorithm takes the place of the breeding, and the population then holds the best that it has found.
 """
 
-from operators.candidate import Candidate
-from operators.clock import Clock, tick
+from islands.search.batches import fill_if_through, score_next
+from islands.search.breeding import breed
+from islands.search.parts import GENERATIONAL, STEADY_STATE, Search
+from operators.clock import tick
 from operators.compiler.arrays import copy
 from operators.compiler.jit import inlined, kernel
-from operators.compiler.struct import Floats, Ints, Struct
-from operators.interfaces import Improve, Initialise, LocalSearchContext, Mutate, Recombine
-from operators.judge import Judge, assess
-from operators.pool import Pool, has_genome, is_worse, outranks, remove, take_best
-from operators.replacement import ACCEPTED, ALLOW, Replacement, admit
-from operators.rng import Rng, uniform
-from operators.selection import (
-    RANK,
-    ROULETTE,
-    TOURNAMENT,
-    by_rank,
-    by_reproduction,
-    roulette,
-    tournament,
-)
-
-STEADY_STATE, GENERATIONAL, KEP = range(3)
-_TRIES_FOR_A_NEW_GENOME = 8
-
-
-class Breeding(Struct):
-    initialise: Initialise
-    recombine: Recombine
-    mutate: Mutate
-    improve: Improve
-    scheme: int
-    elite: int  # members
-    selection: int
-    tournament_size: int
-    rank_pressure: float
-    reproduction_rate: float
-    crossover_rate: float
-    mutation_rate: float
-    restart_after: int  # generations without a new leader; 0 for never
-    restart_keep: int
-
-
-class Trace(Struct):
-    """Improvements of the study's objective, until Python collects them."""
-
-    generation: Ints
-    evaluations: Ints
-    work: Ints
-    objective: Floats
-    violation: Floats
-    rows: int = 0
-    last_evaluation: int = 0
-
-
-class Search(Struct):
-    rng: Rng
-    clock: Clock
-    judge: Judge
-    pool: Pool
-    child: Candidate  # the offspring in the making
-    breeding: Breeding
-    replacement: Replacement
-    local_search: LocalSearchContext
-    trace: Trace
-    next_generation: Pool  # unless the scheme is steady-state
-    start: Ints  # a genome to be the first member; empty for none
-    initial_left: int  # members of the first population still to be made; they are not generations
-    restart_left: int = 0  # random members still to be made after a restart
-    next_generation_made: int = 0  # its offspring so far
-    children: int = 0  # all offspring so far
-    generation: int = 0
-    last_lead: int = 0  # the generation in which the population's best last improved
-    restarts: int = 0
-    turns: int = 0  # to a new direction, with model=pareto
+from operators.judge import assess
+from operators.pool import Pool, is_worse, outranks, remove, take_best
+from operators.replacement import ACCEPTED, admit
 
 
 @kernel
@@ -104,11 +41,19 @@ def _make_offspring(search: Search, pool_to_join: Pool) -> None:
     search.children += 1
     if search.children == 1 and len(search.start):
         copy(search.start, child.genome)
-    elif not _vary(search, pool_to_join):
-        return
-    elif search.local_search.effort > 0:
-        search.breeding.improve(search.local_search, child.genome)
-    if assess(search.judge, child):
+        is_valid = assess(search.judge, child)
+    elif len(search.batching.batch.genomes):
+        if not fill_if_through(search, pool_to_join):
+            return
+        is_valid = score_next(search)
+    else:
+        if not breed(search, pool_to_join):
+            return
+        if search.local_search.effort > 0:
+            search.breeding.improve(search.local_search, child.genome)
+        is_valid = assess(search.judge, child)
+
+    if is_valid:
         leads = pool.size == 0 or outranks(pool, child, 0)
         if admit(search.replacement, pool_to_join, child) == ACCEPTED and leads:
             search.last_lead = search.generation
@@ -140,49 +85,6 @@ def _extend_next_generation(search: Search) -> None:
 
 
 @inlined
-def _vary(search: Search, pool_to_join: Pool) -> bool:
-    """Select parents, cross and mutate them. False if the offspring stays a copy of a member."""
-    breeding = search.breeding
-    pool = search.pool
-    rng = search.rng
-    genome = search.child.genome
-    if search.initial_left or search.restart_left or pool.size == 0:
-        search.restart_left = max(search.restart_left - 1, 0)
-        breeding.initialise(rng, genome)
-    else:
-        parent_a = pool.genomes[_select_parent(search)]
-        if uniform(rng) < breeding.crossover_rate:
-            breeding.recombine(rng, parent_a, pool.genomes[_select_parent(search)], genome)
-        else:
-            copy(parent_a, genome)
-        if uniform(rng) < breeding.mutation_rate:
-            breeding.mutate(rng, genome)
-    if search.replacement.duplicates == ALLOW:
-        return True
-    for _ in range(_TRIES_FOR_A_NEW_GENOME):
-        if not has_genome(pool_to_join, genome):
-            return True
-        breeding.mutate(rng, genome)
-    return False
-
-
-@inlined
-def _select_parent(search: Search) -> int:
-    """The slot of a selected member."""
-    breeding = search.breeding
-    pool = search.pool
-    if breeding.selection == TOURNAMENT:
-        rank = tournament(search.rng, pool.size, breeding.tournament_size)
-    elif breeding.selection == RANK:
-        rank = by_rank(search.rng, pool.size, breeding.rank_pressure)
-    elif breeding.selection == ROULETTE:
-        rank = roulette(search.rng, pool)
-    else:
-        rank = by_reproduction(search.rng, pool.size, breeding.reproduction_rate)
-    return pool.slots[rank]
-
-
-@inlined
 def note_improvement(search: Search) -> None:
     trace = search.trace
     incumbent = search.judge.study
@@ -203,6 +105,9 @@ def _restart_if_stagnant(search: Search) -> None:
     if search.restart_left:
         search.last_lead = search.generation
     elif 0 < breeding.restart_after <= search.generation - search.last_lead:
+        batch = search.batching.batch
+        if batch.scored < batch.size:  # its offspring would bring the old population back
+            return
         while pool.size > breeding.restart_keep:
             remove(pool, pool.size - 1)
         search.restart_left = len(pool.slots) - pool.size

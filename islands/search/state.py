@@ -3,13 +3,15 @@
 The keys of a state are stored in checkpoints, so they stay as they are when a field is renamed.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from islands.messages import State
 from islands.population import Population
-from islands.search.loop import Search
+from islands.search.parts import Search
 from operators.compiler.struct import Struct
 from operators.judge import rate
 from operators.pool import Pool, add
@@ -43,6 +45,8 @@ def _saved_fields(search: Search) -> Iterator[tuple[str, Struct, str]]:
     }
     if len(judge.own.objective.ideal):
         owners |= {"aim": (judge.own.objective, "weights ideal"), "aiming": (search, "turns")}
+    if len(search.batching.batch.genomes):
+        owners["batch"] = (search.batching.batch, "size evaluated scored")
     yield "judge.evaluations", search.clock, "evaluations"
     for prefix, (owner, names) in owners.items():
         for name in names.split():
@@ -53,6 +57,15 @@ def _pools(search: Search) -> dict[str, Pool]:
     return {"members": search.pool, "brood": search.next_generation}
 
 
+def _batch_tables(search: Search) -> dict[str, NDArray[Any]]:
+    """The rows in use of each table of the batch, by key."""
+    batch = search.batching.batch
+    if not len(batch.genomes):
+        return {}
+    names = ("genomes", "terms", "violation", "infeasibility", "fitness")
+    return {f"batch.{name}": getattr(batch, name)[: batch.size] for name in names}
+
+
 def save(search: Search) -> State:
     state = {key: np.array(getattr(owner, name)) for key, owner, name in _saved_fields(search)}
     archive = search.judge.archive
@@ -60,6 +73,8 @@ def save(search: Search) -> State:
     for prefix, pool in _pools(search).items():
         for name in ("genomes", "terms", "violation", "fitness"):
             state[f"{prefix}.{name}"] = getattr(Population(pool), name)
+    for key, rows in _batch_tables(search).items():
+        state[key] = rows.copy()
     return state
 
 
@@ -71,6 +86,8 @@ def restore(search: Search, state: State) -> None:
         else:
             setattr(owner, name, state[key].item())
     search.judge.archive.genomes[: len(state["archive.genomes"])] = state["archive.genomes"]
+    for key, rows in _batch_tables(search).items():
+        rows[:] = state[key]
     member = search.child
     for prefix, pool in _pools(search).items():
         for rank, genome in enumerate(state[f"{prefix}.genomes"]):
@@ -79,3 +96,14 @@ def restore(search: Search, state: State) -> None:
             member.violation = state[f"{prefix}.violation"][rank]
             rate(search.judge, member)
             add(pool, member)
+
+
+def under(prefix: str, arrays: Mapping[str, NDArray[Any]]) -> State:
+    """The state of one part of an island, with keys that set it apart from the rest."""
+    return {f"{prefix}.{name}": array for name, array in arrays.items()}
+
+
+def part_of(state: State, prefix: str) -> State:
+    """The reverse of `under`."""
+    start = f"{prefix}."
+    return {key.removeprefix(start): state[key] for key in state if key.startswith(start)}

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 
+from operators.algorithms.interface import EvaluateMany
 from operators.clock import Clock
 from operators.compiler.struct import Ints
 from operators.genome import Segment
@@ -21,6 +22,7 @@ class Encoding(ABC):
     Attributes:
         segments: The parts of the genome, in order.
         evaluate: The compiled scorer. Its result depends on the genome alone.
+        evaluate_many: A scorer for a whole batch, if that is quicker than one genome at a time.
         initialise, recombine, mutate: Compiled operators. One that is left as None is the generic
             operator for the segments.
         improve: The compiled local search. If it is None, a hill climber serves.
@@ -31,6 +33,7 @@ class Encoding(ABC):
 
     segments: tuple[Segment, ...]
     evaluate: Evaluate
+    evaluate_many: EvaluateMany | None = None
     initialise: Initialise | None = None
     recombine: Recombine | None = None
     mutate: Mutate | None = None

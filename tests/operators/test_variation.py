@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from operators import Binary, Integer, Permutation, Real
 from operators.genome import split
 from operators.rng import Rng
-from operators.variation import Variation, initialise, mutate, recombine
+from operators.variation import Variation, initialise, mutate
 
 CROSSOVERS = ["ordered", "partially_matched", "cycle", "uniform", "one_point", "blend"]
 MUTATIONS = ["swap", "insert", "inversion", "reset", "creep", "mixed"]
@@ -20,7 +20,7 @@ def family(segments, seed, **operators):
     a, b, child = np.zeros((3, len(variation.choices)), np.int64)
     initialise(variation, rng, a)
     initialise(variation, rng, b)
-    recombine(variation, rng, a, b, child)
+    variation.cross(rng, a, b, child)
     mutant = a.copy()
     mutate(variation, rng, mutant)
     return a.tolist(), b.tolist(), child.tolist(), mutant.tolist()

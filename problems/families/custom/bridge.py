@@ -20,13 +20,13 @@ from numba import types
 from numba.core.dispatcher import Dispatcher
 
 from operators.clock import Clock
+from operators.compiler.handlers import register, run_handler
 from operators.compiler.jit import inlined, kernel
 from operators.compiler.struct import Floats, Ints, Struct
 from operators.genome import REAL_STEPS, Integer, Real, Segment, offsets
 from operators.judge import Evaluate
 from operators.rng import Rng
 from problems.families.custom.compiled_results import storing_statements, total_violation
-from problems.families.custom.handlers import register, run_handler
 from problems.families.custom.terms import VIOLATION
 
 Arguments = list[Ints | Floats]

@@ -1,0 +1,1 @@
+"""Algorithms that an island may run in place of the genetic algorithm."""

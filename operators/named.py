@@ -1,0 +1,42 @@
+"""The built-in crossovers and mutations, by their names in a config.
+
+Each is a kernel for one segment of a genome, and becomes a callback of the compiled loop, just as
+a user's function does. To add one, write its kernel and give it a line in a table here.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from operators import crossover, mutation
+from operators.genome import Permutation, Segment
+
+Kernel = Callable[..., None]
+
+
+class Operator(NamedTuple):
+    """An operator's kernel for each kind of segment that it suits."""
+
+    permutations: Kernel | None = None
+    values: Kernel | None = None
+
+    def kernel_for(self, segment: Segment) -> Kernel | None:
+        return self.permutations if isinstance(segment, Permutation) else self.values
+
+
+CROSSOVERS = {
+    "ordered": Operator(permutations=crossover.ordered),
+    "partially_matched": Operator(permutations=crossover.partially_matched),
+    "cycle": Operator(permutations=crossover.cycle),
+    "uniform": Operator(crossover.uniform_permutation, crossover.uniform_values),
+    "one_point": Operator(crossover.one_point_permutation, crossover.one_point_values),
+    "blend": Operator(values=crossover.blend),
+}
+
+MUTATIONS = {
+    "swap": Operator(permutations=mutation.by_swap),
+    "insert": Operator(permutations=mutation.by_insertion),
+    "inversion": Operator(permutations=mutation.by_inversion),
+    "reset": Operator(values=mutation.by_reset),
+    "creep": Operator(values=mutation.by_creep),
+    "mixed": Operator(mutation.mixed_permutation, mutation.mixed_values),
+}
