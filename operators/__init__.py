@@ -1,5 +1,5 @@
 """Problem-blind compiled parts of the genetic algorithm."""
 
-from operators.genome import Binary, Integer, Permutation, Real
+from operators.genome import Binary, Categorical, Integer, Permutation, Real
 
-__all__ = ["Binary", "Integer", "Permutation", "Real"]
+__all__ = ["Binary", "Categorical", "Integer", "Permutation", "Real"]

@@ -6,7 +6,7 @@ Operators therefore need whole-number arithmetic only, which every machine does 
 """
 
 import operator
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from operators.compiler.struct import Ints
+from operators.labels import is_data, label_of, place_among, spelling
 
 REAL_STEPS = 2**52
 MAX_GENES = 1_000_000
@@ -162,6 +163,85 @@ class Real(_Bounded):
         low, high = self.bounds()
         share = (np.asarray(values, float) - low) / np.where(low < high, high - low, 1)
         return np.rint(share * REAL_STEPS).astype(np.int64)
+
+
+@dataclass(frozen=True, init=False)
+class Categorical(Segment):
+    """One of several choices, which have no order. `evaluate` gets the choice itself.
+
+    Its one gene is the place of the choice. A layout holds the choice's label, which is the choice
+    itself if that is text, a number, a boolean or None. A tuple's label is a list, and a function,
+    a class or a member of an enum goes by its name.
+
+    Args:
+        name: The segment's name in a layout, and in messages.
+        choices: A list of them.
+        labels: What a layout calls each choice. Other objects than those above need them.
+        crossover: "uniform" or "one_point", which both take one parent's choice.
+        mutation: "reset", which takes any other choice.
+    """
+
+    options: tuple[object, ...]
+    labels: tuple[object, ...]
+
+    def __init__(
+        self,
+        name: str,
+        choices: Iterable[object],
+        *,
+        labels: Iterable[object] | None = None,
+        crossover: str = "uniform",
+        mutation: str = "reset",
+    ) -> None:
+        super().__init__(name, 1, crossover=crossover, mutation=mutation)
+        object.__setattr__(self, "options", self._listed(choices, "choices"))
+        named = self.options if labels is None else self._listed(labels, "labels")
+        object.__setattr__(self, "labels", self._labels_of(named))
+
+    def _listed(self, given: Iterable[object], what: str) -> tuple[object, ...]:
+        """With Python's own numbers and text in the place of NumPy's."""
+        if isinstance(given, Set):
+            raise ValueError(f"segment {self.name}: a set has no fixed order, so list the {what}")
+        if isinstance(given, str | bytes | Mapping) or not isinstance(given, Iterable):
+            raise ValueError(f"segment {self.name}: the {what} must be a list, not {given!r:.60}")
+        listed = tuple(each.item() if isinstance(each, np.generic) else each for each in given)
+        if not listed:
+            raise ValueError(f"segment {self.name}: the list of {what} is empty")
+        return listed
+
+    def _labels_of(self, named: tuple[object, ...]) -> tuple[object, ...]:
+        if len(named) != len(self.options):
+            raise ValueError(f"segment {self.name}: give one label for each choice")
+        try:
+            labels = tuple(label_of(each) for each in named)
+        except ValueError as error:
+            raise ValueError(f"segment {self.name}: {error}. Name the choices in labels=") from None
+
+        seen = set()
+        for spelled in map(spelling, labels):
+            if spelled in seen:
+                raise ValueError(f"segment {self.name}: two choices are both {spelled}")
+            seen.add(spelled)
+        return labels
+
+    @property
+    def is_data(self) -> bool:
+        """Whether no choice is or holds an object, such as a function."""
+        return is_data(self.options)
+
+    def choices(self) -> Ints:
+        return np.array([len(self.options)], np.int64)
+
+    def gene_of(self, label: object) -> int:
+        """The gene that stands for the choice with that label.
+
+        Raises:
+            ValueError: No choice has it.
+        """
+        place = place_among(self.labels, label)
+        if place is None:
+            raise ValueError(f"{spelling(label)} is not one of {spelling(self.labels):.200}")
+        return place
 
 
 def offsets(segments: Sequence[Segment]) -> Ints:

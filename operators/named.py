@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from operators import crossover, mutation
-from operators.genome import Permutation, Segment
+from operators.genome import Categorical, Permutation, Segment
 
 Kernel = Callable[..., None]
 
@@ -18,8 +18,11 @@ class Operator(NamedTuple):
 
     permutations: Kernel | None = None
     values: Kernel | None = None
+    needs_order: bool = False  # it takes near values to be alike, which choices are not
 
     def kernel_for(self, segment: Segment) -> Kernel | None:
+        if self.needs_order and isinstance(segment, Categorical):
+            return None
         return self.permutations if isinstance(segment, Permutation) else self.values
 
 
@@ -29,7 +32,7 @@ CROSSOVERS = {
     "cycle": Operator(permutations=crossover.cycle),
     "uniform": Operator(crossover.uniform_permutation, crossover.uniform_values),
     "one_point": Operator(crossover.one_point_permutation, crossover.one_point_values),
-    "blend": Operator(values=crossover.blend),
+    "blend": Operator(values=crossover.blend, needs_order=True),
 }
 
 MUTATIONS = {
@@ -37,6 +40,6 @@ MUTATIONS = {
     "insert": Operator(permutations=mutation.by_insertion),
     "inversion": Operator(permutations=mutation.by_inversion),
     "reset": Operator(values=mutation.by_reset),
-    "creep": Operator(values=mutation.by_creep),
-    "mixed": Operator(mutation.mixed_permutation, mutation.mixed_values),
+    "creep": Operator(values=mutation.by_creep, needs_order=True),
+    "mixed": Operator(mutation.mixed_permutation, mutation.mixed_values, needs_order=True),
 }

@@ -152,9 +152,9 @@ def minimize(
     reproduced from its folder alone.
 
     Args:
-        evaluate: A function that takes an array for each segment of the genome, and returns a
-            number, or several terms.
-        genome: A `Permutation`, `Integer`, `Binary` or `Real`, or a list of them.
+        evaluate: A function that takes an array for each segment of the genome, or for a
+            `Categorical` the choice, and returns a number, or several terms.
+        genome: A `Permutation`, `Integer`, `Binary`, `Real` or `Categorical`, or a list of them.
         *overrides: Settings as on the command line, or dicts of settings, as for `run`.
         terms: Names for the values that `evaluate` returns. By default a first call finds them.
         **settings: The keywords of `run`, among them `config`, `callback`, `params`, `noisy`,

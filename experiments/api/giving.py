@@ -19,7 +19,7 @@ from experiments.config.compose import ConfigLayers
 from experiments.config.groups import GROUPS
 from experiments.config.overrides import Setting, parse_choices, parse_settings
 from islands.result import Solution
-from operators.genome import Binary, Integer, Permutation, Real
+from operators.genome import Binary, Categorical, Integer, Permutation, Real, Segment
 from problems.errors import InputError
 from problems.families.custom.live import LiveFunction
 from problems.reading.ledger import GIVEN, without_scratch
@@ -30,7 +30,8 @@ _SHORT = ("instance", "params", "noisy", "repeats", "timeout", "on_error")  # fo
 _OBJECTS = ("problem.instance", "start")  # may be tables or layouts, and not only paths
 _PARAMETER = "problem.params."
 _FUNCTION = ("evaluate", "genome", "terms")
-_IMPORT_SEGMENTS = "from operators import Binary, Integer, Permutation, Real"
+_IMPORT_SEGMENTS = "from operators import Binary, Categorical, Integer, Permutation, Real"
+_SEGMENTS = (Binary, Categorical, Integer, Permutation, Real)
 
 Overrides = Sequence[str | Mapping[str, object]]
 
@@ -141,18 +142,17 @@ class Given:
         self, evaluate: object = None, genome: object = None, terms: object = None
     ) -> list[Setting]:
         """Write the module that `problem=custom` takes, and return the settings that name it."""
-        segments = list(genome) if isinstance(genome, list | tuple) else [genome]
-        if not all(type(each) in (Binary, Integer, Permutation, Real) for each in segments):
-            raise InputError(
-                f"{ORIGIN}, genome: expected Permutation, Integer, Binary or Real, or a list"
-            )
+        given = list(genome) if isinstance(genome, list | tuple) else [genome]
+        segments = [each for each in given if isinstance(each, Segment) and type(each) in _SEGMENTS]
+        if len(segments) < len(given):
+            cause = "expected Permutation, Integer, Binary, Real or Categorical, or a list"
+            raise InputError(f"{ORIGIN}, genome: {cause}")
         if not callable(evaluate):
             raise InputError(f"{ORIGIN}, evaluate: expected a function")
 
         folder = self._folder / "function"
         folder.mkdir()
-        lines, setting = _store_function(evaluate, folder)
-        lines += ["genome = [", *(f"    {_segment(each)}," for each in segments), "]"]
+        lines, setting = _store_function(evaluate, segments, folder)
         if terms is not None:
             lines.append(f"terms = {plain(terms, 'terms')!r}")
 
@@ -177,36 +177,60 @@ def _write_start(start: object, folder: Path) -> Path:
     return path
 
 
-def _store_function(evaluate: Callable[..., object], folder: Path) -> tuple[list[str], Setting]:
-    """Write a function and its data into a folder, or else keep it in memory.
+def _store_function(
+    evaluate: Callable[..., object], segments: list[Segment], folder: Path
+) -> tuple[list[str], Setting]:
+    """Write a function, its data and its genome's choices into a folder, or keep them in memory.
 
     Returns:
         The first lines of the module that is to use it, and the setting that it needs.
     """
+    choices = {each.name: each.options for each in segments if isinstance(each, Categorical)}
     capture = Capture()
     try:
         capture.bind("_evaluate", evaluate)
+        if choices:
+            capture.bind("_choices", choices)
     except RecursionError:
-        return _keep_in_memory(evaluate, "its data holds itself")
+        return _keep_in_memory(evaluate, segments, "its data holds itself")
     except NotCapturableError as error:
         reason = str(error).replace("'_evaluate' is or holds", "evaluate is")
-        return _keep_in_memory(evaluate, reason)
+        reason = reason.replace("'_choices' is or holds", "a choice is")
+        return _keep_in_memory(evaluate, segments, reason)
 
     for name, data in capture.files.items():
         (folder / name).write_bytes(data)
     (folder / "captured.py").write_bytes(capture.source().encode())
-    lines = [_IMPORT_SEGMENTS, "from captured import _evaluate as evaluate", ""]
+    lines = [_IMPORT_SEGMENTS, "from captured import _evaluate as evaluate"]
+    if choices:
+        lines.append("from captured import _choices")
+    lines += ["", *_genome(segments)]
     return lines, Setting("problem.files", list(capture.files))  # Arrow opens Parquet files unseen
 
 
-def _keep_in_memory(evaluate: Callable[..., object], reason: str) -> tuple[list[str], Setting]:
+def _keep_in_memory(
+    evaluate: Callable[..., object], segments: list[Segment], reason: str
+) -> tuple[list[str], Setting]:
     token = f"f{secrets.token_hex(8)}"
-    LiveFunction(evaluate, reason).register(token)
+    LiveFunction(evaluate, segments, reason).register(token)
     remark = f"# evaluate could not be stored, as {' '.join(reason.split())}."
-    return [_IMPORT_SEGMENTS, "", remark, ""], Setting("problem.live", token)
+    lines = [_IMPORT_SEGMENTS, "", remark, ""]
+    if labels := {each.name: each.labels for each in segments if isinstance(each, Categorical)}:
+        lines.append(f"_choices = {labels!r}")
+    return [*lines, *_genome(segments)], Setting("problem.live", token)
 
 
-def _segment(segment: object) -> str:
+def _genome(segments: list[Segment]) -> list[str]:
+    """The source of a genome, in a module that has the choices in `_choices`."""
+    return ["genome = [", *(f"    {_segment(each)}," for each in segments), "]"]
+
+
+def _segment(segment: Segment) -> str:
+    if isinstance(segment, Categorical):
+        keywords = (
+            f"{key}={getattr(segment, key)!r}" for key in ("labels", "crossover", "mutation")
+        )
+        return f"Categorical({segment.name!r}, _choices[{segment.name!r}], {', '.join(keywords)})"
     fields = (f"{name}={plain(value, 'genome')!r}" for name, value in vars(segment).items())
     return f"{type(segment).__name__}({', '.join(fields)})"
 

@@ -29,13 +29,13 @@ if TYPE_CHECKING:
     from experiments.runs.replaying import Reproduction
     from experiments.runs.watching import Standing
     from islands import ClusterError, IslandError
-    from operators import Binary, Integer, Permutation, Real
+    from operators import Binary, Categorical, Integer, Permutation, Real
     from problems import InputError
 
 __all__ = [
-    "Binary", "ClusterError", "Comparison", "DeliveryError", "InputError", "Integer", "IslandError",
-    "Permutation", "Real", "Reproduction", "Run", "Standing", "SweepResult", "compare", "load",
-    "minimize", "reproduce", "resume", "run", "shutdown", "sweep",
+    "Binary", "Categorical", "ClusterError", "Comparison", "DeliveryError", "InputError", "Integer",
+    "IslandError", "Permutation", "Real", "Reproduction", "Run", "Standing", "SweepResult",
+    "compare", "load", "minimize", "reproduce", "resume", "run", "shutdown", "sweep",
 ]  # fmt: skip
 
 _HOMES = {
@@ -55,7 +55,7 @@ _HOMES = {
     "experiments.runs.replaying": ["Reproduction"],
     "experiments.runs.watching": ["Standing"],
     "islands": ["ClusterError", "IslandError"],
-    "operators": ["Binary", "Integer", "Permutation", "Real"],
+    "operators": ["Binary", "Categorical", "Integer", "Permutation", "Real"],
     "problems": ["InputError"],
 }
 _PACKAGES = ("experiments", "islands", "operators", "problems")

@@ -26,11 +26,12 @@ from operators.compiler.struct import Floats, Ints, Struct
 from operators.genome import REAL_STEPS, Integer, Real, Segment, offsets
 from operators.judge import Evaluate
 from operators.rng import Rng
+from problems.families.custom.choices import Choices, have_one_type
 from problems.families.custom.compiled_results import storing_statements, total_violation
 from problems.families.custom.terms import VIOLATION
 
 Arguments = list[Ints | Floats]
-"""The values of a genome, as an array for each segment."""
+"""The values of a genome, as an array for each segment. A `Categorical`'s holds its gene."""
 
 InPython = Callable[[Arguments, int], list[float]]
 """Calls the function with arguments and a seed, and gives its values in the order of its names."""
@@ -54,9 +55,10 @@ def seed_outside_search(number: int) -> int:
 
 
 class DirectFunction(NamedTuple):
-    """A numba function, with what it is given after a genome's arrays."""
+    """A numba function, with each segment's choices, and what it is given after a genome."""
 
     function: Dispatcher
+    choices: Sequence[Choices | None]
     keywords: Mapping[str, object]
     takes_seed: bool
 
@@ -288,12 +290,43 @@ class _Constant:
     spelling: str  # by which 1, 1.0 and True are different constants, though they are equal
 
 
+@dataclass(frozen=True)
+class _Choice:
+    """The argument for a `Categorical`, whose choices are compiled into a kernel."""
+
+    gene: int
+    choices: Choices
+    spelling: str  # as that of a `_Constant`
+
+    def table(self) -> str:
+        """The name under which the kernel finds the choices."""
+        return f"choices_{self.gene}"
+
+    def expression(self) -> str:
+        return f"{self.table()}[call.whole[{self.gene}]]"
+
+    def numba_type(self) -> types.Type:
+        return numba.typeof(self.choices[0])
+
+
+_Positional = tuple[_Span | _Choice, ...]
+
+
 def _choose_kernel(
     direct: DirectFunction | None, spans: tuple[_Span, ...], names: tuple[str, ...]
 ) -> Dispatcher:
-    """The direct one, unless there are keywords or results that only Python can handle."""
+    """The direct one, unless there are choices, keywords or results that only Python can handle."""
     if direct is None:
         return _evaluate_in_python
+
+    positional: list[_Span | _Choice] = []
+    for span, choices in zip(spans, direct.choices, strict=True):
+        if choices is None:
+            positional.append(span)
+        elif have_one_type(choices):
+            positional.append(_Choice(span.start, choices, repr(choices)))
+        else:
+            return _evaluate_in_python
 
     constants = []
     for name, value in direct.keywords.items():
@@ -301,24 +334,26 @@ def _choose_kernel(
             return _evaluate_in_python
         constants.append(_Constant(name, value, repr(value)))
 
-    fitted = _direct_kernel(direct.function, spans, tuple(constants), direct.takes_seed, names)
+    fitted = _direct_kernel(
+        direct.function, tuple(positional), tuple(constants), direct.takes_seed, names
+    )
     return fitted or _evaluate_in_python
 
 
 @functools.lru_cache(maxsize=16)  # so that the islands of a process share one compilation
 def _direct_kernel(
     function: Dispatcher,
-    spans: tuple[_Span, ...],
+    positional: _Positional,
     constants: tuple[_Constant, ...],
     takes_seed: bool,
     names: tuple[str, ...],
 ) -> Dispatcher | None:
     """A kernel that calls the function directly, or None if Python must read its result."""
-    result = _result_type(function, spans, constants, takes_seed)
+    result = _result_type(function, positional, constants, takes_seed)
     statements = None if result is None else storing_statements(result, names)
     if statements is None:
         return None
-    attempt = _attempt(function, spans, constants, takes_seed, statements)
+    attempt = _attempt(function, positional, constants, takes_seed, statements)
 
     @numba.njit(nogil=True)
     def evaluate(call: Call, genome: Ints, terms: Floats) -> float:
@@ -333,32 +368,33 @@ def _direct_kernel(
 
 def _result_type(
     function: Dispatcher,
-    spans: tuple[_Span, ...],
+    positional: _Positional,
     constants: tuple[_Constant, ...],
     takes_seed: bool,
 ) -> types.Type | None:
     """Compile the function for its arguments, to learn what it returns."""
-    positional = [span.numba_type() for span in spans]
+    kinds = [each.numba_type() for each in positional]
     keywords = {constant.name: numba.typeof(constant.value) for constant in constants}
     if takes_seed:
         keywords["seed"] = types.int64
 
     context = function.typingctx
     context.refresh()
-    signature = context.resolve_function_type(types.Dispatcher(function), positional, keywords)
+    signature = context.resolve_function_type(types.Dispatcher(function), kinds, keywords)
     return signature.return_type if signature else None
 
 
 def _attempt(
     function: Dispatcher,
-    spans: tuple[_Span, ...],
+    positional: _Positional,
     constants: tuple[_Constant, ...],
     takes_seed: bool,
     statements: list[str],
 ) -> Dispatcher:
     """A compiled `attempt(call)`, which fills `call.returned` and says whether nothing raised."""
     scope = {"__name__": __name__, "function": function, "total_violation": total_violation}
-    arguments = [span.expression() for span in spans]
+    scope |= {each.table(): each.choices for each in positional if isinstance(each, _Choice)}
+    arguments = [each.expression() for each in positional]
     for number, constant in enumerate(constants):
         scope[f"constant_{number}"] = constant.value
         arguments.append(f"{constant.name}=constant_{number}")

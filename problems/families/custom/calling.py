@@ -1,17 +1,22 @@
 """A user's function with its parameters, its seed and its time limit."""
 
 import copy
+import functools
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
 from numba import types
 from numba.core.dispatcher import Dispatcher
 from numba.extending import is_jitted
 
+from operators.compiler.struct import Floats, Ints
+from operators.genome import Segment
 from problems.errors import unknown
 from problems.families.custom.bridge import Arguments, DirectFunction
+from problems.families.custom.choices import Choices, choices_of, examples, lend, needs_module
 from problems.families.custom.terms import labelled
 from problems.families.custom.time_limit.limited import Limited
 from problems.reading.user_code import UserCode
@@ -62,6 +67,14 @@ def taken_by(
     return {name: value for name, value in params.items() if names is None or name in names}
 
 
+def genome_of(code: UserCode, params: Mapping[str, object]) -> tuple[object, ...]:
+    """What the module gives as its segments."""
+    genome = code.attribute("genome")
+    if callable(genome):
+        genome = genome(**taken_by(genome, 0, params))
+    return tuple(genome) if isinstance(genome, list | tuple) else (genome,)
+
+
 def misfit(
     code: UserCode, segments: int, params: Mapping[str, object], is_noisy: bool
 ) -> str | None:
@@ -104,20 +117,32 @@ class Evaluation:
     """How to call `evaluate`. It can be sent to another process."""
 
     code: UserCode
-    keywords: Mapping[str, object]
+    segments: tuple[Segment, ...]
+    params: Mapping[str, object]
+    keywords: Mapping[str, object]  # those of the parameters that `evaluate` takes
     is_noisy: bool
     seconds: float | None
 
+    def __getstate__(self) -> dict[str, object]:
+        return {name: value for name, value in vars(self).items() if name != "choices"}
+
+    @functools.cached_property
+    def choices(self) -> tuple[Choices | None, ...]:
+        """For each segment, its choices as this process has them."""
+        in_module: Sequence[object] = ()
+        if any(needs_module(segment) for segment in self.segments):
+            in_module = genome_of(self.code, self.params)
+        return tuple(choices_of(segment, in_module) for segment in self.segments)
+
     def __call__(self, arguments: Arguments, seed: int) -> Answer:
         """Each call gets its own copy of the arrays and the parameters, which it might change."""
-        lent = [argument.copy() for argument in arguments]
+        lent = list(map(lend, arguments, self.choices))
         keywords = copy.deepcopy(dict(self.keywords)) if self.keywords else {}
         seeding = {"seed": seed} if self.is_noisy else {}
         returned = self.code.attribute("evaluate")(*lent, **keywords, **seeding)
 
         warnings = []
-        pairs = zip(lent, arguments, strict=True)
-        if any(after.tobytes() != before.tobytes() for after, before in pairs):
+        if any(map(_was_changed, lent, arguments, self.choices)):
             warnings.append(CHANGES_ARGUMENTS)
         if self._differs_from(keywords):
             warnings.append(_CHANGES_PARAMETERS)
@@ -138,7 +163,11 @@ class Evaluation:
         function = self.code.attribute("evaluate")
         if self.seconds or not is_jitted(function):
             return None
-        return DirectFunction(function, self.keywords, self.is_noisy)
+        return DirectFunction(function, self.choices, self.keywords, self.is_noisy)
+
+
+def _was_changed(lent: object, original: Ints | Floats, choices: Choices | None) -> bool:
+    return choices is None and np.asarray(lent).tobytes() != original.tobytes()
 
 
 @dataclass(frozen=True)
@@ -151,13 +180,14 @@ class _Loading:
     def __call__(self) -> Caller:
         function = self.evaluation.code.attribute("evaluate")
         if is_jitted(function):
-            self._compile(function)
+            for example in examples(self.example, self.evaluation.choices):
+                self._compile(function, example)
         return self._call
 
-    def _compile(self, function: Dispatcher) -> None:
+    def _compile(self, function: Dispatcher, example: Sequence[object]) -> None:
         seeding = {"seed": 0} if self.evaluation.is_noisy else {}
         signature = inspect.signature(function)
-        given = signature.bind(*self.example, **self.evaluation.keywords, **seeding).arguments
+        given = signature.bind(*example, **self.evaluation.keywords, **seeding).arguments
         kinds = [
             function.typeof_pyval(given[name]) if name in given else types.Omitted(each.default)
             for name, each in signature.parameters.items()

@@ -3,10 +3,12 @@
 import pickle
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from types import ModuleType
+from typing import NamedTuple
 
+from operators.genome import Segment
 from problems.errors import InputError
 from problems.reading.user_modules import is_installed
 
@@ -15,10 +17,13 @@ _PICKLING = threading.Lock()  # cloudpickle has one list of modules for all thre
 
 
 class LiveFunction:
-    """`reason` says why its source cannot be stored."""
+    """`reason` says why its source cannot be stored, or that of a choice in its genome."""
 
-    def __init__(self, function: Callable[..., object], reason: str) -> None:
+    def __init__(
+        self, function: Callable[..., object], genome: Sequence[Segment], reason: str
+    ) -> None:
         self.function = function
+        self.genome = genome
         self.reason = reason
 
     def register(self, token: str) -> None:
@@ -37,13 +42,27 @@ class LiveFunction:
         try:
             for module in own:
                 cloudpickle.register_pickle_by_value(module)
-            return cloudpickle.dumps(self.function)
+            return cloudpickle.dumps((self.function, self.genome))
         except (pickle.PicklingError, TypeError) as error:
             cause = f"evaluate cannot be sent to another process: {error}"
             raise InputError(f"{cause}. Use runtime=inline, without problem.timeout") from None
         finally:
             for module in own:
                 cloudpickle.unregister_pickle_by_value(module)
+
+
+class LiveGenome(NamedTuple):
+    """Stands in for the module's genome, whose choices must travel with the function."""
+
+    evaluate: LiveFunction
+
+    @property
+    def function(self) -> Callable[[], Sequence[Segment]]:
+        return lambda: self.evaluate.genome
+
+    @property
+    def reason(self) -> str:
+        return self.evaluate.reason
 
 
 def _own_modules() -> list[ModuleType]:
@@ -59,7 +78,8 @@ def _own_modules() -> list[ModuleType]:
 
 
 def _received(data: bytes, reason: str) -> LiveFunction:
-    return LiveFunction(pickle.loads(data), reason)
+    function, genome = pickle.loads(data)
+    return LiveFunction(function, genome, reason)
 
 
 def find(token: str, module: str) -> LiveFunction:

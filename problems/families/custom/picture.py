@@ -1,7 +1,10 @@
 """A genome as a drawing: each segment's values in rows of boxes."""
 
 import math
+from collections.abc import Sequence
 
+from operators.genome import Categorical, Segment
+from operators.labels import as_text
 from problems.contract.problem import Layout
 from problems.drawing.shapes import BLOCKS, NO_OUTLINE, Area, Drawing, fill, rectangle
 
@@ -11,13 +14,21 @@ _MOST = 96  # values of a segment
 _HEIGHT = 0.6
 _NAME_WIDTH = 2
 _NAME_GAP = 0.1
+_CHOICE_WIDTH = 4
 _ROWS_BETWEEN = 0.5  # two segments
 
 
-def draw(layout: Layout) -> Drawing:
+def draw(segments: Sequence[Segment], layout: Layout) -> Drawing:
     drawing = Drawing(y_down=True, to_scale=False)
     top = 0.0
-    for index, (name, values) in enumerate(layout.items()):
+    for index, segment in enumerate(segments):
+        name = segment.name
+        values = layout[name]
+        width = 1
+        if isinstance(segment, Categorical):
+            values = [as_text(values)]
+            width = _CHOICE_WIDTH
+
         shown = values[:_MOST]
         note = f"first {_MOST} of {len(values):,}" if len(values) > _MOST else ""
         outline = rectangle(-_NAME_WIDTH - _NAME_GAP, top, _NAME_WIDTH, _HEIGHT)
@@ -25,7 +36,7 @@ def draw(layout: Layout) -> Drawing:
 
         for place, value in enumerate(shown):
             row, column = divmod(place, _COLUMNS)
-            box = rectangle(column, top + row * _HEIGHT, 1, _HEIGHT)
+            box = rectangle(column, top + row * _HEIGHT, width, _HEIGHT)
             text = f"{value:.4g}" if isinstance(value, float) else str(value)
             drawing.shapes.append(Area(box, BLOCKS, fill(index), text))
 

@@ -7,16 +7,16 @@ import re
 import threading
 from collections.abc import Hashable
 from dataclasses import replace
-from typing import Annotated, Any, ClassVar, Literal
+from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 from numba.core.errors import NumbaError
-from pydantic import Field, JsonValue, create_model
+from pydantic import Field, JsonValue
 
 from operators import variation
 from operators.clock import Clock
 from operators.compiler.struct import Ints
-from operators.genome import MAX_GENES, Integer, Real, Segment, split
+from operators.genome import MAX_GENES, Segment
 from operators.judge import Evaluate
 from operators.rng import Rng
 from problems.contract.drawing import Drawable
@@ -29,7 +29,7 @@ from problems.contract.user_code import RunsUserCode
 from problems.corrections import Correction
 from problems.drawing.shapes import Drawing
 from problems.errors import InputError, brief, count
-from problems.families.custom import calling, live, picture
+from problems.families.custom import calling, choices, layouts, live, picture
 from problems.families.custom.bridge import Arguments, Bridge, draw_first_seed, seed_outside_search
 from problems.families.custom.terms import (
     VIOLATION,
@@ -44,15 +44,12 @@ from problems.families.custom.terms import (
 from problems.families.custom.time_limit.limited import EvaluationTimeoutError
 from problems.reading import user_code
 from problems.reading.files import File
-from problems.reading.layouts import open_layout
 from problems.reading.ledger import Ledger
 from problems.reading.options import ProblemOptions
 from problems.reading.user_code import UserCode
-from problems.schema import Schema
 
 _PROBES = 20  # calls that may fail before one reveals the terms, with on_error=skip
 _MOST_SHOWN = 200  # values of a segment, in a message
-_TOO_LARGE = 2**62  # for a value in a layout, as it could not be made a gene
 _TERM_NAME = r"\w[\w -]{0,59}"
 _LIKE_A_CONSTRAINT = "(?i)viol|feasib|constraint"
 _CLAIMING = threading.Lock()
@@ -115,10 +112,8 @@ class CustomEncoding(Encoding):
             raise WrongAnswerError(problem.describe(error)) from None
 
     def _spelled_out(self, arguments: Arguments, seed: int) -> str:
-        given = [
-            f"{segment.name}={values[:_MOST_SHOWN].tolist()}"
-            for segment, values in zip(self.segments, arguments, strict=True)
-        ]
+        shown = layouts.layout_of(self.segments, [values[:_MOST_SHOWN] for values in arguments])
+        given = [f"{name}={value!r}" for name, value in shown.items()]
         if self._problem.repeats:
             given.append(f"seed={seed}")
         return ", ".join(given)
@@ -130,11 +125,10 @@ class CustomEncoding(Encoding):
             log.warning("%s (given %s); such genomes count as invalid", cause, given)
 
     def decode(self, genome: Ints) -> Layout:
-        pairs = zip(self.segments, _values_of(self.segments, genome), strict=True)
-        return {segment.name: values.tolist() for segment, values in pairs}
+        return layouts.layout_of(self.segments, layouts.values_of(self.segments, genome))
 
     def encode(self, layout: Layout) -> Ints:
-        return np.concatenate([segment.genes(layout[segment.name]) for segment in self.segments])
+        return layouts.genome_of(self.segments, layout)
 
 
 class CustomProblem(Problem, Drawable, ReadsLayouts, HasTraits, DescribesTerms, RunsUserCode):
@@ -185,8 +179,8 @@ class CustomProblem(Problem, Drawable, ReadsLayouts, HasTraits, DescribesTerms, 
         ]
         ledger.cautions[:] = self._warnings()
         ledger.cautions += [
-            f"this run cannot be reproduced from its folder alone, as {function.reason}"
-            for function in self.code.stand_ins.values()
+            f"this run cannot be reproduced from its folder alone, as {reason}"
+            for reason in {stand_in.reason for stand_in in self.code.stand_ins.values()}
         ]
         ledger.cautions += [
             f"{self.files.main.path}: '{term}' is a term, and is minimised like any other. Only "
@@ -218,16 +212,16 @@ class CustomProblem(Problem, Drawable, ReadsLayouts, HasTraits, DescribesTerms, 
         return CustomProblem(code, self._options)
 
     def _read_genome(self) -> tuple[Segment, ...]:
-        genome = self.code.attribute("genome")
-        if callable(genome):
-            try:
-                genome = genome(**calling.taken_by(genome, 0, self._options.params))
-            except (Exception, SystemExit) as error:
-                raise InputError(self.describe(error)) from None
+        self.code.attribute("genome")  # refuses a module that has none
+        try:
+            given = calling.genome_of(self.code, self._options.params)
+        except (Exception, SystemExit) as error:
+            raise InputError(self.describe(error)) from None
 
-        segments = tuple(genome) if isinstance(genome, list | tuple) else (genome,)
-        if not all(isinstance(segment, Segment) for segment in segments):
-            raise self._fault("genome must be a list of Permutation, Integer, Binary and Real")
+        segments = tuple(choices.portable(each) for each in given if isinstance(each, Segment))
+        if len(segments) < len(given):
+            kinds = "Permutation, Integer, Binary, Real and Categorical"
+            raise self._fault(f"genome must be a list of {kinds}")
         if not 1 <= sum(segment.length for segment in segments) <= MAX_GENES:
             raise self._fault(f"genome must have from 1 to {MAX_GENES:,} genes")
         if len({segment.name for segment in segments}) < len(segments):
@@ -246,7 +240,9 @@ class CustomProblem(Problem, Drawable, ReadsLayouts, HasTraits, DescribesTerms, 
         if cause := calling.misfit(self.code, len(self.genome), options.params, options.noisy):
             raise self._fault(cause)
         keywords = calling.taken_by(function, len(self.genome), options.params)
-        return calling.Evaluation(self.code, keywords, options.noisy, options.timeout)
+        return calling.Evaluation(
+            self.code, self.genome, options.params, keywords, options.noisy, options.timeout
+        )
 
     def _read_names(self) -> tuple[str, ...]:
         listed = getattr(self.code.module(), "terms", None)
@@ -276,7 +272,7 @@ class CustomProblem(Problem, Drawable, ReadsLayouts, HasTraits, DescribesTerms, 
         raise InputError(f"{failure} (in a first call of evaluate, to learn its terms)")
 
     def _names_returned_for(self, genome: Ints) -> tuple[str, ...]:
-        returned = self._call(_values_of(self.genome, genome))
+        returned = self._call(layouts.values_of(self.genome, genome))
         names = names_in(returned)
         values_in(returned, names)  # refuses what is no number
         if is_from_pandas(returned):  # release 0.1.0 named a Series's values by position
@@ -311,14 +307,7 @@ class CustomProblem(Problem, Drawable, ReadsLayouts, HasTraits, DescribesTerms, 
             raise self._fault(f"numba cannot compile evaluate for this genome: {error}") from None
 
     def read_layout(self, file: File) -> Layout:
-        document, place = open_layout(file)
-        layout = document.parse(_layout_schema(self.genome), *place).model_dump()
-        for segment in self.genome:
-            if not _fits(segment, layout[segment.name]):
-                bounds = " within its bounds" if isinstance(segment, Integer | Real) else ""
-                cause = f"not a {type(segment).__name__} of length {segment.length}{bounds}"
-                raise document.fault(cause, *place, segment.name)
-        return layout
+        return layouts.read(self.genome, file)
 
     def score(self, layout: Layout) -> Score:
         """Of a noisy problem, the mean, with the notes of the call that broke most."""
@@ -341,10 +330,7 @@ class CustomProblem(Problem, Drawable, ReadsLayouts, HasTraits, DescribesTerms, 
             return Score(dict.fromkeys(self.terms, math.nan))
 
     def _score(self, layout: Layout, number: int) -> Score:
-        arguments: Arguments = [
-            np.array(layout[segment.name], float if isinstance(segment, Real) else np.int64)
-            for segment in self.genome
-        ]
+        arguments = [layouts.values_in(segment, layout) for segment in self.genome]
         try:
             returned = self._call(arguments, number)
             values = dict(zip(self.names, values_in(returned, self.names), strict=True))
@@ -361,39 +347,15 @@ class CustomProblem(Problem, Drawable, ReadsLayouts, HasTraits, DescribesTerms, 
         return Score(terms, values.get(VIOLATION, 0.0), broken, tuple(self._warnings()))
 
     def traits(self, layout: Layout) -> set[Hashable]:
-        """Each gene's value, to two figures if it is real."""
-        return {
-            (name, i, f"{value:.2g}" if isinstance(value, float) else value)
-            for name, values in layout.items()
-            for i, value in enumerate(values)
-        }
+        return layouts.traits_of(self.genome, layout)
 
     def draw(self, layout: Layout) -> Drawing:
-        return picture.draw(layout)
-
-
-def _values_of(segments: tuple[Segment, ...], genome: Ints) -> Arguments:
-    pairs = zip(segments, split(segments, genome), strict=True)
-    return [segment.values(genes) for segment, genes in pairs]
-
-
-def _layout_schema(segments: tuple[Segment, ...]) -> type[Schema]:
-    """A layout has a list of numbers for each segment."""
-    fields: dict[str, Any] = {
-        segment.name: (list[float] if isinstance(segment, Real) else list[int], ...)
-        for segment in segments
-    }
-    return create_model("Layout", __base__=Schema, **fields)
-
-
-def _fits(segment: Segment, values: list[float]) -> bool:
-    if len(values) != segment.length or not all(abs(value) < _TOO_LARGE for value in values):
-        return False
-    return segment.holds(segment.genes(values))
+        return picture.draw(self.genome, layout)
 
 
 def load(options: Options) -> CustomProblem:
-    stand_ins = {"evaluate": live.find(options.live, options.module)} if options.live else {}
+    function = live.find(options.live, options.module) if options.live else None
     code = UserCode(options.module, options.files)
-    code.stand_ins = stand_ins
+    if function:
+        code.stand_ins = {"evaluate": function, "genome": live.LiveGenome(function)}
     return CustomProblem(code, options)
