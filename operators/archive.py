@@ -15,6 +15,7 @@ class Archive(Struct):
 
     genomes: IntTable
     terms: FloatTable
+    ids: Ints
     sense: Floats  # 1 for a term to be lowered, -1 for one to be raised, 0 for one to ignore
     scale: Floats
     spared: Ints
@@ -28,6 +29,7 @@ class Archive(Struct):
         return cls(
             genomes=np.zeros((capacity + 1, genes), np.int64),
             terms=np.zeros((capacity + 1, len(sense))),
+            ids=np.zeros(capacity + 1, np.int64),
             sense=sense,
             scale=np.zeros(len(sense)),
             spared=np.zeros(capacity + 1, np.int64),
@@ -55,6 +57,7 @@ def offer(archive: Archive, candidate: Candidate) -> None:
             _drop(archive, i)
     copy(candidate.genome, archive.genomes[archive.size])
     copy(candidate.terms, archive.terms[archive.size])
+    archive.ids[archive.size] = candidate.id
     archive.size += 1
     if archive.size == len(archive.terms):
         _drop(archive, _least_area(archive) if len(archive.pair) else _most_crowded(archive))
@@ -65,6 +68,7 @@ def _drop(archive: Archive, i: int) -> None:
     archive.size -= 1
     copy(archive.genomes[archive.size], archive.genomes[i])
     copy(archive.terms[archive.size], archive.terms[i])
+    archive.ids[i] = archive.ids[archive.size]
 
 
 @kernel

@@ -8,11 +8,14 @@ from operators.compiler.arrays import copy
 from operators.compiler.jit import inlined
 from operators.compiler.struct import Floats, Ints, Struct
 
+NO_ID = 0
+
 
 class Candidate(Struct):
     """Candidates are ranked by `infeasibility`, then by `fitness`; lower is better (Deb 2000).
 
     `infeasibility` is the violation, or 0 on an island that adds a penalty to the fitness instead.
+    `id` tells it from all others of the run, if the run records its lineage.
     """
 
     genome: Ints
@@ -20,6 +23,7 @@ class Candidate(Struct):
     violation: float = math.inf
     infeasibility: float = math.inf
     fitness: float = math.inf
+    id: int = NO_ID
 
     @classmethod
     def blank(cls, genes: int, terms: int) -> "Candidate":
@@ -47,3 +51,4 @@ def assign(source: Candidate, target: Candidate) -> None:
     target.violation = source.violation
     target.infeasibility = source.infeasibility
     target.fitness = source.fitness
+    target.id = source.id

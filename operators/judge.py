@@ -3,7 +3,7 @@
 import math
 
 from operators.archive import Archive, offer
-from operators.candidate import Candidate, assign, precedes
+from operators.candidate import NO_ID, Candidate, assign, precedes
 from operators.clock import Clock, charge
 from operators.compiler.jit import inlined, kernel
 from operators.compiler.struct import Callback, Floats, Ints, Struct
@@ -41,6 +41,7 @@ class Judge(Struct):
     penalty: float  # fitness added for each unit of violation, or FEASIBLE_FIRST
     work: float = 1.0  # of one evaluation
     invalid: int = 0  # evaluations that gave NaN or infinity
+    next_id: int = NO_ID  # it stays so unless the run records its lineage
 
 
 @kernel
@@ -55,11 +56,19 @@ def count_evaluation(judge: Judge, candidate: Candidate) -> bool:
     """The rest of `assess`, for a candidate that has just been given its terms and violation."""
     judge.clock.evaluations += 1
     charge(judge.clock, judge.work)
+    give_id(judge, candidate)
     valid = score(judge, candidate)
     judge.invalid += not valid
     if valid and candidate.violation == 0 and len(candidate.terms) > 1:
         offer(judge.archive, candidate)
     return valid
+
+
+@inlined
+def give_id(judge: Judge, candidate: Candidate) -> None:
+    if judge.next_id != NO_ID:
+        candidate.id = judge.next_id
+        judge.next_id += 1
 
 
 @kernel

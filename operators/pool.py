@@ -20,6 +20,7 @@ class Pool(Struct):
     violation: Floats
     infeasibility: Floats
     fitness: Floats
+    ids: Ints
     slots: Ints  # by rank, best first; the free slots follow
     # A hash table of genomes, with a chain of slots in each bucket.
     multipliers: Ints
@@ -37,6 +38,7 @@ class Pool(Struct):
             violation=np.zeros(capacity),
             infeasibility=np.zeros(capacity),
             fitness=np.zeros(capacity),
+            ids=np.zeros(capacity, np.int64),
             slots=np.arange(capacity),
             multipliers=multipliers,
             buckets=np.full(1 << (capacity * _BUCKETS_PER_MEMBER).bit_length(), NOBODY),
@@ -113,6 +115,7 @@ def add(pool: Pool, candidate: Candidate) -> None:
     pool.violation[slot] = candidate.violation
     pool.infeasibility[slot] = candidate.infeasibility
     pool.fitness[slot] = candidate.fitness
+    pool.ids[slot] = candidate.id
     pool.chain[slot] = pool.buckets[bucket]
     pool.buckets[bucket] = slot
 
@@ -143,6 +146,7 @@ def take_best(source: Pool, count: int, target: Pool, carrier: Candidate) -> Non
         carrier.violation = source.violation[slot]
         carrier.infeasibility = source.infeasibility[slot]
         carrier.fitness = source.fitness[slot]
+        carrier.id = source.ids[slot]
         add(target, carrier)
 
 

@@ -12,11 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from operators.candidate import Candidate
-from operators.compiler.struct import Callback, Floats, FloatTable, IntTable, Struct
+from operators.compiler.struct import Callback, Floats, FloatTable, Ints, IntTable, Struct
 from operators.rng import Rng
 
 Arrays = Mapping[str, NDArray[Any]]
 """Arrays of numbers, by name."""
+
+MOST_PARENTS = 4
 
 
 class Batch(Struct):
@@ -24,6 +26,10 @@ class Batch(Struct):
 
     Rows are ranked as candidates are: by `infeasibility`, and then by `fitness`. Both are infinite
     for a genome whose evaluation was invalid.
+
+    For a run's lineage, each row has an id once it is scored, and a migrant comes with its own.
+    Before `ask`, every row's `parents` are the best of the last batch, and the best migrant that
+    was taken since. An algorithm that knows better overwrites them, and fills up with `NO_ID`.
     """
 
     genomes: IntTable
@@ -31,6 +37,8 @@ class Batch(Struct):
     violation: Floats
     infeasibility: Floats
     fitness: Floats
+    ids: Ints
+    parents: IntTable
     size: int = 0  # the rows in use
     evaluated: int = 0  # those whose terms a call for many genomes has given
     scored: int = 0  # those that the island has counted, and offered to its population
@@ -43,6 +51,8 @@ class Batch(Struct):
             violation=np.zeros(capacity),
             infeasibility=np.zeros(capacity),
             fitness=np.zeros(capacity),
+            ids=np.zeros(capacity, np.int64),
+            parents=np.zeros((capacity, MOST_PARENTS), np.int64),
         )
 
 
@@ -103,6 +113,10 @@ class Algorithm(ABC):
             migrant: A migrant that the island has accepted, or the layout that it starts from. It
                 is overwritten afterwards, so whatever is kept must be copied.
         """
+
+    def possible_parents(self) -> Ints:
+        """The ids that it has kept, to name them as parents. The lineage forgets all others."""
+        return np.zeros(0, np.int64)
 
     @abstractmethod
     def save(self) -> Arrays:
