@@ -123,6 +123,8 @@ class Report:
     deliveries: list[tuple[int, int, int]] = field(default_factory=list)
     best: Best | None = None  # if it is better than in the last report
     warnings: tuple[str, ...] = ()  # about the user's code, each in one report only
+    # The rows of the logs that only some runs keep, by name. Each has a record type of its own.
+    further_logs: dict[str, NDArray[Any]] = field(default_factory=dict)
 
 
 class Mail(NamedTuple):

@@ -67,6 +67,8 @@ def to_bytes(checkpoint: Checkpoint, study_digest: str) -> bytes:
     arrays = _Arrays()
     parcels = {f"{mail.source}@{mail.generation}": mail.parcel for mail in position.mail}
     logs = {log: [logbook.rows(log, i) for i in range(len(position.states))] for log in LOGS}
+    for log in logbook.further_logs:
+        logs[log] = [logbook.rows(log, island) for island in range(len(position.states))]
     index = {
         "study": study_digest,
         "seconds": position.seconds,

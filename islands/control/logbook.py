@@ -19,6 +19,8 @@ LOGS = {
 
 
 class Logbook:
+    """It has the logs of `LOGS`, and any further one from the first report that brings it."""
+
     def __init__(self, islands: int) -> None:
         self.latest: list[Progress | None] = [None] * islands
         self.warnings: list[str] = []  # about the user's code, each once
@@ -31,16 +33,26 @@ class Logbook:
         self.warnings += [text for text in report.warnings if text not in self.warnings]
         for log in LOGS:
             self.extend(log, report.island, getattr(report, log))
+        for log, rows in report.further_logs.items():
+            self.extend(log, report.island, rows)
+
+    @property
+    def further_logs(self) -> list[str]:
+        return sorted(self._chunks.keys() - LOGS.keys())
 
     def extend(self, log: str, island: int, rows: Any) -> None:
+        if log not in self._chunks:
+            self._chunks[log] = [[np.zeros(0, rows.dtype)] for _ in self.latest]
+        chunks = self._chunks[log][island]
         if len(rows):
-            self._chunks[log][island].append(np.array(rows, LOGS[log]))
+            chunks.append(np.array(rows, chunks[0].dtype))
 
     def copy(self) -> "Logbook":
         twin = copy.copy(self)
         twin.latest = list(self.latest)
         twin.warnings = list(self.warnings)
-        twin._chunks = {log: [[self.rows(log, i)] for i in range(len(self.latest))] for log in LOGS}
+        islands = range(len(self.latest))
+        twin._chunks = {log: [[self.rows(log, i)] for i in islands] for log in self._chunks}
         return twin
 
     def rows(self, log: str, island: int) -> NDArray[Any]:
