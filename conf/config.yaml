@@ -52,6 +52,8 @@ search:
   penalty: null          # fitness for each unit of violation; by default feasible ranks first
 
 migration:
+  unit: null             # generations or work; a new run is fitted to work, unless you give
+                         # `first` or `interval` alone, which then count generations
   first: null            # by default one interval in
   interval: 10000
   count: 5

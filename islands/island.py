@@ -24,7 +24,7 @@ from islands.messages import (
 )
 from islands.migration.exchange import Exchange
 from islands.population import Population
-from islands.schedule import FOREVER
+from islands.schedule import FOREVER, in_unit
 from islands.search import aiming
 from islands.search.assembly import assemble
 from islands.search.loop import evolve
@@ -79,7 +79,7 @@ class Island:
             self.search = assemble(spec, encoding, self._algorithm)
             if state is not None:
                 self._restore(state)
-            evolve(self.search, 0, 0)  # loads the loop now, outside the search's time
+            evolve(self.search, 0, 0.0, 0)  # loads the loop now, outside the search's time
             self._exchange = Exchange(spec, encoding, self.search, self._algorithm)
             self._exchange.prepare()
             if spec.front.turn:
@@ -109,25 +109,28 @@ class Island:
             search = self.search
             history: list[Progress] = []
             migrations: list[tuple[Any, ...]] = []
-            deliveries = []
+            deliveries: list[tuple[int, ...]] = []
             improvements = [self._drain_trace()]
             for parcel in parcels:
-                if tick(search.clock):
-                    deliveries.append((search.generation, parcel.source, parcel.generation))
+                if self._may_receive():
+                    origin = (parcel.source, parcel.generation)
+                    deliveries.append((search.generation, *origin, order.round - 1, parcel.round))
                     migrations += self._exchange.receive(parcel)
                     improvements.append(self._drain_trace())
-            while not self._at(order.until) and not self._halted() and not self._used_up():
+            last = min(search.generation + order.epoch, self._spec.allowance.generations)
+            work = float(order.until) if self._spec.unit == "work" else math.inf
+            while not (self._has_reached(order.until) or self._at(last) or self._must_stop()):
                 mark = 0 if search.initial_left else next_mark(search.generation)
-                self._evolve(min(order.until, mark, self._aim()))
+                self._evolve(min(order.until, last, mark, self._aim()), work)
                 improvements.append(self._drain_trace())
                 now = time.perf_counter() - started
                 if self._at(mark):
                     history.append(self._progress(order.seconds + now))
                 if now > EPOCH_SECONDS:
                     break
-            arrived = self._at(order.until)
+            arrived = self._has_reached(order.until)
             progress = self._progress(order.seconds + time.perf_counter() - started)
-            emigrants = self._exchange.pack() if arrived and order.emigrate else None
+            emigrants = self._exchange.pack(order.round) if arrived and order.emigrate else None
             state = self._save()
             report = Report(
                 island=self._spec.index,
@@ -183,6 +186,21 @@ class Island:
     def _at(self, generation: int) -> bool:
         return self.search.initial_left == 0 and self.search.generation >= generation
 
+    def _has_reached(self, point: int) -> bool:
+        search = self.search
+        reached = in_unit(self._spec.unit, search.generation, int(search.clock.work))
+        return search.initial_left == 0 and reached >= point
+
+    def _may_receive(self) -> bool:
+        """Taking in a parcel is a step. By work, it may follow the island's last offspring."""
+        if self._spec.unit == "work" and self._used_up() == "work" and not self._halted():
+            self.search.clock.ticks += 1
+            return True
+        return tick(self.search.clock)
+
+    def _must_stop(self) -> bool:
+        return self._halted() or self._used_up() is not None
+
     def _halted(self) -> bool:
         return self.search.clock.ticks >= self.search.clock.limit
 
@@ -190,14 +208,16 @@ class Island:
         clock = self.search.clock
         if clock.evaluations >= clock.most_evaluations:
             return "evaluations"
-        return "work" if clock.work >= clock.most_work else None
+        if clock.work >= clock.most_work:
+            return "work"
+        return "generations" if self._at(self._spec.allowance.generations) else None
 
-    def _evolve(self, until: int) -> None:
+    def _evolve(self, generation: int, work: float) -> None:
         """One call into compiled code, sized so that Python gets a turn every so often."""
         search = self.search
         started = time.perf_counter()
         before = search.children
-        evolve(search, until, self._children_per_call)
+        evolve(search, generation, work, self._children_per_call)
         made = search.children - before
         has_scored_start = before == 0 and len(search.start) and search.pool.size
         if has_scored_start and self._algorithm:  # the first call makes one offspring only

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from islands.schedule import FOREVER
+
 if TYPE_CHECKING:  # the coordinator imports this module, and needs no numba
     from problems.contract.problem import Layout
 
@@ -25,6 +27,8 @@ StopReason = Literal[
     "error",
 ]
 
+NOT_LOGGED = -1  # in a column that the release which made a checkpoint did not have
+
 IMPROVEMENT = np.dtype(
     [
         ("generation", "i8"),
@@ -34,7 +38,15 @@ IMPROVEMENT = np.dtype(
         ("work", "i8"),
     ]
 )
-DELIVERY = np.dtype([("generation", "i8"), ("source", "i4"), ("source_generation", "i8")])
+DELIVERY = np.dtype(
+    [
+        ("generation", "i8"),
+        ("source", "i4"),
+        ("source_generation", "i8"),
+        ("round", "i8"),
+        ("source_round", "i8"),
+    ]
+)
 MIGRATION = np.dtype(
     [
         ("generation", "i8"),
@@ -47,6 +59,7 @@ MIGRATION = np.dtype(
         ("converted", "?"),
         ("outcome", "i1"),
         ("became_leader", "?"),
+        ("work", "i8"),
     ]
 )
 
@@ -86,11 +99,22 @@ class Best(NamedTuple):
 
 @dataclass(frozen=True)
 class Order:
-    """Take in the parcels that come with this, and run to generation `until` or for a while."""
+    """Take in the parcels that come with this, and run to `until` or for a while.
+
+    Attributes:
+        until: A generation, or an amount of work if that is the schedule's unit.
+        emigrate: Whether to send emigrants on reaching `until`.
+        seconds: The search time so far.
+        round: The number of the island's next round of migration, from 1. The parcels that come
+            with the order are taken in as the end of the round before.
+        epoch: The most generations to make before reporting.
+    """
 
     until: int
-    emigrate: bool = False  # on reaching `until`
-    seconds: float = 0.0  # the search time so far
+    emigrate: bool = False
+    seconds: float = 0.0
+    round: int = 1
+    epoch: int = FOREVER
 
 
 @dataclass(frozen=True)
@@ -106,6 +130,7 @@ class Parcel:
     violation: NDArray[np.float64]
     fitness: NDArray[np.float64]
     layouts: "list[Layout] | None"  # given if some receiver has another encoding
+    round: int = NOT_LOGGED  # in which it was sent
 
 
 @dataclass(frozen=True)
@@ -114,13 +139,13 @@ class Report:
 
     island: int
     progress: Progress
-    arrived: bool  # it reached the order's generation
+    arrived: bool  # it has come as far as the order said
     halted: bool = False
     used_up: StopReason | None = None  # its share of this budget is spent
     history: list[Progress] = field(default_factory=list)
     improvements: NDArray[Any] = field(default_factory=lambda: np.zeros(0, IMPROVEMENT))
     migrations: NDArray[Any] = field(default_factory=lambda: np.zeros(0, MIGRATION))
-    deliveries: list[tuple[int, int, int]] = field(default_factory=list)
+    deliveries: list[tuple[int, ...]] = field(default_factory=list)
     best: Best | None = None  # if it is better than in the last report
     warnings: tuple[str, ...] = ()  # about the user's code, each in one report only
     # The rows of the logs that only some runs keep, by name. Each has a record type of its own.
@@ -132,7 +157,7 @@ class Mail(NamedTuple):
 
     target: int
     source: int
-    generation: int
+    mark: int  # at which it was sent
     parcel: Any
 
 
@@ -145,22 +170,21 @@ class Position:
 
     seconds: float
     states: list[Any]  # None for an island that has not reported yet
-    generation: list[int]
-    received: list[int]  # the last migration that each island has taken in
+    reached: list[int]  # by each island, in the schedule's unit
+    received: list[int]  # the last mark at which each island has taken parcels in
     mail: list[Mail]
-    last: bool = False  # the run is ending
+    last: bool = False  # the run is ending, or an island is about to use up its allowance
+    used_up: StopReason | None = None  # once one has, the position holds for this budget only
     improvements: NDArray[Any] | None = None  # those so far, of all islands, if patience counts
 
     def mapped(self, convert: Callable[[Any], Any]) -> "Position":
         """The same position with each state and each parcel converted, once."""
-        parcels = {(item.source, item.generation): item.parcel for item in self.mail}
+        parcels = {(item.source, item.mark): item.parcel for item in self.mail}
         parcels = {key: convert(parcel) for key, parcel in parcels.items()}
         return replace(
             self,
             states=[None if state is None else convert(state) for state in self.states],
-            mail=[
-                item._replace(parcel=parcels[item.source, item.generation]) for item in self.mail
-            ],
+            mail=[item._replace(parcel=parcels[item.source, item.mark]) for item in self.mail],
         )
 
 

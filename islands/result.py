@@ -10,6 +10,7 @@ import numpy as np
 
 from islands.control.logbook import Logbook
 from islands.messages import Finished, State, StopReason
+from islands.schedule import Unit
 from islands.study import IslandSetup, Study
 from operators.archive import offer
 from operators.candidate import Candidate
@@ -62,6 +63,7 @@ class Result:
     fingerprint: str
     logbook: Logbook = field(repr=False)
     front: tuple[Solution, ...] = field(repr=False)  # feasible, and beaten by none in every term
+    unit: Unit  # in which the islands kept step
     estimate: Estimate | None = None
 
     @property
@@ -133,6 +135,7 @@ def summarise(
         fingerprint=fingerprint(states),
         logbook=logbook,
         front=tuple(_front(study, states, decoded)),
+        unit=study.schedule.unit,
     )
 
 

@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
+from islands.schedule import Unit
 from operators.algorithms.kinds import ALGORITHMS, GENETIC
 from operators.named import CROSSOVERS, MUTATIONS
 from operators.replacement import DuplicatesName
@@ -69,6 +70,7 @@ class SearchSettings(Schema):
 
 
 class MigrationSettings(Schema):
+    unit: Unit | None = None  # of `first` and `interval`; None means generations
     first: int | None = Field(ge=1, le=MAX_GENERATIONS)
     interval: int = Field(ge=1, le=MAX_GENERATIONS)
     count: int = Field(ge=0, le=MAX_GENERATIONS)

@@ -6,12 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from islands.population import Migrant, Population
-from islands.schedule import Allowance, Schedule
+from islands.schedule import Allowance, Schedule, Unit
 from islands.settings import SearchSettings
 from operators.archive import Archive
 from operators.objective import ObjectiveKind
 from operators.rng import Rng
 from problems.contract.problem import Layout, Problem
+
+_SAMPLED_ONE_IN = 10
 
 Emigrants = Callable[[Population, int, Rng], Iterable[int]]
 """Given a count, no larger than the population, the ranks of the members to send."""
@@ -43,6 +45,16 @@ class FrontSetup:
     sense: Mapping[str, int] | None = None
     turn: int | None = None
 
+    def sampled(self, count: int) -> int:
+        """How many random layouts of its front an island sends, besides the best in each term."""
+        return max(count, self.size // _SAMPLED_ONE_IN)
+
+    def most_emigrants(self, count: int) -> int:
+        """The most layouts of its front that an island sends in one parcel."""
+        if not self.turn:
+            return 0
+        return min(self.sampled(count) + len(self.sense or ()), self.size)
+
     def archive(self, genes: int, terms: Sequence[str], weights: Mapping[str, float]) -> Archive:
         usual = {term: -1 if weights.get(term, 0) < 0 else 1 for term in terms}
         sense = np.array([(self.sense or usual).get(term, 0) for term in terms], float)
@@ -73,6 +85,7 @@ class IslandSpec:
     converts: bool  # it exchanges migrants with another encoding
     tick_limit: int | None
     allowance: Allowance
+    unit: Unit
     start: Layout | None
     front: FrontSetup
     islands: int
@@ -110,6 +123,7 @@ class Study:
                 islands=len(self.islands),
                 tick_limit=self.tick_limits[index] if self.tick_limits else None,
                 allowance=self.schedule.allowance(index),
+                unit=self.schedule.unit,
             )
             for index, setup in enumerate(self.islands)
         ]

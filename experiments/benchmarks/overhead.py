@@ -76,5 +76,5 @@ def _evolve_a_slice(search: Search) -> float:
     """Returns the seconds that it took."""
     search.trace.rows = 0
     started = time.perf_counter()
-    evolve(search, FOREVER, _SLICE)
+    evolve(search, FOREVER, float(FOREVER), _SLICE)
     return time.perf_counter() - started

@@ -9,10 +9,11 @@ from typing import NamedTuple, TypeVar
 from pydantic import Field
 
 from experiments.config.compose import ConfigLayers
+from experiments.config.costs import conversion_work, costs_of, dearest
 from experiments.config.genomes import segments_of
 from experiments.config.schema import Config, IslandEntry
 from islands.migration import policies, topology
-from islands.schedule import Edge, Schedule
+from islands.schedule import Edge, Pace, Schedule
 from islands.settings import MAX_ISLANDS, BudgetSettings, SearchSettings
 from islands.study import FrontSetup, IslandSetup, Policy, Study
 from operators.named import CROSSOVERS, MUTATIONS
@@ -74,6 +75,7 @@ class StudyBuilder:
             islands = (replace(islands[0], search=search),)
             edges = ()
             budget = BudgetSettings(generations=0)
+        self._check_interval(islands, edges)
 
         return Study(
             problem=self.problem,
@@ -92,6 +94,8 @@ class StudyBuilder:
                 edges=edges,
                 first=config.migration.first or config.migration.interval,
                 interval=config.migration.interval,
+                unit=config.migration.unit or "generations",
+                pace=self._pace(islands),
                 pipelined=config.migration.mode == "pipelined",
                 asynchronous=config.migration.mode == "asynchronous",
                 epoch=config.runtime.epoch,
@@ -116,6 +120,22 @@ class StudyBuilder:
             section = "budget" if is_given else "default_budget"
             raise self.layers.fault(cause, section, "evaluations")
         return budget
+
+    def _pace(self, islands: tuple[IslandSetup, ...]) -> Pace:
+        if self.config.migration.unit != "work":
+            return Pace()
+        return dearest([costs_of(self.problem, island) for island in islands])
+
+    def _check_interval(self, islands: tuple[IslandSetup, ...], edges: tuple[Edge, ...]) -> None:
+        """An island whose migrants took all the work of each interval would never breed."""
+        settings = self.config.migration
+        if settings.unit != "work":
+            return
+        work = conversion_work(self.problem, islands, edges, settings.count, self._front())
+        if settings.interval <= work:
+            cause = f"it must be above {work:,.0f}, which is the work of evaluating the migrants"
+            cause += " that an island gets from other encodings in one round"
+            raise self.layers.fault(cause, "migration", "interval")
 
     def _front(self) -> FrontSetup:
         settings = self.config.pareto

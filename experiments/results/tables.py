@@ -9,6 +9,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from experiments.results import arrow, curves
+from islands.messages import NOT_LOGGED
 from islands.result import Result, Solution
 from operators.replacement import ACCEPTED, OUTCOMES
 
@@ -36,14 +37,22 @@ def history(result: Result) -> pa.Table:
 
 
 def convergence(result: Result) -> pa.Table:
-    return arrow.table(curves.best_so_far(result.logbook)._asdict())
+    return arrow.table(curves.best_so_far(result.logbook, result.unit)._asdict())
 
 
 def deliveries(result: Result) -> pa.Table:
     rows = [result.logbook.rows("deliveries", i) for i in range(len(result.islands))]
     columns = _by_island(result, rows, "target")
     columns["source"] = _names(result, columns["source"])
+    for name in ("round", "source_round"):
+        columns[name] = _where_logged(columns[name])
     return arrow.table(columns)
+
+
+def _where_logged(values: NDArray[np.generic]) -> arrow.Column:
+    """Null in the rows that came from the checkpoint of a release without this column."""
+    is_missing = values == NOT_LOGGED
+    return pa.array(values, mask=is_missing) if is_missing.any() else values
 
 
 def front(result: Result, terms: tuple[str, ...]) -> pa.Table:
@@ -61,8 +70,9 @@ def migrations(result: Result) -> pa.Table:
     columns["accepted"] = columns["outcome"] == ACCEPTED
     columns["outcome"] = arrow.texts(OUTCOMES).take(arrow.numbers(columns["outcome"]))
 
+    order = np.argsort(columns["work" if result.unit == "work" else "generation"], kind="stable")
+    columns["work"] = _where_logged(columns["work"])
     leading = {name: columns[name] for name in ("generation", "source")}
-    order = np.argsort(columns["generation"], kind="stable")
     return arrow.table(leading | columns).take(arrow.numbers(order))
 
 

@@ -4,12 +4,14 @@ import math
 import threading
 from collections.abc import Iterator, Mapping
 from concurrent.futures import Future
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from experiments.reports import wording
-from experiments.results import amending
-from experiments.runs import leaders
+from experiments.results import amending, run_folder
+from experiments.results.summary import RunSummary
+from experiments.runs import isolation, leaders
 from islands.control.checkpoint import Checkpoint
 from islands.result import Result, Solution
 from islands.schedule import Schedule
@@ -25,7 +27,9 @@ _LEAST_SCALABLE = 1e-300  # of a term's range, by which `model=pareto` divides
 
 def check_budget(schedule: Schedule, start: Checkpoint, folder: Path) -> None:
     """Refuse a budget that the checkpoint is already beyond."""
-    reached = max(start.position.generation)
+    if start.position.used_up:  # it was made under this very budget
+        return
+    reached = _generations_run(schedule, start, folder)
     if schedule.generations is not None and schedule.generations < reached:
         cause = f"budget.generations is below the {reached:,} generations already run"
         raise InputError(f"{folder}: {cause}")
@@ -42,10 +46,21 @@ def check_budget(schedule: Schedule, start: Checkpoint, folder: Path) -> None:
                 raise InputError(f"{folder}: {cause} has already used its share of that")
 
 
+def _generations_run(schedule: Schedule, start: Checkpoint, folder: Path) -> int:
+    """By work, some islands go on beyond a run's last checkpoint, as its result shows."""
+    counts = [progress.generation for progress in start.logbook.latest if progress]
+    if schedule.unit == "work":
+        with suppress(InputError, OSError):
+            summary = RunSummary.read(folder / run_folder.RESULT)
+            counts += [island.generations for island in summary.islands]
+    return max(counts, default=0)
+
+
 def checked(study: Study, result: Result) -> tuple[Result, list[str]]:
     """The result, with the rules that its best layout breaks, and the warnings that it needs."""
     problem = study.problem
     warnings = [*_about_the_target(study, result), *_about_the_scales(study, result)]
+    warnings += isolation.warnings(study, result)
     if result.invalid and isinstance(problem, RunsUserCode) and problem.is_timed:
         warnings.append(
             "evaluations that ran out of time depend on the machine, so this run may not reproduce"

@@ -40,13 +40,18 @@ def replay_of(plan: RunPlan, record: RunRecord) -> Study:
 
 def _deliveries(study: Study, record: RunRecord) -> tuple[Delivery, ...]:
     """Which parcel each island took in, and when."""
+    schedule = study.schedule
     index = {island.name: i for i, island in enumerate(study.islands)}
-    return tuple(
-        Delivery(
-            index[row["target"]], row["generation"], index[row["source"]], row["source_generation"]
-        )
-        for row in record.tables["deliveries"].to_pylist()
-    )
+    script = []
+    for row in record.tables["deliveries"].to_pylist():
+        if schedule.unit == "work":
+            taken = schedule.mark_of(row["round"])
+            sent = schedule.mark_of(row["source_round"])
+        else:  # older tables have no rounds
+            taken = row["generation"]
+            sent = row["source_generation"]
+        script.append(Delivery(index[row["target"]], taken, index[row["source"]], sent))
+    return tuple(script)
 
 
 def differences(plan: RunPlan, record: RunRecord) -> Iterator[str]:

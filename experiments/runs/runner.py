@@ -244,7 +244,7 @@ class Runner:
     def _on_checkpoint(self, latest: Checkpoint) -> None:
         """MLflow gets only rows that a checkpoint holds, so going back to one undoes none."""
         self._checkpoints.save(latest)
-        if not latest.position.last:
+        if not (latest.position.last or latest.position.used_up):
             self.tracker.update(lambda: metrics.so_far(self.plan, latest.logbook))
 
     def publish(

@@ -111,8 +111,10 @@ def _curve_points(work: ArrayLike, objective: ArrayLike, steps: list[int]) -> It
 
 def so_far(plan: RunPlan, logbook: Logbook) -> Iterator[MetricPoint]:
     """The points of a live run that the rest of it cannot change."""
-    curve = curves.best_so_far(logbook)
-    yield from _curve_points(curve.work, curve.objective, steps_below(curves.settled(logbook)))
+    unit = plan.study.schedule.unit
+    curve = curves.best_so_far(logbook, unit)
+    steps = steps_below(curves.settled(logbook, unit))
+    yield from _curve_points(curve.work, curve.objective, steps)
     for index, island in enumerate(plan.study.islands[:_CHARTED_ISLANDS]):
         for row in logbook.rows("history", index):
             if _is_charted(int(row["generation"])):

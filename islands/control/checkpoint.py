@@ -15,9 +15,9 @@ from numpy.typing import NDArray
 
 from islands.control.dispatch import beginning
 from islands.control.logbook import LOGS, Logbook
-from islands.messages import Mail, Parcel, Position, Progress
+from islands.messages import NOT_LOGGED, Mail, Parcel, Position, Progress
 
-FORMAT = 2
+FORMAT = 3
 _MAGIC = b"layout-islands checkpoint "
 _DIGEST_BYTES = 32
 _PARCEL_ARRAYS = ("ranks", "genomes", "terms", "violation", "fitness")
@@ -65,15 +65,16 @@ def to_bytes(checkpoint: Checkpoint, study_digest: str) -> bytes:
     position = checkpoint.position
     logbook = checkpoint.logbook
     arrays = _Arrays()
-    parcels = {f"{mail.source}@{mail.generation}": mail.parcel for mail in position.mail}
+    parcels = {f"{mail.source}@{mail.mark}": mail.parcel for mail in position.mail}
     logs = {log: [logbook.rows(log, i) for i in range(len(position.states))] for log in LOGS}
     for log in logbook.further_logs:
         logs[log] = [logbook.rows(log, island) for island in range(len(position.states))]
     index = {
         "study": study_digest,
         "seconds": position.seconds,
-        "generation": position.generation,
+        "generation": position.reached,
         "received": position.received,
+        "used_up": position.used_up,
         "states": [s and {key: arrays.put(s[key]) for key in s} for s in position.states],
         "mail": [mail[:3] for mail in position.mail],
         "parcels": {
@@ -105,6 +106,8 @@ def from_bytes(data: bytes) -> tuple[Checkpoint, str]:
     logs = {log: stored[log] for log in index["rows"]}
     if version == 1:
         _count_evaluations_as_work(index, logs)
+    if version < 3:
+        _add_later_columns(logs)
     parcels = {
         key: Parcel(**fields | {name: arrays.get(*fields[name]) for name in _PARCEL_ARRAYS})
         for key, fields in index["parcels"].items()
@@ -112,9 +115,10 @@ def from_bytes(data: bytes) -> tuple[Checkpoint, str]:
     position = Position(
         seconds=index["seconds"],
         states=[s and {key: arrays.get(*s[key]) for key in s} for s in index["states"]],
-        generation=index["generation"],
+        reached=index["generation"],
         received=index["received"],
         mail=[Mail(t, s, g, parcels[f"{s}@{g}"]) for t, s, g in index["mail"]],
+        used_up=index.get("used_up"),
     )
     logbook = Logbook(len(position.states))
     logbook.latest = [row and Progress(*row) for row in index["latest"]]
@@ -148,3 +152,12 @@ def _count_evaluations_as_work(index: dict[str, Any], logs: dict[str, NDArray[An
         row.append(row[Progress._fields.index("evaluations")])
     for log in ("history", "improvements"):
         logs[log] = append_fields(logs[log], "work", logs[log]["evaluations"], usemask=False)
+
+
+def _add_later_columns(logs: dict[str, NDArray[Any]]) -> None:
+    """Formats 1 and 2 did not log the work at a migration, nor the number of its round."""
+    for log, rows in logs.items():
+        widened = np.full(len(rows), NOT_LOGGED).astype(LOGS[log])
+        for column in rows.dtype.names or ():
+            widened[column] = rows[column]
+        logs[log] = widened

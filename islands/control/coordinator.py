@@ -110,7 +110,7 @@ class Coordinator:
 
     def _take(self, epoch: Epoch) -> None:
         report = epoch.report.result()
-        if report.used_up:
+        if report.used_up and not self._dispatcher.used_up:
             self._announce_position(last=True)
         self._states[report.island] = epoch.state
         self._reported = self._seconds()
@@ -134,10 +134,9 @@ class Coordinator:
         self._done.put(epoch)
 
     def _announce_position(self, last: bool) -> None:
-        """A halt or a spent budget may cut a child short. The position before that is the last."""
+        """A halt or a spent share may cut a child short, so the position before each is `last`."""
         if self._is_saving:
             self._saved = self._reported
-            self._is_saving = not last
             self._events.put(self._dispatcher.position(self._reported, self._states, last))
 
     def _halt(self, reason: StopReason) -> None:
@@ -146,4 +145,7 @@ class Coordinator:
             self._deadline = self._seconds() + GRACE_SECONDS
             for island in self._dispatcher.running:
                 self._workers[island].halt()
-            self._announce_position(last=True)
+            is_all_spent = self._dispatcher.used_up and not self._dispatcher.running
+            if not is_all_spent:
+                self._announce_position(last=True)
+            self._is_saving = False

@@ -1,7 +1,10 @@
 """The rules of a run: which island may run next, how far, and with which parcels.
 
 There is no clock and no thread here. Unless migration is asynchronous, what an island receives
-depends on generation counts alone, so the order in which reports arrive cannot change a result.
+depends on its counts alone, so the order in which reports arrive cannot change a result.
+
+All points are in the schedule's unit. One offspring may take an island's work past several marks.
+The island is then held to have reached only the first of them, and so takes part in every round.
 """
 
 import heapq
@@ -14,42 +17,47 @@ from numpy.typing import NDArray
 
 from islands.messages import Mail, Order, Position, Report, StopReason
 from islands.migration.mailboxes import Mailboxes
-from islands.schedule import FOREVER, Schedule, last_generation_for
+from islands.schedule import FOREVER, Schedule, Unit, end_after_hit, in_unit
 
-NOT_STARTED = -1  # the generation of an island that is still making its first members
+NOT_STARTED = -1  # the point of an island that is still making its first members
+RETIRED = FOREVER  # that of one which has used up its allowance
 
 
-def first_hit(improvements: NDArray[Any], target: float | None) -> int | None:
-    """The first generation in which an island had a feasible layout at the target."""
+def first_hit(improvements: NDArray[Any], target: float | None, unit: Unit) -> int | None:
+    """The first point at which an island had a feasible layout at the target."""
     if target is None:
         return None
-    reached = (improvements["violation"] == 0) & (improvements["objective"] <= target)
-    return int(improvements["generation"][reached].min()) if reached.any() else None
+    hits = improvements[(improvements["violation"] == 0) & (improvements["objective"] <= target)]
+    points = [in_unit(unit, *counts) for counts in hits[["generation", "work"]].tolist()]
+    return min(points, default=None)
 
 
 def beginning(islands: int) -> Position:
     return Position(0.0, [None] * islands, [NOT_STARTED] * islands, [0] * islands, [])
 
 
-class _Patience:
-    """The generation of the last new best among all islands, as far as all of them have come."""
+class _LastBest:
+    """The point of the last new best among all islands, as far as all of them have come."""
 
-    def __init__(self, improvements: NDArray[Any] | None) -> None:
-        self.last = 0
+    def __init__(self, unit: Unit, improvements: NDArray[Any] | None) -> None:
+        self.point = 0
+        self._unit = unit
         self._best = (math.inf, math.inf)
         self._unsettled: list[tuple[int, float, float]] = []
         if improvements is not None:
             self.note(improvements)
 
     def note(self, improvements: NDArray[Any]) -> None:
-        for row in improvements[["generation", "violation", "objective"]].tolist():
-            heapq.heappush(self._unsettled, row)
+        rows = improvements[["generation", "work", "violation", "objective"]].tolist()
+        for generation, work, violation, objective in rows:
+            found = in_unit(self._unit, generation, work)
+            heapq.heappush(self._unsettled, (found, violation, objective))
 
-    def settle(self, generation: int) -> None:
-        while self._unsettled and self._unsettled[0][0] <= generation:
+    def settle(self, point: int) -> None:
+        while self._unsettled and self._unsettled[0][0] <= point:
             found, violation, objective = heapq.heappop(self._unsettled)
             if (violation, objective) < self._best:
-                self.last = found
+                self.point = found
                 self._best = (violation, objective)
 
 
@@ -60,15 +68,17 @@ class Dispatcher:
         start = start or beginning(schedule.islands)
         self._schedule = schedule
         self._mailboxes = Mailboxes(schedule)
-        self._generation = np.array(start.generation)
+        self._reached = np.array(start.reached)
         self._received = list(start.received)
+        for island in np.flatnonzero(self._reached == RETIRED).tolist():
+            self._mailboxes.retire(island)
         for mail in start.mail:
             self._mailboxes.file(mail)
-        self.hit = hit  # the first generation in which the target was reached
-        self.used_up: StopReason | None = None  # the budget of which some island's share is spent
+        self.hit = hit  # the first point at which the target was reached
+        self.used_up = start.used_up  # the budget of which some island's share is spent
         self._running: dict[int, tuple[Order, list[Mail]]] = {}
         self._halted: set[int] = set()
-        self._patience = _Patience(start.improvements)
+        self._last_best = _LastBest(schedule.unit, start.improvements)
         self._horizon = self._find_horizon()
 
     @property
@@ -80,33 +90,38 @@ class Dispatcher:
         """The budget that ended a run in which no island can go on."""
         if self.hit is not None:
             return "target"
-        is_early = self._generation.min() < (self._schedule.generations or FOREVER)
+        is_early = self._reached.min() < (self._schedule.end or FOREVER)
         if self._schedule.patience and is_early:
             return "patience"
         return self.used_up or "generations"
 
     def position(self, seconds: float, states: list[Any], last: bool) -> Position:
-        generation = self._generation.tolist()
-        received = list(self._received)
         return Position(
-            seconds, list(states), generation, received, self._mailboxes.waiting(), last
+            seconds=seconds,
+            states=list(states),
+            reached=self._reached.tolist(),
+            received=list(self._received),
+            mail=self._mailboxes.waiting(),
+            last=last,
+            used_up=self.used_up,
         )
 
     def order_for(self, island: int, seconds: float) -> tuple[Order, list[Any]] | None:
         """The island's next order and parcels, or None if it must wait or has finished."""
-        schedule = self._schedule
-        mailboxes = self._mailboxes
-        generation = int(self._generation[island])
-        if island in self._running or island in self._halted or generation >= self._horizon:
+        reached = int(self._reached[island])
+        if island in self._running or island in self._halted or reached >= self._horizon:
             return None
-        mail = mailboxes.collect(island, generation) if self._is_due(island) else []
+        mail = self._mailboxes.collect(island, reached) if self._is_due(island) else []
         if mail is None:
             return None
-        until = min(self._horizon, max(generation, 0) + (schedule.epoch or FOREVER))
-        if mailboxes.sources[island] or mailboxes.targets[island]:
-            until = min(until, schedule.next_migration(generation))
+
+        mark = self._next_mark(island)
         order = Order(
-            until, bool(mailboxes.targets[island]) and schedule.migrates_at(until), seconds
+            until=min(self._horizon, mark),
+            emigrate=bool(self._mailboxes.targets[island]) and mark <= self._horizon,
+            seconds=seconds,
+            round=self._schedule.rounds_by(reached) + 1,
+            epoch=self._schedule.epoch or FOREVER,
         )
         self._running[island] = order, mail
         return order, [item.parcel for item in mail]
@@ -116,47 +131,78 @@ class Dispatcher:
         island = report.island
         order, mail = self._running.pop(island)
         if self._is_due(island):
-            self._received[island] = int(self._generation[island])
+            self._received[island] = int(self._reached[island])
             self._mailboxes.clear(island, self._received[island], mail)
         if report.arrived or report.progress.generation > 0:
-            self._generation[island] = report.progress.generation
-        if report.halted:
+            self._reached[island] = self._point_after(order, report)
+        if report.halted and not report.arrived:  # a replay may still owe the parcels of its marks
             self._halted.add(island)
+
         woken = [island]
-        if report.arrived and order.emigrate:
+        if self._takes_part(order, report) and order.emigrate:
             self._mailboxes.send(island, order.until, parcel)
             woken += self._mailboxes.targets[island]
         if report.used_up:
             self.used_up = max(self.used_up or report.used_up, report.used_up)
-            self._generation[island] = FOREVER
+        if report.used_up and not self._has_rounds_left(order, report):
+            self._reached[island] = RETIRED
             self._mailboxes.retire(island)
             woken += self._mailboxes.targets[island]
-        if self._schedule.patience:
-            self._patience.note(report.improvements)
-        if self._schedule.target is not None or self._schedule.patience:
-            hits = (self.hit, first_hit(report.improvements, self._schedule.target))
-            self.hit = min((hit for hit in hits if hit is not None), default=None)
-            before = self._horizon
-            self._horizon = self._find_horizon()
-            if self._horizon > before:
-                return range(self._schedule.islands)
+
+        if self._moves_horizon(report):
+            return range(self._schedule.islands)
         return woken
 
+    def _next_mark(self, island: int) -> int:
+        if not (self._mailboxes.sources[island] or self._mailboxes.targets[island]):
+            return FOREVER
+        return self._schedule.next_migration(int(self._reached[island]))
+
+    def _point_after(self, order: Order, report: Report) -> int:
+        """How far an island has come, short of any mark to which it has not yet been sent."""
+        progress = report.progress
+        point = in_unit(self._schedule.unit, progress.generation, progress.work)
+        mark = self._next_mark(report.island)
+        return min(point, mark if order.until == mark else mark - 1)
+
+    def _takes_part(self, order: Order, report: Report) -> bool:
+        """Whether an island has come to the end of its order, and may migrate there."""
+        if report.used_up and self._schedule.unit == "work":
+            return self._has_rounds_left(order, report)
+        return report.arrived
+
+    def _has_rounds_left(self, order: Order, report: Report) -> bool:
+        """By work, an island's last offspring is still followed by the rounds that it spans."""
+        share = self._schedule.allowance(report.island).work
+        return self._schedule.unit == "work" and report.arrived and order.until < share
+
     def _is_due(self, island: int) -> bool:
-        generation = int(self._generation[island])
-        awaited = bool(self._mailboxes.sources[island]) and generation > self._received[island]
-        return awaited and self._schedule.migrates_at(generation)
+        reached = int(self._reached[island])
+        awaited = bool(self._mailboxes.sources[island]) and reached > self._received[island]
+        return awaited and self._schedule.migrates_at(reached)
+
+    def _moves_horizon(self, report: Report) -> bool:
+        """Note what a report has found, and say whether the islands may now go further."""
+        schedule = self._schedule
+        if schedule.target is None and not schedule.patience:
+            return False
+        if schedule.patience:
+            self._last_best.note(report.improvements)
+        hits = (self.hit, first_hit(report.improvements, schedule.target, schedule.unit))
+        self.hit = min((hit for hit in hits if hit is not None), default=None)
+        before = self._horizon
+        self._horizon = self._find_horizon()
+        return self._horizon > before
 
     def _find_horizon(self) -> int:
-        """The generation beyond which no island may run, as things stand."""
+        """The point beyond which no island may run, as things stand."""
         schedule = self._schedule
-        horizon = FOREVER if schedule.generations is None else schedule.generations
-        if schedule.patience:
-            self._patience.settle(int(self._generation.min()))
-            horizon = min(horizon, self._patience.last + schedule.patience)
+        slowest = int(self._reached.min())
+        self._last_best.settle(slowest)
+        horizon = min(schedule.end, schedule.end_of_patience(self._last_best.point))
         if schedule.target is None or schedule.asynchronous:
             return horizon
-        earliest = max(int(self._generation.min()), 0)  # no hit still unreported can be earlier
+        earliest = max(slowest, 0)  # no hit still unreported can be earlier
         if self.hit is not None:
             earliest = min(earliest, self.hit)
-        return min(horizon, last_generation_for(earliest))
+        return min(horizon, end_after_hit(earliest))

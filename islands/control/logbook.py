@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from islands.control import dispatch
 from islands.messages import DELIVERY, IMPROVEMENT, MIGRATION, Progress, Report
+from islands.schedule import Unit
 
 HISTORY = np.dtype([(name, kind) for name, kind in Progress.__annotations__.items()])
 LOGS = {
@@ -61,9 +62,9 @@ class Logbook:
             chunks[:] = [np.concatenate(chunks)]
         return chunks[0]
 
-    def first_hit(self, target: float | None) -> int | None:
-        """The first generation in which any island had a feasible layout at the target."""
-        return dispatch.first_hit(self.improvements(), target)
+    def first_hit(self, target: float | None, unit: Unit = "generations") -> int | None:
+        """The first point at which any island had a feasible layout at the target."""
+        return dispatch.first_hit(self.improvements(), target, unit)
 
     def improvements(self) -> NDArray[Any]:
         return np.concatenate([self.rows("improvements", i) for i in range(len(self.latest))])

@@ -22,8 +22,6 @@ from operators.replacement import ACCEPTED, DUPLICATE, INVALID, WORSE, displace,
 from operators.rng import Rng
 from problems.contract.encoding import Encoding
 
-_SAMPLED_ONE_IN = 10
-
 
 class Exchange:
     def __init__(
@@ -58,14 +56,15 @@ class Exchange:
             search.breeding.initialise(Rng.seeded("any"), child.genome)
             self._encoding.encode(self._encoding.decode(child.genome))
 
-    def pack(self) -> Parcel:
-        """The emigrants of this generation. Packing leaves the island as it was."""
+    def pack(self, round_number: int) -> Parcel:
+        """The emigrants of this round. Packing leaves the island as it was."""
         spec = self._spec
         members = self._members
         generation = self._search.generation
-        rng = Rng.seeded(spec.seed, spec.index, "emigrants", generation)
+        occasion = round_number if spec.unit == "work" else generation  # which rounds may share
+        rng = Rng.seeded(spec.seed, spec.index, "emigrants", occasion)
         if spec.front.turn and self._search.judge.archive.size:
-            return self._from_the_front(rng)
+            return self._from_the_front(rng, round_number)
         ranks = np.array(self._rules.emigrants(rng), np.int64)
         genomes = members.genomes[ranks]
         return Parcel(
@@ -78,15 +77,16 @@ class Exchange:
             violation=members.violation[ranks],
             fitness=members.fitness[ranks],
             layouts=list(map(self._encoding.decode, genomes)) if spec.converts else None,
+            round=round_number,
         )
 
-    def _from_the_front(self, rng: Rng) -> Parcel:
+    def _from_the_front(self, rng: Rng, round_number: int) -> Parcel:
         """The best in each term, which set the scales, and a sample of the rest."""
         spec = self._spec
         judge = self._search.judge
         terms = judge.archive.terms[: judge.archive.size]
         sense = judge.archive.sense
-        count = max(spec.policy.count, spec.front.size // _SAMPLED_ONE_IN)
+        count = spec.front.sampled(spec.policy.count)
         ends = np.argmin(terms * sense, axis=0)[sense != 0].tolist()
         sample = [rng.below(len(terms)) for _ in range(count)]
         rows = np.array(list(dict.fromkeys(ends + sample)))
@@ -101,6 +101,7 @@ class Exchange:
             violation=np.zeros(len(rows)),
             fitness=np.array([fold(judge.own.objective, terms[row]) for row in rows]),
             layouts=list(map(self._encoding.decode, genomes)) if spec.converts else None,
+            round=round_number,
         )
 
     def receive(self, parcel: Parcel) -> Iterator[tuple[Any, ...]]:
@@ -129,7 +130,7 @@ class Exchange:
                 self._algorithm.take(migrant)
             origin = (parcel.source, parcel.generation, source_rank, parcel.fitness[i])
             arrival = (migrant.fitness, migrant.violation, converted, outcome, leads)
-            yield (search.generation, *origin, *arrival)
+            yield (search.generation, *origin, *arrival, int(search.clock.work))
         note_improvement(search)
 
     def _place(self, rank: int) -> int:

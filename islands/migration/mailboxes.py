@@ -6,11 +6,11 @@ from typing import Any
 from islands.messages import Mail
 from islands.schedule import Schedule
 
-_NEXT = -1  # in place of a generation: whenever the island next takes parcels in
+_NEXT = -1  # in place of a mark: whenever the island next takes parcels in
 
 
 class Mailboxes:
-    """Synchronous: the parcel of the same generation from each source, waiting for all of them.
+    """Synchronous: the parcel of the same mark from each source, waiting for all of them.
 
     Pipelined: those of the migration before. Asynchronous: each source's newest parcel, if one
     has come. Replaying an asynchronous run: the parcels that its script names, waiting for those.
@@ -27,15 +27,15 @@ class Mailboxes:
         self._newest = schedule.asynchronous and not self._scripted
         self._lag = schedule.interval if schedule.pipelined else 0
         self._first_due = schedule.first + self._lag
-        self._due = {(d.target, d.source, d.source_generation): d.generation for d in script}
-        self._awaited = Counter((d.target, d.generation) for d in script)
+        self._due = {(d.target, d.source, d.source_mark): d.mark for d in script}
+        self._awaited = Counter((d.target, d.mark) for d in script)
         self._retired: set[int] = set()
-        # By target and the generation in which they are due, then by source.
+        # By target and the mark at which they are due, then by source.
         self._boxes: dict[tuple[int, int], dict[int, Mail]] = defaultdict(dict)
 
-    def send(self, source: int, generation: int, parcel: Any) -> None:
+    def send(self, source: int, mark: int, parcel: Any) -> None:
         for target in self.targets[source]:
-            self.file(Mail(target, source, generation, parcel))
+            self.file(Mail(target, source, mark, parcel))
 
     def retire(self, island: int) -> None:
         """The island sends and takes nothing more, so nobody is to wait for it."""
@@ -44,25 +44,25 @@ class Mailboxes:
     def file(self, mail: Mail) -> None:
         if mail.target in self._retired:
             return
-        due = _NEXT if self._newest else mail.generation + self._lag
+        due = _NEXT if self._newest else mail.mark + self._lag
         if self._scripted:
             if mail[:3] not in self._due:
                 return
-            due = self._due[mail.target, mail.source, mail.generation]
+            due = self._due[mail.target, mail.source, mail.mark]
         self._boxes[mail.target, due][mail.source] = mail
 
-    def collect(self, target: int, generation: int) -> list[Mail] | None:
+    def collect(self, target: int, mark: int) -> list[Mail] | None:
         """The mail for a migration, or None if some is still to come. It stays until `clear`."""
-        box = self._boxes.get((target, _NEXT if self._newest else generation), {})
-        awaited = self._awaited[target, generation] if self._scripted else len(self.sources[target])
+        box = self._boxes.get((target, _NEXT if self._newest else mark), {})
+        awaited = self._awaited[target, mark] if self._scripted else len(self.sources[target])
         if self._retired and not self._scripted:
             awaited -= len(self._retired.intersection(self.sources[target]) - box.keys())
-        if len(box) < awaited and not self._newest and generation >= self._first_due:
+        if len(box) < awaited and not self._newest and mark >= self._first_due:
             return None
         return [box[source] for source in sorted(box)]
 
-    def clear(self, target: int, generation: int, taken: list[Mail]) -> None:
-        box = self._boxes.pop((target, _NEXT if self._newest else generation), {})
+    def clear(self, target: int, mark: int, taken: list[Mail]) -> None:
+        box = self._boxes.pop((target, _NEXT if self._newest else mark), {})
         delivered = {mail[:3] for mail in taken}
         for mail in box.values():
             if mail[:3] not in delivered:  # it came while the island ran

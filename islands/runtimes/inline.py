@@ -65,7 +65,7 @@ class InlineRuntime:
     ) -> Iterator[_InlineJob]:
         workers = list(map(_ThreadWorker, map(Island, study.specs(), start.position.states)))
         position = start.position.mapped(_handle)
-        hit = start.logbook.first_hit(study.schedule.target)
+        hit = start.logbook.first_hit(study.schedule.target, study.schedule.unit)
         job = _InlineJob(study.schedule, workers, position, hit)
         try:
             yield job

@@ -177,7 +177,8 @@ def _loaded(
     """Give each island its part. Returns the position and the hit, for the coordinator."""
     loads = zip(islands, study.specs(), start.position.states, strict=True)
     _get([actor.load.remote(lease, *what) for actor, *what in loads], interrupt)
-    return start.position.mapped(ray.put), start.logbook.first_hit(study.schedule.target)
+    hit = start.logbook.first_hit(study.schedule.target, study.schedule.unit)
+    return start.position.mapped(ray.put), hit
 
 
 def _keep(team: Team, spoilt: frozenset[int] | None) -> None:

@@ -16,10 +16,11 @@ from operators.replacement import ACCEPTED, admit
 
 
 @kernel
-def evolve(search: Search, until: int, children: int) -> None:
-    """Make up to `children` offspring, stopping at generation `until`, a halt or a full trace."""
+def evolve(search: Search, generation: int, work: float, children: int) -> None:
+    """Make up to `children` offspring. Stop at `generation`, at `work`, a halt or a full trace."""
     for _ in range(children):
-        done = search.initial_left == 0 and search.generation >= until
+        is_far_enough = search.generation >= generation or search.clock.work >= work
+        done = search.initial_left == 0 and is_far_enough
         if done or search.trace.rows == len(search.trace.generation) or not tick(search.clock):
             return
         if search.initial_left:

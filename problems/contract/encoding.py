@@ -1,6 +1,7 @@
 """A problem's layouts as genomes, with the compiled operators that work on them."""
 
 from abc import ABC, abstractmethod
+from typing import NamedTuple
 
 from operators.algorithms.interface import EvaluateMany
 from operators.clock import Clock
@@ -10,6 +11,16 @@ from operators.interfaces import Improve, Initialise, Mutate, Operators, Recombi
 from operators.judge import Evaluate
 from operators.rng import Rng
 from problems.contract.layout import Layout
+
+_CLIMB_PATIENCES = 2  # a climb lasts about so many times the steps without a gain that end it
+
+
+class LocalSearchWork(NamedTuple):
+    """Roughly the work of one local search: `per_effort` times the effort, plus `fixed`."""
+
+    per_effort: float
+    fixed: float = 0.0
+    is_evaluations: bool = False  # each of its steps counts as an evaluation too
 
 
 class WrongAnswerError(Exception):
@@ -61,6 +72,17 @@ class Encoding(ABC):
     def structured_operators(self) -> Operators:
         """Those of `search.operators=structured`, which move and inherit whole parts of layouts."""
         return self.plain_operators()
+
+    def local_search_work(self, is_structured: bool) -> LocalSearchWork:
+        """An estimate by a formula in the instance's sizes. This one is the hill climber's.
+
+        It turns a family's interval between migrations into work. A factor of two does no harm.
+
+        Args:
+            is_structured: Whether the local search is that of `search.operators=structured`.
+        """
+        genes = sum(segment.length for segment in self.segments)
+        return LocalSearchWork(_CLIMB_PATIENCES * genes * self.evaluation_work, is_evaluations=True)
 
     @abstractmethod
     def decode(self, genome: Ints) -> Layout:

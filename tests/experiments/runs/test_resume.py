@@ -47,7 +47,7 @@ def test_a_stopped_run_resumes_with_no_row_lost_or_doubled(
         driver.process.wait(60)
     run_id = TrackingNote.read(Path("cut/tracking.json")).run_id
     reached = max(
-        Checkpoints(Path("cut"), run_folder.stored_plan(Path("cut"), [])).load().position.generation
+        Checkpoints(Path("cut"), run_folder.stored_plan(Path("cut"), [])).load().position.reached
     )
     budget = f"budget.generations={reached + 3000}"
     assert (

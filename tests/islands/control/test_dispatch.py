@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from islands.control.dispatch import Dispatcher
 from islands.messages import IMPROVEMENT, Progress, Report
-from islands.schedule import Schedule, last_generation_for
+from islands.schedule import Schedule, end_after_hit
 
 
 def report(island, generation, order, hit=False):
@@ -46,6 +46,6 @@ def test_no_order_of_events_changes_deliveries_or_the_end(edges, hits, targeted,
         at[island] = random.randint(before + 1, order.until)
         hit = hits[island] if before < hits[island] <= at[island] else False
         woken = dispatcher.record(report(island, at[island], order, hit), (island, at[island]))
-    end = min(60, last_generation_for(min(hits))) if targeted else 60
+    end = min(60, end_after_hit(min(hits))) if targeted else 60
     assert at == [end] * 4
     assert sorted(delivered) == sorted((a, g, b, g) for a, b in edges for g in range(5, end, 9))
