@@ -11,6 +11,8 @@ from collections.abc import Callable
 
 import numba
 
+from operators.compiler.struct import Callback, Struct
+
 Handler = Callable[[], None]
 
 _HANDLERS: weakref.WeakValueDictionary[int, Handler] = weakref.WeakValueDictionary()
@@ -32,3 +34,29 @@ def run_handler(number: int) -> None:
 
 def _run(number: int) -> None:
     _HANDLERS[number]()
+
+
+class Handle(Callback):
+    """A step that takes its arguments from a struct, and leaves its results there.
+
+    It may run in Python. So a kernel, which cannot call `run_handler` itself, can call a handler.
+    """
+
+    def __call__(self) -> None:
+        raise NotImplementedError
+
+
+class _Registered(Struct):
+    number: int
+
+
+@numba.njit(cache=True, nogil=True)
+def _run_registered(registered: _Registered) -> None:
+    run_handler(registered.number)
+
+
+def in_python(handler: Handler) -> Handle:
+    """The handle keeps its handler alive."""
+    registered = _Registered(number=register(handler))
+    vars(registered)["handler"] = handler
+    return Handle(_run_registered, registered)
