@@ -23,6 +23,10 @@ from islands.messages import (
     StopReason,
 )
 from islands.migration.exchange import Exchange
+from islands.plugins.algorithm import OwnAlgorithm
+from islands.plugins.calls import BudgetSpent
+from islands.plugins.host import Host, PluginError
+from islands.plugins.operators import OwnOperators
 from islands.population import Population
 from islands.schedule import FOREVER, in_unit
 from islands.search import aiming
@@ -57,30 +61,36 @@ def compile_once(specs: Sequence[IslandSpec]) -> None:
 def _kernels_of(spec: IslandSpec) -> tuple[object, ...]:
     """Islands for which this is equal need the same kernels."""
     search = spec.setup.search
-    operators = (search.algorithm, search.operators, search.crossover, search.mutation)
-    return (spec.setup.encoding, spec.converts, *operators)
+    operators = (search.operators, search.crossover, search.mutation, search.improve)
+    return (spec.setup.encoding, spec.converts, search.algorithm, *operators)
 
 
-def _algorithm_of(spec: IslandSpec, encoding: Encoding) -> Algorithm | None:
+def _algorithm_of(spec: IslandSpec, encoding: Encoding, host: Host) -> Algorithm | None:
     """None for the genetic algorithm."""
     search = spec.setup.search
     if search.algorithm == GENETIC:
         return None
+    if own := spec.setup.plugins.get("algorithm"):
+        return OwnAlgorithm(host, own, search.population)
     return ALGORITHMS[search.algorithm](encoding.segments, search.population)
 
 
 class Island:
     def __init__(self, spec: IslandSpec, state: State | None = None) -> None:
         self._spec = spec
+        self._host = Host(spec)
         with self._blame():
             encoding = spec.problem.encoding(spec.setup.encoding)
             self._encoding = encoding
-            self._algorithm = _algorithm_of(spec, encoding)
-            self.search = assemble(spec, encoding, self._algorithm)
+            self._host.segments = encoding.segments
+            self._algorithm = _algorithm_of(spec, encoding, self._host)
+            self._own_operators = OwnOperators(self._host, spec.setup.plugins)
+            self.search = assemble(spec, encoding, self._algorithm, self._own_operators.bind)
+            self._host.search = self.search
+            self._exchange = Exchange(spec, encoding, self.search, self._algorithm, self._host)
             if state is not None:
                 self._restore(state)
             evolve(self.search, 0, 0.0, 0)  # loads the loop now, outside the search's time
-            self._exchange = Exchange(spec, encoding, self.search, self._algorithm)
             self._exchange.prepare()
             if spec.front.turn:
                 sense = self.search.judge.archive.sense
@@ -111,12 +121,14 @@ class Island:
             migrations: list[tuple[Any, ...]] = []
             deliveries: list[tuple[int, ...]] = []
             improvements = [self._drain_trace()]
+            self._host.round = order.round - 1
             for parcel in parcels:
                 if self._may_receive():
                     origin = (parcel.source, parcel.generation)
                     deliveries.append((search.generation, *origin, order.round - 1, parcel.round))
                     migrations += self._exchange.receive(parcel)
                     improvements.append(self._drain_trace())
+            self._host.round = order.round
             last = min(search.generation + order.epoch, self._spec.allowance.generations)
             work = float(order.until) if self._spec.unit == "work" else math.inf
             while not (self._has_reached(order.until) or self._at(last) or self._must_stop()):
@@ -148,7 +160,7 @@ class Island:
             return report, emigrants, state
 
     def _save(self) -> State:
-        state = save(self.search)
+        state = save(self.search) | under("plugins", self._host.save())
         if self._algorithm:
             state |= under("algorithm", self._algorithm.save())
         return state
@@ -157,6 +169,7 @@ class Island:
         restore(self.search, state)
         if self._algorithm:
             self._algorithm.restore(part_of(state, "algorithm"))
+        self._host.restore(part_of(state, "plugins"))
 
     def _new_best(self, state: State) -> Best | None:
         best = Best.in_state(state)
@@ -166,7 +179,7 @@ class Island:
         return best
 
     def _new_warnings(self) -> tuple[str, ...]:
-        found = {*self._encoding.warnings(), *self._exchange.warnings}
+        found = {*self._encoding.warnings(), *self._exchange.warnings, *self._host.warnings()}
         new = sorted(found - self._reported_warnings)
         self._reported_warnings = found
         return tuple(new)
@@ -217,7 +230,10 @@ class Island:
         search = self.search
         started = time.perf_counter()
         before = search.children
-        evolve(search, generation, work, self._children_per_call)
+        try:
+            evolve(search, generation, work, self._children_per_call)
+        except BudgetSpent:
+            self._own_operators.keep_unfinished(search)
         made = search.children - before
         has_scored_start = before == 0 and len(search.start) and search.pool.size
         if has_scored_start and self._algorithm:  # the first call makes one offspring only
@@ -260,8 +276,10 @@ class Island:
         """Turn any exception into one that names this island and can cross processes."""
         try:
             yield
-        except WrongAnswerError as error:
-            raise IslandError(f"island '{self._spec.setup.name}' failed: {error}") from None
-        except (Exception, SystemExit) as error:
-            message = f"island '{self._spec.setup.name}' failed: {type(error).__name__}: {error}"
-            raise IslandError(message, traceback.format_exc()) from None
+        except (Exception, SystemExit) as raised:
+            error = self._host.explained(raised)
+            failure = f"island '{self._spec.setup.name}' failed"
+            if isinstance(error, WrongAnswerError):
+                raise IslandError(f"{failure}: {error}") from None
+            cause = error if isinstance(error, PluginError) else f"{type(error).__name__}: {error}"
+            raise IslandError(f"{failure}: {cause}", traceback.format_exc()) from None

@@ -131,6 +131,7 @@ class Parcel:
     fitness: NDArray[np.float64]
     layouts: "list[Layout] | None"  # given if some receiver has another encoding
     round: int = NOT_LOGGED  # in which it was sent
+    rows_for: list[list[int]] | None = None  # those for each island; by default all are for all
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """The settings of a search, and their limits. Their defaults are in `conf/`."""
 
-from typing import Literal, Self
+from typing import Literal, Self, get_args
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
@@ -9,7 +9,7 @@ from operators.algorithms.kinds import ALGORITHMS, GENETIC
 from operators.named import CROSSOVERS, MUTATIONS
 from operators.replacement import DuplicatesName
 from operators.selection import SelectionName
-from problems.errors import unknown
+from problems.errors import brief, unknown
 from problems.schema import Fault, Schema
 
 ModelName = Literal["single", "isolated", "homogeneous", "heterogeneous", "pareto"]
@@ -25,7 +25,20 @@ _BUILT_IN = {
     "crossover": tuple(CROSSOVERS),
     "mutation": tuple(MUTATIONS),
     "algorithm": (GENETIC, *ALGORITHMS),
+    "improve": (),
+    "topology": get_args(TopologyName),
 }
+
+
+def _known_or_own(name: str | None, field: ValidationInfo) -> str | None:
+    """Refuse a name that is neither built in, nor `file.py:function`."""
+    built_in = _BUILT_IN[str(field.field_name)]
+    if name is None or name in built_in or ":" in name:
+        return name
+    own = "file.py:Class" if field.field_name == "algorithm" else "file.py:function"
+    if not built_in:
+        raise Fault(f"expected {own}, found {brief(name)}")
+    raise Fault(f"{unknown('value', name, built_in)} Your own is written {own}.")
 
 
 class SearchSettings(Schema):
@@ -52,13 +65,12 @@ class SearchSettings(Schema):
     algorithm: str = GENETIC
     improve: str | None = None
 
-    @field_validator("crossover", "mutation", "algorithm")
-    @classmethod
-    def _is_known(cls, name: str | None, field: ValidationInfo) -> str | None:
-        built_in = _BUILT_IN[str(field.field_name)]
-        if name is not None and name not in built_in:
-            raise Fault(unknown("value", name, built_in))
-        return name
+    _is_known = field_validator("crossover", "mutation", "algorithm", "improve")(_known_or_own)
+
+    @property
+    def effort(self) -> float:
+        """That of the local search. A user's own decides for itself, and is always on."""
+        return self.local_search or float(self.improve is not None)
 
     @property
     def elite_members(self) -> int:
@@ -74,11 +86,13 @@ class MigrationSettings(Schema):
     first: int | None = Field(ge=1, le=MAX_GENERATIONS)
     interval: int = Field(ge=1, le=MAX_GENERATIONS)
     count: int = Field(ge=0, le=MAX_GENERATIONS)
-    topology: TopologyName
+    topology: str
     edges: list[tuple[str, str]] | None
     mode: Literal["synchronous", "pipelined", "asynchronous"]
     emigrants: str
     replace: str
+
+    _is_known = field_validator("topology")(_known_or_own)
 
     @model_validator(mode="after")
     def _edges_are_given(self) -> Self:

@@ -1,7 +1,7 @@
 """A study: everything that fixes a run's result."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from operators.archive import Archive
 from operators.objective import ObjectiveKind
 from operators.rng import Rng
 from problems.contract.problem import Layout, Problem
+from problems.reading.user_code import UserFunction
 
 _SAMPLED_ONE_IN = 10
 
@@ -24,11 +25,22 @@ Replace = Callable[[Population, Migrant, Rng], int | None]
 
 @dataclass(frozen=True)
 class Policy:
-    """How many members migrate along each edge, which ones, and whom they replace."""
+    """How many members migrate along each edge, which ones, and whom they replace.
+
+    Attributes:
+        topology: A user's function that picks each round's edges, from among the schedule's.
+    """
 
     count: int
-    emigrants: Emigrants
-    replace: Replace
+    emigrants: Emigrants | UserFunction
+    replace: Replace | UserFunction
+    topology: UserFunction | None = None
+
+    def plugins(self) -> Iterator[tuple[str, UserFunction]]:
+        """The rules that are the user's, with their keys in `migration`."""
+        for key in ("emigrants", "replace", "topology"):
+            if isinstance(rule := getattr(self, key), UserFunction):
+                yield key, rule
 
 
 @dataclass(frozen=True)
@@ -69,6 +81,7 @@ class IslandSetup:
     encoding: str
     weights: Mapping[str, float]
     search: SearchSettings
+    plugins: Mapping[str, UserFunction] = field(default_factory=dict)  # by their keys in `search`
 
 
 @dataclass(frozen=True)
@@ -88,7 +101,12 @@ class IslandSpec:
     unit: Unit
     start: Layout | None
     front: FrontSetup
-    islands: int
+    names: tuple[str, ...]  # of all islands
+    targets: tuple[int, ...]  # the islands that it sends to
+
+    @property
+    def islands(self) -> int:
+        return len(self.names)
 
 
 @dataclass(frozen=True)
@@ -104,10 +122,20 @@ class Study:
     tick_limits: tuple[int, ...] | None = None  # where a clock stopped the run being replayed
     front: FrontSetup = FrontSetup()
 
+    def plugins(self) -> Iterator[tuple[str, UserFunction]]:
+        """The user's rules, and then each island's operators and algorithm, with their keys."""
+        yield from self.policy.plugins()
+        for setup in self.islands:
+            yield from setup.plugins.items()
+
     def specs(self) -> list[IslandSpec]:
         encodings = [setup.encoding for setup in self.islands]
         unlike = [(a, b) for a, b in self.schedule.edges if encodings[a] != encodings[b]]
         converting = {island for edge in unlike for island in edge}
+        names = tuple(setup.name for setup in self.islands)
+        targets: list[list[int]] = [[] for _ in names]
+        for source, target in self.schedule.edges:
+            targets[source].append(target)
         return [
             IslandSpec(
                 index=index,
@@ -120,7 +148,8 @@ class Study:
                 converts=index in converting,
                 start=self.start,
                 front=self.front,
-                islands=len(self.islands),
+                names=names,
+                targets=tuple(targets[index]),
                 tick_limit=self.tick_limits[index] if self.tick_limits else None,
                 allowance=self.schedule.allowance(index),
                 unit=self.schedule.unit,

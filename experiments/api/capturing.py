@@ -123,8 +123,6 @@ def _check_stateless(function: FunctionType) -> None:
     for step in _instructions(code):
         if step.opname in ("STORE_DEREF", "STORE_GLOBAL") and step.argval not in own:
             raise NotCapturableError(f"{code.co_name} assigns to a variable outside itself")
-    if any(not key.startswith("__") for key in vars(function)):
-        raise NotCapturableError(f"{code.co_name} has attributes of its own")
 
 
 def _closure_of(function: FunctionType) -> dict[str, object]:
@@ -136,6 +134,16 @@ def _closure_of(function: FunctionType) -> dict[str, object]:
         raise NotCapturableError(f"{code.co_name} uses a variable that is not set") from None
 
 
+def _make_global(definition: ast.FunctionDef, outer: tuple[str, ...]) -> None:
+    """The variables of a closure become the module's, so `nonlocal` must become `global`."""
+
+    class Rewriter(ast.NodeTransformer):
+        def visit_Nonlocal(self, node: ast.Nonlocal) -> list[ast.stmt]:
+            return [ast.Global([n]) if n in outer else ast.Nonlocal([n]) for n in node.names]
+
+    Rewriter().visit(definition)
+
+
 def _is_plain_collection(value: Any) -> bool:
     """Whether a collection's copy would behave the same. A set of text may change its order."""
     if type(value) in (set, frozenset):
@@ -144,9 +152,15 @@ def _is_plain_collection(value: Any) -> bool:
 
 
 class Capture:
-    """Builds the module. `source` gives its text, and `files` holds the data that it loads."""
+    """Builds the module. `source` gives its text, and `files` holds the data that it loads.
 
-    def __init__(self) -> None:
+    Args:
+        keeps_state: Whether the copy is meant to have state of its own, as an island's plug-in has.
+            Its functions may then assign to outer variables, and it may have plain classes.
+    """
+
+    def __init__(self, keeps_state: bool = False) -> None:
+        self._keeps_state = keeps_state
         self.files: dict[str, bytes] = {}
         self._bound: dict[str, object] = {}
         self._imports: dict[str, None] = {}  # a set of statements, in their order
@@ -175,6 +189,8 @@ class Capture:
             self._define(name, value.py_func, value.targetoptions)
         elif isinstance(value, FunctionType) and not self._imported(value):
             self._define(name, value, None)
+        elif self._keeps_state and isinstance(value, type) and not self._imported(value):
+            self._define_class(name, value)
         else:
             self._lines.append(f"{name} = {self._expression(value, name)}")
 
@@ -191,7 +207,10 @@ class Capture:
     def _define(self, name: str, function: FunctionType, jit: Mapping[str, object] | None) -> None:
         """Define a function after all that it refers to. `jit` holds numba's options for it."""
         node = _node_of(function)
-        _check_stateless(function)
+        if not self._keeps_state:
+            _check_stateless(function)
+        if any(not key.startswith("__") for key in vars(function)):
+            raise NotCapturableError(f"{function.__code__.co_name} has attributes of its own")
         self._mentioned |= {each for code in _codes(function.__code__) for each in code.co_names}
 
         closure = _closure_of(function)
@@ -205,6 +224,16 @@ class Capture:
             options = self._expression({k: v for k, v in jit.items() if v is not None}, name)
             self._lines.append(f"{name} = _numba.jit(**{options})({name})")
         self._lines.append("")
+
+    def _define_class(self, name: str, given: type) -> None:
+        """Its methods become functions of the module, so they cannot use `super()`."""
+        if given.__bases__ != (object,) or type(given) is not type:
+            raise NotCapturableError(f"the class {given.__name__} has a base class")
+        members = {}
+        for key, value in vars(given).items():
+            if inspect.isfunction(value) or not key.startswith("__"):
+                members[key] = value
+        self._lines.append(f"{name} = type({name!r}, (), {self._expression(members, name)})")
 
     def _bind_globals(self, function: FunctionType) -> None:
         """Bind the globals that a function reads, and reserve the names of the builtins."""
@@ -238,6 +267,7 @@ class Capture:
         ]
         if isinstance(node, ast.Lambda):
             return f"{name} = {ast.unparse(node)}"
+        _make_global(node, function.__code__.co_freevars)
         node.name = name
         node.decorator_list = []
         node.returns = None

@@ -14,10 +14,12 @@ import numpy as np
 
 from experiments.api import tables
 from experiments.api.capturing import Capture, NotCapturableError
+from experiments.api.storing_plugins import reference_to
 from experiments.config import hydra_keys
 from experiments.config.compose import ConfigLayers
 from experiments.config.groups import GROUPS
 from experiments.config.overrides import Setting, parse_choices, parse_settings
+from experiments.config.plugin_keys import takes_plugin
 from islands.result import Solution
 from operators.genome import Binary, Categorical, Integer, Permutation, Real, Segment
 from problems.errors import InputError
@@ -83,6 +85,7 @@ class Given:
 
     def __init__(self, overrides: Overrides, keywords: Mapping[str, object], folder: Path) -> None:
         self._folder = folder
+        self._references: dict[Callable[..., object], str] = {}
         self._entries: list[str | _Keyword] = []
         function: dict[str, object] = {}
         for each in (*overrides, keywords):
@@ -128,7 +131,7 @@ class Given:
 
     def _setting(self, key: str, value: object) -> Setting:
         if key not in _OBJECTS or value is None or isinstance(value, str | os.PathLike):
-            return Setting(key, plain(value, key))
+            return Setting(key, plain(self._with_references(key, value), key))
 
         number = len(list(self._folder.iterdir()))
         folder = self._folder / f"{key.rpartition('.')[2]}{number or ''}"
@@ -137,6 +140,23 @@ class Given:
             _write_start(value, folder) if key == "start" else tables.write_instance(value, folder)
         )
         return Setting(key, str(path))
+
+    def _with_references(self, key: str, value: object) -> object:
+        """A value in which each operator, rule or algorithm is named by a file that holds it."""
+        if isinstance(value, Mapping):
+            return {k: self._with_references(f"{key}.{k}", each) for k, each in value.items()}
+        if key == "islands" and isinstance(value, list | tuple):
+            return [self._with_references(key, entry) for entry in value]
+        if not (callable(value) and takes_plugin(key)):
+            return value
+
+        if value not in self._references:
+            number = len(self._references) + 1
+            folder = self._folder / f"plugin{number}"
+            folder.mkdir()
+            module = folder / ("given.py" if number == 1 else f"given{number}.py")
+            self._references[value] = reference_to(value, module, f"{ORIGIN}, {key}")
+        return self._references[value]
 
     def _module(
         self, evaluate: object = None, genome: object = None, terms: object = None

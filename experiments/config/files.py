@@ -10,6 +10,7 @@ import yaml
 
 from experiments.config import hydra_keys
 from experiments.config.groups import BUILT_IN, GROUPS, options
+from experiments.config.plugin_keys import references_in
 from problems.errors import unknown
 from problems.reading.documents import EXPONENT, Document
 from problems.reading.files import File
@@ -20,8 +21,6 @@ _PATH_KEYS = (
     (None, "start"),
     ("problem", "instance"),
     ("problem", "module"),
-    ("migration", "emigrants"),
-    ("migration", "replace"),
 )
 _SELF = "_self_"  # where, in a `defaults` list, the file's own values come
 _DEEPEST = 10  # files that include each other
@@ -55,6 +54,8 @@ def with_paths(data: dict[str, Any], folder: Path) -> dict[str, Any]:
         section = values.get(group) if group else values
         if isinstance(section, dict) and isinstance(section.get(key), str):
             section[key] = _found_in(folder, section[key])
+    for section, key in references_in(values):
+        section[key] = _found_in(folder, section[key])
     return values
 
 

@@ -12,6 +12,7 @@ from hydra.core.override_parser.types import Override, ValueType
 from hydra.errors import HydraException
 
 from experiments.config import hydra_keys
+from experiments.config.plugin_keys import RULE_KEYS, SEARCH_KEYS
 from problems.errors import InputError, brief
 from problems.system import is_windows
 
@@ -21,8 +22,8 @@ _PATH_KEYS = frozenset(
         "start",
         "problem.instance",
         "problem.module",
-        "migration.emigrants",
-        "migration.replace",
+        *(f"migration.{key}" for key in RULE_KEYS),
+        *(f"search.{key}" for key in SEARCH_KEYS),
         "tracking.uri",
         "tracking.artifacts",
     }

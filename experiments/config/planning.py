@@ -10,6 +10,7 @@ from experiments.config.compose import ConfigLayers, compose
 from experiments.config.fitting import Fitting, fittings, option_fittings
 from experiments.config.genomes import segments_of
 from experiments.config.layout_files import opened_layout
+from experiments.config.plugins import cautions_about_plugins
 from experiments.config.schema import Config
 from experiments.config.solutions import read_solution, solution_of
 from experiments.config.studies import StudyBuilder
@@ -161,6 +162,8 @@ class _Planner:
         if is_new_search:
             self._check_contradictions(study)
         self._check_period()
+        if cautions := cautions_about_plugins(study):
+            self._own_ledger().cautions.extend(cautions)
 
         first = start.layout if start else first_layout(self._problem, study.weights, study.seed)
         return RunPlan(

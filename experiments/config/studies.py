@@ -11,11 +11,14 @@ from pydantic import Field
 from experiments.config.compose import ConfigLayers
 from experiments.config.costs import conversion_work, costs_of, dearest
 from experiments.config.genomes import segments_of
+from experiments.config.plugin_keys import SEARCH_KEYS
+from experiments.config.plugins import PluginLoader
 from experiments.config.schema import Config, IslandEntry
 from islands.migration import policies, topology
 from islands.schedule import Edge, Pace, Schedule
 from islands.settings import MAX_ISLANDS, BudgetSettings, SearchSettings
 from islands.study import FrontSetup, IslandSetup, Policy, Study
+from operators.algorithms.kinds import GENETIC
 from operators.named import CROSSOVERS, MUTATIONS
 from problems.contract.checks import checks_of
 from problems.contract.problem import Problem
@@ -28,6 +31,7 @@ from problems.schema import Place, Schema, parse
 MAX_GENES_PER_ISLAND = 100_000_000  # members times genes: 800 MB
 _CHOSEN_FRONT_SIZE = 100  # of a front whose terms are chosen
 _TURNS_PER_MIGRATION = 5
+_ONLY_THE_GA_CROSSES = "it would never be used, as only search.algorithm=ga has a crossover"
 
 Rule = TypeVar("Rule")
 
@@ -58,6 +62,7 @@ class StudyBuilder:
         self.layers = layers
         self.problem = problem
         self._checks = checks_of(problem)
+        self._loader = PluginLoader()
         self._term_facts = term_facts(problem)
         self.weights = self._weights(
             problem.default_weights(), config.objective.weights, "objective"
@@ -67,6 +72,7 @@ class StudyBuilder:
         config = self.config
         self._check_encoding(config.encoding, ())
         islands = tuple(self._setup(*island) for island in self._islands())
+        self._check_crossover_is_used(islands)
         budget = self._budget(len(islands))
         edges = self._edges([island.name for island in islands])
 
@@ -88,6 +94,7 @@ class StudyBuilder:
                 count=config.migration.count,
                 emigrants=self._rule("emigrants", config.migration.emigrants, policies.EMIGRANTS),
                 replace=self._rule("replace", config.migration.replace, policies.REPLACE),
+                topology=self._own_topology(),
             ),
             schedule=Schedule(
                 islands=len(islands),
@@ -240,7 +247,19 @@ class StudyBuilder:
 
         search = self._search(entry, encoding, place)
         weights = self._weights(self.weights, entry.weights, *place)
-        return IslandSetup(name, encoding, weights, search)
+        segments = segments_of(self.problem, encoding)
+        plugins = {
+            key: self._loader.load(key, reference, segments)
+            for key in SEARCH_KEYS
+            if ":" in (reference := getattr(search, key) or "")
+        }
+        return IslandSetup(name, encoding, weights, search, plugins)
+
+    def _check_crossover_is_used(self, islands: tuple[IslandSetup, ...]) -> None:
+        """Only the genetic algorithm crosses, so without one a named crossover would do nothing."""
+        is_idle = all(island.search.algorithm != GENETIC for island in islands)
+        if is_idle and self.layers.gives("search", "crossover") and self.config.search.crossover:
+            raise self.layers.fault(_ONLY_THE_GA_CROSSES, "search", "crossover")
 
     def _search(self, entry: IslandEntry, encoding: str, place: Place) -> SearchSettings:
         """The study's search settings under the island's own, checked against its genome."""
@@ -250,6 +269,12 @@ class StudyBuilder:
 
         values = self.config.search.model_dump() | entry.search
         search = parse(SearchSettings, values, lambda at: self.layers.locate(origin(at[0])))
+
+        if search.algorithm != GENETIC and entry.search.get("crossover"):
+            raise self.layers.fault(_ONLY_THE_GA_CROSSES, *origin("crossover"))
+        if search.algorithm != GENETIC and self.config.model.name == "pareto":
+            cause = "the islands of model=pareto keep changing their weights, which only ga follows"
+            raise self.layers.fault(cause, *origin("algorithm"))
 
         segments = segments_of(self.problem, encoding)
         for key, named in (("crossover", CROSSOVERS), ("mutation", MUTATIONS)):
@@ -310,7 +335,13 @@ class StudyBuilder:
             return topology.edges("line", len(names))  # the two ends of a front are no neighbours
         if settings.topology == "edges":
             return self._listed_edges(names)
+        if ":" in settings.topology:  # it picks from all edges, round by round
+            return topology.edges("fully_connected", len(names))
         return topology.edges(settings.topology, len(names))
+
+    def _own_topology(self) -> UserFunction | None:
+        name = self.config.migration.topology
+        return self._loader.load("topology", name) if ":" in name else None
 
     def _listed_edges(self, names: list[str]) -> tuple[Edge, ...]:
         """Those of `migration.edges`, whose ends are islands' names or numbers."""
@@ -331,7 +362,7 @@ class StudyBuilder:
     def _rule(self, key: str, name: str, built_in: Mapping[str, Rule]) -> Rule | UserFunction:
         """The built-in policy, or the user's function, that `migration.KEY` names."""
         if ":" in name:
-            return UserFunction.named(name)
+            return self._loader.load(key, name)
         if name not in built_in:
             cause = unknown("policy", name, built_in) + " Your own is written file.py:function."
             raise self.layers.fault(cause, "migration", key)

@@ -18,12 +18,11 @@ from experiments.config.files import as_yaml
 from experiments.config.formats import CONFIG_FORMAT
 from experiments.config.overrides import Setting
 from experiments.config.planning import RunPlan, plan_run
-from experiments.results import provenance, storage
+from experiments.results import provenance, storage, stored_plugins
 from experiments.results.redaction import redacted
 from problems.contract.problem import Layout, Problem
 from problems.contract.user_code import source_key
 from problems.errors import InputError
-from problems.reading.user_code import UserFunction
 
 CONFIG = "config.yaml"
 INSTANCE = "instance"
@@ -46,9 +45,19 @@ LOCK = ".lock"
 TABLES = ("history", "convergence", "migrations", "deliveries", "population", "front")
 
 _LONGEST_LABEL = 80
-_POLICIES = ("emigrants", "replace")
 _CONTENTS = (
-    *(CONFIG, INSTANCE, *_POLICIES, START, RESULT, DRAWING, DXF, COORDINATES, REPORT, ERROR),
+    *(
+        CONFIG,
+        INSTANCE,
+        *stored_plugins.FOLDERS,
+        START,
+        RESULT,
+        DRAWING,
+        DXF,
+        COORDINATES,
+        REPORT,
+        ERROR,
+    ),
     *("exceptional_parts.csv", "bottleneck_machines.csv"),
     *(WORKBOOK, ALTERNATIVES, SWEEP, "runs.parquet", TRIALS, TUNED),
     *(f"{name}.parquet" for name in TABLES),
@@ -117,7 +126,7 @@ def contents(folder: Path) -> list[Path]:
 
 def is_input(name: str) -> bool:
     """Whether a file, by its path within a run's folder, is needed to plan the run."""
-    return name.partition("/")[0] in (CONFIG, INSTANCE, *_POLICIES, START)
+    return name.partition("/")[0] in (CONFIG, INSTANCE, *stored_plugins.FOLDERS, START)
 
 
 def stored_config(plan: RunPlan) -> dict[str, Any]:
@@ -126,8 +135,7 @@ def stored_config(plan: RunPlan) -> dict[str, Any]:
     values |= {"output": None, "sweep": {}, "start": START if plan.config.start else None}
     problem = plan.study.problem
     values["problem"][source_key(problem)] = f"{INSTANCE}/{problem.files.main.path.name}"
-    for key, policy in _own_policies(plan).items():
-        values["migration"][key] = f"{key}/{policy.code.files.main.path.name}:{policy.name}"
+    stored_plugins.name_the_copies(values, plan.study)
     return without_credentials(values)
 
 
@@ -153,18 +161,11 @@ def input_digests(plan: RunPlan) -> dict[str, str]:
     digests = provenance.digests(plan.study.problem.files)
     if plan.start and plan.config.start:
         digests[START] = hashlib.sha256(_start_bytes(plan.today or plan.start.layout)).hexdigest()
-    for key, policy in _own_policies(plan).items():
-        digests |= {f"{key}/{n}": d for n, d in provenance.digests(policy.code.files).items()}
-    return digests
+    return digests | stored_plugins.digests(plan.study)
 
 
 def _start_bytes(layout: Layout) -> bytes:
     return storage.json_bytes({"layout": layout})
-
-
-def _own_policies(plan: RunPlan) -> dict[str, UserFunction]:
-    policies = {key: getattr(plan.study.policy, key) for key in _POLICIES}
-    return {key: policy for key, policy in policies.items() if isinstance(policy, UserFunction)}
 
 
 def write_inputs(folder: Path, plan: RunPlan) -> None:
@@ -178,8 +179,7 @@ def write_inputs(folder: Path, plan: RunPlan) -> None:
 def write_input_files(folder: Path, plan: RunPlan) -> None:
     """The files that the stored config names."""
     plan.study.problem.files.write(folder / INSTANCE)
-    for key, policy in _own_policies(plan).items():
-        policy.code.files.write(folder / key)
+    stored_plugins.write(folder, plan.study)
     if plan.start:
         storage.write(folder / START, _start_bytes(plan.today or plan.start.layout))
 

@@ -1,12 +1,14 @@
 """An island's side of migration: packing emigrants, and taking in immigrants."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from islands.messages import Parcel
 from islands.migration.rules import Rules
+from islands.plugins.host import Host
 from islands.population import Migrant, Population
 from islands.search.loop import note_improvement
 from islands.search.parts import Search
@@ -25,14 +27,19 @@ from problems.contract.encoding import Encoding
 
 class Exchange:
     def __init__(
-        self, spec: IslandSpec, encoding: Encoding, search: Search, algorithm: Algorithm | None
+        self,
+        spec: IslandSpec,
+        encoding: Encoding,
+        search: Search,
+        algorithm: Algorithm | None,
+        host: Host,
     ) -> None:
         self._spec = spec
         self._encoding = encoding
         self._search = search
         self._algorithm = algorithm
         self._members = Population(search.pool)
-        self._rules = Rules(spec.policy, search.pool)
+        self._rules = Rules(spec, search.pool, host)
 
     @property
     def warnings(self) -> set[str]:
@@ -57,19 +64,43 @@ class Exchange:
             self._encoding.encode(self._encoding.decode(child.genome))
 
     def pack(self, round_number: int) -> Parcel:
-        """The emigrants of this round. Packing leaves the island as it was."""
+        """The emigrants of this round. Packing leaves the search as it was."""
         spec = self._spec
-        members = self._members
         generation = self._search.generation
         occasion = round_number if spec.unit == "work" else generation  # which rounds may share
         rng = Rng.seeded(spec.seed, spec.index, "emigrants", occasion)
+        targets = self._rules.targets()
+
         if spec.front.turn and self._search.judge.archive.size:
-            return self._from_the_front(rng, round_number)
-        ranks = np.array(self._rules.emigrants(rng), np.int64)
+            parcel = self._from_the_front(rng, round_number)
+        elif self._rules.chooses_for_each_target:
+            return self._for_each(targets, rng, round_number)
+        else:
+            parcel = self._of_members(self._rules.emigrants(rng), round_number)
+
+        if targets == spec.targets:
+            return parcel
+        rows = list(range(len(parcel.ranks)))
+        return replace(parcel, rows_for=[rows if i in targets else [] for i in range(spec.islands)])
+
+    def _for_each(self, targets: tuple[int, ...], rng: Rng, round_number: int) -> Parcel:
+        """One parcel in which each target has emigrants of its own."""
+        ranks: list[int] = []
+        rows_for: list[list[int]] = [[] for _ in range(self._spec.islands)]
+        for target in targets:
+            chosen = self._rules.emigrants(rng, target)
+            rows_for[target] = list(range(len(ranks), len(ranks) + len(chosen)))
+            ranks += chosen
+        return replace(self._of_members(ranks, round_number), rows_for=rows_for)
+
+    def _of_members(self, chosen: list[int], round_number: int) -> Parcel:
+        spec = self._spec
+        members = self._members
+        ranks = np.array(chosen, np.int64)
         genomes = members.genomes[ranks]
         return Parcel(
             source=spec.index,
-            generation=generation,
+            generation=self._search.generation,
             encoding=spec.setup.encoding,
             ranks=ranks,
             genomes=genomes,
@@ -109,7 +140,8 @@ class Exchange:
         search = self._search
         migrant = self._search.child
         converted = parcel.encoding != self._spec.setup.encoding
-        for i, source_rank in enumerate(parcel.ranks):
+        rows = parcel.rows_for[self._spec.index] if parcel.rows_for else range(len(parcel.ranks))
+        for i in rows:
             if converted:
                 assert parcel.layouts is not None
                 migrant.genome[:] = self._encoding.encode(parcel.layouts[i])
@@ -122,18 +154,18 @@ class Exchange:
                 if valid and self._spec.front.turn and migrant.violation == 0:
                     offer(search.judge.archive, migrant)
             rank = rank_of(search.pool, migrant)
-            outcome = self._place(rank) if valid else INVALID
+            outcome = self._place(rank, parcel.source) if valid else INVALID
             leads = outcome == ACCEPTED and rank == 0
             if leads:
                 search.last_lead = search.generation
             if outcome == ACCEPTED and self._algorithm:
                 self._algorithm.take(migrant)
-            origin = (parcel.source, parcel.generation, source_rank, parcel.fitness[i])
+            origin = (parcel.source, parcel.generation, parcel.ranks[i], parcel.fitness[i])
             arrival = (migrant.fitness, migrant.violation, converted, outcome, leads)
             yield (search.generation, *origin, *arrival, int(search.clock.work))
         note_improvement(search)
 
-    def _place(self, rank: int) -> int:
+    def _place(self, rank: int, source: int) -> int:
         search = self._search
         child = self._search.child
         if is_duplicate(search.replacement, search.pool, child):
@@ -143,7 +175,7 @@ class Exchange:
             migrant = Migrant(
                 child.genome.copy(), child.terms.copy(), child.violation, child.fitness, rank
             )
-            choice = self._rules.leaver(migrant, search.rng)
+            choice = self._rules.leaver(migrant, search.rng, source)
             if choice is None:
                 return WORSE
             leaver = choice

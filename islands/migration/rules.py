@@ -5,17 +5,31 @@ import reprlib
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
+from islands.plugins.host import Host, parameters_of
 from islands.population import Migrant, Population
-from islands.study import Policy
+from islands.schedule import Edge
+from islands.study import IslandSpec
 from operators.pool import Pool
 from operators.rng import Rng
 from problems.contract.encoding import WrongAnswerError
+from problems.errors import unknown
 
 _MOST_WATCHED = 32  # arrays at once, as a rule may ask for a new copy at every turn of a loop
 
-_ANSWERS = {"emigrants": "a list of ranks", "replace": "a rank or None"}
+RULE_ARGUMENTS = {
+    "emigrants": ("population", "count", "rng"),
+    "replace": ("population", "migrant", "rng"),
+}
+TOPOLOGY_ARGUMENTS = ("islands", "rng", "context")  # it is given those that it names
+
+_ANSWERS = {
+    "emigrants": "a list of ranks",
+    "replace": "a rank or None",
+    "topology": "a list of islands, or of edges",
+}
 
 
 class _LentPopulation(Population):
@@ -52,29 +66,92 @@ class Rules:
         warnings: What its rules have done that cannot have the effect that was meant.
     """
 
-    def __init__(self, policy: Policy, pool: Pool) -> None:
-        self._policy = policy
+    def __init__(self, spec: IslandSpec, pool: Pool, host: Host) -> None:
+        self._spec = spec
+        self._host = host
         self._pool = pool
+        self._own = {
+            key: host.plugin(f"migration.{key}", named) for key, named in spec.policy.plugins()
+        }
         self.warnings: set[str] = set()
 
-    def emigrants(self, rng: Rng) -> list[int]:
+    @property
+    def chooses_for_each_target(self) -> bool:
+        """Whether the rule for emigrants asks where they go."""
+        return "emigrants" in self._own and self._own["emigrants"].takes_context
+
+    def targets(self) -> tuple[int, ...]:
+        """The islands to send to in this round.
+
+        A user's topology gets the same random stream on every island, so that all can agree on one
+        random graph.
+        """
+        spec = self._spec
+        if "topology" not in self._own:
+            return spec.targets
+
+        function = self._own["topology"].function
+        arguments = {
+            "islands": spec.islands,
+            "rng": Rng.seeded(spec.seed, "topology", self._host.round),
+            "context": self._host.context(),
+        }
+        wanted = parameters_of(function)
+        answer = function(**{name: each for name, each in arguments.items() if name in wanted})
+        if not _is_list(answer):
+            raise self._wrong_answer("topology", answer)
+
+        edges = {self._edge(each) for each in answer}
+        return tuple(sorted(b for a, b in edges if a == spec.index and b != spec.index))
+
+    def _edge(self, given: Any) -> Edge:
+        """One entry of a topology's answer: an edge, or else an island that this one sends to."""
+        if not _is_list(given):
+            return self._spec.index, self._island(given)
+        ends = list(given)
+        if len(ends) != 2:
+            raise self._wrong_answer("topology", given)
+        return self._island(ends[0]), self._island(ends[1])
+
+    def _island(self, given: object) -> int:
+        names = self._spec.names
+        if isinstance(given, str):
+            if given not in names:
+                raise self._own["topology"].wrong_answer(
+                    f"gave an {unknown('island', given, names)}"
+                )
+            return names.index(given)
+        if isinstance(given, bool) or not isinstance(given, int | np.integer):
+            raise self._wrong_answer("topology", given)
+        if not 0 <= given < len(names):
+            cause = f"gave island {given}, but they are numbered from 0 to {len(names) - 1}"
+            raise self._own["topology"].wrong_answer(cause)
+        return int(given)
+
+    def emigrants(self, rng: Rng, target: int | None = None) -> list[int]:
         """The ranks of the members to send."""
         members = _LentPopulation(self._pool)
-        answer = self._policy.emigrants(members, min(self._policy.count, len(members)), rng)
-        if not isinstance(answer, Iterable) or getattr(answer, "ndim", 1) == 0:
+        count = min(self._spec.policy.count, len(members))
+        answer = self._ask("emigrants", (members, count, rng), target)
+        if not _is_list(answer):
             raise self._wrong_answer("emigrants", answer)
         ranks = [self._rank("emigrants", choice) for choice in answer]
         self._warn_if_changed("emigrants", members)
         return ranks
 
-    def leaver(self, migrant: Migrant, rng: Rng) -> int | None:
+    def leaver(self, migrant: Migrant, rng: Rng, source: int) -> int | None:
         """The rank of the member that makes room for the migrant, or None if it is refused."""
         members = _LentPopulation(self._pool)
         members.lend(migrant.genome)
         members.lend(migrant.terms)
-        answer = self._policy.replace(members, migrant, rng)
+        answer = self._ask("replace", (members, migrant, rng), source)
         self._warn_if_changed("replace", members)
         return None if answer is None else self._rank("replace", answer)
+
+    def _ask(self, rule: str, arguments: tuple[object, ...], other: int | None) -> Any:
+        if rule in self._own:
+            return self._host.call(self._own[rule], *arguments, other=other)
+        return getattr(self._spec.policy, rule)(*arguments)
 
     def _rank(self, rule: str, choice: Any) -> int:
         if isinstance(choice, bool):  # Python takes it for a number, and stored runs rest on that
@@ -103,4 +180,9 @@ class Rules:
             )
 
     def _name(self, rule: str) -> str:
-        return f"migration.{rule} ({getattr(self._policy, rule)})"
+        return f"migration.{rule} ({getattr(self._spec.policy, rule)})"
+
+
+def _is_list(answer: object) -> bool:
+    is_iterable = isinstance(answer, Iterable) and not isinstance(answer, str)
+    return is_iterable and getattr(answer, "ndim", 1) > 0

@@ -1,7 +1,7 @@
 """Building an island's compiled state from its spec."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import get_args
 
 import numpy as np
@@ -16,7 +16,7 @@ from operators.candidate import Candidate
 from operators.clock import NO_LIMIT, Clock
 from operators.compiler.jit import kernel
 from operators.compiler.struct import Floats, FloatTable, IntTable
-from operators.interfaces import Improve, Initialise, LocalSearchContext, Mutate
+from operators.interfaces import Improve, Initialise, LocalSearchContext, Mutate, Operators
 from operators.judge import FEASIBLE_FIRST, Incumbent, Judge
 from operators.local_search import Climber, climb
 from operators.objective import Objective
@@ -30,14 +30,21 @@ _TRACE_ROWS = 1024
 _MOST_BRED_AT_ONCE = 1024
 
 
-def assemble(spec: IslandSpec, encoding: Encoding, algorithm: Algorithm | None = None) -> Search:
-    """The search that runs `algorithm`, or else the genetic algorithm."""
+def assemble(
+    spec: IslandSpec,
+    encoding: Encoding,
+    algorithm: Algorithm | None = None,
+    bind_users: Callable[[Judge, Rng], Operators] = lambda judge, rng: Operators(),
+) -> Search:
+    """The search that runs `algorithm`, or else the genetic algorithm.
+
+    `bind_users` gives the user's own operators, for the search's judge and random stream.
+    """
     settings = spec.setup.search
     if algorithm:  # the population only keeps the best that the algorithm has found
         settings = settings.model_copy(update={"scheme": "steady_state", "restart_after": None})
     terms = spec.problem.terms
-    generic = variation.Variation.of(encoding.segments, settings.crossover, settings.mutation)
-    genes = len(generic.choices)
+    genes = sum(segment.length for segment in encoding.segments)
 
     def blank() -> Candidate:
         return Candidate.blank(genes, len(terms))
@@ -45,27 +52,6 @@ def assemble(spec: IslandSpec, encoding: Encoding, algorithm: Algorithm | None =
     def incumbent(weights: Mapping[str, float]) -> Incumbent:
         return Incumbent(objective=Objective.of(terms, weights, spec.objective_kind), best=blank())
 
-    is_plain = settings.operators == "plain"
-    own = encoding.plain_operators() if is_plain else encoding.structured_operators()
-    # An operator that the island names outranks the encoding's own.
-    own_recombine = None if settings.crossover else own.recombine
-    own_mutate = None if settings.mutation else own.mutate
-    breeding = Breeding(
-        initialise=own.initialise or Initialise(variation.initialise, generic),
-        recombine=own_recombine or generic.cross,
-        mutate=own_mutate or Mutate(variation.mutate, generic),
-        improve=own.improve or Improve(climb, Climber(current=blank(), trial=blank())),
-        scheme=get_args(SchemeName).index(settings.scheme),
-        elite=settings.elite_members,
-        selection=get_args(SelectionName).index(settings.selection),
-        tournament_size=settings.tournament_size,
-        rank_pressure=settings.rank_pressure,
-        reproduction_rate=settings.reproduction_rate,
-        crossover_rate=settings.crossover_rate,
-        mutation_rate=settings.mutation_rate,
-        restart_after=settings.restart_after or 0,
-        restart_keep=settings.restart_keep,
-    )
     study = incumbent(spec.study_weights)
     clock = Clock(
         limit=NO_LIMIT if spec.tick_limit is None else spec.tick_limit,
@@ -88,6 +74,7 @@ def assemble(spec: IslandSpec, encoding: Encoding, algorithm: Algorithm | None =
         penalty=FEASIBLE_FIRST if settings.penalty is None else settings.penalty,
     )
     rng = Rng.seeded(spec.seed, spec.index)
+    breeding = _breeding(settings, encoding, bind_users(judge, rng), len(terms))
     return Search(
         rng=rng,
         clock=clock,
@@ -101,7 +88,7 @@ def assemble(spec: IslandSpec, encoding: Encoding, algorithm: Algorithm | None =
             min_distance=math.ceil(settings.min_distance * genes),
         ),
         local_search=LocalSearchContext(
-            rng=rng, clock=clock, judge=judge, mutate=breeding.mutate, effort=settings.local_search
+            rng=rng, clock=clock, judge=judge, mutate=breeding.mutate, effort=settings.effort
         ),
         trace=Trace(
             generation=np.zeros(_TRACE_ROWS, np.int64),
@@ -118,11 +105,40 @@ def assemble(spec: IslandSpec, encoding: Encoding, algorithm: Algorithm | None =
     )
 
 
+def _breeding(
+    settings: SearchSettings, encoding: Encoding, users: Operators, terms: int
+) -> Breeding:
+    generic = variation.Variation.of(encoding.segments, settings.crossover, settings.mutation)
+    genes = len(generic.choices)
+    is_plain = settings.operators == "plain"
+    own = encoding.plain_operators() if is_plain else encoding.structured_operators()
+    # An operator that the island names outranks the encoding's own.
+    own_recombine = None if settings.crossover else own.recombine
+    own_mutate = None if settings.mutation else own.mutate
+    climber = Climber(current=Candidate.blank(genes, terms), trial=Candidate.blank(genes, terms))
+    return Breeding(
+        initialise=own.initialise or Initialise(variation.initialise, generic),
+        recombine=users.recombine or own_recombine or generic.cross,
+        mutate=users.mutate or own_mutate or Mutate(variation.mutate, generic),
+        improve=users.improve or own.improve or Improve(climb, climber),
+        scheme=get_args(SchemeName).index(settings.scheme),
+        elite=settings.elite_members,
+        selection=get_args(SelectionName).index(settings.selection),
+        tournament_size=settings.tournament_size,
+        rank_pressure=settings.rank_pressure,
+        reproduction_rate=settings.reproduction_rate,
+        crossover_rate=settings.crossover_rate,
+        mutation_rate=settings.mutation_rate,
+        restart_after=settings.restart_after or 0,
+        restart_keep=settings.restart_keep,
+    )
+
+
 def _batching(
     settings: SearchSettings, encoding: Encoding, algorithm: Algorithm | None, terms: int
 ) -> Batching:
     """Local search works on one genome at a time, so with it nothing is evaluated in batches."""
-    evaluate_many = None if settings.local_search else encoding.evaluate_many
+    evaluate_many = None if settings.effort else encoding.evaluate_many
     capacity = 0
     if algorithm:
         capacity = algorithm.capacity

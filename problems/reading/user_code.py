@@ -1,7 +1,8 @@
 """Users' own Python files, which travel with a run and load wherever its islands are."""
 
+import copy
+import functools
 import hashlib
-import logging
 import os
 import sys
 import threading
@@ -15,6 +16,8 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, NamedTuple, Protocol
 
+from numba.extending import is_jitted
+
 from problems.corrections import Correction
 from problems.errors import InputError, unknown
 from problems.reading.files import File, InstanceFiles
@@ -23,8 +26,6 @@ from problems.reading.user_modules import UserModules, is_installed, scratch
 from problems.system import leaves_its_folder
 
 _LOADING = threading.RLock()
-
-log = logging.getLogger("islands")
 
 
 class StandIn(Protocol):
@@ -71,6 +72,22 @@ class UserCode:
     def module(self) -> ModuleType:
         return self._load().main
 
+    def afresh(self) -> "UserCode":
+        """The same code, to be loaded again, so that it shares no variable with this load."""
+        return copy.copy(self)
+
+    def modules(self) -> dict[str, ModuleType]:
+        """Those of its modules that have been imported so far, by their files."""
+        return self._load().modules.imported()
+
+    def module_at(self, file: str) -> ModuleType:
+        """One of its modules, which is imported if it has not been yet."""
+        return self.modules().get(file) or self._load().modules.import_file(file)
+
+    def defines(self, definition: Callable[..., object]) -> bool:
+        """Whether a function or a class comes from this load of the code."""
+        return self._load().modules.has(definition.__module__ or "")
+
     def attribute(self, name: str) -> Any:
         if name in self.stand_ins:
             return self.stand_ins[name].function
@@ -92,7 +109,7 @@ class UserCode:
                 with suppress(InputError):  # too large to keep, which `not_stored` then reports
                     self.files.contents[name] = File.read(path).data
 
-    def not_stored(self) -> Iterator[str]:
+    def not_stored(self, remedy: str = "add it to problem.files") -> Iterator[str]:
         """A warning for each file that the code has used, and that does not travel with a run."""
         loaded = self._load()
         main = self.files.main.path
@@ -104,7 +121,7 @@ class UserCode:
                     "file beside the module, and open it relative to __file__"
                 )
             elif name not in self.files.contents:
-                yield f"{main} reads {name}, which the run does not store; add it to problem.files"
+                yield f"{main} reads {name}, which the run does not store; {remedy}"
         for path in sorted(loaded.modules.outsiders):
             if not is_installed(path.resolve()):
                 yield f"{main} imports {path}, which is not beside it, and so is not stored"
@@ -152,26 +169,59 @@ class _Loaded(NamedTuple):
 
 @dataclass(frozen=True)
 class UserFunction:
-    """`file.py:function`, as a callable that can be sent to another machine."""
+    """`file.py:function`, or a class, in a form that can be sent to another machine.
+
+    Attributes:
+        reference: How the config names it.
+        is_compiled: Whether it is a numba function.
+    """
 
     code: UserCode
     name: str
+    reference: str
+    is_compiled: bool
 
     @classmethod
-    def named(cls, reference: str) -> "UserFunction":
-        module, _, name = reference.rpartition(":")
-        function = cls(UserCode(module), name)
-        if not callable(function.code.attribute(name)):
-            raise InputError(f"{module}: {name} is not a function")
-        for warning in function.code.not_stored():
-            log.warning("%s", warning)
-        return function
+    def within(cls, code: UserCode, name: str, reference: str) -> "UserFunction":
+        function = code.attribute(name)
+        if not callable(function):
+            raise InputError(f"{code.files.main.path}: {name} is not a function")
+        return cls(code, name, reference, is_jitted(function))
 
     def __str__(self) -> str:
         return f"{self.code.files.main.path.name}:{self.name}"
 
-    def __call__(self, *args: object) -> Any:
-        return self.code.attribute(self.name)(*args)
+    def compiled(self) -> Any:
+        """The numba function, from a load that the whole process shares, so it compiles once."""
+        with _LOADING:
+            return _first_with(_Contents(self.code)).attribute(self.name)
+
+
+class _Contents:
+    """Code that is equal to any other with the same files."""
+
+    def __init__(self, code: UserCode) -> None:
+        self.code = code
+        self._files = (code.files.main.path.name, *sorted(code.files.contents.items()))
+
+    def __hash__(self) -> int:
+        return hash(self._files)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Contents) and self._files == other._files
+
+
+@functools.lru_cache(maxsize=16)
+def _first_with(contents: _Contents) -> UserCode:
+    return contents.code
+
+
+def describe_raised(error: BaseException, path: Path) -> str:
+    """An exception, with the line of a user's file at which it arose, if that is known."""
+    frames = traceback.extract_tb(error.__traceback__)
+    lines = [frame.lineno for frame in frames if Path(frame.filename).name == path.name]
+    place = f" in line {lines[-1]}" if lines else ""
+    return f"{type(error).__name__}{place}: {error}"
 
 
 def describe(error: BaseException, path: Path) -> str:

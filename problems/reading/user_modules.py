@@ -81,6 +81,7 @@ class UserModules:
         self.folder = folder
         self.sources = sources
         self.outsiders: set[Path] = set()
+        self._imported: dict[str, ModuleType] = {}
         self._package = f"_islands_user_{next(_NUMBERS)}"
         self._stems: dict[str, PurePosixPath | None] = {}  # by top-level name
         self._builtins = vars(builtins) | {"__import__": self._import}
@@ -102,9 +103,21 @@ class UserModules:
         with _LOADING, _parsers_raising():
             return importlib.import_module(f"{self._package}.{name}")
 
+    def has(self, module: str) -> bool:
+        """Whether the module of this full name belongs to this load."""
+        return module.partition(".")[0] == self._package
+
+    def imported(self) -> dict[str, ModuleType]:
+        """The modules that have been run so far, by their paths within the folder."""
+        return dict(self._imported)
+
+    def import_file(self, file: str) -> ModuleType:
+        name = file.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
+        return importlib.import_module(f"{self._package}.{name}")
+
     def forget(self) -> None:
         for name in list(sys.modules):
-            if name.partition(".")[0] == self._package:
+            if self.has(name):
                 sys.modules.pop(name, None)
 
     def add_later_imports(self) -> None:
@@ -195,6 +208,7 @@ class UserModules:
         """numba's disk cache would not notice an edited helper, so each load has an empty one."""
         if file := module.__spec__ and module.__spec__.loader_state:
             code = compile(self._source(file), str(self.folder / file), "exec", dont_inherit=True)
+            self._imported[file] = module
             vars(module)["__builtins__"] = self._builtins
             with _LOADING, _replaced(numba.config, "CACHE_DIR", self._cache):
                 exec(code, vars(module))

@@ -1,0 +1,191 @@
+"""The compiled side of a call of a user's operator.
+
+The operator is lent copies of the genomes, so it cannot damage a member, and what it returns is
+checked before the search sees it. The call itself is a `Handle`: compiled code for a numba
+function, and a step through Python for any other.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from islands.plugins.conversion import Scales, read_real, read_whole, write_values
+from operators.candidate import Candidate, assign, beats
+from operators.clock import Clock, charge, tick
+from operators.compiler.arrays import copy
+from operators.compiler.handlers import Handle
+from operators.compiler.jit import inlined, kernel
+from operators.compiler.methods import add_method, make_callable
+from operators.compiler.struct import Callback, Floats, Ints, Struct
+from operators.interfaces import LocalSearchContext
+from operators.judge import Judge, assess
+from operators.rng import Rng, below, shuffle, uniform
+
+add_method(Rng, "below", below)
+add_method(Rng, "uniform", uniform)
+add_method(Rng, "shuffle", shuffle)
+
+
+class BudgetSpent(Exception):
+    """The clock has refused a step to a user's local search, which must therefore be left."""
+
+
+class InvalidGenomeError(Exception):
+    """A user's operator has given the genome that its `Answer` holds."""
+
+
+class Answer(Struct):
+    """A genome that the user's code has given, as whole numbers or else as reals."""
+
+    scales: Scales
+    whole: Ints
+    real: Floats
+    length: int = 0
+    is_whole: int = 0
+    is_invalid: int = 0
+
+    @classmethod
+    def empty(cls, scales: Scales) -> "Answer":
+        genes = len(scales.low)
+        return cls(scales=scales, whole=np.zeros(genes, np.int64), real=np.zeros(genes))
+
+
+@inlined
+def put(answer: Answer, values: NDArray[Any]) -> None:
+    """Copy an array or a list of any numbers."""
+    answer.length = len(values)
+    if len(values) != len(answer.whole):
+        return
+    answer.is_whole = isinstance(values[0], np.int64) and not answer.scales.has_reals
+    if answer.is_whole:
+        whole = answer.whole
+        for i in range(len(whole)):
+            whole[i] = values[i]
+    else:
+        real = answer.real
+        for i in range(len(real)):
+            real[i] = values[i]
+
+
+@inlined
+def read(answer: Answer, a: Ints, b: Ints, genes: Ints) -> None:
+    """Write the answer's genes, or raise. `a` and `b` are the genomes that it was made from."""
+    if answer.length != len(genes):
+        is_valid = False
+    elif answer.is_whole:
+        is_valid = read_whole(answer.scales, answer.whole, genes)
+    else:
+        is_valid = read_real(answer.scales, answer.real, a, b, genes)
+    if not is_valid:
+        answer.is_invalid = 1
+        raise InvalidGenomeError
+
+
+class Charge(Callback):
+    """Count effort that no call of `score` shows, in evaluations."""
+
+    def __call__(self, work: float) -> None:
+        raise NotImplementedError
+
+
+class Score(Struct):
+    """The `score` of a user's local search. Each call is an evaluation, and counts as work."""
+
+    judge: Judge
+    charge: Charge
+    answer: Answer
+    start: Ints  # the genome that the search was given
+    trial: Candidate
+    best: Candidate  # of this search
+    violation: float = 0.0  # of the genome that was scored last
+    is_evaluating: int = 0
+
+
+@kernel
+def score_genome(score: Score, genome: NDArray[Any]) -> float:
+    judge = score.judge
+    trial = score.trial
+    put(score.answer, genome)
+    read(score.answer, score.start, score.start, trial.genome)
+    if not tick(judge.clock) and judge.clock.evaluations:  # a run needs one, to have a result
+        raise BudgetSpent
+
+    score.is_evaluating = 1
+    is_valid = assess(judge, trial)
+    score.is_evaluating = 0
+    score.violation = trial.violation if is_valid else np.inf
+    if beats(trial, score.best):
+        assign(trial, score.best)
+    return trial.fitness
+
+
+@kernel
+def charge_work(clock: Clock, work: float) -> None:
+    if not 0 <= work < np.inf:
+        raise ValueError("score.charge takes a finite number, of 0 or more")
+    charge(clock, work)
+
+
+make_callable(Score, score_genome)
+
+
+class Lent(Struct):
+    """The arguments of a call. It has both genomes in the kind of number that the space has."""
+
+    scales: Scales
+    rng: Rng
+    score: Score
+    whole_a: Ints
+    whole_b: Ints
+    real_a: Floats
+    real_b: Floats
+    answer: Answer
+
+
+class Call(Struct):
+    lent: Lent
+    handle: Handle
+    is_running: int = 0
+
+
+@inlined
+def _lend(scales: Scales, genes: Ints, whole: Ints, real: Floats) -> None:
+    if scales.has_reals:
+        write_values(scales, genes, real)
+    else:
+        write_values(scales, genes, whole)
+
+
+@inlined
+def _run(call: Call, a: Ints, b: Ints, genome: Ints) -> None:
+    call.is_running = 1
+    call.handle()
+    read(call.lent.answer, a, b, genome)
+    call.is_running = 0
+
+
+@kernel
+def recombine(call: Call, rng: Rng, a: Ints, b: Ints, genome: Ints) -> None:
+    lent = call.lent
+    _lend(lent.scales, a, lent.whole_a, lent.real_a)
+    _lend(lent.scales, b, lent.whole_b, lent.real_b)
+    _run(call, a, b, genome)
+
+
+@kernel
+def mutate(call: Call, rng: Rng, genome: Ints) -> None:
+    lent = call.lent
+    _lend(lent.scales, genome, lent.whole_a, lent.real_a)
+    _run(call, genome, genome, genome)
+
+
+@kernel
+def improve(call: Call, context: LocalSearchContext, genome: Ints) -> None:
+    lent = call.lent
+    score = lent.score
+    copy(genome, score.start)
+    score.best.infeasibility = np.inf
+    score.best.fitness = np.inf
+    _lend(lent.scales, genome, lent.whole_a, lent.real_a)
+    _run(call, genome, genome, genome)
