@@ -1,0 +1,1 @@
+"""The default islands of problem=custom: one module for each kind of genome and budget."""

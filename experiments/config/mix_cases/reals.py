@@ -1,0 +1,27 @@
+"""Real genomes: CMA-ES follows narrow valleys, and differential evolution escapes local minima."""
+
+from experiments.config.mix_cases.interface import Mix, Task
+from operators.genome import Real
+from problems.errors import count
+
+# With fewer evaluations than this for each gene, CMA-ES needs them all to finish one run.
+_ENOUGH_FOR_TWO = 2000
+_ROUNDS = 20  # of migration, in a long run
+_LEAST_INTERVAL = 1000
+
+
+def for_reals(task: Task) -> Mix | None:
+    if not all(isinstance(segment, Real) for segment in task.segments):
+        return None
+
+    profiles = {"cma_es": {"algorithm": "cma_es"}, "de": {"algorithm": "de"}}
+    suits = count(task.dimension, "real gene")
+    if task.evaluations is None:
+        return Mix(profiles, islands=2, suits=suits)
+
+    suits += f" and {task.evaluations:,.0f} evaluations"
+    if task.evaluations < _ENOUGH_FOR_TWO * task.dimension:
+        return Mix(profiles, islands=1, suits=suits)
+
+    interval = max(int(task.evaluations / (2 * _ROUNDS)), _LEAST_INTERVAL)
+    return Mix(profiles, islands=2, suits=suits, migration={"unit": "work", "interval": interval})
