@@ -7,6 +7,7 @@ defaults:
 objective:
   weights: {length: 3, bends: 20, crossings: 100, area: 4}
 default_budget: {generations: 200000}
+migration: {unit: generations}
 
 sweep:
   problem.module_selection: [false, true]

@@ -6,6 +6,7 @@ defaults:
 
 problem: {module_selection: true}
 default_budget: {generations: 100000}
+migration: {unit: generations}
 
 sweep:
   intention:

@@ -6,7 +6,7 @@ defaults:
 
 problem: {module_selection: true}
 default_budget: {generations: 50000}
-migration: {first: 15000, interval: 5000}
+migration: {unit: generations, first: 15000, interval: 5000}
 
 sweep:
   encodings:

@@ -6,6 +6,7 @@ defaults:
 problem: {module_selection: true}
 profiles:  # model 2 is the same four islands whichever intention judges it
   multipurpose: {weights: {length: 1, bends: 10, crossings: 100, area: 1}}
+migration: {unit: generations}
 
 sweep:
   intention:

@@ -9,7 +9,7 @@ profiles:  # model 2 is the same four islands whichever intention judges it
 
 # Four islands of 500 and a quarter of the generations, with migration brought forward to match.
 default_budget: {generations: 24625}
-migration: {first: 7500, interval: 2500}
+migration: {unit: generations, first: 7500, interval: 2500}
 
 sweep:
   intention:

@@ -8,3 +8,4 @@ objective:
   weights: {length: 3, bends: 20, crossings: 100, area: 4}
 search: {population: 100}
 default_budget: {generations: 30000}
+migration: {unit: generations}

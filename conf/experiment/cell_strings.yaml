@@ -16,6 +16,7 @@ search:
   duplicates: allow
   restart_after: null
 default_budget: {generations: 4000}
+migration: {unit: generations}
 
 sweep:
   encoding: [folded, restarted]

@@ -5,6 +5,7 @@ defaults:
   - override /model: single
 
 search: {local_search: 0, restart_after: null, crossover_rate: 0.6, mutation_rate: 0.6}
+migration: {unit: generations}
 
 sweep:
   method:

@@ -5,6 +5,7 @@ defaults:
   - override /model: single
 
 search: {restart_after: null, duplicates: allow}
+migration: {unit: generations}
 
 sweep:
   scheme:

@@ -18,3 +18,4 @@ search:
   local_search: 0
   restart_after: null
 default_budget: {generations: 1000}
+migration: {unit: generations}

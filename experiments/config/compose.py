@@ -25,6 +25,7 @@ from experiments.config.formats import defaults_of
 from experiments.config.groups import BUILT_IN, GROUPS, options
 from experiments.config.kinds import may_be_null
 from experiments.config.overrides import Setting
+from experiments.config.own_groups import sets_key
 from experiments.config.schema import RuntimeConfig
 from problems.errors import InputError, unknown
 from problems.reading.documents import Document
@@ -113,6 +114,15 @@ def compose(layers: ConfigLayers) -> dict[str, Any]:
     if tuning := _tuning_files(layers, defaults, values):
         values = _layered(layers, defaults, choices | {"tuning": f"[{','.join(tuning)}]"}, written)
     return _interpolated(values, layers)
+
+
+def own_groups_set(layers: ConfigLayers, key: str) -> bool:
+    """Whether an option that was chosen from the user's own groups sets this dotted key."""
+    if layers.config_dir is None:
+        return False
+    written = copy.deepcopy(layers.file.data) if layers.file else {}
+    choices = _group_choices(layers, written)
+    return any(sets_key(layers.config_dir, group, name, key) for group, name in choices.items())
 
 
 def _stated_format(layers: ConfigLayers, written: dict[str, Any]) -> object:

@@ -23,10 +23,13 @@ class FitsDefaults:
     Attributes:
         tuning: The files in `conf/tuning` whose defaults suit this instance.
         fitted_options: Options that suit it better than the defaults, by their dotted keys.
+        papers_encodings: Islands that use only these repeat a paper's study, and so migrate by
+            generations as it did.
     """
 
     tuning: tuple[str, ...] = ()
     fitted_options: Mapping[str, object] = {}
+    papers_encodings: tuple[str, ...] = ()
 
     def defaults_for_size(self) -> dict[str, int]:
         """Config keys, such as `search.population`, whose defaults depend on the instance."""

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from typing import NamedTuple
 
 from operators.algorithms.interface import EvaluateMany
+from operators.annealing import Annealer
 from operators.clock import Clock
 from operators.compiler.struct import Ints
 from operators.genome import Segment
@@ -12,7 +13,8 @@ from operators.judge import Evaluate
 from operators.rng import Rng
 from problems.contract.layout import Layout
 
-_CLIMB_PATIENCES = 2  # a climb lasts about so many times the steps without a gain that end it
+_ANNEALING_SET_UP = 75  # steps: its probes, and the rounding up of its stages
+_CLIMB_PATIENCES = 3  # a climb lasts about so many times the steps without a gain that end it
 
 
 class LocalSearchWork(NamedTuple):
@@ -21,6 +23,14 @@ class LocalSearchWork(NamedTuple):
     per_effort: float
     fixed: float = 0.0
     is_evaluations: bool = False  # each of its steps counts as an evaluation too
+
+    @classmethod
+    def of_annealers(cls, *annealers: Annealer) -> "LocalSearchWork":
+        """That of the generic annealing, with each of these in turn."""
+        return cls(
+            per_effort=sum(each.share * len(each.best.genome) * each.work for each in annealers),
+            fixed=sum(_ANNEALING_SET_UP * each.work for each in annealers),
+        )
 
 
 class WrongAnswerError(Exception):

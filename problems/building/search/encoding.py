@@ -19,9 +19,11 @@ from problems.building.scoring.scene import Scene
 from problems.building.scoring.scorer import Scorer
 from problems.building.search.genes import Genes, evaluate, read_genome, write_genome
 from problems.building.search.variation import HallSearch, improve, initialise, mutate, refine
-from problems.contract.encoding import Encoding
+from problems.contract.encoding import Encoding, LocalSearchWork
 from problems.contract.layout import Layout
 from problems.geometry.boxes import Box
+
+_LEAST_ROUTED_WORK = 100  # of an annealing by routed distance, however short
 
 
 class Family(Protocol):
@@ -50,6 +52,15 @@ class FreePlacement(Encoding):
         self.initialise = Initialise(initialise, self.search)
         self.mutate = Mutate(mutate, self.search)
         self.improve = Improve(improve, self.search)
+
+    def local_search_work(self, is_structured: bool) -> LocalSearchWork:
+        """An island that routes makes fewer moves, so that its annealing is no dearer."""
+        search = self.search
+        items = search.move.layout.items
+        move_steps = min(250 * items, 4000 + 30 * items)
+        steps = len(search.move.movable) * move_steps
+        fixed = _LEAST_ROUTED_WORK if search.routes else 0
+        return LocalSearchWork(steps / search.walk.evaluation_steps, fixed)
 
     def decode(self, genome: Ints) -> Layout:
         read_genome(self.genes, genome)

@@ -8,6 +8,7 @@ from operators.compiler.struct import Ints
 from operators.genome import Integer
 from operators.interfaces import Improve, Initialise, Mutate, Operators
 from operators.judge import Evaluate
+from problems.contract.encoding import LocalSearchWork
 from problems.contract.problem import Encoding, Layout
 from problems.families.atm import free_genome, search
 from problems.families.atm.board import Board, cells_down_to, row_of
@@ -59,6 +60,11 @@ class Free(Encoding):
         self.evaluate = Evaluate(free_genome.evaluate, board)
         self.initialise = Initialise(free_genome.scatter, board)
         self.improve = Improve(search.improve, state)
+
+    def local_search_work(self, is_structured: bool) -> LocalSearchWork:
+        """Most moves are turned down by an estimate, and the rest reroute only a few tracks."""
+        genes = sum(segment.length for segment in self.segments)
+        return LocalSearchWork(per_effort=0.02 * genes)
 
     def structured_operators(self) -> Operators:
         return self.plain_operators()._replace(mutate=Mutate(free_genome.drop_run, self.board))

@@ -66,6 +66,7 @@ class AtmProblem(
     title = "Module layout and routes"
     optional_terms = {"travel": "travel"}
     encodings = ("bottom_left", "rdop", "free")
+    papers_encodings = ("bottom_left", "rdop")
 
     def __init__(self, model: Model, files: InstanceFiles) -> None:
         self.model = model

@@ -14,6 +14,7 @@ from problems.cellular.routings import PairFlows, Routings
 from problems.contract.account import Account, Inventory, other_rules
 from problems.contract.defaults import FitsDefaults
 from problems.contract.drawing import Drawable
+from problems.contract.encoding import LocalSearchWork
 from problems.contract.problem import Encoding, Layout, Problem, Score
 from problems.contract.reading import ReadsLayouts
 from problems.contract.reports import HasTraits, Reportable
@@ -45,6 +46,10 @@ class BlockGrouping(Encoding):
         self.recombine = Recombine(block_search.recombine, search)
         self.mutate = Mutate(block_search.mutate, search)
         self.improve = Improve(block_search.improve, search)
+
+    def local_search_work(self, is_structured: bool) -> LocalSearchWork:
+        """Its moves change whole rows of the matrix, so each is dearer than a machine's share."""
+        return LocalSearchWork(per_effort=11)
 
     def decode(self, genome: Ints) -> Layout:
         return self._problem.layout_of(genome)

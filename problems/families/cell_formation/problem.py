@@ -15,6 +15,7 @@ from problems.contract.account import Account
 from problems.contract.checks import ChecksInstance
 from problems.contract.defaults import FitsDefaults, Shortened
 from problems.contract.drawing import Drawable
+from problems.contract.encoding import LocalSearchWork
 from problems.contract.heuristic import HasHeuristic
 from problems.contract.problem import Encoding, Layout, Problem, Score
 from problems.contract.reading import ReadsLayouts
@@ -46,6 +47,10 @@ class Grouping(Encoding):
         self.initialise = Initialise(grouping.initialise, groups)
         self.mutate = Mutate(grouping.mutate, groups)
         self.recombine = Recombine(grouping.recombine, groups)
+
+    def local_search_work(self, is_structured: bool) -> LocalSearchWork:
+        """A move takes the share of an evaluation that one machine does."""
+        return LocalSearchWork(per_effort=1)
 
     def decode(self, genome: Ints) -> Layout:
         return self.problem.layout_of(genome)

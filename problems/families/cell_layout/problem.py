@@ -20,6 +20,7 @@ from problems.cellular.reading import RoutingOptions, open_tables, read_routings
 from problems.cellular.routings import BUILT_IN, Routings
 from problems.contract.account import Account, Flows
 from problems.contract.drawing import Drawable
+from problems.contract.encoding import LocalSearchWork
 from problems.contract.problem import Encoding, Layout, Problem, Score
 from problems.contract.reading import ReadsLayouts
 from problems.contract.reports import Reportable
@@ -68,8 +69,11 @@ class String(Encoding):
             Integer("gap", 1, 0, self._last_gap),
         )
         self.evaluate = Evaluate(kernels.evaluate, self.cell)
-        annealer = Annealer.of(self.evaluate, machines + 1, len(kernels.TERMS), _STARTS, _END)
-        self.improve = Improve(anneal, annealer)
+        self._annealer = Annealer.of(self.evaluate, machines + 1, len(kernels.TERMS), _STARTS, _END)
+        self.improve = Improve(anneal, self._annealer)
+
+    def local_search_work(self, is_structured: bool) -> LocalSearchWork:
+        return LocalSearchWork.of_annealers(self._annealer)
 
     def decode(self, genome: Ints) -> Layout:
         self.evaluate(genome, np.zeros(len(kernels.TERMS)))

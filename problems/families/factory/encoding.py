@@ -17,6 +17,7 @@ from problems.cellular.cell.transport import FLOW_TERMS
 from problems.cellular.floorplan import account as plant_account
 from problems.cellular.floorplan import model as plant_model
 from problems.cellular.routings import Routings
+from problems.contract.encoding import LocalSearchWork
 from problems.contract.problem import Encoding, Layout, Score
 from problems.families.factory import kernels
 from problems.families.factory.cells import cell_names
@@ -52,7 +53,7 @@ class WholeFactory(Encoding):
         self.mutate = Mutate(kernels.mutate, self.factory)
         self.initialise = Initialise(kernels.initialise, self.factory)
         share = min(_MANY_MACHINES / len(self.machines), 1)
-        annealer = Annealer.of(
+        self._annealer = Annealer.of(
             self.evaluate,
             genes=sum(segment.length for segment in self.segments),
             terms=len(kernels.TERMS),
@@ -60,7 +61,10 @@ class WholeFactory(Encoding):
             end=share * _END_TEMPERATURE,
             share=share,
         )
-        self.improve = Improve(anneal, annealer)
+        self.improve = Improve(anneal, self._annealer)
+
+    def local_search_work(self, is_structured: bool) -> LocalSearchWork:
+        return LocalSearchWork.of_annealers(self._annealer)
 
     def decode(self, genome: Ints) -> Layout:
         cells = []

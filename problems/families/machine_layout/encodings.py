@@ -8,6 +8,7 @@ from operators.interfaces import Improve, Mutate, Recombine
 from operators.judge import Evaluate
 from problems.building.model.items import TURNS
 from problems.building.reading.machines import Placement
+from problems.contract.encoding import LocalSearchWork
 from problems.contract.problem import Encoding, Layout
 from problems.families.machine_layout import pair_search, pairs, scan
 from problems.families.machine_layout.instance import Instance
@@ -69,8 +70,11 @@ class SequencePair(_Placing):
         packed = Evaluate(pairs.evaluate_packed, packer)
         self.evaluate = Evaluate(pairs.evaluate, packer)
         self.mutate = Mutate(pair_search.mutate, packer)
-        annealers = pair_search.TwoPhaseAnnealer.of(packed, self.evaluate, genes, machines=n)
-        self.improve = Improve(pair_search.anneal_twice, annealers)
+        self._annealers = pair_search.TwoPhaseAnnealer.of(packed, self.evaluate, genes, machines=n)
+        self.improve = Improve(pair_search.anneal_twice, self._annealers)
+
+    def local_search_work(self, is_structured: bool) -> LocalSearchWork:
+        return LocalSearchWork.of_annealers(self._annealers.rough, self._annealers.exact)
 
     def encode(self, layout: Layout) -> Ints:
         """Orders under which the layout itself is possible, so that sliding can only improve it."""

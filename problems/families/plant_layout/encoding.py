@@ -9,6 +9,7 @@ from operators.judge import Evaluate
 from problems.cellular.floorplan import model, paths, strings
 from problems.cellular.floorplan.floor import DROP, PICK, WIDTH
 from problems.cellular.floorplan.model import FloorSettings
+from problems.contract.encoding import LocalSearchWork
 from problems.contract.problem import Encoding, Layout
 
 TERMS = ("flow_cost", "floor_area")
@@ -34,10 +35,13 @@ class Floorplan(Encoding):
         self.initialise = Initialise(strings.initialise, self.plant.floor.strings)
         self.mutate = Mutate(strings.mutate, self.plant.floor.strings)
         genes = sum(segment.length for segment in self.segments)
-        annealer = Annealer.of(
+        self._annealer = Annealer.of(
             self.evaluate, genes, len(TERMS), _START_TEMPERATURES, _END_TEMPERATURE
         )
-        self.improve = Improve(anneal, annealer)
+        self.improve = Improve(anneal, self._annealer)
+
+    def local_search_work(self, is_structured: bool) -> LocalSearchWork:
+        return LocalSearchWork.of_annealers(self._annealer)
 
     def decode(self, genome: Ints) -> Layout:
         repaired = genome.copy()  # evaluating it mends levels that skip one

@@ -14,6 +14,7 @@ from problems.contract.account import Account
 from problems.contract.checks import ChecksInstance
 from problems.contract.defaults import FitsDefaults
 from problems.contract.drawing import Drawable
+from problems.contract.encoding import LocalSearchWork
 from problems.contract.problem import Encoding, Layout, Problem, Score
 from problems.contract.reading import ReadsLayouts
 from problems.contract.reports import HasTraits, Reportable
@@ -67,6 +68,11 @@ class Assignment(Encoding):
         if not len(self.pins.facilities):
             return self.plain_operators()
         return structure.operators_for(self._tabu_search)
+
+    def local_search_work(self, is_structured: bool) -> LocalSearchWork:
+        """A step of tabu search takes 0.3 + 12/n evaluations, and its tables a few more."""
+        n = len(self.pins.facilities)
+        return LocalSearchWork(per_effort=0.3 * n + 12, fixed=0.2 * n + 4)
 
     def decode(self, genome: Ints) -> Layout:
         pins.assign(self.pins, genome)

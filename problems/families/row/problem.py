@@ -14,6 +14,7 @@ from operators.judge import Evaluate
 from problems.contract.account import Account, Flows, neighbours
 from problems.contract.defaults import FitsDefaults
 from problems.contract.drawing import Drawable
+from problems.contract.encoding import LocalSearchWork
 from problems.contract.problem import Encoding, Layout, Problem, Score
 from problems.contract.reading import ReadsLayouts
 from problems.contract.reports import HasTraits, Reportable
@@ -27,6 +28,8 @@ from problems.reading.files import File, InstanceFiles
 from problems.reading.names import Names
 from problems.reading.options import TableOptions
 from problems.reading.permutations import read_permutation, stated_cost_notes
+
+_SWEEP_REACH = 25  # about so many places are tried for each facility
 
 
 class Options(TableOptions):
@@ -56,6 +59,15 @@ class RowOrder(Encoding):
     def structured_operators(self) -> Operators:
         return Operators(improve=Improve(long_rows.improve, long_rows.LongRow.of(self._facilities)))
 
+    def local_search_work(self, is_structured: bool) -> LocalSearchWork:
+        """A descent ignores the effort. The annealing of a long row comes between two descents."""
+        n = len(self._problem.lengths)
+        descent = _descent_work(n)
+        if not is_structured:
+            return LocalSearchWork(per_effort=0, fixed=descent)
+        sweep = 12 * min(n, _SWEEP_REACH) / n
+        return LocalSearchWork(per_effort=sweep, fixed=2 * descent)
+
     def decode(self, genome: Ints) -> Layout:
         return self._problem.layout_of([genome.tolist()])
 
@@ -77,6 +89,9 @@ class DealtRows(Encoding):
         self.mutate = Mutate(variation.mutate, rows)
         self.improve = Improve(annealing.improve, annealing.RowSearch.of(rows))
 
+    def local_search_work(self, is_structured: bool) -> LocalSearchWork:
+        return LocalSearchWork(per_effort=7, fixed=_descent_work(len(self._problem.lengths)))
+
     def decode(self, genome: Ints) -> Layout:
         order, row = np.split(genome, 2)
         return {"rows": [order[row[order] == k].tolist() for k in range(self._problem.count)]}
@@ -85,6 +100,10 @@ class DealtRows(Encoding):
         placed = self._problem.placement(layout)
         by_start = np.lexsort((np.argsort(placed.order), placed.start))
         return np.concatenate([by_start, placed.row])
+
+
+def _descent_work(facilities: int) -> float:
+    return 15 + 0.4 * facilities
 
 
 def _rows_in(layout: Layout) -> list[list[int]]:

@@ -23,6 +23,7 @@ from problems.building.scoring.scorer import (
     skip_unweighted_shape,
 )
 from problems.building.search.encoding import Family, present_spots
+from problems.contract.encoding import LocalSearchWork
 from problems.contract.problem import Encoding, Layout
 from problems.families.unequal_area.annealing import END, STARTS
 from problems.families.unequal_area.instance import Instance
@@ -118,7 +119,7 @@ class HallSlicing(Encoding):
         self.segments = self.trees.segments
         self.mutate = self.trees.mutate
         self.evaluate = Evaluate(_evaluate, self.state)
-        annealer = Annealer.of(
+        self._annealer = Annealer.of(
             Evaluate(_estimate, self.state),
             genes=sum(segment.length for segment in self.segments),
             terms=len(family.measures),
@@ -127,7 +128,12 @@ class HallSlicing(Encoding):
             share=_SHARE,
             work=min(_DEPARTMENTS_AT_FULL_WORK / len(job.items), 1),
         )
-        self.improve = Improve(_improve, HallAnnealer(scorer=self.state.scorer, annealer=annealer))
+        self.improve = Improve(
+            _improve, HallAnnealer(scorer=self.state.scorer, annealer=self._annealer)
+        )
+
+    def local_search_work(self, is_structured: bool) -> LocalSearchWork:
+        return LocalSearchWork.of_annealers(self._annealer)
 
     def _with_barriers(self, departments: Instance) -> Instance:
         """The plain floor whose further departments are the barriers. Its flows are not used."""

@@ -202,6 +202,22 @@ def test_local_search_never_worsens(case):
     assert gains
 
 
+def test_the_work_of_a_local_search_is_about_as_estimated(case):
+    """From random genomes, and then from their improved selves, as later offspring start."""
+    search = case.search
+    is_structured = case.study.islands[0].search.operators == "structured"
+    formula = case.encoding.local_search_work(is_structured)
+    is_climb = formula.is_evaluations  # whose length depends much on the landscape
+    factor = 6 if is_climb else 2.5
+    for genome, effort in zip(case.genomes, (1, 4) if is_climb else (10, 60), strict=False):
+        search.local_search.effort = effort
+        before = search.clock.work
+        for _ in range(2):
+            search.breeding.improve(search.local_search, genome)
+        estimate = formula.fixed + formula.per_effort * effort
+        assert estimate / factor < (search.clock.work - before) / 2 < estimate * factor
+
+
 @pytest.mark.parametrize("ticks", [0, 3])
 def test_local_search_stops_when_its_clock_does(case, ticks):
     """Its work is measured by the random numbers that it draws, so a fault cannot hang the test."""

@@ -7,9 +7,10 @@ import numpy as np
 from operators.compiler.struct import Ints, IntTable
 from operators.genome import Binary, Integer, Permutation
 from operators.judge import Evaluate
+from problems.contract.encoding import LocalSearchWork
 from problems.contract.problem import Encoding, Layout
 from problems.errors import InputError
-from problems.families.unequal_area.annealing import local_search
+from problems.families.unequal_area.annealing import annealer_for, local_search
 from problems.families.unequal_area.curve.scoring import evaluate_curve
 from problems.families.unequal_area.curve.tracing import Curve
 from problems.families.unequal_area.instance import TOLERANCE, Instance
@@ -41,6 +42,9 @@ class CurveEncoding(Encoding):
         )
         self.evaluate = Evaluate(evaluate_curve, self.curve)
         self.improve = local_search(self.curve.grid.departments, self.evaluate, self.segments)
+
+    def local_search_work(self, is_structured: bool) -> LocalSearchWork:
+        return LocalSearchWork.of_annealers(annealer_for(self.evaluate, self.segments, share=1))
 
     def decode(self, genome: Ints) -> Layout:
         names = {BLANK: None, **dict(enumerate(self.instance.names))}

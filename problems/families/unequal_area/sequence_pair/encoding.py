@@ -6,6 +6,7 @@ from operators.compiler.struct import Ints
 from operators.genome import Permutation
 from operators.interfaces import Improve, Mutate
 from operators.judge import Evaluate
+from problems.contract.encoding import LocalSearchWork
 from problems.contract.problem import Encoding, Layout
 from problems.families.unequal_area.instance import Instance
 from problems.families.unequal_area.layouts import boxes_of
@@ -26,9 +27,15 @@ class SizedPair(Encoding):
         self.evaluation_work = springs.USUAL_STEPS * self.floor.step_work
 
         mover = moves.Mover.of(instance, self.floor.sizing)
-        annealing = search.PairSearch.of(self.floor, mover, FirstPair.of(instance), instance.flows)
+        self._first_pair = FirstPair.of(instance)
+        annealing = search.PairSearch.of(self.floor, mover, self._first_pair, instance.flows)
         self.mutate = Mutate(moves.mutate, mover)
         self.improve = Improve(search.improve, annealing)
+
+    def local_search_work(self, is_structured: bool) -> LocalSearchWork:
+        """It spends as much as the annealing of a slicing tree."""
+        of_a_tree = LocalSearchWork.of_annealers(self._first_pair.annealer)
+        return of_a_tree._replace(fixed=self.evaluation_work)
 
     def decode(self, genome: Ints) -> Layout:
         self.evaluate(genome, np.zeros(len(TERMS)))

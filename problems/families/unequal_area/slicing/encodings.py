@@ -10,8 +10,9 @@ from operators.genome import Binary, Integer, Permutation, Segment
 from operators.interfaces import Mutate, Operators
 from operators.judge import Evaluate
 from operators.rng import Rng
+from problems.contract.encoding import LocalSearchWork
 from problems.contract.problem import Encoding, Layout
-from problems.families.unequal_area.annealing import local_search, longer_share
+from problems.families.unequal_area.annealing import annealer_for, local_search, longer_share
 from problems.families.unequal_area.instance import Instance
 from problems.families.unequal_area.layouts import boxes_of
 from problems.families.unequal_area.rectangles import layout_of
@@ -48,6 +49,10 @@ class _CutSite(Encoding):
         self.evaluate = Evaluate(evaluate, self.cutter)
         self.mutate = Mutate(mutate, self.cutter)
         self.improve = local_search(self.cutter.departments, self.evaluate, self.segments)
+
+    def local_search_work(self, is_structured: bool) -> LocalSearchWork:
+        share = longer_share(self.instance) if is_structured else 1
+        return LocalSearchWork.of_annealers(annealer_for(self.evaluate, self.segments, share))
 
     def structured_operators(self) -> Operators:
         share = longer_share(self.instance)
