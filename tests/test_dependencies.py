@@ -9,7 +9,8 @@ from importlib import metadata
 from tests.support import ROOT
 
 PACKAGES = ("experiments", "islands", "operators", "problems")
-PEERS = {"deap", "pygmo", "pymoo", "threadpoolctl"}  # a dependency group, for benchmarks only
+# A dependency group, for benchmarks only.
+PEERS = {"cma", "deap", "ioh", "pygmo", "pymoo", "threadpoolctl"}
 
 
 def imported_by(path):

@@ -5,12 +5,15 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from experiments.config.algorithm_checks import cautions_about_unused_keys, check_populations
 from experiments.config.compiling import saying_when_compiling
 from experiments.config.compose import ConfigLayers, compose
 from experiments.config.fitting import Fitting, fittings, option_fittings
 from experiments.config.genomes import segments_of
 from experiments.config.layout_files import opened_layout
+from experiments.config.mixes import mix_fittings
 from experiments.config.plugins import cautions_about_plugins
+from experiments.config.populations import population_fittings
 from experiments.config.schema import Config
 from experiments.config.solutions import read_solution, solution_of
 from experiments.config.studies import StudyBuilder
@@ -71,7 +74,12 @@ def plan_run(
     draft.apply(options, defaults_of(draft.problem).tuning)
 
     is_settled = draft.is_stored or layout is not None
-    draft.apply(list(fittings(draft.config, draft.layers, draft.problem, is_settled)))
+    if not is_settled:
+        draft.apply(list(mix_fittings(draft.config, layers, draft.problem)))
+    mixed = draft.layers
+    draft.apply(list(fittings(draft.config, mixed, draft.problem, is_settled)))
+    if not is_settled:
+        draft.apply(list(population_fittings(draft.config, layers, mixed, draft.problem)))
 
     return _Planner(draft, layout).plan()
 
@@ -90,6 +98,7 @@ class _Draft:
 
     Attributes:
         is_stored: Whether the config is that of a run which has been made.
+        chosen: What the user has set for this run, which a stored config's own values are not.
         facts: What the user is told of the fitted defaults.
     """
 
@@ -97,6 +106,7 @@ class _Draft:
         self._problems = problems
         self._compose(layers)
         self.is_stored = "format" in self.values
+        self.chosen = ConfigLayers(layers.settings) if self.is_stored else layers
         self.facts: list[str] = []
 
     def option_fittings(self) -> list[Fitting]:
@@ -134,6 +144,7 @@ class _Planner:
         self._config = draft.config
         self._problem = draft.problem
         self._is_stored = draft.is_stored
+        self._chosen = draft.chosen
         self._layout = layout
         self._ledger = draft.problem.files.ledger
         if draft.facts:
@@ -162,7 +173,10 @@ class _Planner:
         if is_new_search:
             self._check_contradictions(study)
         self._check_period()
-        if cautions := cautions_about_plugins(study):
+        check_populations(self._config, self._layers)
+        cautions = list(cautions_about_plugins(study))
+        cautions += cautions_about_unused_keys(self._config, self._chosen)
+        if cautions:
             self._own_ledger().cautions.extend(cautions)
 
         first = start.layout if start else first_layout(self._problem, study.weights, study.seed)
