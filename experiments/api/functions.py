@@ -114,10 +114,10 @@ def run(
         callback: A function that is given the run's `Standing` about once a second for each
             island, and at each migration. If it returns something true or raises `StopIteration`,
             the run ends with its result.
-        **settings: The config's keys. `instance`, `params`, `noisy`, `repeats`, `timeout` and
-            `on_error` are short for those keys of `problem`. `instance` may be a dict of data
-            frames and arrays. `start` may be a `Run`, a solution, a layout, or a data frame of
-            positions.
+        **settings: The config's keys. `instance`, `params`, `batch`, `points`, `known`, `noisy`,
+            `repeats`, `timeout` and `on_error` are short for those keys of `problem`. `instance`
+            may be a dict of data frames and arrays. `start` may be a `Run`, a solution, a layout,
+            or a data frame of positions.
 
     Returns:
         The finished run. Its best layout may be infeasible, which `best.feasible` tells.
@@ -158,7 +158,9 @@ def minimize(
         *overrides: Settings as on the command line, or dicts of settings, as for `run`.
         terms: Names for the values that `evaluate` returns. By default a first call finds them.
         **settings: The keywords of `run`, among them `config`, `callback`, `params`, `noisy`,
-            `repeats`, `timeout` and `on_error`.
+            `repeats`, `timeout` and `on_error`. With `batch=True`, each array has a row for each
+            of several genomes. `points=True` keeps every evaluated point, and `known` takes those
+            of an earlier `Run`, or a data frame of them.
 
     Returns:
         The finished run. Its `best.layout` holds the values of each segment, by its name.

@@ -28,7 +28,15 @@ from problems.reading.ledger import GIVEN, without_scratch
 
 ORIGIN = "arguments"
 
-_SHORT = ("instance", "params", "noisy", "repeats", "timeout", "on_error")  # for problem.KEY
+_SHORT = (
+    "instance",
+    "params",
+    "batch",
+    "noisy",
+    "repeats",
+    "timeout",
+    "on_error",
+)  # for problem.KEY
 _OBJECTS = ("problem.instance", "start")  # may be tables or layouts, and not only paths
 _PARAMETER = "problem.params."
 _FUNCTION = ("evaluate", "genome", "terms")

@@ -65,7 +65,7 @@ def assemble(
         aim = Objective(weights=first.copy(), is_product=0, ideal=np.zeros(len(terms)))
         own_best = Incumbent(objective=aim, best=blank())
     judge = Judge(
-        evaluate=encoding.evaluate_on(Rng.seeded(spec.seed, spec.index, "noise"), clock),
+        evaluate=encoding.evaluate_on(noise_stream(spec.seed, spec.index), clock),
         work=encoding.evaluation_work,
         clock=clock,
         own=own_best,
@@ -73,6 +73,7 @@ def assemble(
         archive=archive,
         penalty=FEASIBLE_FIRST if settings.penalty is None else settings.penalty,
     )
+    evaluate_many = encoding.evaluate_many_on(noise_stream(spec.seed, spec.index), clock)
     rng = Rng.seeded(spec.seed, spec.index)
     breeding = _breeding(settings, encoding, bind_users(judge, rng), len(terms))
     return Search(
@@ -82,7 +83,7 @@ def assemble(
         pool=Pool.empty(settings.population, genes, len(terms)),
         child=blank(),
         breeding=breeding,
-        batching=_batching(settings, encoding, algorithm, len(terms)),
+        batching=_batching(settings, evaluate_many, algorithm, genes, len(terms)),
         replacement=Replacement(
             duplicates=get_args(DuplicatesName).index(settings.duplicates),
             min_distance=math.ceil(settings.min_distance * genes),
@@ -103,6 +104,11 @@ def assemble(
         start=np.zeros(0, np.int64) if spec.start is None else encoding.encode(spec.start),
         initial_left=settings.population,
     )
+
+
+def noise_stream(seed: int, island: int) -> Rng:
+    """Whence an island's scorers draw the seeds of a noisy problem."""
+    return Rng.seeded(seed, island, "noise")
 
 
 def _breeding(
@@ -135,17 +141,21 @@ def _breeding(
 
 
 def _batching(
-    settings: SearchSettings, encoding: Encoding, algorithm: Algorithm | None, terms: int
+    settings: SearchSettings,
+    evaluate_many: EvaluateMany | None,
+    algorithm: Algorithm | None,
+    genes: int,
+    terms: int,
 ) -> Batching:
     """Local search works on one genome at a time, so with it nothing is evaluated in batches."""
-    evaluate_many = None if settings.effort else encoding.evaluate_many
+    if settings.effort:
+        evaluate_many = None
     capacity = 0
     if algorithm:
         capacity = algorithm.capacity
     elif evaluate_many:
         capacity = min(settings.population, _MOST_BRED_AT_ONCE)
 
-    genes = sum(segment.length for segment in encoding.segments)
     batch = Batch.empty(capacity, genes, terms)
     return Batching(
         batch=batch,

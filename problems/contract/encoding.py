@@ -71,6 +71,15 @@ class Encoding(ABC):
         """
         return self.evaluate
 
+    def evaluate_many_on(self, rng: Rng, clock: Clock) -> EvaluateMany | None:
+        """The scorer for one island's batches, if there is one.
+
+        Args:
+            rng: A stream like that for `evaluate_on`, so that both draw the same seeds.
+            clock: The island's.
+        """
+        return self.evaluate_many
+
     def warnings(self) -> list[str]:
         """What its scorers have noticed of a user's code so far."""
         return []

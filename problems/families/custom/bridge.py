@@ -20,7 +20,7 @@ from numba import types
 from numba.core.dispatcher import Dispatcher
 
 from operators.clock import Clock
-from operators.compiler.handlers import register, run_handler
+from operators.compiler.handlers import Handle, Handler, in_python
 from operators.compiler.jit import inlined, kernel
 from operators.compiler.struct import Floats, Ints, Struct
 from operators.genome import REAL_STEPS, Integer, Real, Segment, offsets
@@ -31,7 +31,10 @@ from problems.families.custom.compiled_results import storing_statements, total_
 from problems.families.custom.terms import VIOLATION
 
 Arguments = list[Ints | Floats]
-"""The values of a genome, as an array for each segment. A `Categorical`'s holds its gene."""
+"""The values of a genome, as an array for each segment. A `Categorical`'s holds its gene.
+
+For a batch, each is a table with a row for each genome.
+"""
 
 InPython = Callable[[Arguments, int], list[float]]
 """Calls the function with arguments and a seed, and gives its values in the order of its names."""
@@ -81,7 +84,7 @@ class Bridge:
             direct: The same function, if it may be called directly.
         """
         self._segments = segments
-        self._spans = _spans_of(segments)
+        self._spans = spans_of(segments)
         self._names = names
         self._in_python = in_python
         self._kernel = _choose_kernel(direct, self._spans, names)
@@ -89,13 +92,12 @@ class Bridge:
 
     def scorer(self, clock: Clock, first_seed: int) -> Evaluate:
         """A scorer with memory of its own, whose seed moves on with the clock's evaluations."""
-        call = Call.of(self._segments, self._names, clock, first_seed)
-        arguments = [span.values_in(call) for span in self._spans]
 
         def call_in_python() -> None:
             call.returned[:] = self._in_python(arguments, call.seed)
 
-        call.set_handler(call_in_python)
+        call = Call.of(self._segments, self._names, clock, first_seed, call_in_python)
+        arguments = [span.values_in(call) for span in self._spans]
         self._calls.append(call)
         return Evaluate(self._kernel, call)
 
@@ -129,11 +131,16 @@ class Call(Struct):
     violation_at: int  # its place in `returned`, or _NOWHERE
     was_changed: int = 0  # whether a direct call has ever changed its arguments
 
-    handler: int = 0  # the number of what makes the call in Python
+    in_python: Handle  # makes the call by way of Python
 
     @classmethod
     def of(
-        cls, segments: Sequence[Segment], names: tuple[str, ...], clock: Clock, first_seed: int
+        cls,
+        segments: Sequence[Segment],
+        names: tuple[str, ...],
+        clock: Clock,
+        first_seed: int,
+        handler: Handler,
     ) -> "Call":
         low, high = np.concatenate([_bounds_of(segment) for segment in segments], axis=1)
         lengths = [segment.length for segment in segments]
@@ -150,11 +157,8 @@ class Call(Struct):
             first_seed=first_seed,
             returned=np.zeros(len(names)),
             violation_at=names.index(VIOLATION) if VIOLATION in names else _NOWHERE,
+            in_python=in_python(handler),
         )
-
-    def set_handler(self, handler: Callable[[], None]) -> None:
-        self.handler = register(handler)
-        self._kept_alive = handler
 
 
 def _bounds_of(segment: Segment) -> tuple[Floats, Floats]:
@@ -184,7 +188,7 @@ class _Span(NamedTuple):
         return types.float64[::1] if self.is_real else types.int64[::1]
 
 
-def _spans_of(segments: Sequence[Segment]) -> tuple[_Span, ...]:
+def spans_of(segments: Sequence[Segment]) -> tuple[_Span, ...]:
     edges = itertools.pairwise(offsets(segments).tolist())
     return tuple(
         _Span(isinstance(segment, Real), start, stop)
@@ -197,11 +201,17 @@ def _real_value(gene: int, low: float, step: float, high: float) -> float:
     return min(low + gene * step, high)
 
 
+@inlined
+def seed_after(call: Call, evaluations: int) -> int:
+    """The seed of the evaluation that follows so many."""
+    position = call.first_seed + evaluations * _SEED_STEP
+    return 2 * (position % _SEEDS_OF_A_KIND)
+
+
 @kernel
-def _unpack(call: Call, genome: Ints) -> None:
+def unpack(call: Call, genome: Ints) -> None:
     """Set the arguments. They are copies, so the function cannot damage the genome."""
-    position = call.first_seed + call.clock.evaluations * _SEED_STEP
-    call.seed = 2 * (position % _SEEDS_OF_A_KIND)
+    call.seed = seed_after(call, call.clock.evaluations)
 
     whole = call.whole
     whole_low = call.whole_low
@@ -219,7 +229,7 @@ def _unpack(call: Call, genome: Ints) -> None:
 
 @kernel
 def _note_changes(call: Call, genome: Ints) -> None:
-    """Compare the arguments with what `_unpack` made them, in loops that have no branches."""
+    """Compare the arguments with what `unpack` made them, in loops that have no branches."""
     differs = False
 
     whole = call.whole
@@ -240,7 +250,7 @@ def _note_changes(call: Call, genome: Ints) -> None:
 
 
 @kernel
-def _deliver(call: Call, terms: Floats) -> float:
+def deliver(call: Call, terms: Floats) -> float:
     """Copy all that was returned to `terms`, but for the violation, which it returns."""
     returned = call.returned
     violation_at = call.violation_at
@@ -259,11 +269,11 @@ def _deliver(call: Call, terms: Floats) -> float:
 # The way through Python.
 
 
-@numba.njit(nogil=True)  # no `kernel`, as `run_handler` is none
+@kernel
 def _evaluate_in_python(call: Call, genome: Ints, terms: Floats) -> float:
-    _unpack(call, genome)
-    run_handler(call.handler)
-    return _deliver(call, terms)
+    unpack(call, genome)
+    call.in_python()
+    return deliver(call, terms)
 
 
 # The direct way. numba needs each argument and each value of the result spelled out, so this one
@@ -314,7 +324,7 @@ _Positional = tuple[_Span | _Choice, ...]
 
 def _choose_kernel(
     direct: DirectFunction | None, spans: tuple[_Span, ...], names: tuple[str, ...]
-) -> Dispatcher:
+) -> Callable[..., float]:
     """The direct one, unless there are choices, keywords or results that only Python can handle."""
     if direct is None:
         return _evaluate_in_python
@@ -357,11 +367,11 @@ def _direct_kernel(
 
     @numba.njit(nogil=True)
     def evaluate(call: Call, genome: Ints, terms: Floats) -> float:
-        _unpack(call, genome)
+        unpack(call, genome)
         if not attempt(call):
             return _evaluate_in_python(call, genome, terms)
         _note_changes(call, genome)
-        return _deliver(call, terms)
+        return deliver(call, terms)
 
     return evaluate
 

@@ -3,22 +3,31 @@
 import copy
 import functools
 import inspect
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+import operator
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, fields
 from typing import NamedTuple
 
 import numpy as np
 from numba import types
 from numba.core.dispatcher import Dispatcher
-from numba.extending import is_jitted
 
 from operators.compiler.struct import Floats, Ints
 from operators.genome import Segment
+from problems.contract.encoding import WrongAnswerError
 from problems.errors import unknown
 from problems.families.custom.bridge import Arguments, DirectFunction
-from problems.families.custom.choices import Choices, choices_of, examples, lend, needs_module
+from problems.families.custom.choices import (
+    Choices,
+    Lender,
+    choices_of,
+    examples,
+    lender,
+    needs_module,
+)
 from problems.families.custom.terms import labelled
-from problems.families.custom.time_limit.limited import Limited
+from problems.families.custom.time_limit.limited import EvaluationTimeoutError, Limited
+from problems.reading import user_code
 from problems.reading.user_code import UserCode
 
 CHANGES_ARGUMENTS = (
@@ -37,8 +46,11 @@ class Answer(NamedTuple):
     warnings: list[str]  # of what the call has changed in vain
 
 
-Caller = Callable[[Arguments, int], Answer]
-"""Calls the function, given a genome's arrays and a seed."""
+Seed = int | Ints
+"""For a batch, one for each row."""
+
+Caller = Callable[[Arguments, Seed], Answer]
+"""Calls the function, given the arrays of a genome or of a batch, and a seed."""
 
 
 def keywords_of(function: Callable[..., object], positional: int) -> list[str] | None:
@@ -121,10 +133,13 @@ class Evaluation:
     params: Mapping[str, object]
     keywords: Mapping[str, object]  # those of the parameters that `evaluate` takes
     is_noisy: bool
+    is_batch: bool
+    skips_errors: bool
     seconds: float | None
 
     def __getstate__(self) -> dict[str, object]:
-        return {name: value for name, value in vars(self).items() if name != "choices"}
+        """Without what it has taken from the module."""
+        return {field.name: getattr(self, field.name) for field in fields(self)}
 
     @functools.cached_property
     def choices(self) -> tuple[Choices | None, ...]:
@@ -134,12 +149,25 @@ class Evaluation:
             in_module = genome_of(self.code, self.params)
         return tuple(choices_of(segment, in_module) for segment in self.segments)
 
-    def __call__(self, arguments: Arguments, seed: int) -> Answer:
+    @functools.cached_property
+    def function(self) -> Callable[..., object]:
+        return self.code.attribute("evaluate")
+
+    @functools.cached_property
+    def _lenders(self) -> list[Lender]:
+        return [lender(choices, self.is_batch) for choices in self.choices]
+
+    def lend(self, arguments: Arguments) -> list[object]:
+        return list(map(operator.call, self._lenders, arguments))
+
+    def seeding(self, seed: Seed) -> dict[str, Seed]:
+        return {"seed": copy.copy(seed)} if self.is_noisy else {}
+
+    def __call__(self, arguments: Arguments, seed: Seed) -> Answer:
         """Each call gets its own copy of the arrays and the parameters, which it might change."""
-        lent = list(map(lend, arguments, self.choices))
+        lent = self.lend(arguments)
         keywords = copy.deepcopy(dict(self.keywords)) if self.keywords else {}
-        seeding = {"seed": seed} if self.is_noisy else {}
-        returned = self.code.attribute("evaluate")(*lent, **keywords, **seeding)
+        returned = self.function(*lent, **keywords, **self.seeding(seed))
 
         warnings = []
         if any(map(_was_changed, lent, arguments, self.choices)):
@@ -154,16 +182,26 @@ class Evaluation:
         except (TypeError, ValueError):  # an array has been put in, which has no single truth value
             return True
 
-    def caller(self, example: Arguments) -> Caller:
-        """One for each island. A numba function is compiled for `example` outside the limit."""
-        return Limited(_Loading(self, example), self.seconds) if self.seconds else self
+    def caller(self) -> Caller:
+        """One for each island. A numba function is compiled outside the time limit."""
+        return Limited(_Loading(self), self.seconds) if self.seconds else self
 
     def direct(self) -> DirectFunction | None:
         """The function, if compiled code may call it: it is numba's, and has no time limit."""
-        function = self.code.attribute("evaluate")
-        if self.seconds or not is_jitted(function):
+        if self.seconds or not isinstance(self.function, Dispatcher):
             return None
-        return DirectFunction(function, self.choices, self.keywords, self.is_noisy)
+        return DirectFunction(self.function, self.choices, self.keywords, self.is_noisy)
+
+    def passes_over(self, error: BaseException) -> bool:
+        """Whether a call that raised this counts as invalid, and does not end the run."""
+        return self.skips_errors or isinstance(error, EvaluationTimeoutError)
+
+    def describe(self, error: BaseException) -> str:
+        """What the user's code has raised or wrongly returned, as one line that names the file."""
+        path = self.code.files.main.path
+        if isinstance(error, WrongAnswerError):
+            return f"{path}: {error}"
+        return user_code.describe(error, path)
 
 
 def _was_changed(lent: object, original: Ints | Floats, choices: Choices | None) -> bool:
@@ -175,17 +213,23 @@ class _Loading:
     """Gives the caller in the process that has the time limit."""
 
     evaluation: Evaluation
-    example: Arguments
 
     def __call__(self) -> Caller:
-        function = self.evaluation.code.attribute("evaluate")
-        if is_jitted(function):
-            for example in examples(self.example, self.evaluation.choices):
-                self._compile(function, example)
+        evaluation = self.evaluation
+        if isinstance(evaluation.function, Dispatcher):
+            for example in self._examples():
+                self._compile(evaluation.function, example)
         return self._call
 
+    def _examples(self) -> Iterable[Sequence[object]]:
+        evaluation = self.evaluation
+        zeros = [each.values(np.zeros(each.length, np.int64)) for each in evaluation.segments]
+        if evaluation.is_batch:
+            return [evaluation.lend([values[np.newaxis] for values in zeros])]
+        return examples(zeros, evaluation.choices)
+
     def _compile(self, function: Dispatcher, example: Sequence[object]) -> None:
-        seeding = {"seed": 0} if self.evaluation.is_noisy else {}
+        seeding = self.evaluation.seeding(np.zeros(1, np.int64) if self.evaluation.is_batch else 0)
         signature = inspect.signature(function)
         given = signature.bind(*example, **self.evaluation.keywords, **seeding).arguments
         kinds = [
@@ -194,7 +238,7 @@ class _Loading:
         ]
         function.compile(tuple(kinds))
 
-    def _call(self, arguments: Arguments, seed: int) -> Answer:
+    def _call(self, arguments: Arguments, seed: Seed) -> Answer:
         answer = self.evaluation(arguments, seed)
         return answer._replace(returned=_plain(answer.returned))
 
@@ -206,6 +250,8 @@ def _plain(returned: object) -> object:
     by_label = labelled(returned)
     if by_label is not None:
         return {label: _plain(value) for label, value in by_label.items()}
-    if isinstance(returned, list | tuple):
+    if isinstance(returned, list):
         return [_plain(value) for value in returned]
+    if isinstance(returned, tuple):
+        return tuple(_plain(value) for value in returned)
     return returned

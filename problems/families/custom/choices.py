@@ -7,16 +7,19 @@ module as it has loaded it. Until the call itself, a choice is an array of one g
 
 import copy
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 import numba
 import numpy as np
+from numpy.typing import NDArray
 
-from operators.compiler.struct import Floats, Ints
 from operators.genome import Categorical, Segment
 
 Choices = tuple[object, ...]
+Lender = Callable[[NDArray[Any]], object]
 
+_CHANGEABLE = (list, dict, np.ndarray)
 _MOST_SIGNATURES = 64
 _LONGEST_TUPLE = 1000  # that numba accepts
 _INT64 = range(-(2**63), 2**63)
@@ -51,12 +54,35 @@ def choices_of(segment: Segment, in_module: Sequence[object]) -> Choices | None:
     return tuple(own.options[own.gene_of(label)] for label in segment.labels)
 
 
-def lend(values: Ints | Floats, choices: Choices | None) -> object:
-    """What `evaluate` gets for one segment. It is a copy if a call could change it."""
+def lender(choices: Choices | None, is_batch: bool) -> Lender:
+    """What makes one segment's argument. That is a copy wherever a call could change it."""
     if choices is None:
-        return values.copy()
-    choice = choices[int(values[0])]
-    return copy.deepcopy(choice) if isinstance(choice, list | dict | np.ndarray) else choice
+        return np.ndarray.copy
+    if not is_batch:
+        return lambda gene: _lent(choices[int(gene[0])])
+    if any(isinstance(choice, _CHANGEABLE) for choice in choices):
+        return lambda genes: _objects([_lent(choices[gene]) for gene in genes[:, 0]])
+
+    column = _as_array(choices)
+    return lambda genes: column[genes[:, 0]]
+
+
+def _lent(choice: object) -> object:
+    return copy.deepcopy(choice) if isinstance(choice, _CHANGEABLE) else choice
+
+
+def _as_array(choices: Choices) -> NDArray[Any]:
+    """An array of numbers, booleans or text if that keeps each choice, and else one of objects."""
+    kinds = {type(choice) for choice in choices}
+    if kinds <= {int, float} or kinds in ({bool}, {str}):
+        array = np.array(choices)
+        if array.tolist() == list(choices) and len(set(choices)) == len(choices):
+            return array
+    return _objects(choices)
+
+
+def _objects(choices: Sequence[object]) -> NDArray[np.object_]:
+    return np.fromiter(choices, object, len(choices))  # which leaves a tuple whole
 
 
 def have_one_type(choices: Choices) -> bool:
@@ -75,11 +101,11 @@ def _is_constant(choice: object) -> bool:
 
 
 def examples(
-    arguments: Sequence[Ints | Floats], choices: Sequence[Choices | None]
+    lent: Sequence[object], choices: Sequence[Choices | None]
 ) -> Iterator[tuple[object, ...]]:
     """Arguments in each combination of types that a numba function may be called with."""
     kinds: list[list[object]] = []
-    for values, options in zip(arguments, choices, strict=True):
+    for values, options in zip(lent, choices, strict=True):
         if options is None:
             kinds.append([values])
         else:

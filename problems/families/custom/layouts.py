@@ -17,6 +17,8 @@ from problems.reading.files import File
 from problems.reading.layouts import open_layout
 from problems.schema import Place, Schema
 
+Values = Ints | Floats
+
 _TOO_LARGE = 2**62  # for a value in a layout, as it could not be made a gene
 
 
@@ -25,7 +27,7 @@ def values_of(segments: Sequence[Segment], genome: Ints) -> Arguments:
     return [segment.values(genes) for segment, genes in pairs]
 
 
-def layout_of(segments: Sequence[Segment], arguments: Arguments) -> Layout:
+def layout_of(segments: Sequence[Segment], arguments: Sequence[Values]) -> Layout:
     layout = {}
     for segment, values in zip(segments, arguments, strict=True):
         if isinstance(segment, Categorical):
@@ -35,7 +37,7 @@ def layout_of(segments: Sequence[Segment], arguments: Arguments) -> Layout:
     return layout
 
 
-def values_in(segment: Segment, layout: Layout) -> Ints | Floats:
+def values_in(segment: Segment, layout: Layout) -> Values:
     """One segment's values, just as the layout has them."""
     if isinstance(segment, Categorical):
         return np.array([segment.gene_of(layout[segment.name])], np.int64)

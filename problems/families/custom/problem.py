@@ -1,7 +1,6 @@
 """A user's module as a problem."""
 
 import copy
-import logging
 import math
 import re
 import threading
@@ -14,13 +13,8 @@ from numba.core.errors import NumbaError
 from pydantic import Field, JsonValue
 
 from operators import variation
-from operators.clock import Clock
-from operators.compiler.struct import Ints
 from operators.genome import MAX_GENES, Segment
-from operators.judge import Evaluate
-from operators.rng import Rng
 from problems.contract.drawing import Drawable
-from problems.contract.encoding import WrongAnswerError
 from problems.contract.problem import Encoding, Layout, Problem, Score
 from problems.contract.reading import ReadsLayouts
 from problems.contract.reports import HasTraits
@@ -29,8 +23,17 @@ from problems.contract.user_code import RunsUserCode
 from problems.corrections import Correction
 from problems.drawing.shapes import Drawing
 from problems.errors import InputError, brief, count
-from problems.families.custom import calling, choices, layouts, live, picture
-from problems.families.custom.bridge import Arguments, Bridge, draw_first_seed, seed_outside_search
+from problems.families.custom import (
+    batch_results,
+    calling,
+    choices,
+    layouts,
+    live,
+    picture,
+    probing,
+)
+from problems.families.custom.bridge import Arguments, seed_outside_search
+from problems.families.custom.encodings import InBatches, OneAtATime
 from problems.families.custom.terms import (
     VIOLATION,
     constraints,
@@ -41,20 +44,15 @@ from problems.families.custom.terms import (
     positional_names,
     values_in,
 )
-from problems.families.custom.time_limit.limited import EvaluationTimeoutError
 from problems.reading import user_code
 from problems.reading.files import File
 from problems.reading.ledger import Ledger
 from problems.reading.options import ProblemOptions
 from problems.reading.user_code import UserCode
 
-_PROBES = 20  # calls that may fail before one reveals the terms, with on_error=skip
-_MOST_SHOWN = 200  # values of a segment, in a message
 _TERM_NAME = r"\w[\w -]{0,59}"
 _LIKE_A_CONSTRAINT = "(?i)viol|feasib|constraint"
 _CLAIMING = threading.Lock()
-
-log = logging.getLogger("islands")
 
 
 class Options(ProblemOptions):
@@ -64,71 +62,11 @@ class Options(ProblemOptions):
     files: list[str] = []
     on_error: Literal["stop", "skip"] = "stop"
     params: dict[Annotated[str, Field(pattern=r"^[^\W\d]\w*$")], JsonValue] = {}
+    batch: bool = False
     noisy: bool = False
     repeats: int = Field(32, ge=2, le=1_000_000)
     timeout: float | None = Field(None, gt=0, le=1e9)
     live: str | None = None  # set by `minimize`, for a function whose source cannot be stored
-
-
-class CustomEncoding(Encoding):
-    calls_user_code = True
-
-    def __init__(self, problem: "CustomProblem") -> None:
-        self.segments = problem.genome
-        self._problem = problem
-        self._caller = problem.caller()
-        self._has_warned = False  # of a call that raised
-        self._noticed: set[str] = set()  # the warnings of its calls
-        self._bridge = Bridge(self.segments, problem.names, self._call, problem.evaluation.direct())
-        self.evaluate = self._bridge.scorer(Clock(), first_seed=0)
-
-    def warnings(self) -> list[str]:
-        if self._bridge.arguments_were_changed:
-            self._noticed.add(calling.CHANGES_ARGUMENTS)
-        return sorted(self._noticed)
-
-    def evaluate_on(self, rng: Rng, clock: Clock) -> Evaluate:
-        if not self._problem.repeats:
-            return self.evaluate
-        return self._bridge.scorer(clock, draw_first_seed(rng))
-
-    def _call(self, arguments: Arguments, seed: int) -> list[float]:
-        """Call the function from Python, within a search."""
-        problem = self._problem
-        try:
-            answer = self._caller(arguments, seed)
-        except (Exception, SystemExit) as error:
-            given = self._spelled_out(arguments, seed)
-            error.add_note(f"evaluate was given {given}")
-            if not problem.passes_over(error):
-                raise
-            self._warn_once(error, given)
-            return [math.nan] * len(problem.names)
-
-        self._noticed.update(answer.warnings)
-        try:
-            return values_in(answer.returned, problem.names)
-        except WrongAnswerError as error:
-            raise WrongAnswerError(problem.describe(error)) from None
-
-    def _spelled_out(self, arguments: Arguments, seed: int) -> str:
-        shown = layouts.layout_of(self.segments, [values[:_MOST_SHOWN] for values in arguments])
-        given = [f"{name}={value!r}" for name, value in shown.items()]
-        if self._problem.repeats:
-            given.append(f"seed={seed}")
-        return ", ".join(given)
-
-    def _warn_once(self, error: BaseException, given: str) -> None:
-        if not self._has_warned:
-            self._has_warned = True
-            cause = self._problem.describe(error)
-            log.warning("%s (given %s); such genomes count as invalid", cause, given)
-
-    def decode(self, genome: Ints) -> Layout:
-        return layouts.layout_of(self.segments, layouts.values_of(self.segments, genome))
-
-    def encode(self, layout: Layout) -> Ints:
-        return layouts.genome_of(self.segments, layout)
 
 
 class CustomProblem(Problem, Drawable, ReadsLayouts, HasTraits, DescribesTerms, RunsUserCode):
@@ -153,20 +91,6 @@ class CustomProblem(Problem, Drawable, ReadsLayouts, HasTraits, DescribesTerms, 
 
     def __getstate__(self) -> dict[str, object]:
         return vars(self) | {"_caller": None}
-
-    def caller(self) -> calling.Caller:
-        zeros = [segment.values(np.zeros(segment.length, np.int64)) for segment in self.genome]
-        return self.evaluation.caller(zeros)
-
-    def passes_over(self, error: BaseException) -> bool:
-        """Whether a call that raised this counts as invalid, and does not end the run."""
-        return self._options.on_error == "skip" or isinstance(error, EvaluationTimeoutError)
-
-    def describe(self, error: BaseException) -> str:
-        """What the user's code has raised or wrongly returned, as one line that names the file."""
-        if isinstance(error, WrongAnswerError):
-            return f"{self.files.main.path}: {error}"
-        return user_code.describe(error, self.files.main.path)
 
     def _take_stock(self) -> None:
         """Write the facts and the cautions of the ledger afresh."""
@@ -216,7 +140,7 @@ class CustomProblem(Problem, Drawable, ReadsLayouts, HasTraits, DescribesTerms, 
         try:
             given = calling.genome_of(self.code, self._options.params)
         except (Exception, SystemExit) as error:
-            raise InputError(self.describe(error)) from None
+            raise InputError(user_code.describe(error, self.files.main.path)) from None
 
         segments = tuple(choices.portable(each) for each in given if isinstance(each, Segment))
         if len(segments) < len(given):
@@ -241,13 +165,24 @@ class CustomProblem(Problem, Drawable, ReadsLayouts, HasTraits, DescribesTerms, 
             raise self._fault(cause)
         keywords = calling.taken_by(function, len(self.genome), options.params)
         return calling.Evaluation(
-            self.code, self.genome, options.params, keywords, options.noisy, options.timeout
+            code=self.code,
+            segments=self.genome,
+            params=options.params,
+            keywords=keywords,
+            is_noisy=options.noisy,
+            is_batch=options.batch,
+            skips_errors=options.on_error == "skip",
+            seconds=options.timeout,
         )
 
     def _read_names(self) -> tuple[str, ...]:
         listed = getattr(self.code.module(), "terms", None)
-        if listed is None or callable(listed):
-            listed = self._probe()
+        names = None if listed is None or callable(listed) else self._checked_names(listed)
+        if self._options.batch:
+            return self._checked_names(probing.probe_batches(self.evaluation, self._call, names))
+        return names or self._checked_names(self._probe())
+
+    def _checked_names(self, listed: object) -> tuple[str, ...]:
         names = tuple(listed) if isinstance(listed, list | tuple) else (listed,)
         for name in names:
             if not (isinstance(name, str) and re.fullmatch(_TERM_NAME, name)):
@@ -258,21 +193,17 @@ class CustomProblem(Problem, Drawable, ReadsLayouts, HasTraits, DescribesTerms, 
 
     def _probe(self) -> tuple[str, ...]:
         """Call the function, to learn its terms from what it returns."""
-        generic = variation.Variation.of(self.genome)
-        rng = Rng.seeded("probe")
-        genome = np.zeros(len(generic.choices), np.int64)
-        for _ in range(_PROBES):
-            variation.initialise(generic, rng, genome)
+        for arguments in probing.random_arguments(self.genome):
             try:
-                return self._names_returned_for(genome)
+                return self._names_returned_for(arguments)
             except (Exception, SystemExit) as error:
-                failure = self.describe(error)
-                if not self.passes_over(error):
+                failure = self.evaluation.describe(error)
+                if not self.evaluation.passes_over(error):
                     break
         raise InputError(f"{failure} (in a first call of evaluate, to learn its terms)")
 
-    def _names_returned_for(self, genome: Ints) -> tuple[str, ...]:
-        returned = self._call(layouts.values_of(self.genome, genome))
+    def _names_returned_for(self, arguments: Arguments) -> tuple[str, ...]:
+        returned = self._call_for_one(arguments, 0)
         names = names_in(returned)
         values_in(returned, names)  # refuses what is no number
         if is_from_pandas(returned):  # release 0.1.0 named a Series's values by position
@@ -280,18 +211,28 @@ class CustomProblem(Problem, Drawable, ReadsLayouts, HasTraits, DescribesTerms, 
             self.former_terms = {old: new for old, new in former if old not in names}
         return names
 
-    def _call(self, arguments: Arguments, number: int = 0) -> object:
-        """Call the function outside a search, with the seed of that number."""
-        self._caller = self._caller or self.caller()
+    def _call_for_one(self, arguments: Arguments, number: int) -> object:
+        """What the function returns for one genome, with the seed of that number."""
+        seed = seed_outside_search(number)
+        if self._options.batch:
+            returned = self._call(probing.batch_of([arguments]), np.array([seed]))
+            return batch_results.each_row(returned, 1)[0]
+
+        returned = self._call(arguments, seed)
+        if is_from_pandas(returned) and labelled(returned):
+            self.files.ledger.corrections.add(Correction.labelled_terms)
+        return returned
+
+    def _call(self, arguments: Arguments, seed: calling.Seed) -> object:
+        """Call the function outside a search."""
+        self._caller = self._caller or self.evaluation.caller()
         with self.code.watched():
-            answer = self._caller(arguments, seed_outside_search(number))
+            answer = self._caller(arguments, seed)
 
         for warning in answer.warnings:
             if warning not in self._noticed:
                 self._noticed.append(warning)
                 self.files.ledger.cautions.append(warning)
-        if is_from_pandas(answer.returned) and labelled(answer.returned):
-            self.files.ledger.corrections.add(Correction.labelled_terms)
         return answer.returned
 
     def _fault(self, cause: str) -> InputError:
@@ -302,7 +243,8 @@ class CustomProblem(Problem, Drawable, ReadsLayouts, HasTraits, DescribesTerms, 
 
     def encoding(self, name: str) -> Encoding:
         try:
-            return CustomEncoding(self)
+            kind = InBatches if self._options.batch else OneAtATime
+            return kind(self.evaluation, self.names)
         except (NumbaError, TypeError) as error:
             raise self._fault(f"numba cannot compile evaluate for this genome: {error}") from None
 
@@ -332,10 +274,10 @@ class CustomProblem(Problem, Drawable, ReadsLayouts, HasTraits, DescribesTerms, 
     def _score(self, layout: Layout, number: int) -> Score:
         arguments = [layouts.values_in(segment, layout) for segment in self.genome]
         try:
-            returned = self._call(arguments, number)
+            returned = self._call_for_one(arguments, number)
             values = dict(zip(self.names, values_in(returned, self.names), strict=True))
         except (Exception, SystemExit) as error:
-            raise InputError(self.describe(error)) from None
+            raise InputError(self.evaluation.describe(error)) from None
 
         as_returned = dict(zip(self.names, in_order(returned, self.names), strict=True))
         broken = tuple(

@@ -101,7 +101,7 @@ def values_in(returned: object, names: tuple[str, ...]) -> list[float]:
     if isinstance(returned, _PLAIN_NUMBERS) and len(names) == 1 and names[0] != VIOLATION:
         return [float(returned)]  # the usual answer, and far quicker so
     return [
-        _total_violation(value) if name == VIOLATION else _number(value, name)
+        _total_violation(value) if name == VIOLATION else number(value, name)
         for name, value in zip(names, in_order(returned, names), strict=True)
     ]
 
@@ -117,7 +117,7 @@ def constraints(violation: object, name: str = VIOLATION) -> Iterator[tuple[str,
         for index, value in enumerate(elements):
             yield from constraints(value, f"{name}[{index}]")
     else:
-        yield name, _number(violation, name)
+        yield name, number(violation, name)
 
 
 def _total_violation(violation: object) -> float:
@@ -127,7 +127,7 @@ def _total_violation(violation: object) -> float:
     return total
 
 
-def _number(value: Any, name: str) -> float:
+def number(value: Any, name: str) -> float:
     """A number of any type, or an array that holds just one."""
     if isinstance(value, float | int):
         return _as_float(value)

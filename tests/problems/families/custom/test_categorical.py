@@ -10,7 +10,7 @@ import pytest
 from operators import Categorical, Real, variation
 from operators.named import CROSSOVERS, MUTATIONS
 from problems import InputError
-from problems.families.custom import bridge
+from problems.families.custom import encodings
 from tests.support import LOCAL, problem_of, result_in, solve, write
 
 SHORT = ("budget.generations=150", "islands=2", "search.population=12")
@@ -109,7 +109,7 @@ def test_a_numba_function_gets_its_choices_directly(monkeypatch):
     plain = solve(
         f"problem.module={write('plain.py', COMPILED.replace('@numba.njit', ''))}", *SHORT
     )
-    monkeypatch.setattr(bridge.Call, "set_handler", lambda call, handler: None)
+    monkeypatch.setattr(encodings.OneAtATime, "_call", None)
     compiled = solve(f"problem.module={write('compiled.py', COMPILED)}", *SHORT)
     assert compiled.fingerprint == plain.fingerprint
     chosen = {name: value for name, value in compiled.best.layout.items() if name != "x"}
