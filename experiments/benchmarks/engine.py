@@ -1,6 +1,8 @@
-"""The engine: scaling in each family; and loop overhead, memory and quality on the ATM problem."""
+"""The engine: its loop's overhead, scaling, the waiting of unlike islands, memory and quality."""
 
 import statistics
+from collections.abc import Sequence
+from unittest import mock
 
 import psutil
 
@@ -19,8 +21,10 @@ from experiments.benchmarks.common import (
     study_of,
 )
 from experiments.benchmarks.processes import islands_under
-from islands.messages import Report
+from islands.island import Island
+from islands.messages import Order, Parcel, Report
 from islands.runtimes.base import Hooks, Runtime, run_study
+from islands.runtimes.inline import InlineRuntime
 
 _PAPER_WEIGHTS = "objective.weights={length:3,bends:20,crossings:100,area:4}"
 _REFERENCE = 1727
@@ -38,6 +42,11 @@ _FAMILIES = (
     "cell_layout",
     "plant_layout",
 )
+_UNLIKE = {  # the efforts of two islands' local searches
+    "qap": (3, 60),
+    "machine_layout": (100, 2000),
+    "plant_layout": (125, 500),
+}
 
 
 def loop() -> None:
@@ -78,6 +87,38 @@ def scaling() -> None:
         print_table(("Family", "Default migration", "No migration"), rows)
 
 
+def _idle_shares(*overrides: str) -> list[float]:
+    """For each island, the share of the run's time in which it was not searching."""
+    study = study_of(f"budget.seconds={_SECONDS}", *overrides)
+    busy = [0.0] * len(study.islands)
+    advance = Island.advance
+
+    def timed(island: Island, order: Order, parcels: Sequence[Parcel]) -> object:
+        report, *rest = advance(island, order, parcels)
+        busy[report.island] += report.progress.seconds - order.seconds
+        return report, *rest
+
+    with mock.patch.object(Island, "advance", timed):
+        result = run_study(study, InlineRuntime())
+    return [max(1 - seconds / result.seconds, 0) for seconds in busy]
+
+
+def _waiting_row(family: str, efforts: tuple[int, int]) -> Cells:
+    light, heavy = efforts
+    given = (f"problem={family}", f"islands=[{{local_search:{light}}},{{local_search:{heavy}}}]")
+    cells = [f"`{family}`", f"{light} and {heavy}"]
+    for unit in ("generations", "work"):
+        runs = [_idle_shares(*given, f"migration.unit={unit}", f"seed={s}") for s in range(_ROUNDS)]
+        medians = [statistics.median(shares) for shares in zip(*runs, strict=True)]
+        cells.append(" and ".join(f"{share:.0%}" for share in medians))
+    return cells
+
+
+def waiting() -> None:
+    rows = (_waiting_row(family, efforts) for family, efforts in _UNLIKE.items())
+    print_table(("Family", "Efforts", "Idle by generations", "Idle by work"), rows)
+
+
 def _memory_row(runtime: Runtime, generations: int) -> Cells:
     sizes: list[int] = []
 
@@ -108,4 +149,4 @@ def quality() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, loop, scaling, memory, quality)
+    run_parts(__doc__, loop, scaling, waiting, memory, quality)

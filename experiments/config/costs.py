@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from experiments.config.genomes import facts_of
-from islands.schedule import Edge, Pace
-from islands.study import FrontSetup, IslandSetup
+from islands.schedule import Pace
+from islands.study import IslandSetup, Study
 from problems.contract.problem import Problem
 
 
@@ -42,22 +42,18 @@ def dearest(islands: Sequence[Costs]) -> Pace:
     )
 
 
-def conversion_work(
-    problem: Problem,
-    islands: Sequence[IslandSetup],
-    edges: Sequence[Edge],
-    count: int,
-    front: FrontSetup,
-) -> float:
+def conversion_work(study: Study) -> float:
     """The most that any island spends in one round on evaluating migrants of other encodings."""
+    islands = study.islands
+    count = study.policy.count
     migrants: Counter[int] = Counter()
-    for source, target in edges:
+    for source, target in study.schedule.edges:
         if islands[source].encoding != islands[target].encoding:
             members = min(count, islands[source].search.population)
-            migrants[target] += max(members, front.most_emigrants(count))
+            migrants[target] += max(members, study.front.most_emigrants(count))
 
     work = [
-        number * facts_of(problem, islands[target].encoding).evaluation_work
+        number * facts_of(study.problem, islands[target].encoding).evaluation_work
         for target, number in migrants.items()
     ]
     return max(work, default=0)

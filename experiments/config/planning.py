@@ -11,6 +11,7 @@ from experiments.config.compose import ConfigLayers, compose
 from experiments.config.fitting import Fitting, fittings, option_fittings
 from experiments.config.genomes import segments_of
 from experiments.config.layout_files import opened_layout
+from experiments.config.migration import MigrationFitter, check_interval
 from experiments.config.mixes import mix_fittings
 from experiments.config.plugins import cautions_about_plugins
 from experiments.config.populations import population_fittings
@@ -100,10 +101,12 @@ class _Draft:
         is_stored: Whether the config is that of a run which has been made.
         chosen: What the user has set for this run, which a stored config's own values are not.
         facts: What the user is told of the fitted defaults.
+        given: What the user gave, while `layers` gains the fitted settings.
     """
 
     def __init__(self, layers: ConfigLayers, problems: dict[str, Problem]) -> None:
         self._problems = problems
+        self.given = layers
         self._compose(layers)
         self.is_stored = "format" in self.values
         self.chosen = ConfigLayers(layers.settings) if self.is_stored else layers
@@ -140,6 +143,7 @@ class _Planner:
 
     def __init__(self, draft: _Draft, layout: Path | None) -> None:
         self._layers = draft.layers
+        self._given = draft.given
         self._values = draft.values
         self._config = draft.config
         self._problem = draft.problem
@@ -167,6 +171,9 @@ class _Planner:
         if is_new_search and (self._shorten(study) or self._shrink_population(study)):
             self._config = _checked(self._values, self._layers)
             study = self._study()
+
+        if self._layout is None:
+            study = self._with_fitted_migration(study)
 
         start = self._read_start(study, today)
         self._check_mappings()
@@ -249,6 +256,22 @@ class _Planner:
         fact = f"search.population is {members:,}, as there are {genes:,} genes"
         self._own_ledger().facts.append(fact)
         return True
+
+    def _with_fitted_migration(self, study: Study) -> Study:
+        """This comes last, as it rests on all the islands' settings."""
+        fitted = self._layers.settings[len(self._given.settings) :]
+        fitter = MigrationFitter(self._config, self._given, fitted, study)
+        fitting = fitter.for_stored_config() if self._is_stored else fitter.for_new_run()
+        if fitting.fact:
+            self._own_ledger().facts.append(fitting.fact)
+        if fitting.settings:
+            for setting in fitting.settings:
+                section, key = setting.key.split(".")
+                self._values[section][key] = setting.value
+            self._config = _checked(self._values, self._layers)
+            study = self._study()
+        check_interval(study, self._layers)
+        return study
 
     def _read_start(self, study: Study, today: Layout | None) -> Solution | None:
         """The layout that is to be scored, or else the one that the search starts from."""

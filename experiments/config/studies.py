@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeVar
 from pydantic import Field
 
 from experiments.config.compose import ConfigLayers
-from experiments.config.costs import conversion_work, costs_of, dearest
+from experiments.config.costs import costs_of, dearest
 from experiments.config.genomes import segments_of
 from experiments.config.plugin_keys import SEARCH_KEYS
 from experiments.config.plugins import PluginLoader
@@ -54,6 +54,11 @@ class _Island(NamedTuple):
     place: Place
 
 
+def usual_turn(interval: int) -> int:
+    """The default of `pareto.turn`, for so many generations between migrations."""
+    return max(interval // _TURNS_PER_MIGRATION, 1)
+
+
 class StudyBuilder:
     """Makes the study that a config describes, and checks the config against the problem."""
 
@@ -81,7 +86,6 @@ class StudyBuilder:
             islands = (replace(islands[0], search=search),)
             edges = ()
             budget = BudgetSettings(generations=0)
-        self._check_interval(islands, edges)
 
         return Study(
             problem=self.problem,
@@ -133,17 +137,6 @@ class StudyBuilder:
             return Pace()
         return dearest([costs_of(self.problem, island) for island in islands])
 
-    def _check_interval(self, islands: tuple[IslandSetup, ...], edges: tuple[Edge, ...]) -> None:
-        """An island whose migrants took all the work of each interval would never breed."""
-        settings = self.config.migration
-        if settings.unit != "work":
-            return
-        work = conversion_work(self.problem, islands, edges, settings.count, self._front())
-        if settings.interval <= work:
-            cause = f"it must be above {work:,.0f}, which is the work of evaluating the migrants"
-            cause += " that an island gets from other encodings in one round"
-            raise self.layers.fault(cause, "migration", "interval")
-
     def _front(self) -> FrontSetup:
         settings = self.config.pareto
         is_aimed_at = self.config.model.name == "pareto"
@@ -152,11 +145,11 @@ class StudyBuilder:
             return FrontSetup(size=settings.size or FrontSetup.size)
 
         self._check_front_terms(terms)
-        usual_turn = max(self.config.migration.interval // _TURNS_PER_MIGRATION, 1)
+        turn = settings.turn or usual_turn(self.config.migration.interval)
         return FrontSetup(
             size=settings.size or _CHOSEN_FRONT_SIZE,
             sense={term: self._sense(term) for term in terms},
-            turn=(settings.turn or usual_turn) if is_aimed_at else None,
+            turn=turn if is_aimed_at else None,
         )
 
     def _usual_front_terms(self) -> list[str]:

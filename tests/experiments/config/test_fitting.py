@@ -67,7 +67,8 @@ def test_a_sweep_of_models_compares_one_encoding():
 def test_a_large_qap_has_fewer_members_and_migrates_sooner_unless_told_otherwise():
     large = ("problem=qap", f"problem.instance={instance(*np.ones((2, 200, 200), int).tolist())}")
     fitted, given = plan_of(*large), plan_of(*large, "search.population=20", "migration.interval=9")
-    assert (fitted.config.search.population, fitted.study.schedule.interval) == (7, 5)
+    assert fitted.config.search.population == 7
+    assert round(fitted.study.schedule.interval / fitted.study.schedule.pace.generation) == 5
     assert (given.config.search.population, given.study.schedule.first) == (20, 9)
     assert plan_of(*large, "format=1").config.search.population == 20
 
