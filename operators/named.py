@@ -7,7 +7,7 @@ a user's function does. To add one, write its kernel and give it a line in a tab
 from collections.abc import Callable
 from typing import NamedTuple
 
-from operators import crossover, mutation
+from operators import crossover, edge_crossover, mutation
 from operators.genome import Categorical, Permutation, Segment
 
 Kernel = Callable[..., None]
@@ -30,6 +30,7 @@ CROSSOVERS = {
     "ordered": Operator(permutations=crossover.ordered),
     "partially_matched": Operator(permutations=crossover.partially_matched),
     "cycle": Operator(permutations=crossover.cycle),
+    "edge": Operator(permutations=edge_crossover.recombine_edges),
     "uniform": Operator(crossover.uniform_permutation, crossover.uniform_values),
     "one_point": Operator(crossover.one_point_permutation, crossover.one_point_values),
     "blend": Operator(values=crossover.blend, needs_order=True),

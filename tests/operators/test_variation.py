@@ -10,7 +10,7 @@ from operators.genome import split
 from operators.rng import Rng
 from operators.variation import Variation, initialise, mutate
 
-CROSSOVERS = ["ordered", "partially_matched", "cycle", "uniform", "one_point", "blend"]
+CROSSOVERS = ["ordered", "partially_matched", "cycle", "edge", "uniform", "one_point", "blend"]
 MUTATIONS = ["swap", "insert", "inversion", "reset", "creep", "mixed"]
 seeds = st.integers(0, 10**6)
 
@@ -84,6 +84,32 @@ def test_position_keeping_crossovers(seed):
     assert child in [a[:cut] + b[cut:] for cut in range(1, 8)]
     a, b, child, _ = family([Integer("i", 8, 0, 99)], seed, crossover="uniform")
     assert all(c in pair for *pair, c in zip(a, b, child, strict=True))
+
+
+def neighbours(ring, gene):
+    place = ring.index(gene)
+    return {ring[place - 1], ring[(place + 1) % len(ring)]}
+
+
+@given(seeds, st.integers(2, 12))
+def test_edge_recombination_takes_a_shared_edge_or_else_the_loneliest_neighbour(seed, n):
+    a, b, child, _ = family([Permutation("p", n)], seed, crossover="edge")
+    assert child[0] == a[0]
+    for place in range(1, n):
+        free = set(child[place:])
+        in_a = neighbours(a, child[place - 1]) & free
+        in_b = neighbours(b, child[place - 1]) & free
+        ways_on = {g: len((neighbours(a, g) | neighbours(b, g)) & free) for g in in_a | in_b}
+        loneliest = {gene for gene in ways_on if ways_on[gene] == min(ways_on.values())}
+        assert child[place] in (in_a & in_b or loneliest or free)
+
+
+def test_edge_recombination_keeps_a_tour_that_both_parents_share():
+    a = np.array([3, 0, 5, 1, 4, 2])
+    child = np.zeros(6, np.int64)
+    variation = Variation.of([Permutation("p", 6)], crossover="edge")
+    variation.cross(Rng.seeded(1), a, np.roll(a[::-1], 2), child)
+    assert child.tolist() == a.tolist()
 
 
 @given(seeds, st.sampled_from(["swap", "insert", "inversion"]))
