@@ -35,8 +35,9 @@ from islands.search.loop import evolve
 from islands.search.state import part_of, restore, save, under
 from islands.study import IslandSpec
 from islands.watchdog import Watchdog
+from operators.algorithms.annealing.walk import Annealing
 from operators.algorithms.interface import Algorithm
-from operators.algorithms.kinds import ALGORITHMS, GENETIC
+from operators.algorithms.kinds import ALGORITHMS, ANNEALING, GENETIC
 from operators.clock import tick
 from operators.compiler.jit import prepare
 from problems.contract.encoding import Encoding, WrongAnswerError
@@ -72,6 +73,9 @@ def _algorithm_of(spec: IslandSpec, encoding: Encoding, host: Host) -> Algorithm
         return None
     if own := spec.setup.plugins.get("algorithm"):
         return OwnAlgorithm(host, own, search.population)
+    if search.algorithm == ANNEALING:
+        is_batched = encoding.evaluate_many is not None and not search.effort
+        return Annealing(encoding.segments, search.population, search.cooling, is_batched)
     return ALGORITHMS[search.algorithm](encoding.segments, search.population)
 
 

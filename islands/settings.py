@@ -64,6 +64,7 @@ class SearchSettings(Schema):
     operators: OperatorsName = "plain"
     algorithm: str = GENETIC
     improve: str | None = None
+    cooling: int | None = Field(None, ge=1, le=MAX_GENERATIONS)
 
     _is_known = field_validator("crossover", "mutation", "algorithm", "improve")(_known_or_own)
 

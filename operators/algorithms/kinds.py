@@ -3,12 +3,15 @@
 from collections.abc import Sequence
 from typing import Protocol
 
+from operators.algorithms.annealing.walk import Annealing
 from operators.algorithms.cma_es.strategy import CmaEs
 from operators.algorithms.differential_evolution import DifferentialEvolution
 from operators.algorithms.interface import Algorithm
+from operators.algorithms.surrogate.search import Surrogate
 from operators.genome import Segment
 
 GENETIC = "ga"  # the island's own loop breeds for it
+ANNEALING = "annealing"  # which also goes by `search.cooling`
 
 
 class Kind(Protocol):
@@ -26,4 +29,6 @@ class Kind(Protocol):
 ALGORITHMS: dict[str, Kind] = {
     "de": DifferentialEvolution,
     "cma_es": CmaEs,
+    ANNEALING: Annealing,
+    "surrogate": Surrogate,
 }

@@ -30,7 +30,7 @@ default_budget: # applies when `budget` is empty
   generations: 100000
 
 search:
-  algorithm: ga          # ga, de, cma_es, or file.py:Class
+  algorithm: ga          # ga, de, cma_es, annealing, surrogate, or file.py:Class
   population: 100
   scheme: steady_state   # or generational, or kep, which keeps the better of two generations
   elite: 0               # the share of a generation that passes to the next unchanged
@@ -50,6 +50,7 @@ search:
   local_search: 0        # steps for each gene, on every offspring
   improve: null          # file.py:function, in place of the encoding's local search
   penalty: null          # fitness for each unit of violation; by default feasible ranks first
+  cooling: null          # generations of each cooling of `annealing`; by default to fit the budget
 
 migration:
   unit: null             # generations or work; a new run is fitted to work, unless you give

@@ -1,0 +1,1 @@
+"""`search.algorithm=annealing`: one walk that learns which moves pay, made for permutations."""

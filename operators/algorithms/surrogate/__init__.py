@@ -1,0 +1,1 @@
+"""`search.algorithm=surrogate`: a search that is steered by a model, for few evaluations."""
