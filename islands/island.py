@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from islands.errors import IslandError
+from islands.lineage.recorder import Recorder
 from islands.messages import (
     IMPROVEMENT,
     MIGRATION,
@@ -91,7 +92,10 @@ class Island:
             self._own_operators = OwnOperators(self._host, spec.setup.plugins)
             self.search = assemble(spec, encoding, self._algorithm, self._own_operators.bind)
             self._host.search = self.search
-            self._exchange = Exchange(spec, encoding, self.search, self._algorithm, self._host)
+            self._recorder = Recorder(spec.index, self.search, self._algorithm)
+            self._exchange = Exchange(
+                spec, encoding, self.search, self._algorithm, self._host, self._recorder
+            )
             if state is not None:
                 self._restore(state)
             evolve(self.search, 0, 0.0, 0)  # loads the loop now, outside the search's time
@@ -160,17 +164,19 @@ class Island:
                 deliveries=deliveries,
                 best=self._new_best(state),
                 warnings=self._new_warnings(),
+                further_logs=self._recorder.new_logs(),
             )
             return report, emigrants, state
 
     def _save(self) -> State:
-        state = save(self.search) | under("plugins", self._host.save())
+        state = save(self.search) | self._recorder.save() | under("plugins", self._host.save())
         if self._algorithm:
             state |= under("algorithm", self._algorithm.save())
         return state
 
     def _restore(self, state: State) -> None:
         restore(self.search, state)
+        self._recorder.restore(state)
         if self._algorithm:
             self._algorithm.restore(part_of(state, "algorithm"))
         self._host.restore(part_of(state, "plugins"))
@@ -238,6 +244,7 @@ class Island:
             evolve(search, generation, work, self._children_per_call)
         except BudgetSpent:
             self._own_operators.keep_unfinished(search)
+        self._recorder.collect()
         made = search.children - before
         has_scored_start = before == 0 and len(search.start) and search.pool.size
         if has_scored_start and self._algorithm:  # the first call makes one offspring only

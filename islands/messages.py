@@ -62,6 +62,18 @@ MIGRATION = np.dtype(
         ("work", "i8"),
     ]
 )
+BIRTHS = "births"  # the further log of a run that records its lineage
+BIRTH = np.dtype(
+    [
+        ("id", "i8"),
+        ("parents", "i8", (4,)),  # as many as a `Batch` can name
+        ("making", "i1"),
+        ("generation", "i8"),
+        ("work", "i8"),
+        ("objective", "f8"),
+        ("violation", "f8"),
+    ]
+)
 
 
 class Progress(NamedTuple):
@@ -132,6 +144,7 @@ class Parcel:
     layouts: "list[Layout] | None"  # given if some receiver has another encoding
     round: int = NOT_LOGGED  # in which it was sent
     rows_for: list[list[int]] | None = None  # those for each island; by default all are for all
+    ids: list[int] | None = None  # given if the run records its lineage
 
 
 @dataclass(frozen=True)

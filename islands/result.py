@@ -9,11 +9,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from islands.control.logbook import Logbook
+from islands.lineage.recorder import BEST_ID
 from islands.messages import Finished, State, StopReason
 from islands.schedule import Unit
 from islands.study import IslandSetup, Study
 from operators.archive import offer
-from operators.candidate import Candidate
+from operators.candidate import NO_ID, Candidate
 from operators.objective import Objective, fold
 from problems.contract.problem import Layout
 
@@ -65,6 +66,7 @@ class Result:
     front: tuple[Solution, ...] = field(repr=False)  # feasible, and beaten by none in every term
     unit: Unit  # in which the islands kept step
     estimate: Estimate | None = None
+    best_id: int = NO_ID  # if the run records its lineage
 
     @property
     def evaluations(self) -> int:
@@ -135,6 +137,7 @@ def summarise(
         fingerprint=fingerprint(states),
         logbook=logbook,
         front=tuple(_front(study, states, decoded)),
+        best_id=int(leader[1].get(BEST_ID, NO_ID)) if leader else NO_ID,
         unit=study.schedule.unit,
     )
 

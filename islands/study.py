@@ -101,6 +101,7 @@ class IslandSpec:
     unit: Unit
     start: Layout | None
     front: FrontSetup
+    records_lineage: bool
     names: tuple[str, ...]  # of all islands
     targets: tuple[int, ...]  # the islands that it sends to
 
@@ -121,6 +122,7 @@ class Study:
     start: Layout | None = None  # each island's first member
     tick_limits: tuple[int, ...] | None = None  # where a clock stopped the run being replayed
     front: FrontSetup = FrontSetup()
+    records_lineage: bool = False  # which changes no result
 
     def plugins(self) -> Iterator[tuple[str, UserFunction]]:
         """The user's rules, and then each island's operators and algorithm, with their keys."""
@@ -150,6 +152,7 @@ class Study:
                 front=self.front,
                 names=names,
                 targets=tuple(targets[index]),
+                records_lineage=self.records_lineage,
                 tick_limit=self.tick_limits[index] if self.tick_limits else None,
                 allowance=self.schedule.allowance(index),
                 unit=self.schedule.unit,

@@ -107,9 +107,15 @@ class Run:
     def tables(self) -> dict[str, pa.Table]:
         """The run's Arrow tables, by name.
 
-        They are `history`, `convergence`, `migrations`, `deliveries`, `population` and `front`.
+        They are `history`, `convergence`, `migrations`, `deliveries`, `population` and `front`,
+        and `lineage` if it was recorded.
         """
         return vars(self)["_record"].tables
+
+    @property
+    def lineage(self) -> pa.Table | None:
+        """The best layout's ancestors, and last the best itself. It needs `lineage=true`."""
+        return self.tables.get(run_folder.LINEAGE)
 
     @cached_property
     def front(self) -> list[Solution]:

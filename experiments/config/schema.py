@@ -125,6 +125,7 @@ class Config(Schema):
     search: SearchSettings
     migration: MigrationSettings
     pareto: ParetoSettings = ParetoSettings()
+    lineage: bool = False
     checkpoint: CheckpointConfig
     delivery: DeliveryConfig = DeliveryConfig()
     report: ReportConfig = ReportConfig()

@@ -94,6 +94,7 @@ class StudyBuilder:
             objective_kind=config.objective.kind,
             islands=islands,
             front=self._front(),
+            records_lineage=config.lineage,
             policy=Policy(
                 count=config.migration.count,
                 emigrants=self._rule("emigrants", config.migration.emigrants, policies.EMIGRANTS),

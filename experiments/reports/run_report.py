@@ -8,6 +8,7 @@ import numpy as np
 from markupsafe import Markup
 
 from experiments.reports import charts, parts, svg, wording
+from experiments.reports.ancestry import AncestrySection
 from experiments.reports.listing import Listing
 from experiments.reports.parts import TradeOffs
 from experiments.reports.pictures.canvas import PANEL_WIDTH
@@ -97,6 +98,7 @@ def run_report(
         islands=_islands(summary.islands),
         island_bests=island_bests,
         migration=parts.migration([record.tables["migrations"]]),
+        ancestry=AncestrySection.of(record),
         provenance=Listing((), provenance, names=2),
     )
 

@@ -53,7 +53,7 @@ def corrections_to(record: RunRecord, study: Study) -> list[Correction]:
     return found
 
 
-def read(folder: Path, tables: tuple[str, ...] = run_folder.TABLES) -> RunRecord:
+def read(folder: Path, tables: tuple[str, ...] = run_folder.ALL_TABLES) -> RunRecord:
     """A stored run, amended. Only one that may need it is planned, and no stored code runs."""
     record = RunRecord.read(folder, tables)
     if not _is_in_doubt(record.summary):

@@ -8,7 +8,8 @@ import pyarrow as pa
 
 from experiments.config.planning import RunPlan
 from experiments.config.solutions import without_penalty
-from experiments.results import run_folder, storage, tables
+from experiments.results import lineage, run_folder, storage, tables
+from experiments.results.lineage import Lineage
 from experiments.results.summary import RunSummary
 from islands.result import Result, Solution
 from islands.study import Study
@@ -33,12 +34,24 @@ class RunRecord:
             "front": tables.front(result, terms),
         }
         summary = RunSummary.of(plan, result, mlflow_run_id, warnings)
-        return cls(summary, made).without_penalties(plan.study)
+        record = cls(summary, made).without_penalties(plan.study)
+        if plan.study.records_lineage:
+            ancestors = lineage.table(plan.study, result, record.summary.best)
+            record = replace(record, tables=made | {run_folder.LINEAGE: ancestors})
+        return record
 
     @classmethod
-    def read(cls, folder: Path, names: tuple[str, ...] = run_folder.TABLES) -> "RunRecord":
+    def read(cls, folder: Path, names: tuple[str, ...] = run_folder.ALL_TABLES) -> "RunRecord":
         summary = RunSummary.read(folder / run_folder.RESULT)
         return cls(summary, read_tables(folder, names))
+
+    @property
+    def lineage(self) -> Lineage | None:
+        """The best layout's ancestry, if it was recorded and there is a best."""
+        ancestors = self.tables.get(run_folder.LINEAGE)
+        if not ancestors:
+            return None
+        return Lineage.of(ancestors, [island.name for island in self.summary.islands])
 
     def without_penalties(self, study: Study) -> "RunRecord":
         """The record in whose summary a flow with no way adds no penalty, and gives no saving."""
@@ -66,8 +79,16 @@ class RunRecord:
         return replace(self, summary=summary.model_copy(update=changes))
 
 
-def read_tables(folder: Path, names: tuple[str, ...] = run_folder.TABLES) -> dict[str, pa.Table]:
-    return {name: _with_work(storage.read_table(folder / f"{name}.parquet")) for name in names}
+def read_tables(
+    folder: Path, names: tuple[str, ...] = run_folder.ALL_TABLES
+) -> dict[str, pa.Table]:
+    """A table that only some runs have is left out if it is not there."""
+    paths = {name: folder / f"{name}.parquet" for name in names}
+    return {
+        name: _with_work(storage.read_table(path))
+        for name, path in paths.items()
+        if name not in run_folder.OPTIONAL_TABLES or path.exists()
+    }
 
 
 def _with_work(table: pa.Table) -> pa.Table:

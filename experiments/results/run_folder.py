@@ -43,6 +43,9 @@ SWEEP = "sweep.json"
 TRACKING = "tracking.json"
 LOCK = ".lock"
 TABLES = ("history", "convergence", "migrations", "deliveries", "population", "front")
+LINEAGE = "lineage"
+OPTIONAL_TABLES = (LINEAGE,)
+ALL_TABLES = (*TABLES, *OPTIONAL_TABLES)
 
 _LONGEST_LABEL = 80
 _CONTENTS = (
@@ -60,7 +63,7 @@ _CONTENTS = (
     ),
     *("exceptional_parts.csv", "bottleneck_machines.csv"),
     *(WORKBOOK, ALTERNATIVES, SWEEP, "runs.parquet", TRIALS, TUNED),
-    *(f"{name}.parquet" for name in TABLES),
+    *(f"{name}.parquet" for name in ALL_TABLES),
 )
 _STEERING = ("seed", "model", "encoding", "islands", "profiles", "objective", "search", "migration")
 
@@ -154,6 +157,8 @@ def config_digest(plan: RunPlan) -> str:
     steering = {key: values[key] for key in ("problem", *_STEERING)}
     if chosen := plan.config.pareto.model_dump(exclude_none=True):
         steering["pareto"] = chosen
+    if plan.config.lineage:  # it steers nothing, but checkpoints with and without it differ
+        steering["lineage"] = True
     return hashlib.sha256(json.dumps(steering, sort_keys=True).encode()).hexdigest()
 
 

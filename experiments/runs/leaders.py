@@ -9,11 +9,14 @@ import itertools
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
+from islands.lineage.recorder import MEMBER_IDS
 from islands.result import Estimate, Result, Solution
 from islands.study import Study
+from operators.candidate import NO_ID
 from operators.objective import Objective, fold
 from problems.contract.problem import Layout
 from problems.contract.user_code import RunsUserCode
@@ -28,20 +31,25 @@ _VIOLATION = 0
 _OBJECTIVE = 1
 
 
+class _Leader(NamedTuple):
+    layout: Layout
+    id: int  # if the run records its lineage
+
+
 class _Trials:
     """One layout's valid evaluations."""
 
-    def __init__(self, study: Study, layout: Layout) -> None:
+    def __init__(self, study: Study, leader: _Leader) -> None:
         assert isinstance(study.problem, RunsUserCode)
         self._problem = study.problem
         self._objective = Objective.of(study.problem.terms, study.weights, study.objective_kind)
-        self.layout = layout
+        self.leader = leader
         self.samples: list[tuple[float, ...]] = []
         self.invalid = 0
 
     def evaluate(self, numbers: Iterable[int]) -> None:
         for number in numbers:
-            score = self._problem.sample(self.layout, number)
+            score = self._problem.sample(self.leader.layout, number)
             terms = np.array(list(score.terms.values()))
             sample = (score.violation, fold(self._objective, terms), *terms)
             if np.isfinite(sample).all():
@@ -63,8 +71,10 @@ def settled(study: Study, result: Result) -> tuple[Result, list[str]]:
     repeats = study.problem.repeats
     numbers = itertools.count(study.seed * _NUMBERS_PER_SEED)
 
-    racing = [_Trials(study, layout) for layout in _leaders(study, result)]
-    winner = _race(racing, numbers, repeats) if racing else result.best.layout
+    racing = [_Trials(study, leader) for leader in _leaders(study, result)]
+    winner = (
+        _race(racing, numbers, repeats) if racing else _Leader(result.best.layout, result.best_id)
+    )
     final = _Trials(study, winner)
     final.evaluate(itertools.islice(numbers, repeats))
 
@@ -73,31 +83,36 @@ def settled(study: Study, result: Result) -> tuple[Result, list[str]]:
         return replace(result, front=()), [f"{warning}, so it is only one lucky draw"]
     best, estimate = _mean_of(final, study.problem.terms)
     warnings = [warning] if final.invalid else []
-    return replace(result, best=best, front=(), estimate=estimate), warnings
+    return replace(result, best=best, best_id=winner.id, front=(), estimate=estimate), warnings
 
 
-def _leaders(study: Study, result: Result) -> Iterator[Layout]:
+def _leaders(study: Study, result: Result) -> Iterator[_Leader]:
     """The best distinct members of all islands, under the study's weights."""
     objective = Objective.of(study.problem.terms, study.weights, study.objective_kind)
     members: dict[tuple[str, bytes], tuple[float, float]] = {}
+    ids: dict[tuple[str, bytes], int] = {}
     for island in result.islands:
         if not (state := island.state):
             continue
-        for genome, terms, violation in zip(
+        for genome, terms, violation, member_id in zip(
             state["members.genomes"],
             state["members.terms"],
             state["members.violation"],
+            state.get(MEMBER_IDS, [NO_ID] * len(state["members.genomes"])),
             strict=True,
         ):
             standing = violation, fold(objective, terms.copy())
-            members.setdefault((island.setup.encoding, genome.tobytes()), standing)
+            key = (island.setup.encoding, genome.tobytes())
+            members.setdefault(key, standing)
+            ids.setdefault(key, int(member_id))
 
     encoding = functools.cache(study.problem.encoding)
     for name, genome in sorted(members, key=members.__getitem__)[:_LEADERS]:
-        yield encoding(name).decode(np.frombuffer(genome, np.int64).copy())
+        layout = encoding(name).decode(np.frombuffer(genome, np.int64).copy())
+        yield _Leader(layout, ids[name, genome])
 
 
-def _race(racing: list[_Trials], numbers: Iterator[int], repeats: int) -> Layout:
+def _race(racing: list[_Trials], numbers: Iterator[int], repeats: int) -> _Leader:
     """The winner. Each round drops the worse half, and doubles the evaluations of the rest."""
     evaluations = math.ceil(repeats / _FIRST_ROUND)
     while len(racing) > 1:
@@ -106,7 +121,7 @@ def _race(racing: list[_Trials], numbers: Iterator[int], repeats: int) -> Layout
             trials.evaluate(shared)
         racing = sorted(racing, key=_Trials.standing)[: math.ceil(len(racing) / 2)]
         evaluations *= 2
-    return racing[0].layout
+    return racing[0].leader
 
 
 def _mean_of(trials: _Trials, names: tuple[str, ...]) -> tuple[Solution, Estimate]:
@@ -125,5 +140,6 @@ def _mean_of(trials: _Trials, names: tuple[str, ...]) -> tuple[Solution, Estimat
 
     broken = np.count_nonzero(samples[:, _VIOLATION] > 0)
     notes = (f"it is infeasible in {broken} of {valid} evaluations",) if broken else ()
-    solution = Solution(mean, violation, dict(zip(names, terms, strict=True)), trials.layout, notes)
+    mean_terms = dict(zip(names, terms, strict=True))
+    solution = Solution(mean, violation, mean_terms, trials.leader.layout, notes)
     return solution, Estimate(mean - margin, mean + margin, valid)

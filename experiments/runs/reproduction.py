@@ -14,7 +14,7 @@ from islands.study import Study
 
 def replay_of(plan: RunPlan, record: RunRecord) -> Study:
     """The study with no clock in it: recorded ticks stop it, and a script delivers its parcels."""
-    study = plan.study
+    study = replace(plan.study, records_lineage=False)
     summary = record.summary
     schedule = replace(
         study.schedule,

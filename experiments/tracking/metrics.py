@@ -3,6 +3,7 @@
 import hashlib
 import math
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from experiments.config.planning import RunPlan
-from experiments.results import curves, provenance
+from experiments.results import curves, provenance, shares
 from experiments.results.record import RunRecord
 from experiments.results.redaction import without_secrets
 from experiments.results.run_folder import without_credentials
@@ -25,15 +26,18 @@ LONGEST_VALUE = 6000
 OBJECTIVE = "best/objective"
 IMAGE_KEY = "layout"
 _CHARTED_ISLANDS = 32  # the run folder has every island's history
+_MOST_SHARES = 256  # of each kind; the run folder has what gives the rest
 _ISLAND_CURVES = ("best_fitness", "mean_fitness", "diversity")
 _FIRST_CHARTED_GENERATION = 8
 _FIRST_STEP = 16
+_LONGEST_SHARER = 200  # of the name of an operator, within that of a metric
 _LONGEST_DIGEST = 32  # of a dataset
 
 
 def key(name: str) -> str:
     """A name that MLflow takes for a metric or a parameter."""
-    return re.sub(r"[^\w./ -]", "_", name)[:LONGEST_NAME]
+    plain = re.sub(r"[^\w./ -]", "_", name)[:LONGEST_NAME]
+    return re.sub(r"(?<=/)\.\.?(?=/)", r"_\g<0>", plain)  # MLflow reads a name as a path
 
 
 def params(plan: RunPlan) -> dict[str, str]:
@@ -138,6 +142,27 @@ def in_the_end(record: RunRecord) -> Iterator[MetricPoint]:
     yield from _curve_points(curve["work"], curve["objective"], steps_below(summary.curve_end))
     if is_whole:
         yield from _closing_points(summary)
+        yield from _share_points(record)
+
+
+def _share_points(record: RunRecord) -> Iterator[MetricPoint]:
+    """What each island, edge and operator has contributed to the best, if that was recorded."""
+    if not (lineage := record.lineage):
+        return
+    kinds = {
+        "island": shares.of_islands(lineage),
+        "edge": shares.of_edges(lineage, record.tables["migrations"]),
+        "operator": shares.of_operators(lineage),
+    }
+    totals: dict[str, float] = defaultdict(float)  # as two operators may get one key
+    for kind, own in kinds.items():
+        for share in shares.leading(own, _MOST_SHARES):
+            prefix = f"lineage/{kind}/{share.name.replace('/', '_')[:_LONGEST_SHARER]}"
+            totals[key(f"{prefix}/ancestor_share")] += share.ancestors
+            totals[key(f"{prefix}/step_share")] += share.steps
+            totals[key(f"{prefix}/gain_share")] += share.gain
+    for name, value in totals.items():
+        yield name, record.summary.curve_end, value
 
 
 def _closing_points(summary: RunSummary) -> Iterator[MetricPoint]:

@@ -48,6 +48,9 @@ class Logbook:
         if len(rows):
             chunks.append(np.array(rows, chunks[0].dtype))
 
+    def replace(self, log: str, by_island: list[NDArray[Any]]) -> None:
+        self._chunks[log] = [[rows] for rows in by_island]
+
     def copy(self) -> "Logbook":
         twin = copy.copy(self)
         twin.latest = list(self.latest)
@@ -62,12 +65,15 @@ class Logbook:
             chunks[:] = [np.concatenate(chunks)]
         return chunks[0]
 
+    def of_all_islands(self, log: str) -> list[NDArray[Any]]:
+        return [self.rows(log, island) for island in range(len(self.latest))]
+
     def first_hit(self, target: float | None, unit: Unit = "generations") -> int | None:
         """The first point at which any island had a feasible layout at the target."""
         return dispatch.first_hit(self.improvements(), target, unit)
 
     def improvements(self) -> NDArray[Any]:
-        return np.concatenate([self.rows("improvements", i) for i in range(len(self.latest))])
+        return np.concatenate(self.of_all_islands("improvements"))
 
     def history(self, island: int) -> NDArray[Any]:
         """The rows at the marks, and a last one for where the island stopped."""

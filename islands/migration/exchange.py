@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from islands.lineage.recorder import Recorder
 from islands.messages import Parcel
 from islands.migration.rules import Rules
 from islands.plugins.host import Host
@@ -33,11 +34,13 @@ class Exchange:
         search: Search,
         algorithm: Algorithm | None,
         host: Host,
+        recorder: Recorder,
     ) -> None:
         self._spec = spec
         self._encoding = encoding
         self._search = search
         self._algorithm = algorithm
+        self._recorder = recorder
         self._members = Population(search.pool)
         self._rules = Rules(spec, search.pool, host)
 
@@ -107,6 +110,7 @@ class Exchange:
             terms=members.terms[ranks],
             violation=members.violation[ranks],
             fitness=members.fitness[ranks],
+            ids=self._recorder.ids_of_members(ranks),
             layouts=list(map(self._encoding.decode, genomes)) if spec.converts else None,
             round=round_number,
         )
@@ -130,6 +134,7 @@ class Exchange:
             genomes=genomes,
             terms=terms[rows],
             violation=np.zeros(len(rows)),
+            ids=self._recorder.ids_in_archive(rows),
             fitness=np.array([fold(judge.own.objective, terms[row]) for row in rows]),
             layouts=list(map(self._encoding.decode, genomes)) if spec.converts else None,
             round=round_number,
@@ -150,6 +155,7 @@ class Exchange:
                 migrant.genome[:] = parcel.genomes[i]
                 migrant.terms[:] = parcel.terms[i]
                 migrant.violation = parcel.violation[i]
+                self._recorder.give_migrant_an_id()
                 valid = score(search.judge, migrant)
                 if valid and self._spec.front.turn and migrant.violation == 0:
                     offer(search.judge.archive, migrant)
@@ -160,6 +166,8 @@ class Exchange:
                 search.last_lead = search.generation
             if outcome == ACCEPTED and self._algorithm:
                 self._algorithm.take(migrant)
+            if parcel.ids:
+                self._recorder.note_arrival(parcel.ids[i], outcome == ACCEPTED)
             origin = (parcel.source, parcel.generation, parcel.ranks[i], parcel.fitness[i])
             arrival = (migrant.fitness, migrant.violation, converted, outcome, leads)
             yield (search.generation, *origin, *arrival, int(search.clock.work))

@@ -10,6 +10,7 @@ from islands.plugins.calls import Answer, BudgetSpent, Call, InvalidGenomeError,
 from islands.plugins.compiled import compiled_step
 from islands.plugins.host import Host, Plugin
 from islands.plugins.space import Space, as_numbers, fault_of, fault_of_length, scales_of
+from islands.search.births import note_births
 from islands.search.loop import note_improvement
 from islands.search.parts import Search
 from operators.candidate import Candidate
@@ -58,9 +59,12 @@ class OwnOperators:
         call = self._calls["improve"]
         call.is_running = 0
         best = call.lent.score.best
-        if math.isfinite(best.fitness):
+        is_valid = math.isfinite(best.fitness)
+        if is_valid:
             admit(search.replacement, search.pool, best)
         note_improvement(search)
+        if search.births.is_on:
+            note_births(search.births, search.judge, best, is_valid, search.generation)
 
 
 class _OwnOperator:

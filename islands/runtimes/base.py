@@ -10,8 +10,10 @@ from typing import Any, Protocol, TypeVar, runtime_checkable
 
 from islands.control.checkpoint import Checkpoint
 from islands.control.coordinator import Event
+from islands.control.logbook import Logbook
 from islands.errors import IslandError, LentIslandLostError, WorkerLostError
-from islands.messages import Finished, Position, Report
+from islands.lineage import tracing
+from islands.messages import BIRTHS, Finished, Position, Report
 from islands.result import Result, summarise
 from islands.study import Study
 
@@ -171,9 +173,16 @@ class _Attempts:
                         self.hooks.on_report(event)
                     elif event.last or time.monotonic() >= rested:
                         started = time.monotonic()
-                        self.checkpoint = Checkpoint(event.mapped(job.fetch), logbook.copy())
+                        self.checkpoint = _checkpoint_at(event.mapped(job.fetch), logbook)
                         self.hooks.on_checkpoint(self.checkpoint)
                         rested = started + (time.monotonic() - started) / _CHECKPOINT_SHARE
+
+
+def _checkpoint_at(position: Position, logbook: Logbook) -> Checkpoint:
+    """A position shows all that is alive, so the logbook can forget the lines that have died."""
+    if BIRTHS in logbook.further_logs:
+        logbook.replace(BIRTHS, tracing.still_needed(logbook.of_all_islands(BIRTHS), position))
+    return Checkpoint(position, logbook.copy())
 
 
 @contextmanager

@@ -124,5 +124,6 @@ def _readmit_archive(search: Search) -> None:
         copy(archive.genomes[row], child.genome)
         copy(archive.terms[row], child.terms)
         child.violation = 0.0
+        child.id = archive.ids[row]
         if score(search.judge, child):
             admit(search.replacement, search.pool, child)

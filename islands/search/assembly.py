@@ -7,6 +7,7 @@ from typing import get_args
 import numpy as np
 
 from islands.search.aiming import directions
+from islands.search.births import Births
 from islands.search.parts import Batching, Breeding, Search, Trace
 from islands.settings import SchemeName, SearchSettings
 from islands.study import IslandSpec
@@ -76,6 +77,8 @@ def assemble(
     evaluate_many = encoding.evaluate_many_on(noise_stream(spec.seed, spec.index), clock)
     rng = Rng.seeded(spec.seed, spec.index)
     breeding = _breeding(settings, encoding, bind_users(judge, rng), len(terms))
+    batching = _batching(settings, evaluate_many, algorithm, genes, len(terms))
+    followed_layouts = spec.front.size if spec.front.turn else 0
     return Search(
         rng=rng,
         clock=clock,
@@ -83,7 +86,7 @@ def assemble(
         pool=Pool.empty(settings.population, genes, len(terms)),
         child=blank(),
         breeding=breeding,
-        batching=_batching(settings, evaluate_many, algorithm, genes, len(terms)),
+        batching=batching,
         replacement=Replacement(
             duplicates=get_args(DuplicatesName).index(settings.duplicates),
             min_distance=math.ceil(settings.min_distance * genes),
@@ -98,6 +101,7 @@ def assemble(
             objective=np.zeros(_TRACE_ROWS),
             violation=np.zeros(_TRACE_ROWS),
         ),
+        births=Births.empty(spec.records_lineage, followed_layouts, len(batching.batch.genomes)),
         next_generation=Pool.empty(
             settings.population * (settings.scheme != "steady_state"), genes, len(terms)
         ),

@@ -5,6 +5,13 @@ The island still counts them one by one, so it can migrate or stop in the middle
 
 import math
 
+from islands.search.births import (
+    IMPROVED,
+    note_change,
+    put_in_batch,
+    suggest_parents,
+    take_from_batch,
+)
 from islands.search.breeding import breed
 from islands.search.parts import STEADY_STATE, Search
 from operators.compiler.arrays import copy
@@ -19,6 +26,8 @@ def fill_if_through(search: Search, pool_to_join: Pool) -> bool:
     batching = search.batching
     batch = batching.batch
     if batch.scored == batch.size:
+        if batching.is_asked and search.births.is_on:
+            suggest_parents(search.births, batch, search.pool)
         batch.size = 0
         batch.evaluated = 0
         batch.scored = 0
@@ -43,6 +52,7 @@ def _breed_batch(search: Search, pool_to_join: Pool) -> None:
     for _ in range(wanted):
         if breed(search, pool_to_join):
             copy(search.child.genome, batch.genomes[batch.size])
+            put_in_batch(search.births, batch, batch.size)
             batch.size += 1
 
 
@@ -54,6 +64,7 @@ def score_next(search: Search) -> bool:
     child = search.child
     row = batch.scored
     copy(batch.genomes[row], child.genome)
+    take_from_batch(search.births, batch, row, batching.is_asked)
 
     if batching.evaluates_many:
         if row == batch.evaluated:
@@ -63,6 +74,7 @@ def score_next(search: Search) -> bool:
         is_valid = count_evaluation(search.judge, child)
     else:
         if search.local_search.effort > 0:
+            note_change(search.births, IMPROVED)
             search.breeding.improve(search.local_search, child.genome)
         is_valid = assess(search.judge, child)
         copy(child.genome, batch.genomes[row])
@@ -71,6 +83,7 @@ def score_next(search: Search) -> bool:
 
     batch.infeasibility[row] = child.infeasibility
     batch.fitness[row] = child.fitness
+    batch.ids[row] = child.id
     batch.scored += 1
     if batch.scored == batch.size and batching.is_asked:
         batching.tell(search.rng, batch)

@@ -1,6 +1,16 @@
 """How the genetic algorithm makes an offspring from its population."""
 
+from islands.search.births import (
+    BRED,
+    INITIAL,
+    MUTATED,
+    RESTART,
+    begin_child,
+    note_change,
+    note_crossover,
+)
 from islands.search.parts import Search
+from operators.candidate import NO_ID
 from operators.compiler.arrays import copy
 from operators.compiler.jit import inlined
 from operators.pool import Pool, has_genome
@@ -25,24 +35,31 @@ def breed(search: Search, pool_to_join: Pool) -> bool:
     breeding = search.breeding
     pool = search.pool
     rng = search.rng
+    births = search.births
     genome = search.child.genome
     if search.initial_left or search.restart_left or pool.size == 0:
+        begin_child(births, RESTART if search.restart_left else INITIAL, NO_ID)
         search.restart_left = max(search.restart_left - 1, 0)
         breeding.initialise(rng, genome)
     else:
-        parent_a = pool.genomes[_select_parent(search)]
+        parent_a = _select_parent(search)
+        begin_child(births, BRED, pool.ids[parent_a])
         if uniform(rng) < breeding.crossover_rate:
-            breeding.recombine(rng, parent_a, pool.genomes[_select_parent(search)], genome)
+            parent_b = _select_parent(search)
+            breeding.recombine(rng, pool.genomes[parent_a], pool.genomes[parent_b], genome)
+            note_crossover(births, pool.ids[parent_b])
         else:
-            copy(parent_a, genome)
+            copy(pool.genomes[parent_a], genome)
         if uniform(rng) < breeding.mutation_rate:
             breeding.mutate(rng, genome)
+            note_change(births, MUTATED)
     if search.replacement.duplicates == ALLOW:
         return True
     for _ in range(_TRIES_FOR_A_NEW_GENOME):
         if not has_genome(pool_to_join, genome):
             return True
         breeding.mutate(rng, genome)
+        note_change(births, MUTATED)
     return False
 
 

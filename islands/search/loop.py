@@ -5,8 +5,17 @@ algorithm takes the place of the breeding, and the population then holds the bes
 """
 
 from islands.search.batches import fill_if_through, score_next
+from islands.search.births import (
+    IMPROVED,
+    ROWS_AT_ONCE,
+    START,
+    begin_child,
+    note_births,
+    note_change,
+)
 from islands.search.breeding import breed
 from islands.search.parts import GENERATIONAL, STEADY_STATE, Search
+from operators.candidate import NO_ID
 from operators.clock import tick
 from operators.compiler.arrays import copy
 from operators.compiler.jit import inlined, kernel
@@ -17,11 +26,11 @@ from operators.replacement import ACCEPTED, admit
 
 @kernel
 def evolve(search: Search, generation: int, work: float, children: int) -> None:
-    """Make up to `children` offspring. Stop at `generation`, at `work`, a halt or a full trace."""
+    """Make up to `children` offspring. Stop at `generation`, at `work`, a halt or a full log."""
     for _ in range(children):
         is_far_enough = search.generation >= generation or search.clock.work >= work
         done = search.initial_left == 0 and is_far_enough
-        if done or search.trace.rows == len(search.trace.generation) or not tick(search.clock):
+        if done or _has_a_full_log(search) or not tick(search.clock):
             return
         if search.initial_left:
             _make_offspring(search, search.pool)
@@ -34,14 +43,23 @@ def evolve(search: Search, generation: int, work: float, children: int) -> None:
             _extend_next_generation(search)
 
 
+@inlined
+def _has_a_full_log(search: Search) -> bool:
+    trace = search.trace
+    return trace.rows == len(trace.generation) or search.births.rows >= ROWS_AT_ONCE
+
+
 @kernel
 def _make_offspring(search: Search, pool_to_join: Pool) -> None:
     """Make one offspring, improve it by local search, evaluate it, and offer it to a pool."""
     pool = search.pool
     child = search.child
+    births = search.births
+    births.first_id = search.judge.next_id
     search.children += 1
     if search.children == 1 and len(search.start):
         copy(search.start, child.genome)
+        begin_child(births, START, NO_ID)
         is_valid = assess(search.judge, child)
     elif len(search.batching.batch.genomes):
         if not fill_if_through(search, pool_to_join):
@@ -51,14 +69,20 @@ def _make_offspring(search: Search, pool_to_join: Pool) -> None:
         if not breed(search, pool_to_join):
             return
         if search.local_search.effort > 0:
+            note_change(births, IMPROVED)
             search.breeding.improve(search.local_search, child.genome)
         is_valid = assess(search.judge, child)
 
+    is_accepted = False
     if is_valid:
         leads = pool.size == 0 or outranks(pool, child, 0)
-        if admit(search.replacement, pool_to_join, child) == ACCEPTED and leads:
+        is_accepted = admit(search.replacement, pool_to_join, child) == ACCEPTED
+        if is_accepted and leads:
             search.last_lead = search.generation
     note_improvement(search)
+    if births.is_on:
+        is_kept = is_accepted or search.batching.is_asked != 0  # an algorithm may keep any
+        note_births(births, search.judge, child, is_kept, search.generation)
 
 
 @inlined

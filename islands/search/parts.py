@@ -1,5 +1,6 @@
 """All that the compiled search of one island reads and changes."""
 
+from islands.search.births import Births
 from operators.algorithms.interface import Ask, Batch, EvaluateMany, Tell
 from operators.candidate import Candidate
 from operators.clock import Clock
@@ -64,6 +65,7 @@ class Search(Struct):
     replacement: Replacement
     local_search: LocalSearchContext
     trace: Trace
+    births: Births
     next_generation: Pool  # unless the scheme is steady-state
     start: Ints  # a genome to be the first member; empty for none
     initial_left: int  # members of the first population still to be made; they are not generations

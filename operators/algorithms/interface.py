@@ -28,8 +28,8 @@ class Batch(Struct):
     for a genome whose evaluation was invalid.
 
     For a run's lineage, each row has an id once it is scored, and a migrant comes with its own.
-    Before `ask`, every row's `parents` are the best of the last batch, and the best migrant that
-    was taken since. An algorithm that knows better overwrites them, and fills up with `NO_ID`.
+    Before `ask`, every row's `parents` hold just the island's best member. An algorithm that knows
+    better overwrites them, and fills up with `NO_ID`.
     """
 
     genomes: IntTable

@@ -14,6 +14,7 @@ encoding: null  # one encoding for all islands; by default each profile's, or th
 start: null     # a layout to start from, and to measure the saving against
 islands: 4      # a count; auto, to fit the cores; or a list with an entry for each island
 profiles: {}    # the kinds of island that model=heterogeneous deals out, set by the problem
+lineage: false  # true records the best layout's ancestors, and changes no result
 
 objective:
   kind: sum     # sum or product

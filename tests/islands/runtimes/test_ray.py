@@ -2,9 +2,11 @@ import pytest
 
 from experiments.benchmarks.common import study_of
 from experiments.config.schema import RuntimeConfig
+from experiments.results import lineage
 from experiments.runs.runtimes import open_runtime
 from islands import IslandError
 from islands.runtimes.base import run_study
+from islands.runtimes.inline import InlineRuntime
 from tests.islands.runtimes.test_determinism import VARIANTS
 from tests.support import SMALL, solve, write
 
@@ -19,6 +21,12 @@ def runtime():
 def test_ray_and_threads_give_one_result(runtime, study):
     on_ray, inline = run_study(study_of(*study), runtime), solve(*study)
     assert (on_ray.fingerprint, on_ray.best) == (inline.fingerprint, inline.best)
+
+
+def test_ray_and_threads_give_one_lineage(runtime):
+    study = study_of(*VARIANTS[1], "lineage=true")
+    on_ray, inline = run_study(study, runtime), run_study(study, InlineRuntime())
+    assert lineage.table(study, on_ray, on_ray.best) == lineage.table(study, inline, inline.best)
 
 
 def test_a_time_budget_halts_actors_in_the_middle_of_a_child(runtime):

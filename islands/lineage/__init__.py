@@ -1,0 +1,1 @@
+"""A run's lineage: recording births on the islands, and tracing the best layout's ancestors."""
