@@ -1,7 +1,7 @@
 """The default islands of problem=custom, fitted to the genome and the budget of a new run.
 
-The first of `CASES` that has a mix for the run gives it. If none has, or if the user has set
-anything that is meant for the genetic algorithm, the profiles of `conf/problem/custom.yaml` stay.
+The first case that has a mix for the run gives it. If none has, or if the user has set anything
+that is meant for the genetic algorithm, the profiles of `conf/problem/custom.yaml` stay.
 """
 
 from collections.abc import Iterator
@@ -12,7 +12,7 @@ from experiments.config.fitting import Fitting
 from experiments.config.genomes import segments_of
 from experiments.config.given import is_set_by_user
 from experiments.config.mix_cases.interface import Case, Mix, Task
-from experiments.config.mix_cases.reals import for_reals
+from experiments.config.mix_cases.reals import for_noisy_reals, for_reals
 from experiments.config.overrides import Setting
 from experiments.config.schema import Config
 from islands.settings import SearchSettings
@@ -24,6 +24,7 @@ from problems.contract.user_code import is_noisy
 from problems.errors import count
 
 CASES: tuple[Case, ...] = (for_reals,)
+NOISY_CASES: tuple[Case, ...] = (for_noisy_reals,)
 
 # A user who sets one of these has the genetic algorithm, or particular islands, in mind.
 _OWN_ISLANDS_KEYS = (
@@ -44,7 +45,7 @@ def mix_fittings(config: Config, layers: ConfigLayers, problem: Problem) -> Iter
         return
 
     segments = segments_of(problem, problem.encodings[0])
-    if _needs_genetic_islands(config, layers, problem) or any(map(_names_operators, segments)):
+    if _needs_genetic_islands(config, layers) or any(map(_names_operators, segments)):
         return
 
     task = Task(
@@ -52,14 +53,16 @@ def mix_fittings(config: Config, layers: ConfigLayers, problem: Problem) -> Iter
         dimension=varying_genes(segments),
         evaluations=shared_evaluations(budget_of(config)),
     )
-    for case in CASES if task.dimension else ():
+    if task.dimension == 0:
+        return
+    for case in NOISY_CASES if is_noisy(problem) else CASES:
         if mix := case(task):
             yield _fitting(config, layers, mix)
             return
 
 
-def _needs_genetic_islands(config: Config, layers: ConfigLayers, problem: Problem) -> bool:
-    if config.model.name == "pareto" or is_noisy(problem) or isinstance(config.islands, list):
+def _needs_genetic_islands(config: Config, layers: ConfigLayers) -> bool:
+    if config.model.name == "pareto" or isinstance(config.islands, list):
         return True
     return any(is_set_by_user(layers, key) for key in _OWN_ISLANDS_KEYS)
 

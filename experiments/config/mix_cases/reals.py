@@ -11,7 +11,7 @@ _LEAST_INTERVAL = 1000
 
 
 def for_reals(task: Task) -> Mix | None:
-    if not all(isinstance(segment, Real) for segment in task.segments):
+    if not _is_real(task):
         return None
 
     profiles = {"cma_es": {"algorithm": "cma_es"}, "de": {"algorithm": "de"}}
@@ -25,3 +25,15 @@ def for_reals(task: Task) -> Mix | None:
 
     interval = max(int(task.evaluations / (2 * _ROUNDS)), _LEAST_INTERVAL)
     return Mix(profiles, islands=2, suits=suits, migration={"unit": "work", "interval": interval})
+
+
+def for_noisy_reals(task: Task) -> Mix | None:
+    """CMA-ES averages its samples and keeps none, whereas a population holds on to lucky draws."""
+    if not _is_real(task):
+        return None
+    suits = f"{count(task.dimension, 'real gene')} and noise"
+    return Mix({"cma_es": {"algorithm": "cma_es"}}, islands=1, suits=suits)
+
+
+def _is_real(task: Task) -> bool:
+    return all(isinstance(segment, Real) for segment in task.segments)

@@ -6,7 +6,11 @@ import layout_islands
 import pytest
 
 from experiments.benchmarks.common import plan_of
+from experiments.config.compose import ConfigLayers
+from experiments.config.overrides import parse_settings
+from experiments.config.planning import plan_run
 from problems.errors import InputError
+from tests.support import write
 
 MODULE = """
 from layout_islands import Real
@@ -84,8 +88,26 @@ def test_they_stay_for_a_segment_that_names_an_operator():
     assert ("ga", 30) in islands_of(plan(LONG, operators=", crossover='uniform'"))
 
 
-def test_they_stay_for_a_noisy_problem():
-    assert ("ga", 30) in islands_of(plan(LONG, "problem.noisy=true", arguments=", seed"))
+def test_a_noisy_problem_gets_no_population_that_keeps_lucky_draws():
+    assert islands_of(plan(LONG, "problem.noisy=true", arguments=", seed")) == [CMA_ES]
+
+
+def test_what_a_users_own_group_sets_stays():
+    for group in ("tracking", "runtime"):
+        Path("conf", group).mkdir(parents=True)
+    write(
+        "conf/tracking/mine.yaml",
+        "# @package _global_\ntracking: {name: none}\nsearch: {elite: 0}\n",
+    )
+    write("conf/runtime/mine.yaml", "# @package _global_\nruntime: {name: inline}\nislands: 3\n")
+    plan()
+
+    def planned(choice):
+        settings = parse_settings(["problem.module=ball.py", LONG, choice])
+        return islands_of(plan_run(ConfigLayers.open(settings, None, "conf")))
+
+    assert ("ga", 30) in planned("tracking=mine")
+    assert planned("runtime=mine") == [CMA_ES, ("de", 44), CMA_ES]
 
 
 def test_one_line_tells_of_the_mix_and_a_given_interval_stays():
