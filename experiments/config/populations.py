@@ -32,8 +32,8 @@ def population_fittings(
     """
     if is_set_by_user(mixed, "search.population"):
         return
-    is_default_mix = not any(is_set_by_user(given, key) for key in ("search", "profiles"))
-    is_default_mix = is_default_mix and not isinstance(config.islands, list)
+    is_named = any(is_set_by_user(given, key) for key in ("search.algorithm", "profiles"))
+    is_told = is_named or isinstance(config.islands, list)  # the default mix has its own line
 
     for section in sections_of(config):
         name = str(section.value(config, "algorithm"))
@@ -45,5 +45,5 @@ def population_fittings(
 
         dimension = max(varying_genes(segments_of(problem, encoding)), 1)
         members = ALGORITHMS[name].usual_population(dimension, evaluations_per_island(config))
-        fact = None if is_default_mix else f"{name} has a population of {members}"
+        fact = f"{name} has a population of {members}" if is_told else None
         yield Fitting([Setting(f"{section.key}.population", members)], fact)

@@ -1,5 +1,6 @@
 """What holds for differential evolution and CMA-ES alike, on genomes of every kind."""
 
+import hashlib
 import math
 
 import numpy as np
@@ -114,3 +115,16 @@ def test_a_start_is_built_on_and_named_as_a_parent(name):
         driver.tell()
     assert -7 in parents
     assert driver.reaches(1e-6, 8000)
+
+
+def test_a_seed_gives_the_same_genomes_on_every_processor_and_in_every_release(name):
+    """Stored runs rest on this. The score has no sum, whose order NumPy might choose."""
+    segments = [Real("x", 20, -1, 1), Integer("n", 2, 0, 9), Permutation("order", 4)]
+    driver = Driver(
+        name, segments, lambda x, n, order: np.max(np.abs(x - x[0] / 2)) + n[order[0] % 2]
+    )
+    digest = hashlib.sha256()
+    while driver.evaluations < 3000:
+        digest.update(driver.ask().astype("<i8").tobytes())
+        driver.tell()
+    assert digest.hexdigest()[:16] == {"de": "b428fa07c50235d5", "cma_es": "beda46e9bf28886e"}[name]
