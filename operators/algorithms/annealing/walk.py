@@ -30,7 +30,9 @@ _OTHER = -1  # the kind of a move outside the order
 _NO_ROW = -1
 _LEAST_OTHER_SHARE = 0.1  # of the moves
 _ROUNDING = 1e-12  # a change below this share of the fitness is taken for a rounding error
-_LARGEST_RISE = 1e200  # so that no sum of rises overflows
+_LARGEST_RISE = 1e300  # so that no sum of rises overflows
+_OUTLANDISH = 1000  # times the usual change: a penalty, which would swamp all that has been learnt
+_USUAL_CHANGE_STEP = 1.05
 _INFEASIBLE_RATE = 0.02  # at most, of the rises in violation, until the walk is feasible
 _LARGEST_BATCH = 64
 _FEWEST_BATCHES = 3000  # in a cooling, as the walk takes one step for each
@@ -52,6 +54,7 @@ class Walk(Struct):
     for_order: Thermostat
     for_others: Thermostat
     for_violation: Thermostat
+    usual_change: float = 0.0  # close to the median of what moves in the order do to the fitness
 
 
 class Annealing(Algorithm):
@@ -124,7 +127,7 @@ class Annealing(Algorithm):
         walk = self._walk
         candidate = "genome infeasibility fitness id"
         return {
-            "walk": (walk, "kinds"),
+            "walk": (walk, "kinds usual_change"),
             "current": (walk.current, candidate),
             "best": (walk.best, candidate),
             "schedule": (walk.schedule, "length step rate factor"),
@@ -227,13 +230,25 @@ def _weigh(walk: Walk, rng: Rng, batch: Batch, row: int) -> bool:
 
     is_accepted = _is_accepted(walk, rng, kind, rise, batch.infeasibility[row])
     if kind != _OTHER:
-        start = walk.order_start
-        stop = walk.order_stop
-        learn(walk.costs, current.genome[start:stop], batch.genomes[row, start:stop], rise)
-        travel = abs(batch.infeasibility[row] - current.infeasibility) or abs(rise)
-        travel = min(travel, _LARGEST_RISE)
+        _note_change(walk, abs(rise))
+        limit = min(_OUTLANDISH * walk.usual_change, _LARGEST_RISE)
+        if abs(rise) <= limit:
+            start = walk.order_start
+            stop = walk.order_stop
+            learn(walk.costs, current.genome[start:stop], batch.genomes[row, start:stop], rise)
+        travel = abs(batch.infeasibility[row] - current.infeasibility) or min(abs(rise), limit)
         note_try(walk.odds, kind, travel if is_accepted else 0.0)
     return is_accepted
+
+
+@inlined
+def _note_change(walk: Walk, change: float) -> None:
+    if walk.usual_change == 0:
+        walk.usual_change = change
+    elif change > walk.usual_change:
+        walk.usual_change *= _USUAL_CHANGE_STEP
+    elif change > 0:
+        walk.usual_change /= _USUAL_CHANGE_STEP
 
 
 @inlined
