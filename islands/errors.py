@@ -1,5 +1,7 @@
 """What can go wrong while islands run."""
 
+from islands.messages import Unreported
+
 
 class IslandError(Exception):
     """An exception inside an island.
@@ -7,11 +9,15 @@ class IslandError(Exception):
     Args:
         message: One line that names the island and the cause.
         details: The traceback in the island's own process.
+
+    Attributes:
+        unreported: For the package's own use, if the run keeps its evaluated points.
     """
 
     def __init__(self, message: str, details: str = "") -> None:
         super().__init__(message, details)
         self.details = details
+        self.unreported: Unreported | None = None
 
     def __str__(self) -> str:
         return str(self.args[0])

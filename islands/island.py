@@ -10,11 +10,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from islands import seeding
 from islands.errors import IslandError
 from islands.lineage.recorder import Recorder
 from islands.messages import (
     IMPROVEMENT,
     MIGRATION,
+    POINTS,
     Best,
     Order,
     Parcel,
@@ -22,6 +24,7 @@ from islands.messages import (
     Report,
     State,
     StopReason,
+    Unreported,
 )
 from islands.migration.exchange import Exchange
 from islands.plugins.algorithm import OwnAlgorithm
@@ -33,6 +36,7 @@ from islands.schedule import FOREVER, in_unit
 from islands.search import aiming
 from islands.search.assembly import assemble
 from islands.search.loop import evolve
+from islands.search.recording import PointLog
 from islands.search.state import part_of, restore, save, under
 from islands.study import IslandSpec
 from islands.watchdog import Watchdog
@@ -80,6 +84,13 @@ def _algorithm_of(spec: IslandSpec, encoding: Encoding, host: Host) -> Algorithm
     return ALGORITHMS[search.algorithm](encoding.segments, search.population)
 
 
+def _point_log(spec: IslandSpec, encoding: Encoding) -> PointLog | None:
+    if not spec.keeps_points:
+        return None
+    genes = sum(segment.length for segment in encoding.segments)
+    return PointLog(genes, len(spec.problem.terms))
+
+
 class Island:
     def __init__(self, spec: IslandSpec, state: State | None = None) -> None:
         self._spec = spec
@@ -90,7 +101,10 @@ class Island:
             self._host.segments = encoding.segments
             self._algorithm = _algorithm_of(spec, encoding, self._host)
             self._own_operators = OwnOperators(self._host, spec.setup.plugins)
-            self.search = assemble(spec, encoding, self._algorithm, self._own_operators.bind)
+            self._points = _point_log(spec, encoding)
+            self.search = assemble(
+                spec, encoding, self._algorithm, self._own_operators.bind, self._points
+            )
             self._host.search = self.search
             self._recorder = Recorder(spec.index, self.search, self._algorithm)
             self._exchange = Exchange(
@@ -98,6 +112,8 @@ class Island:
             )
             if state is not None:
                 self._restore(state)
+            elif spec.known is not None:
+                seeding.seed(self.search, spec.known, self._algorithm, self._recorder)
             evolve(self.search, 0, 0.0, 0)  # loads the loop now, outside the search's time
             self._exchange.prepare()
             if spec.front.turn:
@@ -122,7 +138,7 @@ class Island:
         self, order: Order, parcels: Sequence[Parcel] = ()
     ) -> tuple[Report, Parcel | None, State]:
         """Run one epoch. Returns its report, its emigrants if any, and the state after it."""
-        with self._blame(), self._watching():
+        with self._rescuing_points(), self._blame(), self._watching():
             started = time.perf_counter()
             search = self.search
             history: list[Progress] = []
@@ -164,7 +180,7 @@ class Island:
                 deliveries=deliveries,
                 best=self._new_best(state),
                 warnings=self._new_warnings(),
-                further_logs=self._recorder.new_logs(),
+                further_logs=self._further_logs(),
             )
             return report, emigrants, state
 
@@ -187,6 +203,12 @@ class Island:
             return None
         self._reported_best = (best.violation, best.objective)
         return best
+
+    def _further_logs(self) -> dict[str, NDArray[Any]]:
+        logs = self._recorder.new_logs()
+        if self._points:
+            logs[POINTS] = self._points.drain()
+        return logs
 
     def _new_warnings(self) -> tuple[str, ...]:
         found = {*self._encoding.warnings(), *self._exchange.warnings, *self._host.warnings()}
@@ -281,6 +303,16 @@ class Island:
             restarts=search.restarts,
             work=int(search.clock.work),
         )
+
+    @contextmanager
+    def _rescuing_points(self) -> Iterator[None]:
+        """An epoch that fails makes no report, so its error carries what it has evaluated."""
+        try:
+            yield
+        except IslandError as error:
+            if self._points:
+                error.unreported = Unreported(self._spec.index, self._points.drain())
+            raise
 
     @contextmanager
     def _blame(self) -> Iterator[None]:

@@ -76,6 +76,9 @@ BIRTH = np.dtype(
 )
 
 
+POINTS = "points"  # the further log of every evaluation
+
+
 class Progress(NamedTuple):
     """An island at one moment."""
 
@@ -166,6 +169,13 @@ class Report:
     further_logs: dict[str, NDArray[Any]] = field(default_factory=dict)
 
 
+class Unreported(NamedTuple):
+    """The points that an island has evaluated in an epoch which a failure has cut short."""
+
+    island: int
+    points: NDArray[Any]
+
+
 class Mail(NamedTuple):
     """A parcel that waits for an island."""
 
@@ -209,3 +219,4 @@ class Finished:
     states: list[Any]  # handles that the runtime resolves; None for an island that never reported
     busy: frozenset[int]  # islands given up on in the middle of an epoch
     error: BaseException | None = None
+    unreported: tuple[Unreported, ...] = ()

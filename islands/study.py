@@ -9,6 +9,7 @@ from islands.population import Migrant, Population
 from islands.schedule import Allowance, Schedule, Unit
 from islands.settings import SearchSettings
 from operators.archive import Archive
+from operators.known import Points
 from operators.objective import ObjectiveKind
 from operators.rng import Rng
 from problems.contract.problem import Layout, Problem
@@ -102,6 +103,8 @@ class IslandSpec:
     start: Layout | None
     front: FrontSetup
     records_lineage: bool
+    keeps_points: bool
+    known: Points | None
     names: tuple[str, ...]  # of all islands
     targets: tuple[int, ...]  # the islands that it sends to
 
@@ -123,6 +126,8 @@ class Study:
     tick_limits: tuple[int, ...] | None = None  # where a clock stopped the run being replayed
     front: FrontSetup = FrontSetup()
     records_lineage: bool = False  # which changes no result
+    keeps_points: bool = False  # a log of every evaluation, which changes none either
+    known: Points | None = None  # points that need no evaluation, and that the islands begin with
 
     def plugins(self) -> Iterator[tuple[str, UserFunction]]:
         """The user's rules, and then each island's operators and algorithm, with their keys."""
@@ -153,6 +158,8 @@ class Study:
                 names=names,
                 targets=tuple(targets[index]),
                 records_lineage=self.records_lineage,
+                keeps_points=self.keeps_points,
+                known=self.known,
                 tick_limit=self.tick_limits[index] if self.tick_limits else None,
                 allowance=self.schedule.allowance(index),
                 unit=self.schedule.unit,

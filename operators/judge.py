@@ -7,6 +7,7 @@ from operators.candidate import NO_ID, Candidate, assign, precedes
 from operators.clock import Clock, charge
 from operators.compiler.jit import inlined, kernel
 from operators.compiler.struct import Callback, Floats, Ints, Struct
+from operators.known import Known, is_free
 from operators.objective import Objective, fold
 
 FEASIBLE_FIRST = -1.0
@@ -38,6 +39,7 @@ class Judge(Struct):
     own: Incumbent
     study: Incumbent
     archive: Archive
+    known: Known  # whose points cost nothing, as `evaluate` only looks them up
     penalty: float  # fitness added for each unit of violation, or FEASIBLE_FIRST
     work: float = 1.0  # of one evaluation
     invalid: int = 0  # evaluations that gave NaN or infinity
@@ -54,11 +56,13 @@ def assess(judge: Judge, candidate: Candidate) -> bool:
 @inlined
 def count_evaluation(judge: Judge, candidate: Candidate) -> bool:
     """The rest of `assess`, for a candidate that has just been given its terms and violation."""
-    judge.clock.evaluations += 1
-    charge(judge.clock, judge.work)
+    is_counted = len(judge.known.values) == 0 or not is_free(judge.known, candidate.genome)
+    if is_counted:
+        judge.clock.evaluations += 1
+        charge(judge.clock, judge.work)
     give_id(judge, candidate)
     valid = score(judge, candidate)
-    judge.invalid += not valid
+    judge.invalid += is_counted and not valid
     if valid and candidate.violation == 0 and len(candidate.terms) > 1:
         offer(judge.archive, candidate)
     return valid

@@ -14,6 +14,7 @@ import numpy as np
 
 from experiments.api import tables
 from experiments.api.capturing import Capture, NotCapturableError
+from experiments.api.known import write_known
 from experiments.api.storing_plugins import reference_to
 from experiments.config import hydra_keys
 from experiments.config.compose import ConfigLayers
@@ -32,12 +33,15 @@ _SHORT = (
     "instance",
     "params",
     "batch",
+    "points",
+    "known",
     "noisy",
     "repeats",
     "timeout",
     "on_error",
 )  # for problem.KEY
-_OBJECTS = ("problem.instance", "start")  # may be tables or layouts, and not only paths
+# These may be tables, layouts or runs, and not only paths.
+_OBJECTS = ("problem.instance", "problem.known", "start")
 _PARAMETER = "problem.params."
 _FUNCTION = ("evaluate", "genome", "terms")
 _IMPORT_SEGMENTS = "from operators import Binary, Categorical, Integer, Permutation, Real"
@@ -144,10 +148,11 @@ class Given:
         number = len(list(self._folder.iterdir()))
         folder = self._folder / f"{key.rpartition('.')[2]}{number or ''}"
         folder.mkdir()
-        path = (
-            _write_start(value, folder) if key == "start" else tables.write_instance(value, folder)
-        )
-        return Setting(key, str(path))
+        if key == "start":
+            return Setting(key, str(_write_start(value, folder)))
+        if key == "problem.known":
+            return Setting(key, str(write_known(value, folder)))
+        return Setting(key, str(tables.write_instance(value, folder)))
 
     def _with_references(self, key: str, value: object) -> object:
         """A value in which each operator, rule or algorithm is named by a file that holds it."""

@@ -108,7 +108,7 @@ class Run:
         """The run's Arrow tables, by name.
 
         They are `history`, `convergence`, `migrations`, `deliveries`, `population` and `front`,
-        and `lineage` if it was recorded.
+        and `lineage` and `points` if they were recorded.
         """
         return vars(self)["_record"].tables
 
@@ -116,6 +116,11 @@ class Run:
     def lineage(self) -> pa.Table | None:
         """The best layout's ancestors, and last the best itself. It needs `lineage=true`."""
         return self.tables.get(run_folder.LINEAGE)
+
+    @property
+    def points(self) -> pa.Table | None:
+        """Every point that the search has evaluated, if `problem.points` was true."""
+        return self.tables.get(run_folder.POINTS)
 
     @cached_property
     def front(self) -> list[Solution]:

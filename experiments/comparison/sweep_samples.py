@@ -14,7 +14,12 @@ from problems.registry import changes_cost
 from problems.schema import parse
 
 _PARAMS = "problem.params"  # listed only where there are some
-_NOT_OF_THE_INSTANCE = ("emigrants/", "replace/", "start.json")  # among a run's input files
+_NOT_OF_THE_INSTANCE = (
+    "emigrants/",
+    "replace/",
+    "start.json",
+    "known.parquet",
+)  # among a run's input files
 _SHOWN_OF_A_DIGEST = 6
 
 log = logging.getLogger("islands")

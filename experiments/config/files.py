@@ -21,6 +21,7 @@ _PATH_KEYS = (
     (None, "start"),
     ("problem", "instance"),
     ("problem", "module"),
+    ("problem", "known"),
 )
 _SELF = "_self_"  # where, in a `defaults` list, the file's own values come
 _DEEPEST = 10  # files that include each other

@@ -8,6 +8,8 @@ from problems.reading.ledger import Ledger
 
 RESULT = "result.json"
 COORDINATES = "coordinates.csv"
+POINTS = "points.parquet"
+KNOWN = "known.parquet"
 
 
 def opened_layout(path: str | Path, ledger: Ledger) -> File:

@@ -22,6 +22,7 @@ _PATH_KEYS = frozenset(
         "start",
         "problem.instance",
         "problem.module",
+        "problem.known",
         *(f"migration.{key}" for key in RULE_KEYS),
         *(f"search.{key}" for key in SEARCH_KEYS),
         "tracking.uri",

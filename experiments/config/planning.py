@@ -10,6 +10,7 @@ from experiments.config.compiling import saying_when_compiling
 from experiments.config.compose import ConfigLayers, compose
 from experiments.config.fitting import Fitting, fittings, option_fittings
 from experiments.config.genomes import segments_of
+from experiments.config.keeping_points import keeps_points_by_default
 from experiments.config.layout_files import opened_layout
 from experiments.config.migration import MigrationFitter, check_interval
 from experiments.config.mixes import mix_fittings
@@ -29,7 +30,7 @@ from problems.contract.reading import read_layout
 from problems.contract.stages import Findings
 from problems.contract.user_code import RunsUserCode
 from problems.corrections import Correction
-from problems.errors import InputError, MisreadBeforeError
+from problems.errors import InputError, MisreadBeforeError, count
 from problems.reading.ledger import Ledger
 from problems.registry import family
 from problems.schema import parse
@@ -50,6 +51,7 @@ class RunPlan:
     findings: Findings | None = None
     today: Layout | None = None  # from which moves count, even while another layout is scored
     refusal: InputError | None = None  # why a stored run, which still opens, may not search
+    known_functions: frozenset[str] = frozenset()  # digests of those that scored the known points
 
     @property
     def problem_name(self) -> str:
@@ -150,6 +152,7 @@ class _Planner:
         self._is_stored = draft.is_stored
         self._chosen = draft.chosen
         self._layout = layout
+        self._known_functions: frozenset[str] = frozenset()
         self._ledger = draft.problem.files.ledger
         if draft.facts:
             self._own_ledger().facts.extend(draft.facts)
@@ -175,6 +178,7 @@ class _Planner:
         if self._layout is None:
             study = self._with_fitted_migration(study)
 
+        study = self._with_known_points(self._with_point_log(study, is_new_search))
         start = self._read_start(study, today)
         self._check_mappings()
         if is_new_search:
@@ -195,6 +199,7 @@ class _Planner:
             ledger=self._ledger,
             today=today,
             refusal=refusal,
+            known_functions=self._known_functions,
         )
 
     def _study(self) -> Study:
@@ -272,6 +277,38 @@ class _Planner:
             study = self._study()
         check_interval(study, self._layers)
         return study
+
+    def _with_point_log(self, study: Study, is_new_search: bool) -> Study:
+        problem = self._problem
+        if not isinstance(problem, RunsUserCode):
+            return study
+        genes = sum(segment.length for segment in segments_of(problem, problem.encodings[0]))
+        if is_new_search and problem.wants_points is None and keeps_points_by_default(study, genes):
+            self._values["problem"]["points"] = True
+            self._config = _checked(self._values, self._layers)
+            return replace(study, keeps_points=True)
+        return replace(study, keeps_points=bool(problem.wants_points))
+
+    def _with_known_points(self, study: Study) -> Study:
+        problem = self._problem
+        if not (isinstance(problem, RunsUserCode) and problem.known_points):
+            return study
+        if "://" in problem.known_points:
+            cause = "the points must be a local file or folder; download them first"
+            raise self._layers.fault(cause, "problem", "known")
+
+        from experiments.config import known_points  # here, as Arrow is slow to load
+
+        path = Path(problem.known_points).expanduser()
+        segments = segments_of(problem, problem.encodings[0])
+        shape = known_points.Shape(segments, problem.terms, problem.has_violation)
+        known, self._known_functions = known_points.read(path, shape)
+
+        ledger = self._own_ledger()
+        ledger.facts.append(count(len(known.genomes), "known point"))
+        if self._known_functions - {problem.digest()}:
+            ledger.cautions.append(known_points.OF_OTHER_CODE)
+        return replace(study, known=known)
 
     def _read_start(self, study: Study, today: Layout | None) -> Solution | None:
         """The layout that is to be scored, or else the one that the search starts from."""

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from experiments.config.planning import RunPlan
 from experiments.config.solutions import without_penalty
-from experiments.results import lineage, run_folder, storage, tables
+from experiments.results import lineage, points, run_folder, storage, tables
 from experiments.results.lineage import Lineage
 from experiments.results.summary import RunSummary
 from islands.result import Result, Solution
@@ -33,6 +33,8 @@ class RunRecord:
             "population": tables.population(result, terms),
             "front": tables.front(result, terms),
         }
+        if (evaluated := points.evaluated(plan.study, result.logbook)) is not None:
+            made[run_folder.POINTS] = evaluated
         summary = RunSummary.of(plan, result, mlflow_run_id, warnings)
         record = cls(summary, made).without_penalties(plan.study)
         if plan.study.records_lineage:

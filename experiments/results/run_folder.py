@@ -18,7 +18,7 @@ from experiments.config.files import as_yaml
 from experiments.config.formats import CONFIG_FORMAT
 from experiments.config.overrides import Setting
 from experiments.config.planning import RunPlan, plan_run
-from experiments.results import provenance, storage, stored_plugins
+from experiments.results import points, provenance, storage, stored_plugins
 from experiments.results.redaction import redacted
 from problems.contract.problem import Layout, Problem
 from problems.contract.user_code import source_key
@@ -35,6 +35,7 @@ ERROR = "error.txt"
 DXF = "layout.dxf"
 COORDINATES = layout_files.COORDINATES
 START = "start.json"
+KNOWN = layout_files.KNOWN
 WORKBOOK = "layout.xlsx"
 ALTERNATIVES = "alternatives"
 TRIALS = "trials.parquet"
@@ -44,7 +45,8 @@ TRACKING = "tracking.json"
 LOCK = ".lock"
 TABLES = ("history", "convergence", "migrations", "deliveries", "population", "front")
 LINEAGE = "lineage"
-OPTIONAL_TABLES = (LINEAGE,)
+POINTS = "points"
+OPTIONAL_TABLES = (LINEAGE, POINTS)
 ALL_TABLES = (*TABLES, *OPTIONAL_TABLES)
 
 _LONGEST_LABEL = 80
@@ -54,6 +56,7 @@ _CONTENTS = (
         INSTANCE,
         *stored_plugins.FOLDERS,
         START,
+        KNOWN,
         RESULT,
         DRAWING,
         DXF,
@@ -129,7 +132,7 @@ def contents(folder: Path) -> list[Path]:
 
 def is_input(name: str) -> bool:
     """Whether a file, by its path within a run's folder, is needed to plan the run."""
-    return name.partition("/")[0] in (CONFIG, INSTANCE, *stored_plugins.FOLDERS, START)
+    return name.partition("/")[0] in (CONFIG, INSTANCE, *stored_plugins.FOLDERS, START, KNOWN)
 
 
 def stored_config(plan: RunPlan) -> dict[str, Any]:
@@ -138,6 +141,8 @@ def stored_config(plan: RunPlan) -> dict[str, Any]:
     values |= {"output": None, "sweep": {}, "start": START if plan.config.start else None}
     problem = plan.study.problem
     values["problem"][source_key(problem)] = f"{INSTANCE}/{problem.files.main.path.name}"
+    if plan.study.known is not None:
+        values["problem"]["known"] = KNOWN
     stored_plugins.name_the_copies(values, plan.study)
     return without_credentials(values)
 
@@ -166,6 +171,8 @@ def input_digests(plan: RunPlan) -> dict[str, str]:
     digests = provenance.digests(plan.study.problem.files)
     if plan.start and plan.config.start:
         digests[START] = hashlib.sha256(_start_bytes(plan.today or plan.start.layout)).hexdigest()
+    if plan.study.known is not None:
+        digests[KNOWN] = hashlib.sha256(points.as_bytes(plan.study.known)).hexdigest()
     return digests | stored_plugins.digests(plan.study)
 
 
@@ -185,6 +192,9 @@ def write_input_files(folder: Path, plan: RunPlan) -> None:
     """The files that the stored config names."""
     plan.study.problem.files.write(folder / INSTANCE)
     stored_plugins.write(folder, plan.study)
+    if plan.study.known is not None:
+        known = points.known(plan.study, plan.known_functions)
+        storage.write(folder / KNOWN, storage.table_bytes(known))
     if plan.start:
         storage.write(folder / START, _start_bytes(plan.today or plan.start.layout))
 

@@ -8,6 +8,8 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from experiments.reports import wording
 from experiments.results import amending, run_folder
 from experiments.results.summary import RunSummary
@@ -16,6 +18,7 @@ from islands.control.checkpoint import Checkpoint
 from islands.result import Result, Solution
 from islands.schedule import Schedule
 from islands.study import Study
+from operators.objective import Objective, fold
 from problems.contract.problem import Score
 from problems.contract.user_code import RunsUserCode, is_noisy
 from problems.errors import InputError
@@ -72,6 +75,8 @@ def checked(study: Study, result: Result) -> tuple[Result, list[str]]:
     if result.stopped_by == "interrupt" and isinstance(problem, RunsUserCode):
         if is_noisy(problem):
             warnings.append("the best is one lucky draw, as the run was interrupted")
+        elif _is_known(study, best):
+            warnings.append("the best is a known point, and the interrupt has left it unchecked")
         return result, warnings
 
     if is_noisy(problem):
@@ -92,8 +97,29 @@ def _with_best_scored_again(
 
     warnings = list(again.warnings)
     if not same_terms(best.terms, again.terms) or best.feasible != (again.violation == 0):
-        warnings.append(_disagreement(study, best, again))
+        if _is_known(study, best):
+            warnings.append(_out_of_date(best, again))
+            best = _as_scored_now(study, best, again)
+        else:
+            warnings.append(_disagreement(study, best, again))
     return replace(result, best=replace(best, notes=again.notes, moved=again.moved)), warnings
+
+
+def _is_known(study: Study, best: Solution) -> bool:
+    """A new point displaces only a worse best, so one with a known point's score is known."""
+    if study.known is None:
+        return False
+    have_its_terms = (study.known.terms == list(best.terms.values())).all(axis=1)
+    return bool((have_its_terms & (study.known.violation == best.violation)).any())
+
+
+def _as_scored_now(study: Study, best: Solution, again: Score) -> Solution:
+    """A score that is no longer valid cannot be reported, so the former one stays."""
+    weighing = Objective.of(study.problem.terms, study.weights, study.objective_kind)
+    objective = fold(weighing, np.array(list(again.terms.values())))
+    if not math.isfinite(objective + again.violation):
+        return best
+    return replace(best, objective=objective, violation=again.violation, terms=again.terms)
 
 
 def same_terms(a: Mapping[str, float], b: Mapping[str, float]) -> bool:
@@ -115,26 +141,40 @@ def _score_again(study: Study, result: Result, best: Solution) -> Score:
             score.set_exception(error)
 
     threading.Thread(target=call, name="evaluation", daemon=True).start()
-    mean = result.seconds * len(result.islands) / result.evaluations
+    mean = result.seconds * len(result.islands) / max(result.evaluations, 1)
+    if study.problem.is_batched:  # one row may take as long as a whole batch
+        mean *= max(island.search.population for island in study.islands)
     return score.result(_LEAST_PATIENCE + _PATIENCE_FACTOR * mean)
 
 
-def _disagreement(study: Study, best: Solution, again: Score) -> str:
-    def described(terms: Mapping[str, float], violation: float) -> str:
-        if violation:
-            terms = {**terms, "violation": violation}
-        return wording.terms(terms)
+def _described(score: Solution | Score) -> str:
+    violation = {"violation": score.violation} if score.violation else {}
+    return wording.terms(score.terms | violation)
 
-    first = described(best.terms, best.violation)
-    second = described(again.terms, again.violation)
+
+def _out_of_date(best: Solution, again: Score) -> str:
+    return (
+        f"the known points are out of date: the best is one of them, with {_described(best)}, but "
+        f"evaluate now gives {_described(again)}. The search, the islands' bests and the front "
+        "rest on the former values, so this layout may be far from the best. Run again without "
+        "problem.known"
+    )
+
+
+def _disagreement(study: Study, best: Solution, again: Score) -> str:
+    first = _described(best)
+    second = _described(again)
     if not isinstance(study.problem, RunsUserCode):
         return f"{amending.DISAGREEMENT} {first}, but checking it gives {second}"
-    return (
+    warning = (
         f"evaluate gave two values for one genome: {first} in the search, and {second} when the "
         "best was evaluated again. The reported best is then likely a lucky draw, and the seed "
         "does not fix the result. If it is meant to be noisy, let it take a seed, and add "
         "problem.noisy=true"
     )
+    if study.problem.is_batched:
+        warning += ". If not, see that a row's values do not depend on the rest of its batch"
+    return warning
 
 
 def _about_the_target(study: Study, result: Result) -> Iterator[str]:

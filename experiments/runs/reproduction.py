@@ -14,7 +14,7 @@ from islands.study import Study
 
 def replay_of(plan: RunPlan, record: RunRecord) -> Study:
     """The study with no clock in it: recorded ticks stop it, and a script delivers its parcels."""
-    study = replace(plan.study, records_lineage=False)
+    study = replace(plan.study, records_lineage=False, keeps_points=False)
     summary = record.summary
     schedule = replace(
         study.schedule,

@@ -10,7 +10,7 @@ from pathlib import Path
 from threading import Event
 
 from experiments.config.planning import RunPlan
-from experiments.results import amending, run_folder, storage
+from experiments.results import amending, points, run_folder, storage
 from experiments.results.checkpoints import Checkpoints
 from experiments.results.delivery import DeliveryError
 from experiments.results.destination import Destination
@@ -25,6 +25,7 @@ from experiments.tracking import metrics
 from experiments.tracking.location import Target
 from experiments.tracking.tracker import Identity, Tracker
 from islands.control.checkpoint import Checkpoint
+from islands.control.logbook import Logbook
 from islands.errors import IslandError, LentIslandLostError
 from islands.messages import Report
 from islands.result import Result
@@ -177,7 +178,7 @@ class Runner:
             if watcher:
                 watcher(report)
 
-        hooks = Hooks(take, self._on_checkpoint, interrupt)
+        hooks = Hooks(take, self._on_checkpoint, interrupt, self._on_failure)
         result = run_study(study, runtime, hooks, start, plan.config.checkpoint.retries)
         if watcher and watcher.has_stopped and result.stopped_by == "interrupt":
             result = replace(result, stopped_by="callback")
@@ -240,6 +241,14 @@ class Runner:
             text = without_secrets(f"{error}\n\n{details}", *uris)
             storage.write(self.folder / run_folder.ERROR, storage.text_bytes(text))
         self.tracker.close("FAILED", tags={"error": without_secrets(str(error), *uris)})
+
+    def _on_failure(self, logbook: Logbook) -> None:
+        """The evaluated points may have been dear, and a later run can start from them."""
+        evaluated = points.evaluated(self.plan.study, logbook)
+        if evaluated is not None:
+            with suppress(OSError):
+                path = self.folder / f"{run_folder.POINTS}.parquet"
+                storage.write(path, storage.table_bytes(evaluated))
 
     def _on_checkpoint(self, latest: Checkpoint) -> None:
         """MLflow gets only rows that a checkpoint holds, so going back to one undoes none."""

@@ -21,7 +21,7 @@ from experiments.tuning.space import Space
 from experiments.tuning.tuner import Check, Trial
 
 _OF_THIS_TUNING = ("output", "runtime", "tracking", "sweep")
-_PATHS = ("problem.instance", "problem.module", "start")
+_PATHS = ("problem.instance", "problem.module", "problem.known", "start")
 
 
 def text_of(settings: list[Setting]) -> str:

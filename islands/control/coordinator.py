@@ -3,13 +3,14 @@
 import queue
 import threading
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Future
 from functools import partial
 from typing import Any, NamedTuple, Protocol
 
 from islands.control.dispatch import Dispatcher
-from islands.messages import Finished, Order, Position, Report, StopReason
+from islands.errors import IslandError
+from islands.messages import POINTS, Finished, Order, Position, Report, StopReason, Unreported
 from islands.schedule import Schedule
 
 GRACE_SECONDS = 0.5  # after a halt, how long an island in mid-evaluation is waited for
@@ -81,7 +82,29 @@ class Coordinator:
         self._halt("error" if error else self._dispatcher.counted_out)
         assert self._reason
         busy = frozenset(self._dispatcher.running)
-        self._events.put(Finished(self._reason, seconds, self._states, busy, error))
+        unreported = tuple(self._unreported_after(error))
+        self._events.put(Finished(self._reason, seconds, self._states, busy, error, unreported))
+
+    def _unreported_after(self, error: BaseException | None) -> Iterator[Unreported]:
+        """The points of an island that has failed, and of the others if they halt in time."""
+        if not (isinstance(error, IslandError) and error.unreported):
+            return
+        yield error.unreported
+
+        deadline = self._seconds() + GRACE_SECONDS
+        for _ in range(len(set(self._dispatcher.running)) - 1):
+            try:
+                epoch = self._done.get(timeout=max(deadline - self._seconds(), 0))
+            except queue.Empty:
+                return
+            if epoch is None:
+                return
+            failure = epoch.report.exception()
+            if failure is None:
+                report = epoch.report.result()
+                yield Unreported(report.island, report.further_logs[POINTS])
+            elif isinstance(failure, IslandError) and failure.unreported:
+                yield failure.unreported
 
     def _step(self) -> bool:
         """Wait for the next thing to happen. False when the islands left are given up on."""

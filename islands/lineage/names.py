@@ -10,6 +10,7 @@ from islands.search.births import (
     CROSSED,
     IMPROVED,
     INITIAL,
+    KNOWN,
     MIGRATED,
     MUTATED,
     RESTART,
@@ -21,7 +22,13 @@ from operators.named import CROSSOVERS, MUTATIONS, Operator
 from problems.contract.encoding import Encoding
 
 MIGRATION = "migration"
-_ORIGINS = {INITIAL: "initial", START: "start", RESTART: "restart", MIGRATED: MIGRATION}
+_ORIGINS = {
+    INITIAL: "initial",
+    START: "start",
+    RESTART: "restart",
+    MIGRATED: MIGRATION,
+    KNOWN: "known",
+}
 
 
 @dataclass(frozen=True)

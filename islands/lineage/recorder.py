@@ -6,9 +6,10 @@ from numpy.typing import NDArray
 from islands.lineage import graph
 from islands.lineage.graph import BirthRows
 from islands.messages import BIRTH, BIRTHS, State
-from islands.search.births import MIGRATED, begin_child, note_births
+from islands.search.births import KNOWN, MIGRATED, begin_child, note_births
 from islands.search.parts import Search
 from operators.algorithms.interface import Algorithm
+from operators.candidate import NO_ID
 from operators.compiler.jit import prepare
 from operators.compiler.struct import Ints
 from operators.judge import give_id
@@ -56,11 +57,18 @@ class Recorder:
 
     def note_arrival(self, parent: int, is_accepted: bool) -> None:
         """The search's child is a migrant, which has been given an id here, scored and placed."""
+        self._note_child(MIGRATED, parent, is_accepted)
+
+    def note_known(self, is_kept: bool) -> None:
+        """The same for a point that was known before the run."""
+        if self._is_on:
+            self._note_child(KNOWN, NO_ID, is_kept)
+
+    def _note_child(self, origin: int, parent: int, is_kept: bool) -> None:
         search = self._search
-        migrant = search.child
-        begin_child(search.births, MIGRATED, parent)
-        search.births.first_id = migrant.id
-        note_births(search.births, search.judge, migrant, is_accepted, search.generation)
+        begin_child(search.births, origin, parent)
+        search.births.first_id = search.child.id
+        note_births(search.births, search.judge, search.child, is_kept, search.generation)
         self.collect()
 
     def collect(self) -> None:

@@ -13,7 +13,7 @@ from islands.control.coordinator import Event
 from islands.control.logbook import Logbook
 from islands.errors import IslandError, LentIslandLostError, WorkerLostError
 from islands.lineage import tracing
-from islands.messages import BIRTHS, Finished, Position, Report
+from islands.messages import BIRTHS, POINTS, Finished, Position, Report
 from islands.result import Result, summarise
 from islands.study import Study
 
@@ -99,6 +99,7 @@ class Hooks:
     on_report: Callable[[Report], None] = lambda report: None
     on_checkpoint: Callable[[Checkpoint], None] = lambda checkpoint: None
     interrupt: threading.Event = field(default_factory=threading.Event)
+    on_failure: Callable[[Logbook], None] = lambda logbook: None  # with all that was reported
 
 
 def run_study(
@@ -152,6 +153,13 @@ class _Attempts:
 
     def make_one(self) -> Result:
         logbook = self.checkpoint.logbook.copy()
+        try:
+            return self._carry_out(logbook)
+        except BaseException:
+            self.hooks.on_failure(logbook)
+            raise
+
+    def _carry_out(self, logbook: Logbook) -> Result:
         interrupt = self.hooks.interrupt
         rested = 0.0
         start = self.checkpoint
@@ -164,6 +172,8 @@ class _Attempts:
             while True:
                 for event in job.poll(_POLL_SECONDS):
                     if isinstance(event, Finished):
+                        for island, points in event.unreported:
+                            logbook.extend(POINTS, island, points)
                         if event.error:
                             raise event.error
                         states = [None if s is None else job.fetch(s) for s in event.states]

@@ -6,9 +6,11 @@ from typing import get_args
 
 import numpy as np
 
+from islands.search import recalling
 from islands.search.aiming import directions
 from islands.search.births import Births
 from islands.search.parts import Batching, Breeding, Search, Trace
+from islands.search.recording import PointLog
 from islands.settings import SchemeName, SearchSettings
 from islands.study import IslandSpec
 from operators import variation
@@ -18,7 +20,8 @@ from operators.clock import NO_LIMIT, Clock
 from operators.compiler.jit import kernel
 from operators.compiler.struct import Floats, FloatTable, IntTable
 from operators.interfaces import Improve, Initialise, LocalSearchContext, Mutate, Operators
-from operators.judge import FEASIBLE_FIRST, Incumbent, Judge
+from operators.judge import FEASIBLE_FIRST, Evaluate, Incumbent, Judge
+from operators.known import Known
 from operators.local_search import Climber, climb
 from operators.objective import Objective
 from operators.pool import Pool
@@ -36,10 +39,12 @@ def assemble(
     encoding: Encoding,
     algorithm: Algorithm | None = None,
     bind_users: Callable[[Judge, Rng], Operators] = lambda judge, rng: Operators(),
+    log: PointLog | None = None,
 ) -> Search:
     """The search that runs `algorithm`, or else the genetic algorithm.
 
     `bind_users` gives the user's own operators, for the search's judge and random stream.
+    `log` gets every point that it evaluates.
     """
     settings = spec.setup.search
     if algorithm:  # the population only keeps the best that the algorithm has found
@@ -65,8 +70,10 @@ def assemble(
         first = directions(archive.sense, spec.front.size, spec.index, spec.islands)[0]
         aim = Objective(weights=first.copy(), is_product=0, ideal=np.zeros(len(terms)))
         own_best = Incumbent(objective=aim, best=blank())
+    known = Known.nothing() if spec.known is None else Known.of(encoding.segments, spec.known)
     judge = Judge(
-        evaluate=encoding.evaluate_on(noise_stream(spec.seed, spec.index), clock),
+        evaluate=_scorer(spec, encoding, clock, known, log),
+        known=known,
         work=encoding.evaluation_work,
         clock=clock,
         own=own_best,
@@ -74,10 +81,11 @@ def assemble(
         archive=archive,
         penalty=FEASIBLE_FIRST if settings.penalty is None else settings.penalty,
     )
-    evaluate_many = encoding.evaluate_many_on(noise_stream(spec.seed, spec.index), clock)
+    capacity = algorithm.capacity if algorithm else min(settings.population, _MOST_BRED_AT_ONCE)
+    evaluate_many = _scorer_of_many(spec, encoding, judge, log, capacity)
     rng = Rng.seeded(spec.seed, spec.index)
     breeding = _breeding(settings, encoding, bind_users(judge, rng), len(terms))
-    batching = _batching(settings, evaluate_many, algorithm, genes, len(terms))
+    batching = _batching(capacity, evaluate_many, algorithm, genes, len(terms))
     followed_layouts = spec.front.size if spec.front.turn else 0
     return Search(
         rng=rng,
@@ -115,6 +123,29 @@ def noise_stream(seed: int, island: int) -> Rng:
     return Rng.seeded(seed, island, "noise")
 
 
+def _scorer(
+    spec: IslandSpec, encoding: Encoding, clock: Clock, known: Known, log: PointLog | None
+) -> Evaluate:
+    evaluate = encoding.evaluate_on(noise_stream(spec.seed, spec.index), clock)
+    if log:
+        evaluate = log.of_one(evaluate, clock)
+    return recalling.of_one(known, evaluate) if len(known.values) else evaluate
+
+
+def _scorer_of_many(
+    spec: IslandSpec, encoding: Encoding, judge: Judge, log: PointLog | None, capacity: int
+) -> EvaluateMany | None:
+    """Local search works on one genome at a time, so with it nothing is evaluated in batches."""
+    evaluate_many = encoding.evaluate_many_on(noise_stream(spec.seed, spec.index), judge.clock)
+    if evaluate_many is None or spec.setup.search.effort:
+        return None
+    if log:
+        evaluate_many = log.of_many(evaluate_many, judge.clock)
+    if len(judge.known.values):
+        return recalling.of_many(judge.known, evaluate_many, capacity)
+    return evaluate_many
+
+
 def _breeding(
     settings: SearchSettings, encoding: Encoding, users: Operators, terms: int
 ) -> Breeding:
@@ -145,22 +176,13 @@ def _breeding(
 
 
 def _batching(
-    settings: SearchSettings,
+    capacity: int,
     evaluate_many: EvaluateMany | None,
     algorithm: Algorithm | None,
     genes: int,
     terms: int,
 ) -> Batching:
-    """Local search works on one genome at a time, so with it nothing is evaluated in batches."""
-    if settings.effort:
-        evaluate_many = None
-    capacity = 0
-    if algorithm:
-        capacity = algorithm.capacity
-    elif evaluate_many:
-        capacity = min(settings.population, _MOST_BRED_AT_ONCE)
-
-    batch = Batch.empty(capacity, genes, terms)
+    batch = Batch.empty(capacity if algorithm or evaluate_many else 0, genes, terms)
     return Batching(
         batch=batch,
         ask=algorithm.ask if algorithm else Ask(_no_step, batch),

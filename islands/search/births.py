@@ -17,7 +17,7 @@ from operators.objective import fold
 from operators.pool import Pool
 
 # A genome's making is one of these origins, together with the flags of what then changed it.
-INITIAL, START, RESTART, BRED, ASKED, MIGRATED = range(6)
+INITIAL, START, RESTART, BRED, ASKED, MIGRATED, KNOWN = range(7)
 CROSSED = 8
 MUTATED = 16
 IMPROVED = 32

@@ -47,6 +47,8 @@ def _saved_fields(search: Search) -> Iterator[tuple[str, Struct, str]]:
         owners |= {"aim": (judge.own.objective, "weights ideal"), "aiming": (search, "turns")}
     if len(search.batching.batch.genomes):
         owners["batch"] = (search.batching.batch, "size evaluated scored")
+    if len(judge.known.values):
+        owners["known"] = (judge.known, "met_in_a_row")
     yield "judge.evaluations", search.clock, "evaluations"
     for prefix, (owner, names) in owners.items():
         for name in names.split():

@@ -317,3 +317,6 @@ def _take(evolution: Evolution, migrant: Candidate) -> None:
         evolution.infeasibility[worst] = migrant.infeasibility
         evolution.fitness[worst] = migrant.fitness
         evolution.ids[worst] = migrant.id
+        if not evolution.is_running:  # known points may fill the whole first population
+            sort_rows(evolution.order, evolution.infeasibility, evolution.fitness)
+            evolution.is_running = evolution.infeasibility[evolution.order[-1]] < math.inf

@@ -3,6 +3,8 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 
+from operators.compiler.struct import Ints
+from operators.rng import Rng
 from problems.contract.problem import Layout, Problem, Score
 
 
@@ -12,10 +14,31 @@ class RunsUserCode(ABC):
     Attributes:
         repeats: If it is noisy, how many evaluations make a layout's mean; otherwise 0.
         is_timed: Whether an evaluation that takes too long is given up, and counts as invalid.
+        is_batched: Whether a search evaluates many genomes in one call.
+        has_violation: Whether the function returns one.
+        wants_points: Whether to keep every evaluated point, if the config says so.
+        known_points: The path of the points that earlier runs have evaluated, if there are any.
     """
 
     repeats: int
     is_timed: bool
+    is_batched: bool
+    has_violation: bool
+    wants_points: bool | None
+    known_points: str | None
+
+    @abstractmethod
+    def digest(self) -> str:
+        """A hash of the function's code, data and parameters."""
+
+    @abstractmethod
+    def seeds(self, rng: Rng, evaluations: Ints) -> Ints:
+        """The seeds that a noisy function was given on one island.
+
+        Args:
+            rng: A stream like the one that the island gave to `Encoding.evaluate_on`.
+            evaluations: The numbers of the evaluations there, from 1.
+        """
 
     @abstractmethod
     def sample(self, layout: Layout, number: int) -> Score:

@@ -28,7 +28,7 @@ compdef _islands islands""",
     "fish": "complete -c islands -a '(islands completion fish --line=(commandline -cp))'",
 }
 _CURSOR = "\0"  # marks the end of the line, so that a word which is still empty counts
-_PATH_KEYS = ("problem.instance", "problem.module", "start", "output")
+_PATH_KEYS = ("problem.instance", "problem.module", "problem.known", "start", "output")
 _UNLISTED = {"custom": {"params": {}, "noisy": False, "repeats": 0, "timeout": None}}
 _CHOICES = {
     "objective.kind": "sum product",

@@ -100,7 +100,7 @@ def _unpack_row(call: BatchCall, row: int, genome: Ints, uncounted: int) -> None
     copy(call.one.whole, call.whole[row])
     if call.one.has_reals:
         copy(call.one.real, call.real[row])
-    call.seeds[row] = seed_after(call.one, call.one.clock.evaluations + uncounted)
+    call.seeds[row] = seed_after(call.one.first_seed, call.one.clock.evaluations + uncounted)
 
 
 @kernel

@@ -202,16 +202,16 @@ def _real_value(gene: int, low: float, step: float, high: float) -> float:
 
 
 @inlined
-def seed_after(call: Call, evaluations: int) -> int:
+def seed_after(first_seed: int, evaluations: int) -> int:
     """The seed of the evaluation that follows so many."""
-    position = call.first_seed + evaluations * _SEED_STEP
+    position = first_seed + evaluations * _SEED_STEP
     return 2 * (position % _SEEDS_OF_A_KIND)
 
 
 @kernel
 def unpack(call: Call, genome: Ints) -> None:
     """Set the arguments. They are copies, so the function cannot damage the genome."""
-    call.seed = seed_after(call, call.clock.evaluations)
+    call.seed = seed_after(call.first_seed, call.clock.evaluations)
 
     whole = call.whole
     whole_low = call.whole_low

@@ -11,7 +11,9 @@ from operators.compiler.struct import Floats, Ints
 from operators.genome import Categorical, Integer, Real, Segment, split
 from operators.labels import place_among, spelling
 from problems.contract.problem import Layout
+from problems.errors import InputError
 from problems.families.custom.bridge import Arguments
+from problems.reading.coordinates import is_table
 from problems.reading.documents import Document
 from problems.reading.files import File
 from problems.reading.layouts import open_layout
@@ -61,6 +63,11 @@ def traits_of(segments: Sequence[Segment], layout: Layout) -> set[Hashable]:
 
 
 def read(segments: Sequence[Segment], file: File) -> Layout:
+    if file.path.suffix == ".parquet" or is_table(file):
+        cause = (
+            "a layout is read from JSON or YAML. Give a table of evaluated points as problem.known"
+        )
+        raise InputError(f"{file.path}: {cause}")
     document, place = open_layout(file)
     layout = document.parse(_schema(segments), *place).model_dump()
     for segment in segments:

@@ -1,6 +1,8 @@
 """A user's module as a problem."""
 
 import copy
+import hashlib
+import json
 import math
 import re
 import threading
@@ -13,7 +15,9 @@ from numba.core.errors import NumbaError
 from pydantic import Field, JsonValue
 
 from operators import variation
+from operators.compiler.struct import Ints
 from operators.genome import MAX_GENES, Segment
+from operators.rng import Rng
 from problems.contract.drawing import Drawable
 from problems.contract.problem import Encoding, Layout, Problem, Score
 from problems.contract.reading import ReadsLayouts
@@ -32,7 +36,12 @@ from problems.families.custom import (
     picture,
     probing,
 )
-from problems.families.custom.bridge import Arguments, seed_outside_search
+from problems.families.custom.bridge import (
+    Arguments,
+    draw_first_seed,
+    seed_after,
+    seed_outside_search,
+)
 from problems.families.custom.encodings import InBatches, OneAtATime
 from problems.families.custom.terms import (
     VIOLATION,
@@ -66,6 +75,8 @@ class Options(ProblemOptions):
     noisy: bool = False
     repeats: int = Field(32, ge=2, le=1_000_000)
     timeout: float | None = Field(None, gt=0, le=1e9)
+    points: bool | None = None  # by default a new run keeps them if its budget is small
+    known: str | None = None
     live: str | None = None  # set by `minimize`, for a function whose source cannot be stored
 
 
@@ -78,6 +89,9 @@ class CustomProblem(Problem, Drawable, ReadsLayouts, HasTraits, DescribesTerms, 
         self.files = code.files
         self.repeats = options.repeats if options.noisy else 0
         self.is_timed = bool(options.timeout)
+        self.is_batched = options.batch
+        self.wants_points = options.points
+        self.known_points = options.known
         self._options = options
         self._caller: calling.Caller | None = None
         self._noticed: list[str] = []  # the warnings of its calls
@@ -87,6 +101,7 @@ class CustomProblem(Problem, Drawable, ReadsLayouts, HasTraits, DescribesTerms, 
         self.evaluation = self._read_evaluation()
         self.names = self._read_names()
         self.terms = tuple(name for name in self.names if name != VIOLATION)
+        self.has_violation = VIOLATION in self.names
         self._take_stock()
 
     def __getstate__(self) -> dict[str, object]:
@@ -122,6 +137,15 @@ class CustomProblem(Problem, Drawable, ReadsLayouts, HasTraits, DescribesTerms, 
         self._take_stock()
         data = [name for name in self.files.contents if not name.endswith(".py")]
         return {"files": list(dict.fromkeys([*self._options.files, *data]))}
+
+    def digest(self) -> str:
+        files = sorted(hashlib.sha256(data).hexdigest() for data in self.files.contents.values())
+        described = json.dumps([files, self._options.params], sort_keys=True)
+        return hashlib.sha256(described.encode()).hexdigest()
+
+    def seeds(self, rng: Rng, evaluations: Ints) -> Ints:
+        first_seed = draw_first_seed(rng)
+        return np.array([seed_after(first_seed, number - 1) for number in evaluations], np.int64)
 
     def for_run(self) -> "CustomProblem":
         """Every run after the first loads the module again, as if it were alone."""
