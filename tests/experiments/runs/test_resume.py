@@ -30,12 +30,14 @@ def curves(store, folder):
     }
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize(
+    ("number", "unit"), [(signal.SIGINT, "generations"), (signal.SIGKILL, "work")]
+)
 @pytest.mark.slow
 def test_a_stopped_run_resumes_with_no_row_lost_or_doubled(
-    islands, refused, store, tmp_path, number
+    islands, refused, store, tmp_path, number, unit
 ):
-    study = (*LONG, "runtime=inline", f"tracking.uri={store.uri}")
+    study = (*LONG, f"migration.unit={unit}", "runtime=inline", f"tracking.uri={store.uri}")
     with closing(Driver(tmp_path / "cut", "run", *study, "budget.generations=100000000")) as driver:
         assert driver.await_checkpoint()
         driver.process.send_signal(signal.SIGSTOP)
