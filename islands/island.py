@@ -173,6 +173,7 @@ class Island:
                 progress=progress,
                 arrived=arrived,
                 halted=self._halted(),
+                epoch_seconds=progress.seconds - order.seconds,
                 used_up=self._used_up(),
                 history=history,
                 improvements=np.concatenate(improvements),

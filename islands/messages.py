@@ -158,6 +158,7 @@ class Report:
     progress: Progress
     arrived: bool  # it has come as far as the order said
     halted: bool = False
+    epoch_seconds: float = 0.0
     used_up: StopReason | None = None  # its share of this budget is spent
     history: list[Progress] = field(default_factory=list)
     improvements: NDArray[Any] = field(default_factory=lambda: np.zeros(0, IMPROVEMENT))

@@ -1,8 +1,6 @@
 """The engine: its loop's overhead, scaling, the waiting of unlike islands, memory and quality."""
 
 import statistics
-from collections.abc import Sequence
-from unittest import mock
 
 import psutil
 
@@ -21,8 +19,7 @@ from experiments.benchmarks.common import (
     study_of,
 )
 from experiments.benchmarks.processes import islands_under
-from islands.island import Island
-from islands.messages import Order, Parcel, Report
+from islands.messages import Report
 from islands.runtimes.base import Hooks, Runtime, run_study
 from islands.runtimes.inline import InlineRuntime
 
@@ -91,15 +88,11 @@ def _idle_shares(*overrides: str) -> list[float]:
     """For each island, the share of the run's time in which it was not searching."""
     study = study_of(f"budget.seconds={_SECONDS}", *overrides)
     busy = [0.0] * len(study.islands)
-    advance = Island.advance
 
-    def timed(island: Island, order: Order, parcels: Sequence[Parcel]) -> object:
-        report, *rest = advance(island, order, parcels)
-        busy[report.island] += report.progress.seconds - order.seconds
-        return report, *rest
+    def note_time(report: Report) -> None:
+        busy[report.island] += report.epoch_seconds
 
-    with mock.patch.object(Island, "advance", timed):
-        result = run_study(study, InlineRuntime())
+    result = run_study(study, InlineRuntime(), Hooks(note_time))
     return [max(1 - seconds / result.seconds, 0) for seconds in busy]
 
 

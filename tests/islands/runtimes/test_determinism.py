@@ -22,7 +22,12 @@ VARIANTS = [
     ),
     (*MIXED, "search.restart_after=40", "search.selection=roulette", "migration.replace=random"),
     (*SMALL, "search.local_search=0.1", "search.min_distance=0.2", "search.penalty=null"),
-    (*MIXED, "migration.unit=work", "profiles.space.local_search=0.1", "migration.emigrants=random"),
+    (
+        *MIXED,
+        "migration.unit=work",
+        "profiles.space.local_search=0.1",
+        "migration.emigrants=random",
+    ),
     (*SMALL, "budget.target=640"),
 ]
 
