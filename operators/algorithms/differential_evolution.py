@@ -98,7 +98,7 @@ class DifferentialEvolution(Algorithm):
             fitness=np.full(members, math.inf),
             order=np.arange(members),
             trials=np.zeros((members, dimension)),
-            scales=np.zeros(members),
+            scales=np.full(members, _FIRST_RATE),
             crossover_rates=np.zeros(members),
             past_scales=np.full(_MEMORY, _FIRST_RATE),
             past_crossover_rates=np.full(_MEMORY, _FIRST_RATE),
