@@ -19,7 +19,7 @@ def for_reals(task: Task) -> Mix | None:
     if task.evaluations is None:
         return Mix(profiles, islands=2, suits=suits)
 
-    suits += f" and {task.evaluations:,.0f} evaluations"
+    suits += f" and {count(int(task.evaluations), 'evaluation')}"
     if task.evaluations < _ENOUGH_FOR_TWO * task.dimension:
         return Mix(profiles, islands=1, suits=suits)
 
