@@ -3,6 +3,7 @@
 Each row is unpacked and delivered as for a single call. The call itself goes by way of Python.
 """
 
+import functools
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -22,6 +23,8 @@ BatchInPython = Callable[[Arguments, Ints, FloatTable], object]
 # A larger batch takes several calls.
 _MOST_ROWS = 2**14
 _MOST_VALUES = 2**22
+
+_SIZES_KEPT = 8  # of batches, for which the views of the tables are at hand
 
 
 class BatchCall(Struct):
@@ -43,9 +46,12 @@ class BatchCall(Struct):
         clock: Clock,
         first_seed: int,
     ) -> "BatchCall":
+        @functools.lru_cache(maxsize=_SIZES_KEPT)
+        def first(rows: int) -> tuple[Arguments, Ints, FloatTable]:
+            return [table[:rows] for table in tables], call.seeds[:rows], call.returned[:rows]
+
         def call_in_python() -> None:
-            rows = call.rows
-            in_python([table[:rows] for table in tables], seeds[:rows], returned[:rows])
+            in_python(*first(call.rows))
 
         genes = sum(segment.length for segment in segments)
         capacity = min(_MOST_VALUES // genes, _MOST_ROWS)
@@ -60,8 +66,6 @@ class BatchCall(Struct):
             (call.real if span.is_real else call.whole)[:, span.start : span.stop]
             for span in spans_of(segments)
         ]
-        seeds = call.seeds
-        returned = call.returned
         return call
 
     def for_one(self) -> Evaluate:

@@ -166,14 +166,17 @@ class Evaluation:
     def __call__(self, arguments: Arguments, seed: Seed) -> Answer:
         """Each call gets its own copy of the arrays and the parameters, which it might change."""
         lent = self.lend(arguments)
-        keywords = copy.deepcopy(dict(self.keywords)) if self.keywords else {}
-        returned = self.function(*lent, **keywords, **self.seeding(seed))
-
         warnings = []
+        if self.keywords or self.is_noisy:
+            keywords = copy.deepcopy(dict(self.keywords))
+            returned = self.function(*lent, **keywords, **self.seeding(seed))
+            if self._differs_from(keywords):
+                warnings.append(_CHANGES_PARAMETERS)
+        else:
+            returned = self.function(*lent)
+
         if any(map(_was_changed, lent, arguments, self.choices)):
             warnings.append(CHANGES_ARGUMENTS)
-        if self._differs_from(keywords):
-            warnings.append(_CHANGES_PARAMETERS)
         return Answer(returned, warnings)
 
     def _differs_from(self, keywords: dict[str, object]) -> bool:
