@@ -83,7 +83,7 @@ def assemble(
     )
     capacity = algorithm.capacity if algorithm else min(settings.population, _MOST_BRED_AT_ONCE)
     evaluate_many = _scorer_of_many(spec, encoding, judge, log, capacity)
-    rng = Rng.seeded(spec.seed, spec.index)
+    rng = _own_stream(spec)
     breeding = _breeding(settings, encoding, bind_users(judge, rng), len(terms))
     batching = _batching(capacity, evaluate_many, algorithm, genes, len(terms))
     followed_layouts = spec.front.size if spec.front.turn else 0
@@ -116,6 +116,13 @@ def assemble(
         start=np.zeros(0, np.int64) if spec.start is None else encoding.encode(spec.start),
         initial_left=settings.population,
     )
+
+
+def _own_stream(spec: IslandSpec) -> Rng:
+    """Known points often come from a run with the same seed, whose draws would add nothing new."""
+    if spec.known is None:
+        return Rng.seeded(spec.seed, spec.index)
+    return Rng.seeded(spec.seed, spec.index, "known", len(spec.known.genomes))
 
 
 def noise_stream(seed: int, island: int) -> Rng:

@@ -317,6 +317,7 @@ def _take(evolution: Evolution, migrant: Candidate) -> None:
         evolution.infeasibility[worst] = migrant.infeasibility
         evolution.fitness[worst] = migrant.fitness
         evolution.ids[worst] = migrant.id
-        if not evolution.is_running:  # known points may fill the whole first population
+        if evolution.progress.best_fitness == math.inf:  # known points come before any batch
             sort_rows(evolution.order, evolution.infeasibility, evolution.fitness)
-            evolution.is_running = evolution.infeasibility[evolution.order[-1]] < math.inf
+            if evolution.infeasibility[evolution.order[-1]] < math.inf:
+                evolution.is_running = True

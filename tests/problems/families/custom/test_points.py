@@ -43,6 +43,7 @@ def evaluate(x, c, order, seed=0):
         return one(x, c, order, seed)
     return [one(*row) for row in zip(x, c, order, np.broadcast_to(seed, len(x)))]
 """
+FEW_GENOMES = MODEL.replace('Real("x", 2, 1000, 1001)', 'Integer("x", 2, 1000, 1009)')
 
 
 @pytest.fixture
@@ -96,6 +97,7 @@ def test_the_table_holds_each_call_once_and_changes_no_result(model, batch, sett
 
 @pytest.mark.parametrize("batch", ["problem.batch=false", "problem.batch=true"])
 def test_a_run_that_goes_on_from_a_checkpoint_has_the_same_table(model, batch):
+    write("model.py", FEW_GENOMES)
     layout_islands.run(*model, *LOCAL, "output=first")
     study = (*model, batch, "problem.known=first", "runtime.epoch=3", "checkpoint.seconds=1e-9")
     saved = []
@@ -124,8 +126,10 @@ def test_a_small_budget_keeps_its_points_by_default(model, budget, keeps):
 
 @pytest.mark.parametrize("batch", ["problem.batch=false", "problem.batch=true"])
 def test_known_points_seed_the_search_and_are_never_evaluated_again(model, batch):
+    write("model.py", FEW_GENOMES)
     first = layout_islands.run(*model, batch, *LOCAL, "output=first")
     table, result = searched(*model, batch, "problem.known=first")
+    assert sum(island.generations for island in result.islands) > 250  # as many were known
     assert result.evaluations == len(table) == 200
     assert as_calls(table) == calls()
     assert not set(as_calls(table)) & set(as_calls(first.points))
@@ -143,6 +147,14 @@ def test_an_algorithm_takes_each_valid_known_point(name, monkeypatch):
     settings = ("islands=1", f"search.algorithm={name}", "budget.evaluations=5")
     layout_islands.minimize(sum, Real("x", 2, 0, 1), *settings, *LOCAL, known=known)
     assert sorted(taken) == [1, 2]
+
+
+def test_differential_evolution_begins_with_the_best_known_points(model):
+    known = layout_islands.run(*model, *LOCAL, "output=first").points.to_pandas()
+    settings = ("problem.known=first", "search.algorithm=de", "budget.generations=0")
+    state = searched(*model, *settings)[1].islands[0].state
+    best = known[known.violation == 0].objective.nsmallest(10)
+    assert sorted(state["algorithm.evolution.fitness"]) == list(best)
 
 
 def test_a_chain_of_runs_keeps_all_points_and_reproduces(model):
