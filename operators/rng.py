@@ -1,12 +1,14 @@
 """Random numbers: xoshiro256** (Blackman and Vigna 2021), the same on every platform."""
 
 import hashlib
+import math
 
 import numpy as np
 
 from operators.compiler.arrays import unsigned
 from operators.compiler.jit import inlined, kernel
 from operators.compiler.struct import Ints, Struct, Word
+from operators.elementary import log
 
 _UNIT = 2.0**-53
 
@@ -33,6 +35,19 @@ class Rng(Struct):
     def uniform(self) -> float:
         """A number from 0 up to, but not including, 1."""
         return uniform(self)
+
+    def normal(self) -> float:
+        """A number from the normal distribution, with mean 0 and standard deviation 1."""
+        return polar_normal(self)
+
+    def shuffle(self, values: Ints | list[object]) -> None:
+        """Put an array or a list into a random order, in place."""
+        order = np.arange(len(values))
+        shuffle(self, order)
+        if isinstance(values, np.ndarray):
+            values[:] = values[order]
+        else:
+            values[:] = [values[i] for i in order]
 
 
 @inlined
@@ -69,6 +84,17 @@ def two_below(rng: Rng, bound: int) -> tuple[int, int]:
     first = below(rng, bound)
     second = below(rng, bound - 1)
     return first, second + (second >= first)
+
+
+@kernel
+def polar_normal(rng: Rng) -> float:
+    """A normal deviate by the polar method, which needs no table."""
+    while True:
+        x = 2 * uniform(rng) - 1
+        y = 2 * uniform(rng) - 1
+        square = x * x + y * y
+        if 0 < square < 1:
+            return x * math.sqrt(-2 * log(square) / square)
 
 
 @kernel

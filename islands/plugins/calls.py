@@ -10,20 +10,22 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from islands.plugins.conversion import Scales, read_real, read_whole, write_values
+from islands.plugins.conversion import Scales, read_real, read_whole, write_values, write_whole
 from operators.candidate import Candidate, assign, beats
 from operators.clock import Clock, charge, tick
 from operators.compiler.arrays import copy
 from operators.compiler.handlers import Handle
 from operators.compiler.jit import inlined, kernel
+from operators.compiler.memory import copy_block
 from operators.compiler.methods import add_method, make_callable
 from operators.compiler.struct import Callback, Floats, Ints, Struct
 from operators.interfaces import LocalSearchContext
 from operators.judge import Judge, assess
-from operators.rng import Rng, below, shuffle, uniform
+from operators.rng import Rng, below, polar_normal, shuffle, uniform
 
 add_method(Rng, "below", below)
 add_method(Rng, "uniform", uniform)
+add_method(Rng, "normal", polar_normal)
 add_method(Rng, "shuffle", shuffle)
 
 
@@ -53,7 +55,7 @@ class Answer(Struct):
 
 @inlined
 def put(answer: Answer, values: NDArray[Any]) -> None:
-    """Copy an array or a list of any numbers."""
+    """Copy an array of any numbers."""
     answer.length = len(values)
     if len(values) != len(answer.whole):
         return
@@ -66,6 +68,15 @@ def put(answer: Answer, values: NDArray[Any]) -> None:
         real = answer.real
         for i in range(len(real)):
             real[i] = values[i]
+
+
+@inlined
+def put_whole(answer: Answer, values: Ints) -> None:
+    """As `put`, but quicker, in a space without reals."""
+    answer.length = len(values)
+    answer.is_whole = 1
+    if len(values) == len(answer.whole):
+        copy_block(values, answer.whole)
 
 
 @inlined
@@ -154,7 +165,7 @@ def _lend(scales: Scales, genes: Ints, whole: Ints, real: Floats) -> None:
     if scales.has_reals:
         write_values(scales, genes, real)
     else:
-        write_values(scales, genes, whole)
+        write_whole(scales, genes, whole)
 
 
 @inlined

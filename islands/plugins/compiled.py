@@ -6,7 +6,7 @@ import numba
 from numba import types
 from numba.core.dispatcher import Dispatcher
 
-from islands.plugins.calls import Lent, Score, put
+from islands.plugins.calls import Lent, Score, put, put_whole
 from operators.compiler.methods import type_of
 from operators.rng import Rng
 from problems.reading.user_code import UserFunction
@@ -37,6 +37,8 @@ def _step(function: Dispatcher, key: str, has_reals: bool) -> Dispatcher | None:
     if not (signature and _is_genome(signature.return_type)):
         return None
 
+    keep = put_whole if signature.return_type == genome and not has_reals else put
+
     # numba drops the branches that these constants rule out, before it looks at their types.
     is_crossover = key == "crossover"
     is_mutation = key == "mutation"
@@ -47,11 +49,11 @@ def _step(function: Dispatcher, key: str, has_reals: bool) -> Dispatcher | None:
         b = lent.real_b if has_reals else lent.whole_b
 
         if is_crossover:
-            put(lent.answer, function(a, b, lent.rng))
+            keep(lent.answer, function(a, b, lent.rng))
         elif is_mutation:
-            put(lent.answer, function(a, lent.rng))
+            keep(lent.answer, function(a, lent.rng))
         else:
-            put(lent.answer, function(a, lent.score, lent.rng))
+            keep(lent.answer, function(a, lent.score, lent.rng))
 
     return step
 

@@ -8,8 +8,12 @@ from numpy.typing import NDArray
 
 from operators.compiler.arrays import fill, unsigned
 from operators.compiler.jit import inlined, kernel
+from operators.compiler.memory import copy_block
 from operators.compiler.struct import Bytes, Floats, Ints, IntTable, Struct
 from operators.genome import REAL_STEPS, Permutation, Real, Segment, offsets
+
+_BITS = 64
+_LONGEST_CHECKED_BY_BITS = 4 * _BITS
 
 
 class Scales(Struct):
@@ -25,6 +29,8 @@ class Scales(Struct):
     is_seen: Bytes  # scratch
     permutations: IntTable  # where each starts and stops
     has_reals: int
+    has_other_genes: int  # than those of permutations
+    are_genes_values: int  # all are whole numbers from 0
 
     @classmethod
     def of(cls, segments: Sequence[Segment], low: NDArray[Any], high: NDArray[Any]) -> "Scales":
@@ -46,6 +52,8 @@ class Scales(Struct):
             is_seen=np.zeros(len(low), np.uint8),
             permutations=np.reshape(permutations, (-1, 2)),
             has_reals=any(isinstance(segment, Real) for segment in segments),
+            has_other_genes=len(permutations) < len(segments),
+            are_genes_values=not (is_real.any() or low.any()),
         )
 
 
@@ -66,13 +74,26 @@ def write_values(scales: Scales, genes: Ints, values: NDArray[Any]) -> None:
 
 
 @inlined
-def read_whole(scales: Scales, values: NDArray[Any], genes: Ints) -> bool:
+def write_whole(scales: Scales, genes: Ints, values: Ints) -> None:
+    """As `write_values`, but quicker."""
+    if scales.are_genes_values:
+        copy_block(genes, values)
+    else:
+        write_values(scales, genes, values)
+
+
+@inlined
+def read_whole(scales: Scales, values: Ints, genes: Ints) -> bool:
     """Write the genes of a genome of whole numbers, and say whether it is valid."""
+    if not scales.has_other_genes:
+        copy_block(values, genes)
+        return _are_permutations_whole(scales, values)
+
     low = scales.whole_low
     choices = scales.choices
     is_outside = False
     for i in range(len(genes)):
-        gene = np.int64(values[i]) - low[i]
+        gene = values[i] - low[i]
         is_outside |= unsigned(gene) >= unsigned(choices[i])
         genes[i] = gene
     return not is_outside and _are_permutations_whole(scales, genes)
@@ -105,16 +126,37 @@ def read_real(scales: Scales, values: NDArray[Any], a: Ints, b: Ints, genes: Int
 
 @inlined
 def _are_permutations_whole(scales: Scales, genes: Ints) -> bool:
-    """Whether each has every number once, given that its numbers are within their bounds."""
+    """Whether each has every one of its numbers, and so has each once."""
     for row in range(len(scales.permutations)):
         order = genes[scales.permutations[row, 0] : scales.permutations[row, 1]]
-        is_seen = scales.is_seen[: len(order)]
-        fill(is_seen, 0)
-        for i in range(len(order)):
-            is_seen[unsigned(order[i])] = 1
-        are_all_seen = np.uint8(1)
-        for i in range(len(order)):
-            are_all_seen &= is_seen[i]
-        if not are_all_seen:
+        if len(order) <= _LONGEST_CHECKED_BY_BITS:
+            is_whole = _has_all_by_bits(order)
+        else:
+            is_whole = _has_all_by_marks(order, scales.is_seen[: len(order)])
+        if not is_whole:
             return False
+    return True
+
+
+@inlined
+def _has_all_by_bits(order: Ints) -> bool:
+    """It looks for 64 numbers at a time, in a loop without branches."""
+    for first in range(0, len(order), _BITS):
+        seen = unsigned(0)
+        for i in range(len(order)):
+            bit = unsigned(order[i] - first)
+            seen |= unsigned(1) << bit if bit < unsigned(_BITS) else unsigned(0)
+        wanted = min(len(order) - first, _BITS)
+        if seen != ~unsigned(0) >> unsigned(_BITS - wanted):
+            return False
+    return True
+
+
+@kernel
+def _has_all_by_marks(order: Ints, is_seen: Bytes) -> bool:
+    fill(is_seen, 0)
+    for gene in order:
+        if unsigned(gene) >= unsigned(len(order)) or is_seen[unsigned(gene)]:
+            return False
+        is_seen[unsigned(gene)] = 1
     return True

@@ -15,6 +15,8 @@ from problems.errors import brief
 
 Values = NDArray[Any]
 
+_MOST_SPELLED_OUT = 12
+
 
 class Space:
     """The genomes that an island may hold.
@@ -43,12 +45,6 @@ class Space:
     def __len__(self) -> int:
         return len(self.low)
 
-    def __str__(self) -> str:
-        return ", ".join(
-            f"{type(segment).__name__} '{segment.name}' of {segment.length}"
-            for segment in self.segments
-        )
-
     def random(self, rng: Rng) -> Values:
         """A genome that is drawn evenly from all that there are.
 
@@ -69,6 +65,14 @@ class Space:
         """
         parts = np.split(genome, offsets(self.segments)[1:-1])
         return {segment.name: part for segment, part in zip(self.segments, parts, strict=True)}
+
+
+def spelled_out(segments: Sequence[Segment]) -> str:
+    """The first segments, as in "Permutation 'order' of 6, Binary 'turned' of 6"."""
+    parts = [f"{type(each).__name__} '{each.name}' of {each.length}" for each in segments]
+    if len(parts) > _MOST_SPELLED_OUT:
+        parts[_MOST_SPELLED_OUT:] = ["and more"]
+    return ", ".join(parts)
 
 
 def _bounds_of(segment: Segment) -> tuple[Values, Values]:
@@ -124,7 +128,7 @@ def fault_of(space: Space, given: object) -> str:
 
 
 def fault_of_length(space: Space, length: int) -> str:
-    return f"it has {length} genes, and not {len(space)} ({space})"
+    return f"it has {length} genes, and not {len(space)} ({spelled_out(space.segments)})"
 
 
 def _fault_of_gene(segment: Segment, value: float, low: float, high: float) -> str | None:
