@@ -167,7 +167,7 @@ class Island:
             arrived = self._has_reached(order.until)
             progress = self._progress(order.seconds + time.perf_counter() - started)
             emigrants = self._exchange.pack(order.round) if arrived and order.emigrate else None
-            state = self._save()
+            state = self.save()
             report = Report(
                 island=self._spec.index,
                 progress=progress,
@@ -185,7 +185,8 @@ class Island:
             )
             return report, emigrants, state
 
-    def _save(self) -> State:
+    def save(self) -> State:
+        """All that a new island needs to go on from here."""
         state = save(self.search) | self._recorder.save() | under("plugins", self._host.save())
         if self._algorithm:
             state |= under("algorithm", self._algorithm.save())

@@ -18,12 +18,13 @@ from experiments.cli.commands import sweep as sweeping
 from experiments.config.planning import RunPlan, plan_run
 from experiments.results import run_folder
 from experiments.results.destination import Destination, claimed, existing
-from experiments.runs import replaying
+from experiments.runs import replaying, verification
 from experiments.runs.reading import announce
 from experiments.runs.replaying import Reproduction
 from experiments.runs.runner import Runner, target_of
 from experiments.runs.runtimes import keeping_ray, release_ray
 from experiments.runs.stages import after_stages
+from experiments.runs.verification import Verification
 from experiments.runs.watching import Callback
 from experiments.sweeps.folder import is_own_file
 from experiments.sweeps.grid import plan_grid
@@ -295,6 +296,30 @@ def reproduce(run: Location, *overrides: Override, **settings: Any) -> Reproduct
     """
     with taking(overrides, settings) as given, keeping_ray():
         return replaying.reproduce(_location(run), given.settings())
+
+
+def verify(*overrides: Override, config: ConfigFile = None, **settings: Any) -> Verification:
+    """Check that a study gives one result for one seed, as `islands verify` does.
+
+    This is the contract of every operator, rule of migration and algorithm. The study is run twice
+    on threads, then restored at every report, killed and resumed, and run on Ray. Nothing is kept.
+
+    Args:
+        *overrides: Settings as on the command line, or dicts of settings, as for `run`.
+        config: A study file. All else applies on top of it.
+        **settings: The config's keys as for `run`, or with `evaluate` and `genome` as for
+            `minimize`. With `runtime="inline"` the study is not run on Ray.
+
+    Returns:
+        The checks. The outcome is true if all have passed, so a test can `assert` it.
+
+    Raises:
+        InputError: The study cannot be used, or its budget or its migration rests on the clock.
+        IslandError: An island failed in the first run.
+        ClusterError: The Ray cluster cannot be reached, or cannot hold the run.
+    """
+    with taking(overrides, settings) as given, keeping_ray():
+        return verification.verify(given.layers(config, given.settings()))
 
 
 def compare(

@@ -1,7 +1,7 @@
 """Island-model genetic algorithms for layout design.
 
-`minimize` takes a function of your own, and `run` a built-in family. `sweep`, `compare`, `resume`
-and `reproduce` do what the commands of those names do, and `load` reads a stored result.
+`minimize` takes a function of your own, and `run` a built-in family. `sweep`, `compare`, `resume`,
+`reproduce` and `verify` do what the commands of those names do, and `load` reads a stored result.
 """
 
 # This file is installed as the top-level module `layout_islands`; see pyproject.toml.
@@ -23,19 +23,24 @@ if TYPE_CHECKING:
         run,
         shutdown,
         sweep,
+        verify,
     )
     from experiments.api.results import Run, SweepResult
     from experiments.results.delivery import DeliveryError
     from experiments.runs.replaying import Reproduction
+    from experiments.runs.verification import Verification
     from experiments.runs.watching import Standing
     from islands import ClusterError, IslandError
+    from islands.plugins.context import Context
+    from islands.plugins.space import Space
     from operators import Binary, Categorical, Integer, Permutation, Real
     from problems import InputError
 
 __all__ = [
-    "Binary", "Categorical", "ClusterError", "Comparison", "DeliveryError", "InputError", "Integer",
-    "IslandError", "Permutation", "Real", "Reproduction", "Run", "Standing", "SweepResult",
-    "compare", "load", "minimize", "reproduce", "resume", "run", "shutdown", "sweep",
+    "Binary", "Categorical", "ClusterError", "Comparison", "Context", "DeliveryError", "InputError",
+    "Integer", "IslandError", "Permutation", "Real", "Reproduction", "Run", "Space", "Standing",
+    "SweepResult", "Verification", "compare", "load", "minimize", "reproduce", "resume", "run",
+    "shutdown", "sweep", "verify",
 ]  # fmt: skip
 
 _HOMES = {
@@ -49,12 +54,16 @@ _HOMES = {
         "run",
         "shutdown",
         "sweep",
+        "verify",
     ],
     "experiments.api.results": ["Run", "SweepResult"],
     "experiments.results.delivery": ["DeliveryError"],
     "experiments.runs.replaying": ["Reproduction"],
+    "experiments.runs.verification": ["Verification"],
     "experiments.runs.watching": ["Standing"],
     "islands": ["ClusterError", "IslandError"],
+    "islands.plugins.context": ["Context"],
+    "islands.plugins.space": ["Space"],
     "operators": ["Binary", "Categorical", "Integer", "Permutation", "Real"],
     "problems": ["InputError"],
 }

@@ -20,6 +20,8 @@ _SWEEP_EXAMPLES = """examples:
 _TUNE_EXAMPLES = """example:
   islands tune problem=qap problem.instance=a.dat,b.dat budget.work=1e6 \\
     'search.local_search=interval(1,30)' 'search.population=choice(6,10,20)'"""
+_VERIFY_EXAMPLES = """example:
+  islands verify problem=qap search.crossover=mine.py:cross budget.work=1e5"""
 _SUBMIT_EXAMPLES = """examples:
   islands submit 'seed=range(100)' tracking.uri=http://mlflow:5000
   islands submit budget.seconds=3600 output=s3://bucket/run1 tracking=none
@@ -102,6 +104,11 @@ def _add_searching_commands(command: _AddCommand) -> None:
         tune.add_argument(
             flag, type=_positive, default=usual, metavar="N", help=f"{words}; {usual}"
         )
+
+    verify = command(
+        "verify", "Check that your plug-ins keep one result for one seed.", _VERIFY_EXAMPLES
+    )
+    _takes_config(verify)
 
 
 def _add_commands_for_stored_runs(command: _AddCommand) -> None:

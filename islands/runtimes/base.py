@@ -100,6 +100,7 @@ class Hooks:
     on_checkpoint: Callable[[Checkpoint], None] = lambda checkpoint: None
     interrupt: threading.Event = field(default_factory=threading.Event)
     on_failure: Callable[[Logbook], None] = lambda logbook: None  # with all that was reported
+    takes_every_checkpoint: bool = False  # even if that takes most of the time
 
 
 def run_study(
@@ -181,7 +182,11 @@ class _Attempts:
                     if not isinstance(event, Position):
                         logbook.add(event)
                         self.hooks.on_report(event)
-                    elif event.last or time.monotonic() >= rested:
+                    elif (
+                        event.last
+                        or self.hooks.takes_every_checkpoint
+                        or time.monotonic() >= rested
+                    ):
                         started = time.monotonic()
                         self.checkpoint = _checkpoint_at(event.mapped(job.fetch), logbook)
                         self.hooks.on_checkpoint(self.checkpoint)

@@ -10,14 +10,17 @@ from typing import Any
 
 from islands.control.checkpoint import Checkpoint
 from islands.control.coordinator import Coordinator, Epoch
+from islands.errors import IslandError
 from islands.island import Island
-from islands.messages import Order
-from islands.study import Study
+from islands.messages import Order, State
+from islands.study import IslandSpec, Study
 
 
 class _ThreadWorker:
-    def __init__(self, island: Island) -> None:
-        self._island = island
+    def __init__(self, spec: IslandSpec, state: State | None, restores_always: bool) -> None:
+        self._spec = spec
+        self._island = Island(spec, state)
+        self._restores_always = restores_always
 
     def advance(self, order: Order, parcels: Sequence[Future[Any]]) -> Epoch:
         epoch = Epoch(Future(), Future(), Future())
@@ -25,6 +28,8 @@ class _ThreadWorker:
         def run() -> None:
             try:
                 report, parcel, state = self._island.advance(order, [p.result() for p in parcels])
+                if self._restores_always:
+                    self._island = _restored(self._spec, state)
             except Exception as error:
                 epoch.report.set_exception(error)
             else:
@@ -40,6 +45,16 @@ class _ThreadWorker:
         self._island.halt()
 
 
+def _restored(spec: IslandSpec, state: State) -> Island:
+    """A new island, which must give back the state that it was given."""
+    island = Island(spec, state)
+    again = island.save()
+    for key in sorted(state.keys() | again.keys()):
+        if key not in state or key not in again or state[key].tobytes() != again[key].tobytes():
+            raise IslandError(f"Island '{spec.setup.name}' does not restore '{key}' as it saved it")
+    return island
+
+
 class _InlineJob(Coordinator):
     def fetch(self, handle: Future[Any]) -> Any:
         return handle.result()
@@ -52,6 +67,14 @@ def _handle(value: Any) -> Future[Any]:
 
 
 class InlineRuntime:
+    """With `restores_always`, each island is made anew from its state after every report.
+
+    That is slow, and shows whether the state is complete.
+    """
+
+    def __init__(self, restores_always: bool = False) -> None:
+        self._restores_always = restores_always
+
     def capacity(self) -> tuple[int, int]:
         usable = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else ()
         return len(usable) or os.cpu_count() or 1, sys.maxsize
@@ -63,7 +86,10 @@ class InlineRuntime:
     def launch(
         self, study: Study, start: Checkpoint, interrupt: threading.Event
     ) -> Iterator[_InlineJob]:
-        workers = list(map(_ThreadWorker, map(Island, study.specs(), start.position.states)))
+        workers = [
+            _ThreadWorker(spec, state, self._restores_always)
+            for spec, state in zip(study.specs(), start.position.states, strict=True)
+        ]
         position = start.position.mapped(_handle)
         hit = start.logbook.first_hit(study.schedule.target, study.schedule.unit)
         job = _InlineJob(study.schedule, workers, position, hit)

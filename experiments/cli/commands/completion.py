@@ -32,6 +32,7 @@ _PATH_KEYS = ("problem.instance", "problem.module", "problem.known", "start", "o
 _UNLISTED = {"custom": {"params": {}, "noisy": False, "repeats": 0, "timeout": None}}
 _CHOICES = {
     "objective.kind": "sum product",
+    "search.algorithm": "ga de cma_es",
     "search.scheme": "steady_state generational kep",
     "search.selection": "tournament rank roulette reproduction",
     "search.operators": "plain structured",
