@@ -8,7 +8,15 @@ from pydantic import BaseModel
 from experiments.config.schema import Config
 from problems.registry import families, family
 
-_NULLABLE_IN_PROFILE = ("encoding", "weights", "crossover", "mutation", "restart_after", "penalty")
+_NULLABLE_IN_PROFILE = (
+    "encoding",
+    "weights",
+    "crossover",
+    "mutation",
+    "improve",
+    "restart_after",
+    "penalty",
+)
 
 
 def may_be_null(path: Sequence[str], problem: object) -> bool:

@@ -14,7 +14,7 @@ from experiments.config.keeping_points import keeps_points_by_default
 from experiments.config.layout_files import opened_layout
 from experiments.config.migration import MigrationFitter, check_interval
 from experiments.config.mixes import mix_fittings
-from experiments.config.plugins import cautions_about_plugins
+from experiments.config.plugins import cautions_about_plugins, facts_for_plugins
 from experiments.config.populations import population_fittings
 from experiments.config.schema import Config
 from experiments.config.solutions import read_solution, solution_of
@@ -185,7 +185,9 @@ class _Planner:
             self._check_contradictions(study)
         self._check_period()
         check_populations(self._config, self._layers)
-        cautions = list(cautions_about_plugins(study))
+        if facts := facts_for_plugins(study):
+            self._own_ledger().facts.extend(facts)
+        cautions = cautions_about_plugins(study)
         cautions += cautions_about_unused_keys(self._config, self._chosen)
         if cautions:
             self._own_ledger().cautions.extend(cautions)

@@ -6,12 +6,14 @@ from pathlib import Path
 
 from numba.core.errors import NumbaError
 
+from experiments.config.genomes import segments_of
 from experiments.config.randomness import foreign_randomness
 from islands.migration.rules import RULE_ARGUMENTS, TOPOLOGY_ARGUMENTS
 from islands.plugins.algorithm import METHODS
 from islands.plugins.compiled import compiled_step
 from islands.plugins.host import parameters_of
 from islands.plugins.operators import ARGUMENTS
+from islands.plugins.space import spelled_out
 from islands.study import Study
 from operators.genome import Real, Segment
 from problems.errors import InputError
@@ -99,6 +101,13 @@ def _misfit_of_class(name: str, given: object) -> str | None:
             wanted = f"{method}({', '.join(('self', *arguments))})"
             return f"{name} needs a method {wanted}, to be an algorithm"
     return None
+
+
+def facts_for_plugins(study: Study) -> list[str]:
+    """The segments of the genomes that the user's operators and algorithms get."""
+    encodings = dict.fromkeys(island.encoding for island in study.islands if island.plugins)
+    genomes = {name: spelled_out(segments_of(study.problem, name)) for name in encodings}
+    return [f"the encoding '{name}' has genomes of {parts}" for name, parts in genomes.items()]
 
 
 def cautions_about_plugins(study: Study) -> list[str]:

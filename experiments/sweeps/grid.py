@@ -10,9 +10,11 @@ from experiments.config.compose import ConfigLayers, compose
 from experiments.config.groups import GROUPS
 from experiments.config.overrides import Setting, parse_choices, parse_settings
 from experiments.config.planning import plan_run
+from experiments.config.plugin_keys import takes_plugin
 from experiments.sweeps.members import Member, Sweep, label
 from problems.contract.problem import Problem
 from problems.errors import InputError, unknown
+from problems.reading.ledger import without_scratch
 
 MAX_RUNS = 100_000
 
@@ -37,7 +39,10 @@ class _Option:
     def of(cls, choice: Setting) -> "_Option":
         value = choice.value
         is_one_cell = not (value is None or isinstance(value, list | dict))
-        return cls(value if is_one_cell else json.dumps(value), [choice])
+        shown = value if is_one_cell else json.dumps(value)
+        if takes_plugin(choice.key) and isinstance(shown, str):
+            shown = without_scratch(shown)  # a function that was passed from Python
+        return cls(shown, [choice])
 
 
 _Axes = dict[str, list[_Option]]

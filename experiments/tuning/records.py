@@ -11,6 +11,7 @@ from typing import Any
 from experiments.config.compose import ConfigLayers
 from experiments.config.files import as_yaml, lay_over, with_paths
 from experiments.config.overrides import Setting
+from experiments.config.plugin_keys import takes_plugin
 from experiments.results import run_folder, storage
 from experiments.results.destination import Destination
 from experiments.sweeps.table import Cells, write_columns
@@ -39,6 +40,8 @@ def study_file(space: Space, layers: ConfigLayers, winner: Trial, check: Check) 
     for setting in (*space.fixed, *space.instances[0], *winner.settings):
         value: Any = setting.value
         if setting.key in _PATHS and isinstance(value, str) and Path(value).exists():
+            value = str(Path(value).absolute())
+        if takes_plugin(setting.key) and isinstance(value, str) and ".py:" in value:
             value = str(Path(value).absolute())
         for step in reversed(setting.key.split(".")):
             value = {step: value}
