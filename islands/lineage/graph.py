@@ -38,21 +38,19 @@ def rows_of(births: BirthRows, ids: NDArray[np.int64]) -> NDArray[np.int64]:
     return rows
 
 
-def with_ancestors(births: BirthRows, ids: Ints) -> Ints:
-    """The rows of these ids and of all their ancestors, parents before children."""
-    parents = rows_of(births, births["parents"])
-    seen = np.zeros(len(births), np.uint8)
-    path = np.zeros(len(births), np.int64)
-    order = np.zeros(len(births), np.int64)
-    count = _visit(parents, rows_of(births, ids), seen, path, order)
+def with_ancestors(parents: IntTable, rows: Ints) -> Ints:
+    """These rows and those of all their ancestors, parents before children."""
+    seen = np.zeros(len(parents), np.uint8)
+    path = np.zeros(len(parents), np.int64)
+    order = np.zeros(len(parents), np.int64)
+    count = _visit(parents, rows, seen, path, order)
     return order[:count]
 
 
 def pruned(births: BirthRows, alive: Ints) -> BirthRows:
     """The births that can still matter: those of the living, and of their ancestors."""
-    is_needed = np.zeros(len(births), bool)
-    is_needed[with_ancestors(births, alive)] = True
-    return births[is_needed]
+    needed = with_ancestors(rows_of(births, births["parents"]), rows_of(births, alive))
+    return births.take(np.sort(needed))
 
 
 @kernel
@@ -88,9 +86,9 @@ def _first_unseen(rows: Ints, seen: Bytes) -> int:
 
 
 @kernel
-def raise_to_parents(parents: IntTable, values: Ints) -> None:
-    """Make each row's value at least that of its parents, which stand before it."""
-    for row in range(len(values)):
+def raise_to_parents(parents: IntTable, rows: Ints, values: Ints) -> None:
+    """Make each row's value at least that of its parents, which `rows` lists before it."""
+    for row in rows:
         for parent in parents[row]:
             if parent != NO_ROW:
                 values[row] = max(values[row], values[parent])

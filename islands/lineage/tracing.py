@@ -46,41 +46,37 @@ def ancestry_of(layout_id: int, by_island: Sequence[BirthRows]) -> Ancestry:
     Its order is that of work, as far as that keeps parents before their children.
     """
     births = np.concatenate(by_island)
-    original = _before_its_travels(births, layout_id)
-    births = births[graph.with_ancestors(births, np.array([original]))]
+    parents = graph.rows_of(births, births["parents"])
+    last = _before_its_travels(births, parents, graph.rows_of(births, np.array([layout_id]))[0])
+    rows = graph.with_ancestors(parents, np.array([last]))
+
+    is_lost = (parents == NO_ROW) & (births["parents"] != NO_ID)
+    if is_lost.any(axis=1)[rows].any() or (last == NO_ROW and layout_id != NO_ID):
+        raise LookupError("the lineage names a layout whose birth it has not kept")
 
     reached = births["work"].copy()
-    graph.raise_to_parents(_parent_rows(births), reached)
-    births = births[np.argsort(reached, kind="stable")]
-    return Ancestry(births, graph.islands_of(births["id"]), _parent_rows(births))
+    graph.raise_to_parents(parents, rows, reached)
+    rows = rows[np.argsort(reached[rows], kind="stable")]
+    return Ancestry(births.take(rows), graph.islands_of(births["id"][rows]), _among(rows, parents))
 
 
-def _before_its_travels(births: BirthRows, layout_id: int) -> int:
-    """The id under which a layout was made. Islands that it reached later have no part in it."""
-    while layout_id != NO_ID:
-        birth = births[_found(births, np.array([layout_id]))[0]]
-        if birth["making"] != MIGRATED:
+def _before_its_travels(births: BirthRows, parents: IntTable, row: int) -> int:
+    """The row in which a layout was made. Islands that it reached later have no part in it."""
+    scores = births[["violation", "objective"]]
+    while row != NO_ROW and births["making"][row] == MIGRATED:
+        sent = parents[row, 0]
+        if sent == NO_ROW or scores[sent] != scores[row]:  # its conversion has changed it
             break
-        sent = births[_found(births, birth["parents"][:1])[0]]
-        if (sent["violation"], sent["objective"]) != (birth["violation"], birth["objective"]):
-            break  # it was changed on arrival, by its conversion to another encoding
-        layout_id = int(sent["id"])
-    return layout_id
+        row = sent
+    return row
 
 
-def _parent_rows(births: BirthRows) -> IntTable:
-    """For births in any order. A parent that is named twice counts once."""
-    by_id = np.argsort(births["id"])
-    places = _found(births[by_id], births["parents"])
-    parents = np.where(places == NO_ROW, NO_ROW, by_id[places])
-    for column in range(1, parents.shape[1]):
-        is_repeated = (parents[:, :column] == parents[:, [column]]).any(axis=1)
-        parents[is_repeated, column] = NO_ROW
-    return parents
-
-
-def _found(births: BirthRows, ids: IntTable) -> IntTable:
-    rows = graph.rows_of(births, ids)
-    if np.any((rows == NO_ROW) & (ids != NO_ID)):
-        raise LookupError("the lineage names a parent whose birth it has not kept")
-    return rows
+def _among(rows: Ints, parents: IntTable) -> IntTable:
+    """The parents of these rows, by their places in `rows`. One that is named twice counts once."""
+    place = np.full(len(parents) + 1, NO_ROW)  # the extra one is where `NO_ROW` leads
+    place[rows] = np.arange(len(rows))
+    places = place[parents[rows]]
+    for column in range(1, places.shape[1]):
+        for earlier in range(column):
+            places[places[:, column] == places[:, earlier], column] = NO_ROW
+    return places

@@ -74,6 +74,7 @@ SPELLED_VARIANTS = [
     ("migration.unit=work", "budget.work=700", UNLIKE),
     ("search.crossover=spelled.py:cross", "search.improve=spelled.py:improve", "budget.work=403"),
     ("islands=[{algorithm:de},{algorithm:cma_es},{algorithm:'spelled.py:Climber'}]",),
+    ("islands=[{algorithm:surrogate},{}]", "budget.generations=90"),
 ]
 CONVERTING = (
     *SMALL,
@@ -81,6 +82,7 @@ CONVERTING = (
     "migration.topology=fully_connected",
     "seed=2",
 )
+WALKING = ("problem=qap", *SMALL, "search.algorithm=annealing", "search.local_search=0")
 
 
 @pytest.fixture(autouse=True)
@@ -133,7 +135,9 @@ def test_each_ancestor_is_what_its_operator_makes_of_its_parents(variant):
             assert from_neither.bit_count() <= (4 if "reset" in steps else 0)
 
 
-@pytest.mark.parametrize("study", [CONVERTING, *((*SPELLED, *each) for each in SPELLED_VARIANTS)])
+@pytest.mark.parametrize(
+    "study", [CONVERTING, WALKING, *((*SPELLED, *each) for each in SPELLED_VARIANTS)]
+)
 def test_short_epochs_and_going_on_from_checkpoints_give_one_ancestry(study):
     _, whole = traced(*study, "checkpoint.seconds=null")
     stored = []
@@ -141,6 +145,7 @@ def test_short_epochs_and_going_on_from_checkpoints_give_one_ancestry(study):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("islands.runtimes.base._CHECKPOINT_SHARE", 1e9)
         _, cut = traced(*study, "runtime.epoch=17", "checkpoint.seconds=0", hooks=hooks)
+    assert_is_an_ancestry(whole.to_pylist())
     assert cut == whole
 
     for data in (stored[len(stored) // 4], stored[len(stored) * 2 // 3]):
