@@ -268,7 +268,7 @@ class Island:
             evolve(search, generation, work, self._children_per_call)
         except BudgetSpent:
             self._own_operators.keep_unfinished(search)
-        self._recorder.collect()
+        self._recorder.make_room()
         made = search.children - before
         has_scored_start = before == 0 and len(search.start) and search.pool.size
         if has_scored_start and self._algorithm:  # the first call makes one offspring only

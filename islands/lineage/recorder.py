@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from islands.lineage import graph
 from islands.lineage.graph import BirthRows
 from islands.messages import BIRTH, BIRTHS, State
-from islands.search.births import KNOWN, MIGRATED, begin_child, note_births
+from islands.search.births import KNOWN, MIGRATED, ROWS_AT_ONCE, begin_child, note_births
 from islands.search.parts import Search
 from operators.algorithms.interface import Algorithm
 from operators.candidate import NO_ID
@@ -69,10 +69,14 @@ class Recorder:
         begin_child(search.births, origin, parent)
         search.births.first_id = search.child.id
         note_births(search.births, search.judge, search.child, is_kept, search.generation)
-        self.collect()
+        self.make_room()
 
-    def collect(self) -> None:
-        """Make room for further births."""
+    def make_room(self) -> None:
+        """Empty the search's table of births, if it is full."""
+        if self._search.births.rows >= ROWS_AT_ONCE:
+            self._collect()
+
+    def _collect(self) -> None:
         births = self._search.births
         if not births.rows:
             return
@@ -87,6 +91,7 @@ class Recorder:
         """The births since the last call, as far as they have led to anything that is alive."""
         if not self._is_on:
             return {}
+        self._collect()
         births = np.concatenate([np.zeros(0, BIRTH), *self._collected])
         self._collected = []
         return {BIRTHS: graph.pruned(births, self._alive())}

@@ -164,6 +164,7 @@ def test_the_last_row_is_the_best_as_it_was_recorded():
 @pytest.mark.parametrize(
     ("settings", "name", "most_parents"),
     [
+        (("search.restart_after=1", "search.restart_keep=0"), "restart", 0),
         (("search.algorithm=de",), "de", 4),
         (("search.algorithm=cma_es",), "cma_es", 1),
         (("search.algorithm=spelled.py:Climber",), "spelled.py:Climber", 1),
@@ -194,6 +195,12 @@ def test_lines_that_have_died_out_are_forgotten():
         )
     assert result.logbook.latest[0].restarts > 30
     assert len(result.logbook.rows(BIRTHS, 0)) < 500
+
+
+def test_more_births_than_the_table_holds_at_once_lose_no_ancestor():
+    study = ("problem=qap", "search.local_search=0", "search.scheme=generational", "islands=1")
+    study += ("search.population=3000", "budget.generations=40")
+    assert traced(*study)[1] == traced(*study, "runtime.epoch=1")[1]
 
 
 def test_a_noisy_best_is_the_member_that_won_the_race():
