@@ -6,7 +6,8 @@ import os
 import secrets
 import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from enum import Enum
 from pathlib import Path
 from typing import NamedTuple
 
@@ -23,6 +24,7 @@ from experiments.config.overrides import Setting, parse_choices, parse_settings
 from experiments.config.plugin_keys import takes_plugin
 from islands.result import Solution
 from operators.genome import Binary, Categorical, Integer, Permutation, Real, Segment
+from operators.labels import label_of
 from problems.errors import InputError
 from problems.families.custom.live import LiveFunction
 from problems.reading.ledger import GIVEN, without_scratch
@@ -206,8 +208,17 @@ def _write_start(start: object, folder: Path) -> Path:
 
     layout = start.layout if isinstance(start, Solution) else start
     path = folder / "start.json"
-    path.write_text(json.dumps({"layout": plain(layout, "start")}))
+    labelled = {name: _as_in_a_layout(value) for name, value in layout.items()}
+    path.write_bytes(json.dumps({"layout": plain(labelled, "start")}, ensure_ascii=False).encode())
     return path
+
+
+def _as_in_a_layout(value: object) -> object:
+    """The label of what can only be a `Categorical`'s choice, such as a function."""
+    if callable(value) or isinstance(value, Enum | float):
+        with suppress(ValueError):  # `plain` refuses an object that has no name
+            return label_of(value)
+    return value
 
 
 def _store_function(

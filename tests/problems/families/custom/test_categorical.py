@@ -153,6 +153,17 @@ def test_minimize_stores_functions_among_its_choices():
     assert layout_islands.minimize(cost, genome, *LOCAL, *SHORT, start=found).best.objective < 0.5
 
 
+@pytest.mark.parametrize("choice", [halve, np.inf, "\N{FACTORY}", (1, 2)], ids=ascii)
+def test_a_start_may_hold_the_choice_itself(choice):
+    def cost(c, x):
+        return x[0] + (c is None)
+
+    genome = [Categorical("c", [None, choice]), Real("x", 1, 0, 1)]
+    start = {"c": choice, "x": [0.0]}
+    found = layout_islands.minimize(cost, genome, *LOCAL, *SHORT, start=start)
+    assert found.best.layout == {"c": genome[0].labels[1], "x": [0.0]}
+
+
 def test_minimize_keeps_choices_in_memory_if_it_cannot_store_them():
     def cost(colour):
         return 0 if colour else 1
