@@ -11,7 +11,10 @@ from experiments.config.compose import ConfigLayers
 from experiments.config.fitting import Fitting
 from experiments.config.genomes import segments_of
 from experiments.config.given import is_set_by_user
+from experiments.config.mix_cases.few_evaluations import for_few_evaluations
 from experiments.config.mix_cases.interface import Case, Mix, Task
+from experiments.config.mix_cases.mixed import for_mixed
+from experiments.config.mix_cases.permutations import for_permutations
 from experiments.config.mix_cases.reals import for_noisy_reals, for_reals
 from experiments.config.overrides import Setting
 from experiments.config.schema import Config
@@ -23,7 +26,7 @@ from problems.contract.problem import Problem
 from problems.contract.user_code import is_noisy
 from problems.errors import count
 
-CASES: tuple[Case, ...] = (for_reals,)
+CASES: tuple[Case, ...] = (for_few_evaluations, for_reals, for_permutations, for_mixed)
 NOISY_CASES: tuple[Case, ...] = (for_noisy_reals,)
 
 # A user who sets one of these has the genetic algorithm, or particular islands, in mind.
@@ -94,7 +97,11 @@ def _fitting(config: Config, layers: ConfigLayers, mix: Mix) -> Fitting:
         settings += [Setting(f"migration.{key}", value) for key, value in mix.migration.items()]
 
     where = count(islands, "island") if islands else "the islands"
-    return Fitting(settings, f"{' and '.join(names)} on {where}, to suit {mix.suits}")
+    return Fitting(settings, f"{_listed(names)} on {where}, to suit {mix.suits}")
+
+
+def _listed(names: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
 def _may_choose_count(config: Config, layers: ConfigLayers) -> bool:

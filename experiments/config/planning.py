@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from experiments.config.algorithm_checks import cautions_about_unused_keys, check_populations
+from experiments.config.budget_fitting import budget_fittings
 from experiments.config.compiling import saying_when_compiling
 from experiments.config.compose import ConfigLayers, compose
 from experiments.config.fitting import Fitting, fittings, option_fittings
@@ -83,6 +84,7 @@ def plan_run(
     draft.apply(list(fittings(draft.config, mixed, draft.problem, is_settled)))
     if not is_settled:
         draft.apply(list(population_fittings(draft.config, layers, mixed, draft.problem)))
+        draft.apply(list(budget_fittings(draft.config, layers, draft.problem)))
 
     return _Planner(draft, layout).plan()
 

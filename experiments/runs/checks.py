@@ -13,7 +13,7 @@ import numpy as np
 from experiments.reports import wording
 from experiments.results import amending, run_folder
 from experiments.results.summary import RunSummary
-from experiments.runs import isolation, leaders
+from experiments.runs import breeding, isolation, leaders
 from islands.control.checkpoint import Checkpoint
 from islands.result import Result, Solution
 from islands.schedule import Schedule
@@ -64,6 +64,7 @@ def checked(study: Study, result: Result) -> tuple[Result, list[str]]:
     problem = study.problem
     warnings = [*_about_the_target(study, result), *_about_the_scales(study, result)]
     warnings += isolation.warnings(study, result)
+    warnings += breeding.warnings(study, result)
     if result.invalid and isinstance(problem, RunsUserCode) and problem.is_timed:
         warnings.append(
             "evaluations that ran out of time depend on the machine, so this run may not reproduce"

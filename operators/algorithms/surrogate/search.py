@@ -27,6 +27,7 @@ from operators.rng import Rng, below, uniform
 from operators.variation import initialise
 
 _USUAL_POPULATION = 10
+_MOST_RANDOM_SHARE = 1 / 3  # of the budget
 _MOST_SAMPLES = 100
 
 _BLIND_SHARE = 0.15  # of the steps
@@ -87,7 +88,10 @@ class Surrogate(Algorithm):
 
     @staticmethod
     def usual_population(dimension: int, evaluations: float | None) -> int:
-        return _USUAL_POPULATION
+        if evaluations is None:
+            return _USUAL_POPULATION
+        affordable = max(int(_MOST_RANDOM_SHARE * evaluations), Surrogate.least_population)
+        return min(affordable, _USUAL_POPULATION)
 
     def take(self, migrant: Candidate) -> None:
         _take(self._search, migrant)
