@@ -15,7 +15,14 @@ from operators.compiler.jit import kernel
 from operators.compiler.struct import Floats, FloatTable, Ints, IntTable, Struct
 from operators.genome import Segment
 from operators.judge import Evaluate
-from problems.families.custom.bridge import Arguments, Call, deliver, seed_after, spans_of, unpack
+from problems.families.custom.bridge import (
+    Arguments,
+    Call,
+    deliver,
+    seed_after,
+    spans_of,
+    unpack_into,
+)
 
 BatchInPython = Callable[[Arguments, Ints, FloatTable], object]
 """Calls the function with tables and a seed for each row, and writes a column for each name."""
@@ -30,7 +37,7 @@ _SIZES_KEPT = 8  # of batches, for which the views of the tables are at hand
 class BatchCall(Struct):
     """The arguments of one call, and its results, with a row for each genome."""
 
-    one: Call  # through which each row passes
+    one: Call  # for how a row is unpacked and delivered
     whole: IntTable
     real: FloatTable
     seeds: Ints
@@ -100,10 +107,7 @@ def _evaluate_many(
 @kernel
 def _unpack_row(call: BatchCall, row: int, genome: Ints, uncounted: int) -> None:
     """`uncounted` evaluations come before it, of which the clock does not know yet."""
-    unpack(call.one, genome)
-    copy(call.one.whole, call.whole[row])
-    if call.one.has_reals:
-        copy(call.one.real, call.real[row])
+    unpack_into(call.one, genome, call.whole[row], call.real[row])
     call.seeds[row] = seed_after(call.one.first_seed, call.one.clock.evaluations + uncounted)
 
 

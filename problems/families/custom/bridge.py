@@ -209,17 +209,19 @@ def seed_after(first_seed: int, evaluations: int) -> int:
 
 
 @kernel
-def unpack(call: Call, genome: Ints) -> None:
+def _unpack(call: Call, genome: Ints) -> None:
     """Set the arguments. They are copies, so the function cannot damage the genome."""
     call.seed = seed_after(call.first_seed, call.clock.evaluations)
+    unpack_into(call, genome, call.whole, call.real)
 
-    whole = call.whole
+
+@inlined
+def unpack_into(call: Call, genome: Ints, whole: Ints, real: Floats) -> None:
     whole_low = call.whole_low
     for i in range(len(genome)):
         whole[i] = whole_low[i] + genome[i]
 
     if call.has_reals:
-        real = call.real
         low = call.low
         step = call.step
         high = call.high
@@ -229,7 +231,7 @@ def unpack(call: Call, genome: Ints) -> None:
 
 @kernel
 def _note_changes(call: Call, genome: Ints) -> None:
-    """Compare the arguments with what `unpack` made them, in loops that have no branches."""
+    """Compare the arguments with what `_unpack` made them, in loops that have no branches."""
     differs = False
 
     whole = call.whole
@@ -271,7 +273,7 @@ def deliver(call: Call, terms: Floats) -> float:
 
 @kernel
 def _evaluate_in_python(call: Call, genome: Ints, terms: Floats) -> float:
-    unpack(call, genome)
+    _unpack(call, genome)
     call.in_python()
     return deliver(call, terms)
 
@@ -367,7 +369,7 @@ def _direct_kernel(
 
     @numba.njit(nogil=True)
     def evaluate(call: Call, genome: Ints, terms: Floats) -> float:
-        unpack(call, genome)
+        _unpack(call, genome)
         if not attempt(call):
             return _evaluate_in_python(call, genome, terms)
         _note_changes(call, genome)
