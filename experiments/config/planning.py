@@ -9,6 +9,7 @@ from experiments.config.algorithm_checks import cautions_about_unused_keys, chec
 from experiments.config.budget_fitting import budget_fittings
 from experiments.config.compiling import saying_when_compiling
 from experiments.config.compose import ConfigLayers, compose
+from experiments.config.few_genomes import generations_to_try_all
 from experiments.config.fitting import Fitting, fittings, option_fittings
 from experiments.config.genomes import segments_of
 from experiments.config.keeping_points import keeps_points_by_default
@@ -177,6 +178,8 @@ class _Planner:
             self._config = _checked(self._values, self._layers)
             study = self._study()
 
+        if is_new_search:
+            study = self._with_an_end(study)
         if self._layout is None:
             study = self._with_fitted_migration(study)
 
@@ -281,6 +284,21 @@ class _Planner:
             study = self._study()
         check_interval(study, self._layers)
         return study
+
+    def _with_an_end(self, study: Study) -> Study:
+        """Limit the generations, if a user's genome has too few values to spend the budget on."""
+        if not isinstance(self._problem, RunsUserCode):
+            return study
+        segments = segments_of(self._problem, self._problem.encodings[0])
+        generations = generations_to_try_all(study, segments)
+        if generations is None:
+            return study
+
+        self._values["budget"]["generations"] = generations
+        self._config = _checked(self._values, self._layers)
+        fact = f"budget.generations is {generations:,}, as one population holds every genome"
+        self._own_ledger().facts.append(fact)
+        return self._study()
 
     def _with_point_log(self, study: Study, is_new_search: bool) -> Study:
         problem = self._problem

@@ -164,6 +164,14 @@ def test_a_start_may_hold_the_choice_itself(choice):
     assert found.best.layout == {"c": genome[0].labels[1], "x": [0.0]}
 
 
+def test_a_run_ends_though_its_few_choices_cannot_use_up_the_evaluations():
+    genome = Categorical("c", ["aa", "b", "ccc"])
+    settings = ("search.population=10", "budget.evaluations=1000")
+    found = layout_islands.minimize(len, genome, *LOCAL, *settings)
+    assert found.stopped_by == "generations"
+    assert found.best.layout == {"c": "b"}
+
+
 def test_minimize_keeps_choices_in_memory_if_it_cannot_store_them():
     def cost(colour):
         return 0 if colour else 1
