@@ -41,4 +41,4 @@ def _never_bred(island: IslandResult) -> bool:
     """A scheme with whole generations may have bred some offspring of its first."""
     if island.state is None or island.setup.search.algorithm not in _STARTING_AT_RANDOM:
         return False
-    return int(island.state["search.children"]) <= island.setup.search.population
+    return island.generations == 0 and not island.state["search.litter"]

@@ -41,9 +41,11 @@ _MOST_BONUS = 3.0  # standard deviations
 _TRIES_FOR_A_NEW_GENOME = 20
 _LEAST_EXTENT = 1e-18
 
-_PATIENCE = 40  # steps without progress, before a new start
-_PATIENCE_PER_AXIS = 10
-_PROGRESS = 1e-4  # as a share of all that this start has gained
+_PATIENCE = 20  # steps without progress, before a new start
+_PATIENCE_PER_AXIS = 5
+# A step is progress if it gains either of these.
+_SHARE_OF_GAIN = 1e-3  # of this start so far
+_SHARE_OF_FITNESS = 1e-2
 
 
 class Search(Struct):
@@ -55,11 +57,11 @@ class Search(Struct):
     extents: Floats  # the mean gap on each axis, between the best sample and the others
     trial: Ints
     point: Floats
-    # The best score of this start when it last made progress, and its first feasible fitness.
+    # The best score of this start when it last made progress, and its fitness early on.
     mark_infeasibility: float = math.inf
     mark_fitness: float = math.inf
     first_fitness: float = math.inf
-    idle: int = 0  # samples since then
+    idle: int = 0  # evaluations of its own since then
 
 
 class Surrogate(Algorithm):
@@ -235,6 +237,7 @@ def _make_new(search: Search, rng: Rng, genome: Ints) -> None:
 @kernel
 def _tell(search: Search, rng: Rng, batch: Batch) -> None:
     for row in range(batch.size):
+        search.idle += 1
         _add(
             search, batch.genomes[row], batch.infeasibility[row], batch.fitness[row], batch.ids[row]
         )
@@ -282,10 +285,10 @@ def _farthest_row(search: Search) -> int:
 
 @inlined
 def _note_progress(search: Search, infeasibility: float, fitness: float) -> None:
-    search.idle += 1
     needed = search.mark_fitness
     if search.first_fitness < math.inf:
-        needed -= _PROGRESS * (search.first_fitness - search.mark_fitness)
+        gained = search.first_fitness - search.mark_fitness
+        needed -= min(_SHARE_OF_GAIN * gained, _SHARE_OF_FITNESS * abs(search.mark_fitness))
     if precedes(infeasibility, fitness, search.mark_infeasibility, needed):
         search.mark_infeasibility = infeasibility
         search.mark_fitness = fitness

@@ -1,5 +1,6 @@
 """What holds for annealing and the surrogate alike, which both try one genome at a time."""
 
+import hashlib
 import math
 
 import numpy as np
@@ -109,3 +110,20 @@ def test_a_start_is_built_on_and_named_as_a_parent(name):
         parents |= named
         driver.tell()
     assert -7 in parents
+
+
+def test_a_seed_gives_the_same_genomes_on_every_processor_and_in_every_release(name):
+    """Stored runs rest on this. The score is rounded alike everywhere."""
+
+    def score(x, short, n, order, kind):
+        return abs(x[0] - 0.3) + int(np.abs(np.diff(order)).sum() + n[0] % 5 + short[0] * kind[0])
+
+    driver = Driver(name, MIXED, score)
+    digest = hashlib.sha256()
+    while driver.evaluations < (3000 if name == "annealing" else 300):
+        digest.update(driver.ask().astype("<i8").tobytes())
+        driver.tell()
+    assert (
+        digest.hexdigest()[:16]
+        == {"annealing": "0a507db2e2cf022d", "surrogate": "04e4a4cdaeea20a3"}[name]
+    )

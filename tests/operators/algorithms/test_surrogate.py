@@ -78,3 +78,13 @@ def test_no_genome_is_tried_twice_while_there_are_plenty():
         tried += map(tuple, driver.ask())
         driver.tell()
     assert len(set(tried)) == len(tried)
+
+
+def test_many_known_genomes_are_no_reason_to_start_again():
+    segment = Real("x", 3, 0, 1)
+    driver = Driver("surrogate", [segment], lambda x: np.sum((x - 0.3) ** 2))
+    for point in np.random.default_rng(1).random((300, 3)):
+        driver.take(segment.genes(point))
+    assert len(driver.ask()) == 1
+    driver.tell()
+    assert driver.reaches(1e-3, 10)
