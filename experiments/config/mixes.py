@@ -27,7 +27,7 @@ from problems.contract.user_code import is_noisy
 from problems.errors import count
 
 CASES: tuple[Case, ...] = (for_few_evaluations, for_reals, for_permutations, for_mixed)
-NOISY_CASES: tuple[Case, ...] = (for_noisy_reals,)
+NOISY_CASES: tuple[Case, ...] = (for_noisy_reals, for_few_evaluations)
 
 # A user who sets one of these has the genetic algorithm, or particular islands, in mind.
 _OWN_ISLANDS_KEYS = (
