@@ -17,7 +17,7 @@ from operators.algorithms.annealing.schedule import Schedule, advance
 from operators.algorithms.annealing.thermostat import Thermostat, accepts
 from operators.algorithms.interface import Algorithm, Arrays, Ask, Batch, Tell
 from operators.algorithms.saving import restore_fields, save_fields
-from operators.candidate import NO_ID, Candidate, assign, beats, precedes
+from operators.candidate import NO_ID, Candidate, assign, beats
 from operators.compiler.arrays import copy, fill
 from operators.compiler.jit import inlined, kernel, prepare
 from operators.compiler.struct import Ints, Struct
@@ -186,10 +186,10 @@ def _ask(walk: Walk, rng: Rng, batch: Batch) -> None:
 
 @kernel
 def _tell(walk: Walk, rng: Rng, batch: Batch) -> None:
-    """Step to the best of the moves that are accepted."""
+    """Step to the first move that is accepted. The best of them would quench a large batch."""
     chosen = _NO_ROW
     for row in range(batch.size):
-        if _weigh(walk, rng, batch, row) and (chosen == _NO_ROW or _is_better(batch, row, chosen)):
+        if _weigh(walk, rng, batch, row) and chosen == _NO_ROW:
             chosen = row
 
     current = walk.current
@@ -203,13 +203,6 @@ def _tell(walk: Walk, rng: Rng, batch: Batch) -> None:
 
     if advance(walk.schedule, batch.size) or current.fitness == math.inf:
         assign(walk.best, current)
-
-
-@inlined
-def _is_better(batch: Batch, row: int, other: int) -> bool:
-    infeasibility = batch.infeasibility
-    fitness = batch.fitness
-    return precedes(infeasibility[row], fitness[row], infeasibility[other], fitness[other])
 
 
 @inlined
