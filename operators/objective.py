@@ -8,13 +8,11 @@ import numpy as np
 
 from operators.compiler.jit import inlined, kernel
 from operators.compiler.struct import Floats, Struct
+from operators.elementary import exp, log
 
 ObjectiveKind = Literal["sum", "product"]
 
-_LN2 = 0.6931471805599453
 _AUGMENTATION = 0.01
-_SERIES_TERMS = 20  # enough for double precision over the reduced ranges in `power`
-_MAX_LOG = 1000.0  # beyond this a power is 0 or infinite in double precision
 
 
 class Objective(Struct):
@@ -75,26 +73,11 @@ def _product(weights: Floats, terms: Floats) -> float:
 
 @kernel
 def power(base: float, exponent: float) -> float:
-    """`base ** exponent` from the four basic operations.
-
-    Those are rounded alike everywhere. The C library's `pow` is not, and one differing bit
-    would send two machines down different searches.
-    """
+    """`base ** exponent` with the same result on every processor, unlike the C library's `pow`."""
     if exponent == 0 or exponent == 1:
         return base if exponent else 1.0
     if exponent == -1:
         return 1 / base
     if base <= 0 or not math.isfinite(base):
         return 0.0 if base == 0 and exponent > 0 else math.nan
-    mantissa, binary_exponent = math.frexp(base)
-    z = (mantissa - 1) / (mantissa + 1)
-    series = 0.0
-    for k in range(_SERIES_TERMS, -1, -1):
-        series = series * z * z + 1 / (2 * k + 1)
-    log = min(max(exponent * (2 * z * series + binary_exponent * _LN2), -_MAX_LOG), _MAX_LOG)
-    doublings = round(log / _LN2)
-    rest = log - doublings * _LN2
-    series = 1.0
-    for k in range(_SERIES_TERMS, 0, -1):
-        series = 1 + series * rest / k
-    return math.ldexp(series, doublings)
+    return exp(exponent * log(base))
