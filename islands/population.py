@@ -2,7 +2,6 @@
 
 from typing import Any, NamedTuple
 
-import numpy as np
 from numpy.typing import NDArray
 
 from operators.compiler.jit import kernel
@@ -49,16 +48,17 @@ class Population:
         sample = self._slots[:: len(self) // _DIVERSITY_SAMPLE + 1]
         genomes = self._pool.genomes
         genes = len(sample) * genomes.shape[1]
-        differing = _differing_genes(genomes, sample.copy(), np.roll(sample, len(sample) // 2))
+        differing = _differing_genes(genomes, sample.copy())
         return differing / genes if genes else 0.0
 
 
 @kernel
-def _differing_genes(genomes: IntTable, slots: Ints, partners: Ints) -> int:
+def _differing_genes(genomes: IntTable, slots: Ints) -> int:
+    """Each member is compared with the one that is half the ranks away."""
     count = 0
     for i in range(len(slots)):
         one = genomes[slots[i]]
-        other = genomes[partners[i]]
+        other = genomes[slots[i - len(slots) // 2]]
         for gene in range(len(one)):
             count += one[gene] != other[gene]
     return count

@@ -116,6 +116,8 @@ class Struct:
             raise TypeError(f"{type(self).__name__}: missing or unknown fields {odd}")
         self._words = np.zeros(self._size, np.uint64)
         self._address = self._words.ctypes.data
+        raw = self._words.data.cast("B")  # far quicker to read from than an array
+        self._numbers: dict[str, Any] = {"i": raw.cast("q"), "u": raw.cast("Q"), "f": raw.cast("d")}
         self._held: dict[str, Any] = {}  # keeps alive what the words point to
         for name, value in values.items():
             setattr(self, name, value)
@@ -144,7 +146,7 @@ class _Field:
             return self
         if self.dtype is None:
             return struct._held[self.name]
-        return struct._words.view(self.dtype).item(self.word)
+        return struct._numbers[self.dtype.kind][self.word]
 
     def __set__(self, struct: Struct, value: Any) -> None:
         if self.dtype is not None:

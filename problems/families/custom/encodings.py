@@ -87,7 +87,8 @@ class OneAtATime(_UsersEncoding):
             self._warn_once(error, given)
             return [math.nan] * len(self._names)
 
-        self._noticed.update(answer.warnings)
+        if answer.warnings:
+            self._noticed.update(answer.warnings)
         try:
             return values_in(answer.returned, self._names)
         except WrongAnswerError as error:
@@ -130,7 +131,8 @@ class InBatches(_UsersEncoding):
                 self._call_row_by_row(arguments, seeds, values)
             return False
 
-        self._noticed.update(answer.warnings)
+        if answer.warnings:
+            self._noticed.update(answer.warnings)
         try:
             write_values(answer.returned, self._names, values)
         except WrongAnswerError as error:
