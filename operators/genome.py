@@ -58,7 +58,7 @@ class Permutation(Segment):
     Args:
         name: The segment's name in a layout, and in messages.
         length: The number of genes.
-        crossover: "ordered", "partially_matched", "cycle", "uniform" or "one_point".
+        crossover: "ordered", "partially_matched", "cycle", "edge", "uniform" or "one_point".
         mutation: "swap", "insert", "inversion", or "mixed" for any of those.
     """
 
