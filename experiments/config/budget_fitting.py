@@ -23,7 +23,14 @@ from problems.contract.problem import Problem
 
 _FEWEST_MEMBERS = 4
 # A user who sets one of these has particular populations in mind.
-_POPULATION_KEYS = ("search.population", "profiles", "experiment")
+_POPULATION_KEYS = (
+    "search.population",
+    "search.elite",
+    "search.restart_keep",
+    "search.tournament_size",
+    "profiles",
+    "experiment",
+)
 
 # Several coolings of this length find more than one long one.
 _SWEEPS_PER_COOLING = 40  # a sweep is one evaluation for each pair of genes

@@ -67,27 +67,33 @@ class MigrationFitter:
         return self._by_work()
 
     def for_stored_config(self) -> Fitting:
-        """An override of a mark counts generations, unless the unit is overridden too."""
+        """An overridden mark counts generations, unless the unit is overridden too.
+
+        An interval that is not overridden keeps its length, whatever the unit becomes.
+        """
         overrides = ConfigLayers(self._given.settings)
         marks = [key for key in (_FIRST, _INTERVAL) if overrides.touches(key)]
-        stored = self._config.migration
-        if stored.unit != "work" or not marks or overrides.touches(_UNIT):
+        stated = self._config.migration
+        stored = self._given.file.data.get("migration") if self._given.file else None
+        was_work = isinstance(stored, dict) and stored.get("unit") == "work"
+        is_work = stated.unit == "work" and (overrides.touches(_UNIT) or not marks)
+        if is_work == was_work:
             return Fitting([])
 
-        settings = [Setting(_UNIT, "generations")]
+        unit = "work" if is_work else "generations"
+        scale = self._pace.generation if is_work else 1 / self._pace.generation
+        settings = [Setting(_UNIT, unit)]
         if _INTERVAL not in marks:
-            settings.append(Setting(_INTERVAL, _whole(stored.interval / self._pace.generation)))
+            settings.append(Setting(_INTERVAL, _whole(stated.interval * scale)))
         if _FIRST not in marks:
             settings.append(Setting(_FIRST, None))
+        if overrides.touches(_UNIT):
+            return Fitting(settings, f"the stored marks of migration are converted to {unit}")
         fact = f"migration counts generations, as {marks[0]} is given without {_UNIT}=work"
         return Fitting(settings, fact)
 
     def _is_given(self, key: str) -> bool:
         return self._given.touches(key) or own_groups_set(self._given, key)
-
-    def _is_in_work(self, key: str) -> bool:
-        """Whether the user, or a fitting that states its unit, has given this key in work."""
-        return self._is_given(key) or self._fitted >= {_UNIT, key}
 
     def _is_a_papers_study(self) -> bool:
         papers = defaults_of(self._study.problem).papers_encodings
@@ -117,12 +123,12 @@ class MigrationFitter:
         settings = [Setting(_UNIT, "work")]
         fact = None
         stated = self._config.migration
-        if self._is_in_work(_INTERVAL):
+        if self._is_given(_INTERVAL):
             generations = _whole(stated.interval / self._pace.generation)
             first = None
         else:
             usual = self._usual_marks()
-            marks = self._within_budget(usual)
+            marks = self._within_budget(usual) if self._follows_budget() else usual
             generations = _whole(marks.interval / self._pace.generation)
             first = _whole(marks.first)
             interval = _whole(
@@ -132,7 +138,7 @@ class MigrationFitter:
             if interval < usual.interval:
                 fact = f"{_INTERVAL} is {interval:,} units of work, to suit the budget"
 
-        if not self._is_in_work(_FIRST):
+        if not self._is_given(_FIRST):
             settings.append(Setting(_FIRST, first))
         if self._study.front.turn and self._config.pareto.turn is None:
             settings.append(Setting("pareto.turn", usual_turn(generations)))
@@ -140,9 +146,20 @@ class MigrationFitter:
 
     def _usual_marks(self) -> _Marks:
         stated = self._config.migration
+        if self._fitted >= {_UNIT, _INTERVAL}:  # a default mix has stated its interval in work
+            return _Marks(stated.interval, stated.interval)
         generations = stated.first or stated.interval
         first = self._pace.first_population + generations * self._pace.generation
         return _Marks(first, stated.interval * self._pace.generation)
+
+    def _follows_budget(self) -> bool:
+        """Like islands of a family keep their marks, so an extended run equals a longer one.
+
+        The islands of problem=custom are fitted to the budget anyway, and unlike ones exist to
+        exchange.
+        """
+        is_custom = self._config.problem["name"] == "custom"
+        return is_custom or _are_uneven([costs.generation for costs in self._costs])
 
     def _within_budget(self, usual: _Marks) -> _Marks:
         """Marks that come sooner, if the budget would otherwise hold few rounds."""
@@ -157,13 +174,18 @@ class MigrationFitter:
         return _Marks(min(usual.first, start + spacing), min(usual.interval, spacing))
 
     def _end_of_shares(self) -> float:
-        """The work after which the first island has used up its share of work or evaluations."""
+        """The work after which the first island ends a budget that has work or evaluations."""
         schedule = self._study.schedule
         share = schedule.allowance(0)
-        if schedule.evaluations is None:
-            return share.work
-        cheapest = min(costs.evaluation for costs in self._costs)
-        return min(share.work, share.evaluations * cheapest)
+        end = share.work
+        if schedule.evaluations is not None:
+            end = min(end, share.evaluations * min(costs.evaluation for costs in self._costs))
+        if schedule.generations is not None and math.isfinite(end):
+            end = min(
+                end,
+                *(c.first_population + schedule.generations * c.generation for c in self._costs),
+            )
+        return end
 
 
 def check_interval(study: Study, layers: ConfigLayers) -> None:

@@ -29,6 +29,8 @@ from problems.errors import count
 CASES: tuple[Case, ...] = (for_few_evaluations, for_reals, for_permutations, for_mixed)
 NOISY_CASES: tuple[Case, ...] = (for_noisy_reals, for_few_evaluations)
 
+_MOST_GENES = 50_000  # beyond these, the populations of the genetic algorithm shrink to fit memory
+
 # A user who sets one of these has the genetic algorithm, or particular islands, in mind.
 _OWN_ISLANDS_KEYS = (
     *(f"search.{key}" for key in SearchSettings.model_fields if key != "penalty"),
@@ -56,12 +58,26 @@ def mix_fittings(config: Config, layers: ConfigLayers, problem: Problem) -> Iter
         dimension=varying_genes(segments),
         evaluations=shared_evaluations(budget_of(config)),
     )
-    if task.dimension == 0:
+    if not 0 < task.dimension <= _MOST_GENES:
         return
     for case in NOISY_CASES if is_noisy(problem) else CASES:
         if mix := case(task):
             yield _fitting(config, layers, mix)
             return
+
+
+def leading_profile_as_search(config: Config) -> Fitting:
+    """Make a fitted mix's first profile the study's `search`, and change no island by that.
+
+    Whoever gives the stored config another model then gets like islands of the best algorithm.
+    """
+    profiles = {name: entry.search for name, entry in config.profiles.items() if entry}
+    if not profiles:
+        return Fitting([])
+    first = next(iter(profiles.values()))
+    usual = {key: getattr(config.search, key) for key in first}
+    settings = [Setting(f"profiles.{name}", usual | own) for name, own in profiles.items()]
+    return Fitting([*settings, Setting("search", first)])
 
 
 def _needs_genetic_islands(config: Config, layers: ConfigLayers) -> bool:
@@ -93,11 +109,22 @@ def _fitting(config: Config, layers: ConfigLayers, mix: Mix) -> Fitting:
         names = list(mix.profiles)[:1]
         settings.append(Setting("search", dict(mix.profiles[names[0]])))
 
-    if not is_set_by_user(layers, "migration"):
-        settings += [Setting(f"migration.{key}", value) for key, value in mix.migration.items()]
+    settings += _migration(config, layers, mix)
 
     where = count(islands, "island") if islands else "the islands"
     return Fitting(settings, f"{_listed(names)} on {where}, to suit {mix.suits}")
+
+
+def _migration(config: Config, layers: ConfigLayers, mix: Mix) -> Iterator[Setting]:
+    """The mix's keys that the user has left open. Its unit and its interval go together."""
+    timing = ("unit", "first", "interval")
+    has_own_timing = any(is_set_by_user(layers, f"migration.{key}") for key in timing)
+    is_timed_otherwise = has_own_timing or budget_of(config).patience is not None
+    for key, value in mix.migration.items():
+        if not (
+            is_set_by_user(layers, f"migration.{key}") or (key in timing and is_timed_otherwise)
+        ):
+            yield Setting(f"migration.{key}", value)
 
 
 def _listed(names: list[str]) -> str:

@@ -15,7 +15,7 @@ from experiments.config.genomes import segments_of
 from experiments.config.keeping_points import keeps_points_by_default
 from experiments.config.layout_files import opened_layout
 from experiments.config.migration import MigrationFitter, check_interval
-from experiments.config.mixes import mix_fittings
+from experiments.config.mixes import leading_profile_as_search, mix_fittings
 from experiments.config.plugins import cautions_about_plugins, facts_for_plugins
 from experiments.config.populations import population_fittings
 from experiments.config.schema import Config
@@ -79,13 +79,15 @@ def plan_run(
     draft.apply(options, defaults_of(draft.problem).tuning)
 
     is_settled = draft.is_stored or layout is not None
-    if not is_settled:
-        draft.apply(list(mix_fittings(draft.config, layers, draft.problem)))
+    mix = [] if is_settled else list(mix_fittings(draft.config, layers, draft.problem))
+    draft.apply(mix)
     mixed = draft.layers
     draft.apply(list(fittings(draft.config, mixed, draft.problem, is_settled)))
     if not is_settled:
         draft.apply(list(population_fittings(draft.config, layers, mixed, draft.problem)))
         draft.apply(list(budget_fittings(draft.config, layers, draft.problem)))
+    if mix:
+        draft.apply([leading_profile_as_search(draft.config)])
 
     return _Planner(draft, layout).plan()
 

@@ -96,5 +96,5 @@ def _remedy(schedule: Schedule) -> str:
     return (
         "The islands' generations differ in cost. With migration.unit=work and a budget in work or "
         "seconds, all take part in every round; migration.first and migration.interval then "
-        "count work, and are fitted if you leave them out"
+        "count work, and a new run fits them if you leave them out"
     )

@@ -32,12 +32,13 @@ _PATH_KEYS = ("problem.instance", "problem.module", "problem.known", "start", "o
 _UNLISTED = {"custom": {"params": {}, "noisy": False, "repeats": 0, "timeout": None}}
 _CHOICES = {
     "objective.kind": "sum product",
-    "search.algorithm": "ga de cma_es",
+    "search.algorithm": "ga de cma_es annealing surrogate",
     "search.scheme": "steady_state generational kep",
     "search.selection": "tournament rank roulette reproduction",
     "search.operators": "plain structured",
     "search.duplicates": "allow genome terms",
     "migration.topology": "ring line fully_connected star torus edges none",
+    "migration.unit": "generations work",
     "migration.mode": "synchronous pipelined asynchronous",
 }
 

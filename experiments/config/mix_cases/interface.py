@@ -36,7 +36,8 @@ class Mix:
             all take it. One that names a built-in algorithm and no population gets the usual one.
         islands: How many there are, unless the user has a count in mind.
         suits: What it suits, in a few words that follow "to suit".
-        migration: Keys of `migration`, for a user who sets none.
+        migration: Keys of `migration`, where the user leaves them open. The interval is
+            shortened if the islands then have too small a share of the budget for it.
     """
 
     profiles: Mapping[str, SearchKeys]

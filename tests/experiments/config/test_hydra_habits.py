@@ -5,6 +5,9 @@ import yaml
 
 from experiments.cli.commands import completion
 from experiments.config.schema import Config
+from islands.schedule import Unit
+from islands.settings import TopologyName
+from operators.algorithms.kinds import ALGORITHMS, GENETIC
 from tests.support import write
 
 
@@ -88,4 +91,9 @@ def test_completion_offers_what_the_schema_takes(key):
     kind = Config
     for step in key.split("."):
         kind = kind.model_fields[step].annotation
-    assert set(completion._CHOICES[key].split()) == set(get_args(kind))
+    named = {
+        "search.algorithm": (GENETIC, *ALGORITHMS),
+        "migration.topology": get_args(TopologyName),
+        "migration.unit": get_args(Unit),
+    }
+    assert set(completion._CHOICES[key].split()) == set(named.get(key) or get_args(kind))

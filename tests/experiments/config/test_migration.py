@@ -28,6 +28,11 @@ def marks(*overrides):
     return schedule.unit, schedule.first, schedule.interval
 
 
+def own_problem():
+    code = "from operators import Permutation\ngenome = Permutation('p', 30)\n"
+    return f"problem.module={write('order.py', code + 'def evaluate(p): return p[:9].sum()')}"
+
+
 def marks_in(text):
     migration = yaml.safe_load(text)["migration"]
     return migration["unit"] or "generations", migration["first"], migration["interval"]
@@ -91,8 +96,12 @@ def test_unlike_islands_keep_generations_if_work_would_break_their_ring(budget, 
 
 @pytest.mark.parametrize("budget", ["budget.work=4000", "budget.evaluations=4000"])
 def test_a_short_budget_still_has_rounds(budget):
-    result = solve(*LINE, budget)
+    result = solve(own_problem(), budget, "islands=4")
     assert all(8 <= len(result.logbook.rows("deliveries", i)) <= 9 for i in range(4))
+
+
+def test_like_islands_of_a_family_have_marks_that_no_budget_changes():
+    assert marks(*LINE, "budget.work=4000") == marks(*LINE, "budget.work=4000000")
 
 
 def test_an_interval_holds_a_few_of_the_dearest_offspring():
@@ -128,6 +137,20 @@ def test_a_stored_config_keeps_its_marks_and_an_override_counts_generations(isla
     again = ("run", "--config=out/config.yaml")
     islands(*again, "output=again")
     assert result_in("again")["fingerprint"] == result_in("out")["fingerprint"]
-    assert marks_in(islands(*again, "budget.work=9000", "--dry-run")[1]) == ("work", 129, 109)
+    assert marks_in(islands(*again, "budget.work=9000", "--dry-run")[1]) == (
+        "work",
+        250_020,
+        250_000,
+    )
     overridden = islands(*again, "migration.interval=50", "--dry-run")[1]
     assert marks_in(overridden) == ("generations", None, 50)
+
+
+def test_a_stored_interval_is_converted_if_only_its_unit_is_overridden(islands):
+    islands("run", *LOCAL, "problem=qap", "budget.generations=5", "output=out")
+    converted = islands(
+        "run", "--config=out/config.yaml", "migration.unit=generations", "--dry-run"
+    )
+    usual = marks("problem=qap", "migration.unit=generations")[2]
+    unit, _, interval = marks_in(converted[1])
+    assert unit == "generations" and usual <= interval <= usual + 1

@@ -147,3 +147,36 @@ def test_a_run_of_the_mix_reproduces_from_its_folder():
     assert found.best.objective < 1e-12
     again = layout_islands.run(config=Path(found.folder, "config.yaml"), output="again")
     assert again.fingerprint == found.fingerprint
+
+
+@pytest.mark.parametrize(
+    "overrides",
+    [
+        ("budget.evaluations=4000", "model=homogeneous"),
+        (LONG, "islands=48"),
+        (LONG, "budget.generations=2000"),
+    ],
+)
+def test_the_islands_of_a_mix_have_time_to_migrate(overrides):
+    schedule = plan(*overrides).study.schedule
+    share = min(schedule.allowance(0).evaluations, schedule.generations or 10**9)
+    assert schedule.rounds_by(share) >= 7
+
+
+def test_a_key_of_migration_changes_no_other():
+    usual = plan(LONG, "islands=4").study.schedule
+    assert plan(LONG, "islands=4", "migration.topology=ring").study.schedule == usual
+    assert plan(LONG, "budget.patience=500").study.schedule.unit == "generations"
+
+
+def test_a_stored_mix_gives_its_best_algorithm_to_another_model(islands):
+    plan()
+    words = (
+        "problem.module=ball.py",
+        "budget.evaluations=45000",
+        "runtime=inline",
+        "tracking=none",
+    )
+    islands("run", *words, "output=out")
+    single = plan_run(ConfigLayers.open(parse_settings(["model=single"]), "out/config.yaml"))
+    assert islands_of(single) == [CMA_ES]
