@@ -153,7 +153,9 @@ def test_minimize_stores_functions_among_its_choices():
     assert layout_islands.minimize(cost, genome, *LOCAL, *SHORT, start=found).best.objective < 0.5
 
 
-@pytest.mark.parametrize("choice", [halve, np.inf, "\N{FACTORY}", (1, 2)], ids=ascii)
+@pytest.mark.parametrize(
+    "choice", [halve, np.inf, "\N{FACTORY}", (1, 2)], ids=["function", "inf", "emoji", "tuple"]
+)
 def test_a_start_may_hold_the_choice_itself(choice):
     def cost(c, x):
         return x[0] + (c is None)
