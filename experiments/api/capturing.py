@@ -5,10 +5,12 @@ What cannot be written down faithfully raises `NotCapturableError`. Nothing is e
 
 import ast
 import builtins
+import copy
 import dis
 import functools
 import inspect
 import io
+import itertools
 import linecache
 import math
 import sys
@@ -162,6 +164,8 @@ class Capture:
     def __init__(self, keeps_state: bool = False) -> None:
         self._keeps_state = keeps_state
         self.files: dict[str, bytes] = {}
+        self._homes: dict[str, set[int]] = {}  # the ids of the cells and modules with that name
+        self._assigned: set[str] = set()
         self._bound: dict[str, object] = {}
         self._imports: dict[str, None] = {}  # a set of statements, in their order
         self._lines: list[str] = []
@@ -169,6 +173,18 @@ class Capture:
 
     def source(self) -> str:
         return "\n".join([_HEADER, *self._imports, "", *self._lines]) + "\n"
+
+    def copy(self) -> "Capture":
+        """One to bind more names in, which leaves this one as it is if that fails."""
+        twin = copy.copy(self)
+        vars(twin).update({name: copy.copy(value) for name, value in vars(self).items()})
+        twin._homes = copy.deepcopy(self._homes)
+        return twin
+
+    def free_name(self, wanted: str, value: object) -> str:
+        """That name, or one with a number, which stands for nothing but `value`."""
+        names = itertools.chain([wanted], (f"{wanted}{n}" for n in itertools.count(2)))
+        return next(name for name in names if self._bound.get(name, value) is value)
 
     def bind(self, name: str, value: Any) -> None:
         """Give the module a global of this name and value."""
@@ -207,7 +223,9 @@ class Capture:
     def _define(self, name: str, function: FunctionType, jit: Mapping[str, object] | None) -> None:
         """Define a function after all that it refers to. `jit` holds numba's options for it."""
         node = _node_of(function)
-        if not self._keeps_state:
+        if self._keeps_state:
+            self._check_apart(function)
+        else:
             _check_stateless(function)
         if any(not key.startswith("__") for key in vars(function)):
             raise NotCapturableError(f"{function.__code__.co_name} has attributes of its own")
@@ -224,6 +242,25 @@ class Capture:
             options = self._expression({k: v for k, v in jit.items() if v is not None}, name)
             self._lines.append(f"{name} = _numba.jit(**{options})({name})")
         self._lines.append("")
+
+    def _check_apart(self, function: FunctionType) -> None:
+        """Two variables of one name become one, which is wrong if either is assigned to."""
+        code = function.__code__
+        cells = dict(zip(code.co_freevars, function.__closure__ or (), strict=True))
+        for step in _instructions(code):
+            name = step.argval
+            if step.opname in ("LOAD_GLOBAL", "STORE_GLOBAL"):
+                home = id(function.__globals__)
+            elif step.opname in ("LOAD_DEREF", "STORE_DEREF") and name in cells:
+                home = id(cells[name])
+            else:
+                continue
+
+            self._homes.setdefault(name, set()).add(home)
+            if step.opname.startswith("STORE"):
+                self._assigned.add(name)
+            if name in self._assigned and len(self._homes[name]) > 1:
+                raise NotCapturableError(f"the name '{name}' stands for two things in it")
 
     def _define_class(self, name: str, given: type) -> None:
         """Its methods become functions of the module, so they cannot use `super()`."""

@@ -16,7 +16,7 @@ import numpy as np
 from experiments.api import tables
 from experiments.api.capturing import Capture, NotCapturableError
 from experiments.api.known import write_known
-from experiments.api.storing_plugins import reference_to
+from experiments.api.storing_plugins import PassedPlugins
 from experiments.config import hydra_keys
 from experiments.config.compose import ConfigLayers
 from experiments.config.groups import GROUPS
@@ -99,7 +99,7 @@ class Given:
 
     def __init__(self, overrides: Overrides, keywords: Mapping[str, object], folder: Path) -> None:
         self._folder = folder
-        self._references: dict[Callable[..., object], str] = {}
+        self._plugins = PassedPlugins(folder)
         self._entries: list[str | _Keyword] = []
         function: dict[str, object] = {}
         for each in (*overrides, keywords):
@@ -164,14 +164,7 @@ class Given:
             return [self._with_references(key, entry) for entry in value]
         if not (callable(value) and takes_plugin(key)):
             return value
-
-        if value not in self._references:
-            number = len(self._references) + 1
-            folder = self._folder / f"plugin{number}"
-            folder.mkdir()
-            module = folder / ("given.py" if number == 1 else f"given{number}.py")
-            self._references[value] = reference_to(value, module, f"{ORIGIN}, {key}")
-        return self._references[value]
+        return self._plugins.reference_to(value, f"{ORIGIN}, {key}")
 
     def _module(
         self, evaluate: object = None, genome: object = None, terms: object = None
