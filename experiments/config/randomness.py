@@ -1,6 +1,7 @@
 """Finding random numbers in a user's function that do not come from the island's stream."""
 
 import dis
+import itertools
 import random
 from collections.abc import Iterator
 from types import CodeType, FunctionType, ModuleType
@@ -9,6 +10,7 @@ import numpy as np
 
 from problems.reading.user_code import UserCode
 
+_VARIABLE = ("LOAD_GLOBAL", "LOAD_FAST", "LOAD_FAST_CHECK")
 _ATTRIBUTE = ("LOAD_ATTR", "LOAD_METHOD")
 _BEFORE_A_CALL = ("PUSH_NULL", "PRECALL")
 _MAKERS = (np.random.default_rng, np.random.RandomState, random.Random)
@@ -49,11 +51,13 @@ def _is_shared_stream(value: object) -> bool:
 def _globals_used(code: CodeType, scope: dict[str, object]) -> Iterator[tuple[str, object, bool]]:
     """Each dotted name that starts at a global, its value, and whether it is called bare."""
     steps = [step for step in dis.get_instructions(code) if step.opname not in _BEFORE_A_CALL]
+    imported = _imported_by(steps)
     for at, step in enumerate(steps):
-        if step.opname != "LOAD_GLOBAL" or step.argval not in scope:
+        known = scope if step.opname == "LOAD_GLOBAL" else imported
+        if step.opname not in _VARIABLE or step.argval not in known:
             continue
         name = step.argval
-        value = scope[name]
+        value = known[name]
         following = at + 1
         while isinstance(value, ModuleType) and steps[following].opname in _ATTRIBUTE:
             name += f".{steps[following].argval}"
@@ -64,3 +68,13 @@ def _globals_used(code: CodeType, scope: dict[str, object]) -> Iterator[tuple[st
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
             yield from _globals_used(constant, scope)
+
+
+def _imported_by(steps: list[dis.Instruction]) -> dict[str, object]:
+    """The local names that `import random` or `import numpy` give within a function."""
+    modules = {"random": random, "numpy": np}
+    return {
+        store.argval: modules[step.argval]
+        for step, store in itertools.pairwise(steps)
+        if (step.opname, store.opname) == ("IMPORT_NAME", "STORE_FAST") and step.argval in modules
+    }

@@ -13,6 +13,7 @@ from experiments.config.overrides import Setting
 from experiments.config.planning import RunPlan, plan_run
 from experiments.results import run_folder
 from experiments.results.checkpoints import Checkpoints
+from experiments.runs import unused_plugins
 from experiments.runs.runtimes import open_runtime
 from experiments.runs.stages import after_stages
 from islands.control.checkpoint import Checkpoint
@@ -111,7 +112,7 @@ class _Trials:
         self._epoch = longest // _REPORTS | 1  # odd, as batches seldom are
 
     def checks(self) -> Iterator[Check]:
-        yield Check("The islands breed and migrate", self._idleness())
+        yield Check("The islands breed, migrate and call your code", self._idleness())
         again = self._compared(
             "The same seed gives the same result",
             lambda: _run(self._study, InlineRuntime()),
@@ -148,7 +149,7 @@ class _Trials:
         arrivals = sum(len(logbook.rows("migrations", i)) for i in range(len(self.first.islands)))
         if self._study.schedule.edges and not arrivals:
             return "No migrant was sent. Raise the budget, or lower migration.interval"
-        return None
+        return next(unused_plugins.warnings(self._study, self.first), None)
 
     def _compared(self, name: str, trial: Callable[[], Result], cause: str) -> Check:
         try:

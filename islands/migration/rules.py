@@ -90,7 +90,9 @@ class Rules:
         if "topology" not in self._own:
             return spec.targets
 
-        function = self._own["topology"].function
+        plugin = self._own["topology"]
+        plugin.usage.was_called = 1
+        function = plugin.function
         arguments = {
             "islands": spec.islands,
             "rng": Rng.seeded(spec.seed, "topology", self._host.round),

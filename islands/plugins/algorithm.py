@@ -67,6 +67,7 @@ class OwnAlgorithm(Algorithm):
 
     def _ask(self) -> None:
         search = self._host.search
+        self._plugin.usage.was_called = 1
         with self._calling():
             asked = self._own.ask(search.rng)
             if inspect.isgenerator(asked):

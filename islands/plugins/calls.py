@@ -23,6 +23,8 @@ from operators.interfaces import LocalSearchContext
 from operators.judge import Judge, assess
 from operators.rng import Rng, below, polar_normal, shuffle, uniform
 
+_MOST_CHARGED = 1e12
+
 add_method(Rng, "below", below)
 add_method(Rng, "uniform", uniform)
 add_method(Rng, "normal", polar_normal)
@@ -133,8 +135,8 @@ def score_genome(score: Score, genome: NDArray[Any]) -> float:
 
 @kernel
 def charge_work(clock: Clock, work: float) -> None:
-    if not 0 <= work < np.inf:
-        raise ValueError("score.charge takes a finite number, of 0 or more")
+    if not 0 <= work <= _MOST_CHARGED:
+        raise ValueError("score.charge takes a number from 0 to 1e12")
     charge(clock, work)
 
 
@@ -154,7 +156,12 @@ class Lent(Struct):
     answer: Answer
 
 
+class Usage(Struct):
+    was_called: int = 0
+
+
 class Call(Struct):
+    usage: Usage
     lent: Lent
     handle: Handle
     is_running: int = 0
@@ -170,6 +177,7 @@ def _lend(scales: Scales, genes: Ints, whole: Ints, real: Floats) -> None:
 
 @inlined
 def _run(call: Call, a: Ints, b: Ints, genome: Ints) -> None:
+    call.usage.was_called = 1
     call.is_running = 1
     call.handle()
     read(call.lent.answer, a, b, genome)

@@ -5,8 +5,11 @@ import inspect
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from islands.messages import State
 from islands.plugins import plain_data
+from islands.plugins.calls import Usage
 from islands.plugins.context import Context
 from islands.plugins.module_state import ModuleState
 from islands.plugins.plain_data import NotPlainError
@@ -32,10 +35,12 @@ class Plugin:
     Attributes:
         function: The function or the class itself.
         title: What messages call it: its key in the config, with its file and its name.
+        usage: Whether it has been called.
         takes_context: Whether it has a parameter named `context`.
     """
 
     def __init__(self, key: str, named: UserFunction, function: Callable[..., Any]) -> None:
+        self.usage = Usage()
         self._file = named.code.files.main.path
         self.function = function
         self.title = f"{key} ({named})"
@@ -75,6 +80,7 @@ class Host:
         self._copies: dict[UserCode, UserCode] = {}
         self._modules: list[ModuleState] = []
         self._state: dict[object, object] = {}
+        self._plugins: dict[str, Plugin] = {}  # by key
         self._explainers: list[Explainer] = []
         self.round = 1
 
@@ -83,17 +89,23 @@ class Host:
         return Space(self.segments)
 
     def plugin(self, key: str, named: UserFunction) -> Plugin:
+        """Load the plug-in that a dotted key of the config names."""
+        self._plugins[key] = Plugin(key, named, self._function(named))
+        return self._plugins[key]
+
+    def _function(self, named: UserFunction) -> Callable[..., Any]:
         """A numba function cannot change its module, so all islands of a process share it."""
         if named.is_compiled:
-            return Plugin(key, named, named.compiled())
+            return named.compiled()
         if named.code not in self._copies:
             own = named.code.afresh()
             self._copies[named.code] = own
             self._modules.append(ModuleState(own))
-        return Plugin(key, named, self._copies[named.code].attribute(named.name))
+        return self._copies[named.code].attribute(named.name)
 
     def call(self, plugin: Plugin, *arguments: object, other: int | None = None) -> Any:
         """Call a plug-in's function, with a context if it takes one."""
+        plugin.usage.was_called = 1
         if plugin.takes_context:
             return plugin.function(*arguments, context=self.context(other))
         return plugin.function(*arguments)
@@ -134,8 +146,11 @@ class Host:
         return found
 
     def save(self) -> State:
-        """Nothing, unless the code has kept some state."""
-        state = {}
+        """Which plug-ins have been called, and any state that the code has kept."""
+        state: State = {
+            f"called.{key}": np.array(plugin.usage.was_called)
+            for key, plugin in self._plugins.items()
+        }
         changes = [modules.save() for modules in self._modules]
         if any(changes):
             state["modules"] = plain_data.stored(changes)
@@ -151,6 +166,8 @@ class Host:
 
     def restore(self, state: State) -> None:
         """Call it once all plug-ins are loaded."""
+        for key, plugin in self._plugins.items():
+            plugin.usage.was_called = int(state.get(f"called.{key}", 1))  # 0.2.0 did not note it
         if "modules" in state:
             changes = plain_data.restored(state["modules"])
             for modules, changed in zip(self._modules, changes, strict=True):

@@ -62,6 +62,8 @@ class ModuleState:
 
     def save(self) -> list[Change]:
         changed = []
+        met: set[int] = set()
+        by_id: dict[int, NDArray[np.uint8]] = {}  # as several names may stand for one object
         for variable, value in self._variables():
             before = self._as_loaded.get(variable)
             if variable in self.lost or (before and before.digest == self._digest(value)):
@@ -69,13 +71,15 @@ class ModuleState:
             if before is None and callable(value):  # of a module that was imported later
                 continue
             try:
-                data = plain_data.stored(value)
+                is_known_alias = before and before.value is value and id(value) in by_id
+                data = by_id[id(value)].copy() if is_known_alias else plain_data.stored(value, met)
             except NotPlainError as error:
                 self.lost[variable] = f"it is or holds {error}"
                 continue
             if len(data) > _MOST_BYTES:
                 self.lost[variable] = f"it has grown beyond {_MOST_BYTES // 2**20} MB"
                 continue
+            by_id[id(value)] = data
             changed.append((*variable, bool(before and before.value is value), data))
         return changed
 

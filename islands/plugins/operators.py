@@ -78,7 +78,7 @@ class _OwnOperator:
         handle = Handle(step, self._lent) if step else in_python(self._call_in_python)
         if not step:
             self._prepare()
-        self.call = Call(lent=self._lent, handle=handle)
+        self.call = Call(usage=self._plugin.usage, lent=self._lent, handle=handle)
         host.explain_with(self._explain)
 
     def _prepare(self) -> None:

@@ -18,13 +18,19 @@ class NotPlainError(Exception):
     """Its message names what a value holds that cannot be stored, such as "a Random"."""
 
 
-def stored(value: object) -> NDArray[np.uint8]:
+def stored(value: object, met: set[int] | None = None) -> NDArray[np.uint8]:
     """A value as an array of bytes.
+
+    Args:
+        value: What to store.
+        met: The ids of the changeable objects that other stored values hold. Its own are added.
 
     Raises:
         NotPlainError: It is not plain data.
     """
-    return np.frombuffer(json.dumps(_tagged(value, set())).encode(), np.uint8)
+    return np.frombuffer(
+        json.dumps(_tagged(value, set() if met is None else met)).encode(), np.uint8
+    )
 
 
 def restored(data: NDArray[np.uint8]) -> Any:

@@ -177,6 +177,7 @@ def test_an_operator_gets_the_values_that_evaluate_gets():
     [
         ("a[0] = np.random.rand()", "np.random.rand"),
         ("a[0] = [random.random() for _ in a][0]", "random.random"),
+        ("import random as chance; a[0] = chance.random()", "chance.random"),
         ("a[0] = np.random.default_rng().random()", "np.random.default_rng() with no seed"),
         ("a[0] = np.random.default_rng(rng.below(99)).random()", None),
     ],
@@ -204,6 +205,40 @@ def test_functions_may_be_passed_themselves_and_keep_their_state():
     assert calls == 0 and not found.warnings and li.reproduce(found)
 
 
+def test_passed_functions_share_what_they_shared_and_nothing_else():
+    def counter():
+        calls = 0
+
+        def count(genome, rng):
+            nonlocal calls
+            calls += 1
+            return np.roll(genome, calls)
+
+        return count
+
+    crossed = []
+
+    def cross(a, b, rng):
+        crossed.append(1)
+        return b
+
+    def mutate(genome, rng):
+        if len(crossed) > 5:
+            raise KeyError("shared")
+        return genome[::-1]
+
+    with pytest.raises(li.IslandError, match="shared"):
+        run(ORDER, search={"crossover": cross, "mutation": mutate})
+    found = run(ORDER, islands=[{"mutation": counter()}, {"mutation": counter()}])
+    assert len(list(found.folder.glob("plugins/*/*.py"))) == 2
+
+
+def test_a_plug_in_that_is_never_called_gets_a_warning():
+    found = run(ORDER, own("crossover", "return a", "@numba.njit"), "search.crossover_rate=0")
+    [warning] = found.warnings
+    assert warning.startswith("search.crossover (mine.py:mine) was never called")
+
+
 def test_a_sweep_tells_passed_functions_apart():
     mutations = [
         lambda genome, rng: np.roll(genome, 1),
@@ -214,7 +249,7 @@ def test_a_sweep_tells_passed_functions_apart():
         problem(ORDER), *LOCAL, "budget.generations=20", search={"mutation": mutations}
     )
     labels = swept.table["search.mutation"].to_pylist()
-    assert labels == ["given.py:function", "given2.py:function", "swap"]
+    assert labels == ["given.py:function", "given.py:function2", "swap"]
     assert "islands-given" not in json.dumps(json.loads((swept.folder / "sweep.json").read_text()))
 
 

@@ -56,6 +56,7 @@ def test_each_island_has_its_own_variables_and_gets_them_back(setup, step):
         ("kept = random.Random(1)", "n = kept.randrange(9)", "kept"),
         ("kept = np.random.default_rng(1)", "n = kept.integers(9)", "kept"),
         ("kept = itertools.cycle(range(9))", "n = next(kept)", "kept"),
+        ("table = {'n': [0]}; kept = table['n']", "kept[0] += 1; n = table['n'][0]", "kept"),
         ("class Kept: n = 0", "Kept.n += 1; n = Kept.n", "Kept"),
         ("def helper(seen=[]): seen.append(1); return len(seen)", "n = helper()", "helper"),
     ],
