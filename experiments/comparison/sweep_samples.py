@@ -8,18 +8,19 @@ from pathlib import Path
 from experiments.comparison import hypervolume
 from experiments.comparison.samples import OBJECTIVE, Sample, Samples, Selection
 from experiments.reports import wording
+from experiments.results import run_folder, stored_plugins
 from experiments.sweeps.table import Cells, CostOptions, RunFigures, Scoring
 from problems.errors import InputError, unknown
 from problems.registry import changes_cost
 from problems.schema import parse
 
 _PARAMS = "problem.params"  # listed only where there are some
+# Inputs that steer the search, and have no bearing on how a layout is scored.
 _NOT_OF_THE_INSTANCE = (
-    "emigrants/",
-    "replace/",
-    "start.json",
-    "known.parquet",
-)  # among a run's input files
+    run_folder.START,
+    run_folder.KNOWN,
+    *(f"{name}/" for name in stored_plugins.FOLDERS),
+)
 _SHOWN_OF_A_DIGEST = 6
 
 log = logging.getLogger("islands")

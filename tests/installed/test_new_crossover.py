@@ -23,6 +23,7 @@ def test_the_page_ends_with_the_three_crossovers_in_mlflow():
 
     assert blocks(PAGE, "text")[0] in verified
     assert all(name in compared for name in CROSSOVERS) and "Last sweep" in served
+    assert "not all scored alike" not in compared and "nothing is tested" not in compared
     runs = pq.read_table("crossovers/runs.parquet").to_pylist()
     assert len({run["fingerprint"] for run in runs}) == 30
 
