@@ -26,6 +26,7 @@ def tune(*more):
 
 def test_it_finds_and_confirms_a_better_setting(islands, store, tmp_path):
     words = "search.population=interval(5,400)", "search.selection=choice(rank,tournament)"
+    words += ("search.tournament_size=2",)  # so that the defaults are a GA with 100 members
     words += "--trials=6", "--check-seeds=6", "runtime=inline"
     status, out, _ = islands(*tune(*words), f"tracking.uri={store.uri}", "output=out")
     assert status == 0 and "The gain is significant" in out
