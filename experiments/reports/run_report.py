@@ -170,10 +170,11 @@ def _curves(record: RunRecord) -> Iterator[Markup]:
 
 
 def _islands(islands: list[IslandSummary]) -> Listing:
-    header = ("island", "encoding", "weights", "generations", "work", "own best")
+    header = ("island", "algorithm", "encoding", "weights", "generations", "work", "own best")
     rows = [
         (
             island.name,
+            island.algorithm,
             island.encoding,
             wording.terms(island.weights),
             island.generations,
@@ -182,7 +183,7 @@ def _islands(islands: list[IslandSummary]) -> Listing:
         )
         for island in islands
     ]
-    return Listing(header, rows, names=3)
+    return Listing(header, rows, names=4)
 
 
 def _own_best(best: Solution | None) -> str:

@@ -99,6 +99,7 @@ class IslandSummary(Stored):
     ticks: int  # where a replay must stop
     best: StoredSolution | None  # under the island's own weights
     work: int | None = None
+    algorithm: str = "ga"
 
     @classmethod
     def of(cls, island: IslandResult) -> "IslandSummary":
@@ -111,6 +112,7 @@ class IslandSummary(Stored):
             generations=island.generations,
             evaluations=island.evaluations,
             work=island.work,
+            algorithm=str(island.setup.plugins.get("algorithm", island.setup.search.algorithm)),
             ticks=island.ticks,
             best=island.best,
         )
