@@ -55,7 +55,9 @@ def probe_batches(evaluation: Evaluation, call: Call, names: Names | None) -> Na
     rows = [alone[probe] for probe in _pattern(evaluation.segments, len(alone))]
     try:
         together = each_row(_call_with(call, [row.arguments for row in rows]), len(rows))
-        names = names or names_in(together[0])
+        if names is None:
+            names = names_in(together[0])
+            _check_as_many(len(names_in(each_row(rows[0].returned, 1)[0])), len(names), len(rows))
         for row, returned in zip(rows, together, strict=True):
             in_batch = values_in(returned, names)
             by_itself = values_in(each_row(row.returned, 1)[0], names)
@@ -67,6 +69,15 @@ def probe_batches(evaluation: Evaluation, call: Call, names: Names | None) -> Na
         cause = f"in a first call with {len(rows)} rows, each of which works alone"
         raise InputError(f"{evaluation.describe(error)} ({cause})") from None
     return names
+
+
+def _check_as_many(alone: int, together: int, rows: int) -> None:
+    if alone != together:
+        raise WrongAnswerError(
+            f"evaluate returned {together} values for each genome in a batch of {rows}, but "
+            f"{alone} in a batch of one. Look for arrays of the shapes (n, 1) and (n,), which "
+            "together make (n, n)"
+        )
 
 
 def _call_with(call: Call, genomes: Sequence[Arguments]) -> object:
