@@ -2,13 +2,14 @@
 
 import operator
 import reprlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from islands.plugins.host import Host, parameters_of
+from islands.plugins.host import Host, PluginError, parameters_of
 from islands.population import Migrant, Population
 from islands.schedule import Edge
 from islands.study import IslandSpec
@@ -99,11 +100,16 @@ class Rules:
             "context": self._host.context(),
         }
         wanted = parameters_of(function)
-        answer = function(**{name: each for name, each in arguments.items() if name in wanted})
-        if not _is_list(answer):
+        with self._naming("topology"):
+            answer = function(**{name: each for name, each in arguments.items() if name in wanted})
+        if not _is_list(answer) or isinstance(answer, Mapping):
             raise self._wrong_answer("topology", answer)
 
-        edges = {self._edge(each) for each in answer}
+        entries = list(answer)
+        if len(entries) == spec.islands and all(isinstance(each, list) for each in entries):
+            cause = "gave a list for each island, which may be edges or neighbours"
+            raise plugin.wrong_answer(f"{cause}. Give each edge as a tuple (source, target)")
+        edges = {self._edge(each) for each in entries}
         return tuple(sorted(b for a, b in edges if a == spec.index and b != spec.index))
 
     def _edge(self, given: Any) -> Edge:
@@ -152,8 +158,16 @@ class Rules:
 
     def _ask(self, rule: str, arguments: tuple[object, ...], other: int | None) -> Any:
         if rule in self._own:
-            return self._host.call(self._own[rule], *arguments, other=other)
+            with self._naming(rule):
+                return self._host.call(self._own[rule], *arguments, other=other)
         return getattr(self._spec.policy, rule)(*arguments)
+
+    @contextmanager
+    def _naming(self, rule: str) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:
+            raise PluginError(f"{type(error).__name__}: {error}, in {self._name(rule)}") from error
 
     def _rank(self, rule: str, choice: Any) -> int:
         if isinstance(choice, bool):  # Python takes it for a number, and stored runs rest on that

@@ -131,11 +131,22 @@ def test_a_topology_may_name_the_targets_of_its_island():
 
 @pytest.mark.parametrize(
     ("answer", "cause"),
-    [("[2]", "gave island 2"), ("['nobody']", "gave an unknown island"), ("1", "must return")],
+    [
+        ("[2]", "gave island 2"),
+        ("['nobody']", "gave an unknown island"),
+        ("1", "must return"),
+        ("{0: [1], 1: [0]}", "must return"),
+        ("[[1, 1], [0, 0]]", "gave a list for each island"),
+    ],
 )
 def test_a_wrong_topology_is_named(answer, cause):
     with pytest.raises(li.IslandError, match=re.escape(f"topology (rule.py:rule) {cause}")):
         run(ORDER, rule(f"def rule(): return {answer}", "topology"))
+
+
+def test_an_exception_names_its_rule():
+    with pytest.raises(li.IslandError, match=r"by zero, in migration.topology \(rule.py:rule\)$"):
+        run(ORDER, rule("def rule(): return 1 / 0", "topology"))
 
 
 def test_plain_data_comes_back_as_it_was():
