@@ -68,6 +68,13 @@ class SearchSettings(Schema):
 
     _is_known = field_validator("crossover", "mutation", "algorithm", "improve")(_known_or_own)
 
+    @field_validator("local_search", mode="before")
+    @classmethod
+    def _is_no_function(cls, effort: object) -> object:
+        if isinstance(effort, str) and ".py:" in effort:
+            raise Fault("this is an effort; a local search of your own goes in search.improve")
+        return effort
+
     @property
     def effort(self) -> float:
         """That of the local search. A user's own decides for itself, and is always on."""

@@ -41,7 +41,7 @@ def evaluate(order):
         length += DISTANCE[order[i - 1], order[i]]
     return length
 """
-_ROUNDS = 21
+_ROUNDS = 41
 _OFFSPRING = 5000  # in one round; the searches take turns, so that drifting speed hits all alike
 
 

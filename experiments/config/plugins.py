@@ -19,6 +19,7 @@ from operators.genome import Real, Segment
 from problems.errors import InputError
 from problems.reading.user_code import UserCode, UserFunction
 
+_METHODS_OF_RNG = "rng has only below(n), uniform(), normal() and shuffle(array)."
 _READ_AS_IT_LOADS = "open it as the module loads, relative to __file__"
 
 
@@ -63,7 +64,8 @@ def _misfit(key: str, named: UserFunction, segments: Sequence[Segment]) -> str |
         try:
             compiled_step(named, key, any(isinstance(each, Real) for each in segments))
         except (NumbaError, TypeError) as error:
-            return f"numba cannot compile {named.name} for this genome: {error}"
+            hint = f" {_METHODS_OF_RNG}" if "of type Rng" in str(error) else ""
+            return f"numba cannot compile {named.name} for this genome.{hint}\n{error}"
     return None
 
 

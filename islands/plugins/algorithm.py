@@ -9,7 +9,7 @@ import numpy as np
 
 from islands.plugins.calls import Answer, InvalidGenomeError, put, read
 from islands.plugins.host import Host
-from islands.plugins.space import as_numbers, fault_of, scales_of, values_of
+from islands.plugins.space import as_numbers, fault_of, scales_of
 from operators.algorithms.interface import Algorithm, Arrays, Ask, Batch, Tell
 from operators.candidate import Candidate
 from operators.compiler.handlers import Handle, in_python
@@ -102,12 +102,12 @@ class OwnAlgorithm(Algorithm):
     def _tell(self) -> None:
         batch = self._host.search.batching.batch
         rows = slice(batch.size)
-        genomes = np.array([values_of(self._space, genes) for genes in batch.genomes[rows]])
+        genomes = self._space.values(batch.genomes[rows])
         with self._calling():
             self._own.tell(genomes, batch.fitness[rows].copy(), batch.infeasibility[rows].copy())
 
     def take(self, migrant: Candidate) -> None:
-        genome = values_of(self._space, migrant.genome)
+        genome = self._space.values(migrant.genome)
         with self._calling():
             self._own.take(genome, migrant.fitness, migrant.infeasibility)
 

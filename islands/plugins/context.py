@@ -2,8 +2,21 @@
 
 from dataclasses import dataclass
 
-from islands.plugins.space import Space
+from islands.plugins.space import Space, Values
 from islands.population import Population
+from operators.pool import Pool
+
+
+class Members(Population):
+    """An island's population, whose genomes are values, as those of an operator are."""
+
+    def __init__(self, pool: Pool, space: Space) -> None:
+        super().__init__(pool)
+        self._space = space
+
+    @property
+    def genomes(self) -> Values:
+        return self._space.values(super().genomes)
 
 
 @dataclass(frozen=True)
@@ -22,7 +35,7 @@ class Context:
         state: A dict that the island's functions share, and that is saved in checkpoints. It may
             hold numbers, text, NumPy arrays, and lists, tuples, sets and dicts of those.
         space: The island's genomes, with their segments and bounds.
-        population: The island's members, best first.
+        population: The island's members, best first. Their genomes are values, as in `space`.
     """
 
     island: str
@@ -34,4 +47,4 @@ class Context:
     round: int
     state: dict[object, object]
     space: Space
-    population: Population
+    population: Members

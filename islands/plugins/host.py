@@ -10,11 +10,10 @@ import numpy as np
 from islands.messages import State
 from islands.plugins import plain_data
 from islands.plugins.calls import Usage
-from islands.plugins.context import Context
+from islands.plugins.context import Context, Members
 from islands.plugins.module_state import ModuleState
 from islands.plugins.plain_data import NotPlainError
 from islands.plugins.space import Space
-from islands.population import Population
 from islands.search.parts import Search
 from islands.study import IslandSpec
 from operators.genome import Segment
@@ -122,7 +121,7 @@ class Host:
             round=self.round,
             state=self._state,
             space=self.space,
-            population=Population(self.search.pool),
+            population=Members(self.search.pool, self.space),
         )
 
     def explain_with(self, explainer: Explainer) -> None:

@@ -4,11 +4,10 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from islands.plugins.conversion import Scales, write_values
 from operators import variation
-from operators.compiler.struct import Ints
 from operators.genome import Integer, Permutation, Real, Segment, offsets
 from operators.rng import Rng
 from problems.errors import brief
@@ -53,8 +52,20 @@ class Space:
         """
         genes = np.zeros(len(self), np.int64)
         variation.initialise(self._variation, rng, genes)
-        values = np.zeros_like(self.low)
-        write_values(self._scales, genes, values)
+        return self.values(genes)
+
+    def values(self, genes: ArrayLike) -> Values:
+        """The genome that an island's own genes stand for, such as those which a rule gets.
+
+        Args:
+            genes: Those of one genome, or a table with a row for each of several.
+        """
+        table = np.array(genes, np.int64, order="C")
+        if table.shape[-1:] != (len(self),):
+            raise ValueError(f"expected rows of {len(self)} genes, not the shape {table.shape}")
+        values = np.zeros(table.shape, self.low.dtype)
+        for row in np.ndindex(table.shape[:-1]):
+            write_values(self._scales, table[row], values[row])
         return values
 
     def split(self, genome: Values) -> dict[str, Values]:
@@ -84,13 +95,6 @@ def _bounds_of(segment: Segment) -> tuple[Values, Values]:
 def scales_of(space: Space) -> Scales:
     """What kernels need to turn the space's genes into values, and back."""
     return space._scales
-
-
-def values_of(space: Space, genes: Ints) -> Values:
-    """The genome that an island's own genes stand for."""
-    values = np.zeros_like(space.low)
-    write_values(scales_of(space), np.array(genes), values)
-    return values
 
 
 def as_numbers(given: object) -> Values | None:

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 from islands.plugins.calls import Answer, InvalidGenomeError, put, read
 from islands.plugins.conversion import read_whole
-from islands.plugins.space import Space, fault_of, scales_of, values_of
+from islands.plugins.space import Space, fault_of, scales_of
 from operators import Binary, Categorical, Integer, Permutation, Real
 from operators.rng import Rng
 from tests.islands.plugins.examples import MIXED, ORDER, REALS, documented, problem, run
@@ -130,6 +130,7 @@ def test_an_error_in_evaluate_is_not_blamed_on_the_local_search():
     [
         ("crossover=mine.py:f", "def f(a, b): pass", "f must take (a, b, rng) as a crossover"),
         ("crossover=mine.py:g", "def f(a, b): pass", "unknown name 'g'"),
+        ("local_search=mine.py:f", "", "goes in search.improve"),
         ("improve=mine", "", "expected file.py:function, found 'mine'"),
         ("mutation=mine.py", "", "Your own is written file.py:function"),
         (
@@ -239,6 +240,16 @@ def test_a_plug_in_that_is_never_called_gets_a_warning():
     assert warning.startswith("search.crossover (mine.py:mine) was never called")
 
 
+def test_an_operators_context_has_members_as_values():
+    def mutate(genome, rng, context):
+        best = context.population.genomes[:1]
+        if len(best) and not (10 <= best[0, 2] <= 20 and best[0, 0] <= 0.7):
+            raise ValueError(best)
+        return context.space.random(rng)
+
+    assert not run(MIXED, search={"mutation": mutate}).warnings
+
+
 def test_a_sweep_tells_passed_functions_apart():
     mutations = [
         lambda genome, rng: np.roll(genome, 1),
@@ -246,10 +257,11 @@ def test_a_sweep_tells_passed_functions_apart():
         "swap",
     ]
     swept = li.sweep(
-        problem(ORDER), *LOCAL, "budget.generations=20", search={"mutation": mutations}
+        problem(ORDER), *LOCAL, "budget.generations=20", "seed=1,2", search={"mutation": mutations}
     )
-    labels = swept.table["search.mutation"].to_pylist()
+    labels = swept.table["search.mutation"].to_pylist()[::2]
     assert labels == ["given.py:function", "given.py:function2", "swap"]
+    assert li.compare(swept).pairs.num_rows == 3  # a plug-in is no part of the instance
     assert "islands-given" not in json.dumps(json.loads((swept.folder / "sweep.json").read_text()))
 
 
@@ -290,7 +302,7 @@ def test_the_compiled_check_agrees_with_a_plain_one(seed, has_reals, gene, value
     put(answer, np.array(values))
     if plainly_valid(values, has_reals):
         read(answer, genes, genes, genes)
-        assert values_of(space, genes) == pytest.approx(values, rel=1e-15)
+        assert space.values(genes) == pytest.approx(values, rel=1e-15)
     else:
         with pytest.raises(InvalidGenomeError):
             read(answer, genes, genes, genes)
@@ -313,6 +325,6 @@ def test_a_real_value_that_is_a_parents_keeps_its_very_gene(first, second):
     space = Space([Real("r", 2, 1000.1, 1000.3)])
     a, b, child = np.array([[first] * 2, [second] * 2, [0, 0]])
     answer = Answer.empty(scales_of(space))
-    put(answer, np.array([values_of(space, a)[0], values_of(space, b)[1]]))
+    put(answer, np.array([space.values(a)[0], space.values(b)[1]]))
     read(answer, a, b, child)
-    assert child[0] == first and values_of(space, child)[1] == values_of(space, b)[1]
+    assert child[0] == first and space.values(child)[1] == space.values(b)[1]
