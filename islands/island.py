@@ -39,6 +39,7 @@ from islands.search.loop import evolve
 from islands.search.recording import PointLog
 from islands.search.state import part_of, restore, save, under
 from islands.study import IslandSpec
+from islands.turns import TURN_SECONDS, Turns
 from islands.watchdog import Watchdog
 from operators.algorithms.annealing.walk import Annealing
 from operators.algorithms.interface import Algorithm
@@ -125,6 +126,7 @@ class Island:
         self._members = Population(self.search.pool)
         self._members.diversity()  # loads its kernel too
         self._children_per_call = 1
+        self._turns = Turns()
         self._reported_best = (math.inf, math.inf)  # its violation and its objective
         self._reported_warnings: set[str] = set()
         watchdog = Watchdog(spec.setup.name, self.search.clock)
@@ -262,21 +264,24 @@ class Island:
     def _evolve(self, generation: int, work: float) -> None:
         """One call into compiled code, sized so that Python gets a turn every so often."""
         search = self.search
-        started = time.perf_counter()
         before = search.children
-        try:
-            evolve(search, generation, work, self._children_per_call)
-        except BudgetSpent:
-            self._own_operators.keep_unfinished(search)
+        with self._turns.step():
+            try:
+                evolve(search, generation, work, self._children_per_call)
+            except BudgetSpent:
+                self._own_operators.keep_unfinished(search)
         self._recorder.make_room()
         made = search.children - before
         has_scored_start = before == 0 and len(search.start) and search.pool.size
         if has_scored_start and self._algorithm:  # the first call makes one offspring only
             self._algorithm.take(search.child)
-        rate = made / max(time.perf_counter() - started, 1e-9)
-        self._children_per_call = max(
-            min(int(rate * _CALL_SECONDS), 4 * self._children_per_call), 1
-        )
+        self._size_next_call(made)
+
+    def _size_next_call(self, made: int) -> None:
+        rate = made / max(self._turns.last_seconds, 1e-9)
+        seconds = TURN_SECONDS if self._turns.are_taken else _CALL_SECONDS
+        fitting = min(int(rate * seconds), 4 * self._children_per_call)
+        self._children_per_call = max(fitting, 1)
 
     def _drain_trace(self) -> NDArray[Any]:
         trace = self.search.trace

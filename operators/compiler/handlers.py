@@ -6,6 +6,7 @@ it shares with the kernel. Whatever it raises passes through the kernel.
 """
 
 import itertools
+import threading
 import weakref
 from collections.abc import Callable
 
@@ -17,6 +18,13 @@ Handler = Callable[[], None]
 
 _HANDLERS: weakref.WeakValueDictionary[int, Handler] = weakref.WeakValueDictionary()
 _NUMBERS = itertools.count()
+
+
+class _Tally(threading.local):
+    calls = 0
+
+
+_TALLY = _Tally()
 
 
 def register(handler: Handler) -> int:
@@ -33,7 +41,13 @@ def run_handler(number: int) -> None:
 
 
 def _run(number: int) -> None:
+    _TALLY.calls += 1
     _HANDLERS[number]()
+
+
+def calls_of_this_thread() -> int:
+    """How many handlers it has run."""
+    return _TALLY.calls
 
 
 class Handle(Callback):
