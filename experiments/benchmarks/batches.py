@@ -1,6 +1,6 @@
 """What a run of a NumPy function costs, beside what the function alone costs.
 
-Runs use the default islands on threads, and all times are those of the processor. The bare cost
+Runs use the default islands on threads, and all times are those of the clock. The bare cost
 is that of calling the function on batches of the very sizes that the run made.
 """
 
@@ -56,16 +56,16 @@ _HEADER = (
 
 
 def _seconds_of_run(study: Study) -> float:
-    started = time.process_time()
+    started = time.perf_counter()
     run_study(study, InlineRuntime())
-    return time.process_time() - started
+    return time.perf_counter() - started
 
 
 def _seconds_of_calls(function: Callable[..., object], batches: Sequence[FloatTable]) -> float:
-    started = time.process_time()
+    started = time.perf_counter()
     for batch in batches:
         function(batch)
-    return time.process_time() - started
+    return time.perf_counter() - started
 
 
 def _row(name: str, path: Path, settings: list[str], rounds: int) -> Cells:

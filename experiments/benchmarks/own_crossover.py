@@ -1,7 +1,7 @@
 """The order crossover as a user would bring it, for the benchmark `plugins`.
 
 It makes the draws and the children of the built-in one, so that both searches do the same work.
-Like that one, it marks its indices as not negative. Unlike it, it allocates its two arrays.
+Like that one, it marks its indices as not negative. Unlike it, it allocates its table of marks.
 """
 
 import numba
@@ -12,6 +12,7 @@ from operators.rng import Rng
 
 
 def plain(a: Ints, b: Ints, rng: Rng) -> Ints:
+    """It writes the child over its copy of `a`."""
     length = len(a)
     first = rng.below(length + 1)
     second = rng.below(length)
@@ -19,7 +20,6 @@ def plain(a: Ints, b: Ints, rng: Rng) -> Ints:
     start = min(first, second)
     stop = max(first, second)
 
-    child = np.empty_like(a)
     is_missing = np.empty_like(a)
     for i in range(length):
         is_missing[np.uint64(a[i])] = (i < start) | (i >= stop)
@@ -29,17 +29,17 @@ def plain(a: Ints, b: Ints, rng: Rng) -> Ints:
     missing = length - (stop - start)
     while missing:
         gene = b[np.uint64(read)]
-        child[np.uint64(write)] = gene
+        a[np.uint64(write)] = gene
         missing -= is_missing[np.uint64(gene)]
         write += is_missing[np.uint64(gene)]
         write = write if write < length else 0
         read = read + 1 if read + 1 < length else 0
-
-    kept = a[start:stop]
-    place = child[start:stop]
-    for i in range(len(kept)):
-        place[i] = kept[i]
-    return child
+    return a
 
 
-compiled = numba.njit(plain)
+in_place = numba.njit(plain)
+
+
+@numba.njit
+def in_a_new_array(a: Ints, b: Ints, rng: Rng) -> Ints:
+    return in_place(a.copy(), b, rng)

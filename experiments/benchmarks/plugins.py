@@ -41,6 +41,11 @@ def evaluate(order):
         length += DISTANCE[order[i - 1], order[i]]
     return length
 """
+_OWN = {
+    "in_place": "In numba, in place",
+    "in_a_new_array": "In numba, in a new array",
+    "plain": "In plain Python",
+}
 _ROUNDS = 41
 _OFFSPRING = 5000  # in one round; the searches take turns, so that drifting speed hits all alike
 
@@ -58,10 +63,7 @@ def _problems(folder: Path) -> Iterator[tuple[str, tuple[str, ...]]]:
 
 
 def _row(name: str, problem: tuple[str, ...]) -> Cells:
-    crossovers = (
-        "ordered",
-        *(f"{own_crossover.__file__}:{each}" for each in ("compiled", "plain")),
-    )
+    crossovers = ("ordered", *(f"{own_crossover.__file__}:{each}" for each in _OWN))
     studies = [study_of(*problem, *_PLAIN_GA, f"search.crossover={each}") for each in crossovers]
     islands = [Island(study.specs()[0]) for study in studies]
 
@@ -81,7 +83,7 @@ def _row(name: str, problem: tuple[str, ...]) -> Cells:
 
 
 def crossovers() -> None:
-    header = ("Problem", "Offspring/s, built-in", "A user's, in numba", "In plain Python")
+    header = ("Problem", "Offspring/s, built-in", *_OWN.values())
     with temporary_folder() as folder:
         print_table(header, (_row(*each) for each in _problems(folder)))
 

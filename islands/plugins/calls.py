@@ -1,8 +1,8 @@
 """The compiled side of a call of a user's operator.
 
 The operator is lent copies of the genomes, so it cannot damage a member, and what it returns is
-checked before the search sees it. The call itself is a `Handle`: compiled code for a numba
-function, and a step through Python for any other.
+checked before the search sees it. Between those two steps, `compiled.py` calls a numba function
+directly, and any other function is called by way of Python.
 """
 
 from typing import Any
@@ -16,7 +16,6 @@ from operators.clock import Clock, charge, tick
 from operators.compiler.arrays import copy
 from operators.compiler.handlers import Handle
 from operators.compiler.jit import inlined, kernel
-from operators.compiler.memory import copy_block
 from operators.compiler.methods import add_method, make_callable
 from operators.compiler.struct import Callback, Floats, Ints, Struct
 from operators.interfaces import LocalSearchContext
@@ -70,15 +69,6 @@ def put(answer: Answer, values: NDArray[Any]) -> None:
         real = answer.real
         for i in range(len(real)):
             real[i] = values[i]
-
-
-@inlined
-def put_whole(answer: Answer, values: Ints) -> None:
-    """As `put`, but quicker, in a space without reals."""
-    answer.length = len(values)
-    answer.is_whole = 1
-    if len(values) == len(answer.whole):
-        copy_block(values, answer.whole)
 
 
 @inlined
@@ -163,7 +153,7 @@ class Usage(Struct):
 class Call(Struct):
     usage: Usage
     lent: Lent
-    handle: Handle
+    in_python: Handle  # calls the operator with what is lent, and puts its genome in the answer
     is_running: int = 0
 
 
@@ -176,35 +166,67 @@ def _lend(scales: Scales, genes: Ints, whole: Ints, real: Floats) -> None:
 
 
 @inlined
-def _run(call: Call, a: Ints, b: Ints, genome: Ints) -> None:
+def begin_mutation(call: Call, genome: Ints) -> None:
+    lent = call.lent
+    _lend(lent.scales, genome, lent.whole_a, lent.real_a)
     call.usage.was_called = 1
     call.is_running = 1
-    call.handle()
+
+
+@inlined
+def begin_crossover(call: Call, a: Ints, b: Ints) -> None:
+    lent = call.lent
+    begin_mutation(call, a)
+    _lend(lent.scales, b, lent.whole_b, lent.real_b)
+
+
+@inlined
+def begin_local_search(call: Call, genome: Ints) -> None:
+    score = call.lent.score
+    copy(genome, score.start)
+    score.best.infeasibility = np.inf
+    score.best.fitness = np.inf
+    begin_mutation(call, genome)
+
+
+@inlined
+def _finish(call: Call, a: Ints, b: Ints, genome: Ints) -> None:
     read(call.lent.answer, a, b, genome)
     call.is_running = 0
 
 
 @kernel
-def recombine(call: Call, rng: Rng, a: Ints, b: Ints, genome: Ints) -> None:
-    lent = call.lent
-    _lend(lent.scales, a, lent.whole_a, lent.real_a)
-    _lend(lent.scales, b, lent.whole_b, lent.real_b)
-    _run(call, a, b, genome)
+def finish_with(call: Call, values: NDArray[Any], a: Ints, b: Ints, genome: Ints) -> None:
+    """End a call that has made `values` from `a` and `b`, by writing their genes, or raise."""
+    put(call.lent.answer, values)
+    _finish(call, a, b, genome)
+
+
+@inlined
+def finish_with_whole(call: Call, values: Ints, a: Ints, b: Ints, genome: Ints) -> None:
+    """As `finish_with`, but quicker, in a space without reals."""
+    if len(values) == len(genome) and read_whole(call.lent.scales, values, genome):
+        call.is_running = 0
+    else:
+        finish_with(call, values, a, b, genome)
 
 
 @kernel
-def mutate(call: Call, rng: Rng, genome: Ints) -> None:
-    lent = call.lent
-    _lend(lent.scales, genome, lent.whole_a, lent.real_a)
-    _run(call, genome, genome, genome)
+def recombine_in_python(call: Call, rng: Rng, a: Ints, b: Ints, genome: Ints) -> None:
+    begin_crossover(call, a, b)
+    call.in_python()
+    _finish(call, a, b, genome)
 
 
 @kernel
-def improve(call: Call, context: LocalSearchContext, genome: Ints) -> None:
-    lent = call.lent
-    score = lent.score
-    copy(genome, score.start)
-    score.best.infeasibility = np.inf
-    score.best.fitness = np.inf
-    _lend(lent.scales, genome, lent.whole_a, lent.real_a)
-    _run(call, genome, genome, genome)
+def mutate_in_python(call: Call, rng: Rng, genome: Ints) -> None:
+    begin_mutation(call, genome)
+    call.in_python()
+    _finish(call, genome, genome, genome)
+
+
+@kernel
+def improve_in_python(call: Call, context: LocalSearchContext, genome: Ints) -> None:
+    begin_local_search(call, genome)
+    call.in_python()
+    _finish(call, genome, genome, genome)

@@ -6,14 +6,24 @@ import numba
 from numba import types
 from numba.core.dispatcher import Dispatcher
 
-from islands.plugins.calls import Lent, Score, put, put_whole
+from islands.plugins.calls import (
+    Call,
+    Score,
+    begin_crossover,
+    begin_local_search,
+    begin_mutation,
+    finish_with,
+    finish_with_whole,
+)
 from operators.compiler.methods import type_of
+from operators.compiler.struct import Ints
+from operators.interfaces import LocalSearchContext
 from operators.rng import Rng
 from problems.reading.user_code import UserFunction
 
 
 def compiled_step(named: UserFunction, key: str, has_reals: bool) -> Dispatcher | None:
-    """A function that makes the call with what is `Lent`, and puts the genome in its answer.
+    """The function for its callback, which takes a `Call` first.
 
     It is None if the operator returns no flat array of numbers, which Python must then judge.
 
@@ -37,25 +47,31 @@ def _step(function: Dispatcher, key: str, has_reals: bool) -> Dispatcher | None:
     if not (signature and _is_genome(signature.return_type)):
         return None
 
-    keep = put_whole if signature.return_type == genome and not has_reals else put
+    is_plain = signature.return_type == genome and not has_reals
+    finish = finish_with_whole if is_plain else finish_with
 
-    # numba drops the branches that these constants rule out, before it looks at their types.
-    is_crossover = key == "crossover"
-    is_mutation = key == "mutation"
+    # `has_reals` is a constant, so numba drops the other branch before it looks at its type.
+    def recombine(call: Call, rng: Rng, a: Ints, b: Ints, genes: Ints) -> None:
+        begin_crossover(call, a, b)
+        lent = call.lent
+        first = lent.real_a if has_reals else lent.whole_a
+        second = lent.real_b if has_reals else lent.whole_b
+        finish(call, function(first, second, lent.rng), a, b, genes)
 
-    @numba.njit(nogil=True)
-    def step(lent: Lent) -> None:
-        a = lent.real_a if has_reals else lent.whole_a
-        b = lent.real_b if has_reals else lent.whole_b
+    def mutate(call: Call, rng: Rng, genes: Ints) -> None:
+        begin_mutation(call, genes)
+        lent = call.lent
+        given = lent.real_a if has_reals else lent.whole_a
+        finish(call, function(given, lent.rng), genes, genes, genes)
 
-        if is_crossover:
-            keep(lent.answer, function(a, b, lent.rng))
-        elif is_mutation:
-            keep(lent.answer, function(a, lent.rng))
-        else:
-            keep(lent.answer, function(a, lent.score, lent.rng))
+    def improve(call: Call, context: LocalSearchContext, genes: Ints) -> None:
+        begin_local_search(call, genes)
+        lent = call.lent
+        given = lent.real_a if has_reals else lent.whole_a
+        finish(call, function(given, lent.score, lent.rng), genes, genes, genes)
 
-    return step
+    steps = {"crossover": recombine, "mutation": mutate, "improve": improve}
+    return numba.njit(nogil=True)(steps[key])
 
 
 def _is_genome(kind: types.Type) -> bool:

@@ -29,7 +29,7 @@ class Scales(Struct):
     is_seen: Bytes  # scratch
     permutations: IntTable  # where each starts and stops
     has_reals: int
-    has_other_genes: int  # than those of permutations
+    is_one_permutation: int
     are_genes_values: int  # all are whole numbers from 0
 
     @classmethod
@@ -52,7 +52,7 @@ class Scales(Struct):
             is_seen=np.zeros(len(low), np.uint8),
             permutations=np.reshape(permutations, (-1, 2)),
             has_reals=any(isinstance(segment, Real) for segment in segments),
-            has_other_genes=len(permutations) < len(segments),
+            is_one_permutation=len(permutations) == len(segments) == 1,
             are_genes_values=not (is_real.any() or low.any()),
         )
 
@@ -85,9 +85,9 @@ def write_whole(scales: Scales, genes: Ints, values: Ints) -> None:
 @inlined
 def read_whole(scales: Scales, values: Ints, genes: Ints) -> bool:
     """Write the genes of a genome of whole numbers, and say whether it is valid."""
-    if not scales.has_other_genes:
+    if scales.is_one_permutation:
         copy_block(values, genes)
-        return _are_permutations_whole(scales, values)
+        return _has_all(scales, values)
 
     low = scales.whole_low
     choices = scales.choices
@@ -129,13 +129,16 @@ def _are_permutations_whole(scales: Scales, genes: Ints) -> bool:
     """Whether each has every one of its numbers, and so has each once."""
     for row in range(len(scales.permutations)):
         order = genes[scales.permutations[row, 0] : scales.permutations[row, 1]]
-        if len(order) <= _LONGEST_CHECKED_BY_BITS:
-            is_whole = _has_all_by_bits(order)
-        else:
-            is_whole = _has_all_by_marks(order, scales.is_seen[: len(order)])
-        if not is_whole:
+        if not _has_all(scales, order):
             return False
     return True
+
+
+@inlined
+def _has_all(scales: Scales, order: Ints) -> bool:
+    if len(order) <= _LONGEST_CHECKED_BY_BITS:
+        return _has_all_by_bits(order)
+    return _has_all_by_marks(order, scales.is_seen[: len(order)])
 
 
 @inlined

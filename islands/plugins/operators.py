@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from typing import TypeVar
 
 import numpy as np
 
@@ -14,8 +15,9 @@ from islands.search.births import note_births
 from islands.search.loop import note_improvement
 from islands.search.parts import Search
 from operators.candidate import Candidate
-from operators.compiler.handlers import Handle, in_python
+from operators.compiler.handlers import in_python
 from operators.compiler.jit import prepare
+from operators.compiler.struct import Callback
 from operators.interfaces import Improve, Mutate, Operators, Recombine
 from operators.judge import Judge
 from operators.replacement import admit
@@ -30,6 +32,13 @@ ARGUMENTS = {
 }
 """What each kind of operator is given, by its key in `search`."""
 
+_BY_WAY_OF_PYTHON = {
+    "crossover": calls.recombine_in_python,
+    "mutation": calls.mutate_in_python,
+    "improve": calls.improve_in_python,
+}
+_Kind = TypeVar("_Kind", bound=Callback)
+
 
 class _Leaving(BaseException):
     """`BudgetSpent` on its way through the user's Python, where `except Exception` lets it pass."""
@@ -41,22 +50,22 @@ class OwnOperators:
     def __init__(self, host: Host, named: Mapping[str, UserFunction]) -> None:
         self._host = host
         self._named = {key: function for key, function in named.items() if key in ARGUMENTS}
-        self._calls: dict[str, Call] = {}
+        self._bound: dict[str, _OwnOperator] = {}
 
     def bind(self, judge: Judge, rng: Rng) -> Operators:
         """Their callbacks, for the search that has this judge and this random stream."""
-        own = self._calls
+        own = self._bound
         for key, function in self._named.items():
-            own[key] = _OwnOperator(self._host, key, function, judge, rng).call
+            own[key] = _OwnOperator(self._host, key, function, judge, rng)
         return Operators(
-            recombine=Recombine(calls.recombine, own["crossover"]) if "crossover" in own else None,
-            mutate=Mutate(calls.mutate, own["mutation"]) if "mutation" in own else None,
-            improve=Improve(calls.improve, own["improve"]) if "improve" in own else None,
+            recombine=own["crossover"].callback(Recombine) if "crossover" in own else None,
+            mutate=own["mutation"].callback(Mutate) if "mutation" in own else None,
+            improve=own["improve"].callback(Improve) if "improve" in own else None,
         )
 
     def keep_unfinished(self, search: Search) -> None:
         """After `BudgetSpent`, the best that the local search has scored is its offspring."""
-        call = self._calls["improve"]
+        call = self._bound["improve"].call
         call.is_running = 0
         best = call.lent.score.best
         is_valid = math.isfinite(best.fitness)
@@ -74,12 +83,15 @@ class _OwnOperator:
         self._plugin = host.plugin(f"search.{key}", named)
         self._lent = _lent_for(host.space, judge, rng)
 
-        step = compiled_step(named, key, host.space.has_reals) if named.is_compiled else None
-        handle = Handle(step, self._lent) if step else in_python(self._call_in_python)
-        if not step:
+        self._step = compiled_step(named, key, host.space.has_reals) if named.is_compiled else None
+        if not self._step:
             self._prepare()
-        self.call = Call(usage=self._plugin.usage, lent=self._lent, handle=handle)
+        handle = in_python(self._call_in_python)
+        self.call = Call(usage=self._plugin.usage, lent=self._lent, in_python=handle)
         host.explain_with(self._explain)
+
+    def callback(self, kind: type[_Kind]) -> _Kind:
+        return kind(self._step or _BY_WAY_OF_PYTHON[self._key], self.call)
 
     def _prepare(self) -> None:
         """Load the kernels that Python calls, so that this takes none of the search's time."""
