@@ -33,4 +33,4 @@ def test_the_page_ends_with_the_three_crossovers_in_mlflow():
     for run in runs:
         logged = client.get_run(run["mlflow_run_id"]).data
         assert logged.params["search.crossover"] == run["search.crossover"]
-        assert logged.metrics["best/objective"] == run["objective"]
+        assert logged.metrics["best/objective"] == run["best_objective"]
