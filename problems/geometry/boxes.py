@@ -21,6 +21,13 @@ class Box(NamedTuple):
     def area(self) -> float:
         return self.width * self.height
 
+    @property
+    def long_axis(self) -> int:
+        return int(self.height > self.width)
+
+    def extent(self, axis: int) -> float:
+        return self[axis + 2]
+
     def low(self, axis: int) -> float:
         return self[axis]
 
@@ -45,6 +52,30 @@ class Box(NamedTuple):
     def corners(self) -> tuple[float, float, float, float]:
         """The least x and y, and then the greatest."""
         return self.x, self.y, self.high(0), self.high(1)
+
+    def as_rect(self) -> tuple[float, float, float, float]:
+        """Its corners as floats, for a kernel."""
+        return float(self.x), float(self.y), float(self.high(0)), float(self.high(1))
+
+    def side(self, side: int) -> "Box":
+        """One side, as a box with no thickness. Sides are numbered as `corners` lists them."""
+        level = self.corners()[side]
+        return self.between(side % 2, level, level)
+
+    def beside(self, side: int, depth: float) -> "Box":
+        """The strip of this depth that lies outside one side."""
+        level = self.corners()[side]
+        if side >= 2:
+            return self.between(side % 2, level, level + depth)
+        return self.between(side % 2, level - depth, level)
+
+    def within(self, other: "Box") -> "Box":
+        """With each side that sticks out of another box drawn back into it."""
+        box = self
+        for axis in (0, 1):
+            ends = (self.low(axis), self.high(axis))
+            box = box.between(axis, *(min(max(k, other.low(axis)), other.high(axis)) for k in ends))
+        return box
 
     def transposed(self) -> "Box":
         return Box(self.y, self.x, self.height, self.width)

@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 
 Ring = tuple[Point, ...]  # its first corner is not repeated
 
+_ROUNDING = 1e-9
+
 
 def polygon(parts: Sequence[Sequence[Ring]]) -> "Geometry":
     """Each part is its outer ring, and then its holes."""
@@ -27,6 +29,13 @@ def rings_of(shape: "Polygon") -> tuple[Ring, ...]:
     """A polygon's rings, without corners at which a wall runs straight on."""
     shape = shape.simplify(0).normalize()
     return tuple(tuple(ring.coords[:-1]) for ring in (shape.exterior, *shape.interiors))
+
+
+def parts_of(shape: "Geometry") -> tuple[tuple[Ring, ...], ...]:
+    """The reverse of `polygon`."""
+    import shapely
+
+    return tuple(rings_of(part) for part in shapely.get_parts(shape))
 
 
 def box_of(shape: "Geometry") -> Box:
@@ -78,6 +87,32 @@ def covering(shape: "Geometry", step: float) -> list[Box]:
         return boxes
     edges = (edge for ring in rings for edge in _edges(ring))
     return sweep.covering(piece for edge in edges for piece in _stairs(*edge, step))
+
+
+def largest_boxes(pieces: Sequence[Box]) -> list[Box]:
+    """Rectangles that cover the same area as some pieces, and that cannot grow within it."""
+    if not pieces:
+        return []
+    whole = union_of(pieces)
+    bounds = box_of(whole)
+    slack = _ROUNDING * max(bounds.width, bounds.height)
+    beyond = around(whole, step=math.inf)
+
+    def lengthened(box: Box, axis: int) -> Box:
+        inner = box.grown(-slack)
+        lane = inner.between(axis, bounds.low(axis), bounds.high(axis))
+        in_the_way = [other for other in beyond if other.grown(-slack).overlap(lane)]
+        before = (other.high(axis) for other in in_the_way if other.low(axis) < inner.low(axis))
+        after = (other.low(axis) for other in in_the_way if other.low(axis) > inner.low(axis))
+        start = max(before, default=bounds.low(axis))
+        return box.between(axis, start, min(after, default=bounds.high(axis)))
+
+    largest = set()
+    for piece in pieces:
+        axis = piece.long_axis
+        box = lengthened(lengthened(piece, axis), 1 - axis)
+        largest.add(Box(*(float(f"{value:.12g}") for value in box)))
+    return sorted(largest)
 
 
 def _stairs(a: Point, b: Point, step: float) -> Iterable[tuple[Point, Point]]:
