@@ -1,7 +1,7 @@
 """How bad input is reported."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from problems.corrections import Correction
 
@@ -43,6 +43,12 @@ def brief(value: object) -> str:
     if len(text) <= _LONGEST_VALUE:
         return text
     return text[: _LONGEST_VALUE - len("...")] + "..."
+
+
+def some_of(names: Sequence[str], most: int = 5) -> str:
+    """The first few names, and how many more there are."""
+    listed = ", ".join(names[:most])
+    return f"{listed} and {len(names) - most:,} more" if len(names) > most else listed
 
 
 def plural(noun: str) -> str:

@@ -29,6 +29,7 @@ class Flows:
         both_ways: Whether each amount is that of both directions together.
         aisle_way: The path over the floor, from which the load on the aisles follows.
         is_lost: By flow, whether it has no way. Its distance is then the straight one.
+        carrier: The vehicle that makes their trips, if other flows have another.
     """
 
     term: str
@@ -41,6 +42,7 @@ class Flows:
     both_ways: bool = False
     aisle_way: Way | None = None
     is_lost: NDArray[np.bool_] | None = None
+    carrier: str = ""
 
     @property
     def lost_count(self) -> int:
@@ -81,12 +83,33 @@ class Flows:
 
 
 class Rule(NamedTuple):
-    """A rule that a feasible layout must keep, or a wish that the objective only weighs."""
+    """A rule that a feasible layout must keep, or a wish that the objective only weighs.
+
+    One that `is_tolerated` counts as kept, since only what stays as it is today breaks it.
+    """
 
     text: str
     kept: bool
     finding: str = ""
     is_wish: bool = False
+    is_tolerated: bool = False
+
+
+class VehicleUse(NamedTuple):
+    """What one kind of vehicle does in the period of the flows. What is not known is None.
+
+    Attributes:
+        travel: The length of its loaded trips together.
+        hours: With handling and empty returns.
+        hours_of_one: Those that one such vehicle works in a year.
+    """
+
+    name: str
+    trips: float
+    travel: float
+    hours: float | None
+    cost: float | None
+    hours_of_one: float | None
 
 
 class Aisle(NamedTuple):
@@ -95,6 +118,13 @@ class Aisle(NamedTuple):
     name: str
     box: Box
     load: float | None = None
+
+
+class Landmark(NamedTuple):
+    """Where vehicles stop for something, by which the stretches of aisle near it are named."""
+
+    name: str
+    at: Point
 
 
 class Passages(NamedTuple):
@@ -119,6 +149,14 @@ class Inventory(NamedTuple):
         return self.key.replace("_", " ").capitalize()
 
 
+class MoversSheet(NamedTuple):
+    """How today's layout is turned into another: a drawing with its caption, and the steps."""
+
+    drawing: Drawing
+    caption: str
+    steps: Inventory
+
+
 @dataclass(frozen=True)
 class Account:
     """A layout's costs and rules, item by item. A term is the sum of its flows and charges.
@@ -130,6 +168,9 @@ class Account:
         passages: None if each aisle has one line, which all ways follow.
         move_costs: What moving each would cost, if the user has said.
         aliases: The name in the instance's from-to chart of any that has another here.
+        fleet: What each kind of vehicle does, if the instance lists them.
+        periods_per_year: How many of the flows' periods make a year, if the problem knows.
+        cautions: What a reader must know before acting on its figures.
     """
 
     names: Sequence[str] = ()
@@ -141,6 +182,10 @@ class Account:
     passages: Passages | None = None
     move_costs: Mapping[str, float] = field(default_factory=dict)
     aliases: Mapping[str, str] = field(default_factory=dict)
+    fleet: Sequence[VehicleUse] = ()
+    periods_per_year: float | None = None
+    landmarks: Sequence[Landmark] = ()
+    cautions: Sequence[str] = ()
 
     def by_name(self) -> dict[str, Floats]:
         """Each itemised term, shared out. The two ends of a flow bear half of it each."""

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 
 from problems.contract.problem import Layout, Problem
+from problems.reading.ledger import Ledger
 
 
 class InBuilding(ABC):
@@ -19,4 +20,29 @@ class InBuilding(ABC):
 
         Args:
             layout: That of `start=`, if there is one.
+        """
+
+
+class KnowsToday(InBuilding):
+    """A problem in a building whose instance gives today's layout, so that `start=` is a start."""
+
+    @abstractmethod
+    def with_start(self, start: Layout | None, ledger: Ledger) -> "KnowsToday":
+        """The problem in which what a start marks as fixed is so, after the user's changes to it.
+
+        Args:
+            start: That of `start=`, if there is one.
+            ledger: The run's own, which is told where those things end up.
+        """
+
+    @abstractmethod
+    def today_layout(self) -> Layout | None:
+        """The baseline for moves and savings, if the instance has one."""
+
+    @abstractmethod
+    def start_for_search(self, start: Layout) -> Layout:
+        """The layout from which the islands start.
+
+        Args:
+            start: That of `start=`, before any of the changes that the user asks for.
         """

@@ -1,9 +1,9 @@
 """The abilities that a run's report asks for: what a layout costs, and which layouts are alike."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 
-from problems.contract.account import Account, Inventory, drawn_neighbours
+from problems.contract.account import Account, Inventory, MoversSheet, drawn_neighbours
 from problems.contract.drawing import Drawable
 from problems.contract.problem import Layout, Problem
 
@@ -37,6 +37,35 @@ class HasTraits(ABC):
 
         Args:
             layout: As for `Problem.score`.
+        """
+
+
+class SpeaksToPlanners(ABC):
+    """A problem that puts a layout into a planner's words, and says how to get there from today."""
+
+    @abstractmethod
+    def caption(self, layout: Layout, terms: Mapping[str, float]) -> list[str]:
+        """A few short phrases for a layout's drawing, in place of its terms.
+
+        Args:
+            layout: As for `Problem.score`.
+            terms: Its terms.
+        """
+
+    @abstractmethod
+    def travel_in_words(self, travel: float) -> str:
+        """A length with its unit and its period.
+
+        Args:
+            travel: That of all the trips in one period of the flows.
+        """
+
+    @abstractmethod
+    def movers_sheet(self, layout: Layout) -> MoversSheet | None:
+        """The moves from today's layout in their order. None if there are none, or no today.
+
+        Args:
+            layout: A feasible one.
         """
 
 

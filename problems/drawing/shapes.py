@@ -39,6 +39,7 @@ class Area:
     label_box: Bounds | None = None
     details: Details = field(default_factory=dict)
     is_symbol: bool = False  # if so, its size means nothing
+    is_aside: bool = False  # if so, the picture is not enlarged to get its name inside it
 
     def extent(self) -> list[Point]:
         return self.outline
@@ -105,6 +106,7 @@ class Marker:
     at: Point
     name: str
     style: Style
+    is_number: bool = False  # if so, its name is written within it
 
     def extent(self) -> list[Point]:
         return [self.at]
@@ -167,6 +169,7 @@ FIXED = Style("fixed", "#0f172a", 2.6, legend="fixed in place")
 MOVED = Style("moved", "#c2410c", 2.4, legend="moved")
 INLETS = Style("inlets", "#15803d", legend="way in")
 OUTLETS = Style("outlets", "#ea580c", legend="way out")
+FREE_ZONES = Style("free_zones", "#38bdf8", 0.4, legend="free zone")
 AISLES = Style("aisles", "#00000000", 0.0)
 NO_OUTLINE = Style("labels", "#00000000", 0.0)
 PLAIN_FILL = "#eef4fb"
