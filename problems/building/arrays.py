@@ -12,9 +12,8 @@ import numpy as np
 from operators.compiler.arrays import fill, unsigned
 from operators.compiler.jit import inlined, kernel
 from operators.compiler.struct import Floats, FloatTable, Ints, Struct
-from problems.building.model.items import Spot
+from problems.building.model.items import NOWHERE, Spot
 from problems.building.model.job import HallJob, Pair
-from problems.geometry.boxes import Box
 from problems.geometry.corners import (
     HIGH,
     HIGH_X,
@@ -36,8 +35,6 @@ POSE_HEIGHT = 1
 INLET = 2
 OUTLET = 4
 _POSE_COLUMNS = 6
-
-_NOWHERE = Spot(Box(0, 0, 0, 0))
 
 
 class HallArrays(Struct):
@@ -106,6 +103,7 @@ class LayoutArrays(Struct):
     euclidean: int  # whether straight distances and gaps are Euclidean, and not rectilinear
     scale: float  # the side of an item of the mean area
     tolerance: float
+    tolerates: int  # whether a rule may stay broken, as long as the things concerned stay
 
     # By item.
     area: Floats
@@ -149,6 +147,7 @@ class LayoutArrays(Struct):
             euclidean=job.euclidean,
             scale=job.scale,
             tolerance=job.tolerance,
+            tolerates=job.tolerates,
             area=np.array([item.area for item in items]),
             least_side=np.array([item.least_side for item in items]),
             clearance=np.array([item.clearance for item in items]),
@@ -156,7 +155,7 @@ class LayoutArrays(Struct):
             is_counted=np.array([item.is_counted for item in items], np.int64),
             cell=np.array([item.cell for item in items]),
             is_fixed=np.array([item in job.fixed for item in range(count)], np.int64),
-            fixed_spot=_spot_rows(job.fixed.get(item, _NOWHERE) for item in range(count)),
+            fixed_spot=_spot_rows(job.fixed.get(item, NOWHERE) for item in range(count)),
             today=_spot_rows(job.today or ()),
             staying=_spot_rows(job.staying_spots()),
             first_pose=np.cumsum([0, *(len(item.poses) for item in items)]),
@@ -176,6 +175,8 @@ class LayoutArrays(Struct):
         """Stand each item on its spot."""
         for item, row in enumerate(_spot_rows(spots)):
             stand_at(self, item, row)
+            if not row.any():  # it is NOWHERE
+                self.is_placed[item] = 0
 
 
 def _first_positions(job: HallJob) -> FloatTable:
@@ -235,6 +236,14 @@ def pose_row(layout: LayoutArrays, item: int, pose: int) -> int:
 @inlined
 def knows_today(layout: LayoutArrays) -> bool:
     return len(layout.today) > 0
+
+
+@inlined
+def is_excused(layout: LayoutArrays, point: int) -> bool:
+    """Whether a point is where it is today, so that the rules which it breaks are tolerated."""
+    if not layout.tolerates:
+        return False
+    return point >= layout.items or not layout.has_moved[unsigned(point)]
 
 
 @inlined

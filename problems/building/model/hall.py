@@ -33,16 +33,33 @@ UNIT_CODES = {  # in a DXF file's header
     "survey in": 22,
     "survey yd": 23,
 }
-KINDS = ("column", "blocked", "aisle")
 STEPS = 100  # a slanted wall becomes stairs, whose steps are the hall's longer side over this
 
-Kind = Literal["column", "blocked", "aisle"]
+Kind = Literal["column", "blocked", "aisle", "walkway"]
 
 
 class Obstacle(NamedTuple):
     box: Box
     kind: Kind
     name: str = ""
+    one_way: int | None = None  # the side of the plan towards which vehicles go in an aisle
+
+
+class Zone(NamedTuple):
+    """A part of the floor, such as a crane bay. `parts` holds the rings of each of its pieces."""
+
+    name: str
+    parts: tuple[tuple[Ring, ...], ...]
+
+    def shape(self) -> "Geometry":
+        return polygons.polygon(self.parts)
+
+
+class Outline(NamedTuple):
+    """A machine or a department as a drawing shows it."""
+
+    name: str
+    box: Box
 
 
 class Door(NamedTuple):
@@ -71,9 +88,12 @@ class Hall:
     doors: tuple[Door, ...] = ()
     unit: str | None = None
     dock: int | None = None  # among the doors
+    dock_out: int | None = None  # the door by which parts leave, if that is not the dock
     frame: Frame | None = None
     closed_rooms: tuple[tuple[Ring, ...], ...] = ()
     door_widths: tuple[tuple[str, float], ...] = ()  # by name, where a drawing shows the opening
+    zones: tuple[Zone, ...] = ()
+    drawn_today: tuple[Outline, ...] = ()
 
     @classmethod
     def rectangle(cls, width: float, height: float) -> "Hall":
@@ -111,6 +131,10 @@ class Hall:
     def boxes(self, *kinds: Kind) -> list[Box]:
         """In an order that does not depend on how they were listed."""
         return sorted(obstacle.box for obstacle in self.obstacles if obstacle.kind in kinds)
+
+    def of_kind(self, kind: Kind) -> list[Obstacle]:
+        """In the order of `boxes`."""
+        return sorted((each for each in self.obstacles if each.kind == kind), key=lambda o: o.box)
 
     def floor_area(self, *kinds: Kind, margin: float = 0) -> float:
         """The area that is `margin` clear of the walls, and free of these kinds of obstacle."""

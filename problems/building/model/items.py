@@ -45,9 +45,12 @@ class Item(NamedTuple):
     move_cost: float | None = None  # None if the instance gives none
     cell: int = NO_CELL
     is_counted: bool = True  # among the moves
+    has_front: bool = False  # if so, each of its turns differs from the others
 
     def distinct_poses(self) -> int:
         """After how many its poses repeat, as those of a symmetric machine do."""
+        if self.has_front:
+            return len(self.poses)
         for period in (1, 2, 4):
             if self.poses and self.poses[period:] == self.poses[:-period]:
                 return period
@@ -64,3 +67,6 @@ class Spot(NamedTuple):
 
     box: Box
     pose: int = 0
+
+
+NOWHERE = Spot(Box(0, 0, 0, 0))  # the spot of an item that a layout lacks

@@ -6,13 +6,15 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, TypeVar
 
 from operators.compiler.struct import FloatTable
+from problems.building.model.facility import Facility
 from problems.building.model.hall import Hall, Obstacle
-from problems.building.model.items import Item, Spot
+from problems.building.model.items import NOWHERE, Item, Spot
 from problems.geometry.boxes import Box
 
 MAX_ITEMS = 1000
 MAX_ROUTED = 400  # routing a layout takes cubic time, and cannot be interrupted
 STRAIGHT = "straight"  # the kind of distance that nothing stands in the way of
+ALONG_AISLES = "aisles"  # the kind of distance of a facility
 TOLERANCE = 1e-8  # a limit that is missed by less than this share of the hall's side is kept
 AREA_TOLERANCE = 1e-3  # for rectangles that people have typed
 SURVEY_TOLERANCE = 0.02  # for the area of a department that stands as it was measured today
@@ -45,6 +47,7 @@ class HallJob:
         reach_unused_stations: Whether a way must also lead to a station that no flow uses.
         tight_pairs: Whether the search leaves no way between two that must be nearer than that.
         statements: What the rules and the distance have read from tables of their own.
+        facility: The further rules and the vehicles of `problem=facility`.
     """
 
     hall: Hall
@@ -65,6 +68,7 @@ class HallJob:
     reach_unused_stations: bool = True
     tight_pairs: bool = False
     statements: tuple[object, ...] = ()
+    facility: Facility | None = None
 
     def stated(self, kind: type[Statement]) -> list[Statement]:
         """The statements of one rule, or of the kind of distance."""
@@ -82,6 +86,15 @@ class HallJob:
     def scale(self) -> float:
         """The side of an item of the mean area."""
         return math.sqrt(math.fsum(item.area for item in self.items) / len(self.items))
+
+    @property
+    def tolerates(self) -> bool:
+        """Whether a rule that today's layout breaks may stay broken, while its things stay."""
+        return bool(self.today and self.facility)
+
+    def is_new(self, item: int) -> bool:
+        """Whether today's layout is known, and lacks this item."""
+        return self.today is not None and self.today[item] == NOWHERE
 
     @property
     def is_solid(self) -> bool:
@@ -109,6 +122,8 @@ class HallJob:
 
     def to_resize(self) -> list[int]:
         """The departments that cannot stay as they are, since they need another area."""
+        if self.facility:  # which tolerates today's
+            return []
         return [i for i, spot in enumerate(self.today or ()) if not self.has_its_area(i, spot)]
 
     def staying_spots(self) -> list[Spot]:
@@ -139,11 +154,13 @@ class HallJob:
 
     def is_in_use(self, door: int) -> bool:
         """`door` is its number among the points."""
-        is_dock = door - len(self.items) == self.hall.dock
+        is_dock = door - len(self.items) in (self.hall.dock, self.hall.dock_out)
         return bool(is_dock or self.flows[door].any() or self.flows[:, door].any())
 
     def doorway(self, point: int) -> float:
         """The room that a vehicle needs before a door, if it uses that door."""
+        if self.facility:
+            return self.facility.doorways[point - len(self.items)].depth
         return (self.vehicle_width or 0) if self.is_solid and self.is_in_use(point) else 0
 
     def least_gap(self, a: int, b: int) -> float:
