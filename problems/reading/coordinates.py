@@ -26,6 +26,8 @@ _OWN_SHEETS = (
     "exceptional_parts",
     "bottleneck_machines",
     "cautions",
+    "vehicles",
+    "order_of_moves",
 )
 # We write these columns, and need none of them.
 _DERIVED = ("label", "layer", "centre_x", "centre_y", "status", "moved")

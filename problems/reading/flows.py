@@ -27,7 +27,7 @@ _UNIT_COST = (
     "(?:(?:handling|transport)_)?(?:unit_(?:handling_|transport_)?costs?|cost_factor"
     "|costs?(?:_per)?(?:_(?:unit|trip|load|move|pallet|distance|m|metre|meter|ft|foot|km))+)"
 )
-_FLOW_ROWS = Columns(
+FLOW_ROWS = Columns(
     {**_ENDS, "amount": _AMOUNTS, "unit_cost": ("cost", "cost_per_unit")},
     required=3,
     usual={
@@ -56,7 +56,7 @@ _NAMES_OF_A_MATRIX = 3  # so many in one row make it the top of a matrix, and no
 
 
 def has_flows(tables: InstanceTables) -> bool:
-    return tables.is_filled("flows", _FLOW_ROWS)
+    return tables.is_filled("flows", FLOW_ROWS)
 
 
 def read_flows(tables: InstanceTables, names: Names) -> FloatTable:
@@ -64,14 +64,25 @@ def read_flows(tables: InstanceTables, names: Names) -> FloatTable:
 
     Rows for one pair add up, as for several products.
     """
-    sheet = tables.sheet("flows", _FLOW_ROWS, square=len(names))
+    flows, _ = read_flows_and_rows(tables, names, FLOW_ROWS)
+    return flows
+
+
+def read_flows_and_rows(
+    tables: InstanceTables, names: Names, columns: Columns
+) -> tuple[FloatTable, list[PairValue]]:
+    """The flows, and each amount as it is given. `columns` may add to those of `FLOW_ROWS`."""
+    sheet = tables.sheet("flows", columns, square=len(names))
     ledger = tables.ledger
     flows = np.zeros((len(names), len(names)))
     trips = np.zeros_like(flows)
     total = 0.0
     listed: list[Entry] = []
     pairs = []
-    for origin, target, amount, entry in _values(sheet, names, _FLOW_ROWS):
+    given = []
+    for value in _values(sheet, names, columns):
+        origin, target, amount, entry = value
+        given.append(value)
         flows[origin, target] += amount * _unit_cost_in(entry, tables)
         if origin != target:
             trips[origin, target] += amount
@@ -97,7 +108,7 @@ def read_flows(tables: InstanceTables, names: Names) -> FloatTable:
     ledger.facts.append(f"total flow {total:,.10g}{weighted}")
     if not np.array_equal(flows, trips):
         ledger.trips = Trips(names.names, trips)
-    return flows
+    return flows, given
 
 
 def _unit_cost_in(entry: Entry | None, tables: InstanceTables) -> float:

@@ -166,7 +166,7 @@ def flatten(values: Mapping[str, object]) -> Iterator[tuple[str, object]]:
             yield key, value
         elif key == "shape":
             yield key, "/".join(map(str, value))
-        elif key in _ROUTINGS:
+        elif key in (*_ROUTINGS, "carries"):
             yield key, Listed.of([tidy(str(step)) for step in value])
         elif len(value) == 2:
             x, y = value

@@ -22,6 +22,8 @@ from problems.schema import Place, parse
 
 YAML_SUFFIXES = (".yaml", ".yml", ".json")
 BUILDING_TABLES = ("hall", "outline", "obstacles", "doors", "relations", "outside")
+FACILITY_TABLES = ("bom", "vehicles", "today")
+NEEDS_FACILITY = "only problem=facility has a use for this; see docs/facility.md"
 
 _CHOICES = ("columns", "ignore")
 _LINE_OF_DATA = re.compile(r"^[^#\n]*\w.*", re.MULTILINE)
@@ -75,6 +77,8 @@ class InstanceTables:
             raise document.fault("expected keys with values")
         known = (*self._keys, *_CHOICES)
         for key in document.data:
+            if key in FACILITY_TABLES and key not in known:
+                raise document.fault(NEEDS_FACILITY, key)
             if key not in known:
                 raise document.fault(unknown("key", key, known), key)
 

@@ -2,20 +2,20 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING, Literal, get_args
+from typing import TYPE_CHECKING, Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
-from problems.building.model.hall import KINDS, METRES, Door, Hall, Kind, Obstacle
-from problems.errors import InputError, count, unknown
+from problems.building.model.hall import METRES, Door, Hall, Kind
+from problems.building.reading import obstacles
+from problems.errors import InputError, count, some_of, unknown
 from problems.geometry import polygons
-from problems.geometry.boxes import Box
 from problems.geometry.polygons import Ring
-from problems.reading import headings
 from problems.reading.files import File
 from problems.reading.headings import Columns, measured
-from problems.reading.instance_tables import InstanceTables
+from problems.reading.instance_tables import NEEDS_FACILITY, InstanceTables
 from problems.reading.ledger import length_unit
 from problems.reading.names import Names
 from problems.reading.tables import Entry
@@ -25,25 +25,24 @@ if TYPE_CHECKING:
     from problems.building.reading.cad.document import Document
 
 MAX_CORNERS = 2000
-MAX_OBSTACLES = 5000
 MAX_DOORS = 200
-ROLES = ("outline", *KINDS, "door")
+ROLES = ("outline", *obstacles.KINDS, "door")
+_FACILITY_ROLES = (*obstacles.FACILITY_KINDS, "today")
 
 _POINT = {"x": measured("x"), "y": measured("y")}
-SETTINGS = Columns(
-    {
-        **dict.fromkeys(("unit", "dock", "outline", "drawing", "drawing_unit", "buildings"), ()),
-        **{f"layers_{role}": (f"{role}_layer", f"layer_{role}") for role in ROLES},
-    },
-    required=0,
+_KEYS = ("unit", "dock", "outline", "drawing", "drawing_unit", "buildings")
+
+
+def _settings_columns(keys: tuple[str, ...], roles: tuple[str, ...]) -> Columns:
+    layers = {f"layers_{role}": (f"{role}_layer", f"layer_{role}") for role in roles}
+    return Columns({**dict.fromkeys(keys, ()), **layers}, required=0)
+
+
+SETTINGS = _settings_columns(_KEYS, ROLES)
+FACILITY_SETTINGS = _settings_columns(
+    (*_KEYS, "dock_in", "dock_out", "grid"), (*ROLES, *_FACILITY_ROLES)
 )
 OUTLINE = Columns({"x": (), "y": (), "name": ("corner", "point")}, required=2, usual=_POINT)
-OBSTACLES = Columns(
-    {"name": (), "kind": ("type",), "x": (), "y": (), "width": (), "height": ("depth",)},
-    required=0,
-    usual={**_POINT, "width": headings.WIDTH, "height": headings.HEIGHT},
-    numbers=("x", "y", "width", "height"),
-)
 DOORS = Columns({"name": ("door", "gate"), "x": (), "y": ()}, required=3, usual=_POINT)
 _ON_THE_WALL = 1e-3  # how far a door may be from it, as a share of the hall's longer side
 _ROUNDING = 1e-12  # a door that is nearer to it than this share stays where it is given
@@ -52,6 +51,7 @@ _OBSTACLE_NOUNS: dict[Kind, str] = {
     "column": "column",
     "blocked": "blocked rectangle",
     "aisle": "aisle rectangle",
+    "walkway": "walkway rectangle",
 }
 
 _Layers = str | list[str] | None
@@ -63,31 +63,62 @@ class _LayerNames(Schema):
     blocked: _Layers = None
     aisle: _Layers = None
     door: _Layers = None
+    walkway: _Layers = None
+    zone: _Layers = None
+    today: _Layers = None
+
+
+class _Docks(Schema):
+    inwards: str = Field(alias="in")
+    out: str
 
 
 class _Settings(Schema):
     unit: str | None = None
-    dock: str | None = None
+    dock: _Docks | None = None
+    grid: float | None = Field(None, gt=0, le=1e12)
     outline: list[tuple[float, float]] | None = Field(None, min_length=3, max_length=MAX_CORNERS)
     drawing: str | None = None
     drawing_unit: str | None = None
     layers: _LayerNames = _LayerNames()
     buildings: Literal["largest", "all"] = "largest"
 
+    @field_validator("dock", mode="before")
+    @classmethod
+    def _one_door_for_both(cls, given: object) -> object:
+        if not given:
+            return None
+        return given if isinstance(given, dict) else {"in": given, "out": given}
+
+    def keys_of_a_facility(self) -> Iterator[tuple[str, ...]]:
+        """The places of those that are given, and that only a facility has a use for."""
+        if self.dock and self.dock.inwards != self.dock.out:
+            yield ("dock",)
+        if self.grid:
+            yield ("grid",)
+        yield from (("layers", role) for role in _FACILITY_ROLES if getattr(self.layers, role))
+
 
 class HallTables:
     """What an instance says of its building. It may name a unit, and give no outline."""
 
-    def __init__(self, tables: InstanceTables, box_small_areas: bool) -> None:
+    def __init__(
+        self, tables: InstanceTables, box_small_areas: bool, is_facility: bool = False
+    ) -> None:
         self.tables = tables
         self._box_small_areas = box_small_areas
-        self._settings = _read_settings(tables)
+        self._is_facility = is_facility
+        self._settings = _read_settings(tables, FACILITY_SETTINGS if is_facility else SETTINGS)
+        own_key = next(self._settings.keys_of_a_facility(), None)
+        if own_key and not is_facility:
+            raise self._fault(NEEDS_FACILITY, *own_key)
+        self.grid = self._settings.grid
         self.unit = self._unit("unit", self._settings.unit)
         tables.ledger.stated_unit = self.unit
 
         corners = tables.filled_entries("outline", OUTLINE, MAX_CORNERS)
         self._corners = [(row.number("x"), row.number("y")) for row in corners]
-        self._obstacles = tables.filled_entries("obstacles", OBSTACLES, MAX_OBSTACLES)
+        self._obstacles = obstacles.rows_in(tables, is_facility)
         self._doors = tables.filled_entries("doors", DOORS, MAX_DOORS)
 
         outlines = [given for given in (corners, self._settings.outline) if given]
@@ -96,6 +127,7 @@ class HallTables:
         self.has_obstacles = bool(self._obstacles)
         self.has_doors = bool(self._doors)
         self.has_dock = bool(self._settings.dock)
+        self.needs_facility = bool(own_key) or obstacles.need_facility(self._obstacles)
 
         if len(outlines) > 1 or (outlines and self.has_drawing):
             raise tables.fault("give one outline or one drawing, but not both", "hall")
@@ -106,9 +138,8 @@ class HallTables:
     def hall(self, floor: Entry | None) -> Hall:
         """Without an outline, the hall is the rectangle of the `floor` or the site."""
         hall = self._walls(floor)
-        obstacles = [_obstacle(row, hall) for row in self._obstacles]
-        hall = replace(hall, obstacles=(*hall.obstacles, *obstacles), doors=self._all_doors(hall))
-        hall = replace(hall, dock=self._dock(hall))
+        hall = obstacles.added_to(hall, self._obstacles, self._is_facility)
+        hall = self._with_docks(replace(hall, doors=self._all_doors(hall)))
         self._describe(hall)
         self._warn_of_columns_in_aisles(hall)
         return hall
@@ -179,6 +210,7 @@ class HallTables:
                 unit=self.unit,
                 whole_site=self._settings.buildings == "all",
                 box_small_areas=self._box_small_areas,
+                whole_aisles=self._is_facility,
             )
         except ShapelyError as error:
             raise InputError(f"{file.path}: its lines are too tangled to read: {error}") from None
@@ -207,10 +239,15 @@ class HallTables:
         doors = [*hall.doors, *(_door(row, hall) for row in self._doors)]
         return tuple(sorted(doors, key=lambda door: (door.x, door.y)))
 
-    def _dock(self, hall: Hall) -> int | None:
-        name = self._settings.dock
-        if not name:
-            return None
+    def _with_docks(self, hall: Hall) -> Hall:
+        docks = self._settings.dock
+        if not docks:
+            return hall
+        inwards = self._dock(hall, docks.inwards)
+        out = self._dock(hall, docks.out)
+        return replace(hall, dock=inwards, dock_out=None if out == inwards else out)
+
+    def _dock(self, hall: Hall, name: str) -> int:
         doors = Names("door", [door.name for door in hall.doors])
         dock = doors.find(name)
         if dock is None:
@@ -226,6 +263,9 @@ class HallTables:
         for kind, noun in _OBSTACLE_NOUNS.items():
             if kinds[kind]:
                 parts.append(count(kinds[kind], noun))
+        if hall.zones:
+            names = some_of([zone.name for zone in hall.zones])
+            parts.append(f"{count(len(hall.zones), 'zone')} ({names})")
         if hall.doors:
             first_doors = hall.doors[:_MOST_LISTED]
             listed = ", ".join(f"{door.name} at ({door.x:g}, {door.y:g})" for door in first_doors)
@@ -252,44 +292,33 @@ def has_size(floor: Entry) -> bool:
     return floor.has("width") or floor.has("height")
 
 
-def _read_settings(tables: InstanceTables) -> _Settings:
+def _read_settings(tables: InstanceTables, columns: Columns) -> _Settings:
     def locate(place: Place) -> str:
         return tables.locate(("hall", *place[:2]))
 
     if tables.is_sheet("hall"):
-        return parse(_Settings, _as_in_yaml(tables.settings("hall", SETTINGS)), locate)
+        return parse(_Settings, _as_in_yaml(tables.settings("hall", columns), columns), locate)
     return parse(_Settings, tables.inline("hall") or {}, locate)
 
 
-def _as_in_yaml(row: Entry) -> dict[str, object]:
+def _as_in_yaml(row: Entry, columns: Columns) -> dict[str, object]:
     """A sheet's settings, in the shape that a YAML file gives them."""
-    texts = {key: str(row.text(key)) for key in SETTINGS.headings if row.has(key)}
+    texts = {key: str(row.text(key)) for key in columns.headings if row.has(key)}
     layers = {}
-    for role in ROLES:
+    for role in (*ROLES, *_FACILITY_ROLES):
         if names := texts.pop(f"layers_{role}", None):
             layers[role] = re.split(r" *[,;] *", names)
 
+    docks = {way: texts.pop(f"dock_{way}", texts.get("dock")) for way in ("in", "out")}
     given: dict[str, object] = {**texts, "layers": layers}
+    if any(docks.values()):
+        given["dock"] = {way: door for way, door in docks.items() if door}
+    if "grid" in texts:
+        given["grid"] = row.number("grid")
     if "outline" in texts:  # as in "0 0; 80 0; 80 30", or as YAML writes it
         corners = re.split(r";|[\])]\s*,?\s*[\[(]", texts["outline"])
         given["outline"] = [re.findall(r"[^\s,\[\]()]+", pair) for pair in corners if pair.strip()]
     return given
-
-
-def _obstacle(row: Entry, hall: Hall) -> Obstacle:
-    kind = _kind_in(row)
-    box = Box(row.number("x"), row.number("y"), row.positive("width"), row.positive("height"))
-    if not polygons.union_of([box]).intersection(hall.shape()).area:
-        raise row.fault(f"this obstacle is outside the hall, which is {hall.size()}")
-    return Obstacle(box, kind, str(row.text("name")))
-
-
-def _kind_in(row: Entry) -> Kind:
-    word = row.text("kind").lower()
-    for kind in get_args(Kind):
-        if kind == word:
-            return kind
-    raise row.fault(unknown("kind", word, KINDS))
 
 
 def _door(row: Entry, hall: Hall) -> Door:

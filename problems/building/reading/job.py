@@ -9,7 +9,7 @@ from operators.compiler.struct import FloatTable
 from problems.building.distance.kinds import distance_class
 from problems.building.model.hall import Hall
 from problems.building.model.items import Item, Spot
-from problems.building.model.job import MAX_ITEMS, MAX_ROUTED, STRAIGHT, HallJob
+from problems.building.model.job import ALONG_AISLES, MAX_ITEMS, MAX_ROUTED, STRAIGHT, HallJob
 from problems.building.reading import relations
 from problems.building.reading.hall import HallTables, has_size
 from problems.building.reading.options import HallOptions
@@ -90,7 +90,8 @@ class JobTables:
         things = Names.of(what, rows)
         most = MAX_ROUTED if self.has_vehicle else MAX_ITEMS
         if len(things) > most:
-            how = f" with {self.distance} distance" if self.has_vehicle else ""
+            is_chosen = self.has_vehicle and self.distance != ALONG_AISLES
+            how = f" with {self.distance} distance" if is_chosen else ""
             cause = f"a hall takes at most {most:,} {what}s{how}, not {len(things):,}"
             raise rows[0].sheet.fault(cause)
 
@@ -139,7 +140,8 @@ class JobTables:
             tight_pairs=self.options.tight_pairs,
             statements=read_statements(self.tables, item_names, self.distance),
         )
-        return self._with_vehicle(job) if self.has_vehicle else job
+        has_one_vehicle = self.has_vehicle and self.distance != ALONG_AISLES
+        return self._with_vehicle(job) if has_one_vehicle else job
 
     def _with_vehicle(self, job: HallJob) -> HallJob:
         hall = job.hall

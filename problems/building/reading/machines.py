@@ -66,12 +66,12 @@ def pose_in(row: Entry, depth: str) -> Pose:
     """A machine's footprint and stations before it is turned."""
     width = row.positive("width")
     height = row.positive(depth)
-    inlet = _station_in(row, "in", width, height)
-    outlet = _station_in(row, "out", width, height)
+    inlet = station_in(row, "in", width, height)
+    outlet = station_in(row, "out", width, height)
     return Pose(width, height, inlet, outlet)
 
 
-def _station_in(row: Entry, key: str, width: float, height: float) -> Point:
+def station_in(row: Entry, key: str, width: float, height: float) -> Point:
     if not (row.has(f"{key}_x") or row.has(f"{key}_y")):
         row.note_default(f"{key}_x", "the centre")
         return width / 2, height / 2

@@ -129,12 +129,12 @@ class PlacementTable:
         """From a CSV file, a workbook, or a JSON or YAML document."""
         if coordinates.is_table(file):
             sheet = coordinates.layout_sheet(file, self.columns)
-            return self.in_rows(coordinates.layout_rows(sheet, self.columns), file)
+            return self.in_rows(coordinates.layout_rows(sheet, self.columns), file.ledger)
         document, at = open_layout(file)
         return self.in_document(document.parse(self.document, *at), document, at, file)
 
-    def in_rows(self, rows: Sequence[Entry], file: File) -> "Placements":
-        return Placements(self, [self._row(row) for row in rows], rows[0].sheet.place, file.ledger)
+    def in_rows(self, rows: Sequence[Entry], ledger: Ledger) -> "Placements":
+        return Placements(self, [self._row(row) for row in rows], rows[0].sheet.place, ledger)
 
     def in_document(
         self, given: GivenLayout, document: Document, at: Place, file: File

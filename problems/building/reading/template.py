@@ -1,6 +1,6 @@
 """The hall's tables for a template: empty sheets for a workbook, and examples for a YAML file."""
 
-from problems.building.reading import hall, pairs, relations
+from problems.building.reading import hall, obstacles, pairs, relations
 from problems.building.reading.statements import brought_tables
 
 Rows = list[list[str | float]]
@@ -39,7 +39,7 @@ def with_sheets(tables: dict[str, Rows], things: str) -> dict[str, Rows]:
 
     headers = {
         "outline": ("x", "y"),
-        "obstacles": hall.OBSTACLES.headings,
+        "obstacles": obstacles.COLUMNS.headings,
         "doors": hall.DOORS.headings,
         "relations": relations.COLUMNS.headings,
         "pairs": pairs.COLUMNS.headings,

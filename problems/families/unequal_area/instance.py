@@ -7,14 +7,13 @@ import numpy as np
 
 from operators.compiler.struct import Floats, FloatTable
 from problems.building.model.items import Spot
-from problems.building.model.job import AREA_TOLERANCE, Pair
+from problems.building.model.job import Pair
+from problems.building.reading.departments import fixed_box, limit_in
 from problems.building.reading.fixed import FixedThing, fault_of_fixed
 from problems.building.reading.job import flows_or_routings
 from problems.building.reading.pairs import read_pairs
 from problems.errors import unknown
 from problems.geometry.boxes import Box
-from problems.reading import headings
-from problems.reading.headings import Columns, measured
 from problems.reading.instance_tables import InstanceTables
 from problems.reading.names import Names
 from problems.reading.tables import Entry
@@ -23,27 +22,6 @@ MAX_DEPARTMENTS = 2000
 TOLERANCE = 1e-9  # relative, for limits that a layout meets exactly
 
 _METRICS = ("rectilinear", "manhattan", "euclidean")
-_LIMITS = {"max_aspect_ratio": ("aspect_ratio", "max_ratio"), "min_side": ("least_side",)}
-_USUAL_LIMITS = {
-    "max_aspect_ratio": "max(?:imum)?_(?:aspect|aspect_ratio|side_ratio)",
-    "min_side": measured("min(?:imum)?_(?:side|side_length|width|dimension)"),
-}
-SITE = Columns(
-    {"width": (), "height": ("depth", "length"), "distance": ("metric",), **_LIMITS},
-    required=2,
-    usual={"width": headings.WIDTH, "height": headings.HEIGHT, **_USUAL_LIMITS},
-)
-_FIXED = {f"fixed_{key}": (key,) for key in Box._fields}
-DEPARTMENTS = Columns(
-    {"name": ("department", "dept", "id"), "area": (), **_LIMITS, **_FIXED},
-    required=2,
-    usual={
-        "name": headings.DEPARTMENT,
-        "area": measured("(?:required_|floor_)?(?:area|space)(?:_required|_needed)?|m2|sqm|sq_ft"),
-        **_USUAL_LIMITS,
-    },
-    numbers=("area", *_LIMITS),
-)
 TABLES = ("departments", "flows", "site", "unit_costs", "pairs")
 
 
@@ -96,8 +74,8 @@ def read_departments(site: Entry, rows: list[Entry], floor: Box) -> Instance:
         height=floor.height,
         names=names,
         areas=np.array(areas),
-        max_ratio=np.array([_limit(row, "max_aspect_ratio", max_ratio, least=1) for row in rows]),
-        min_side=np.array([_limit(row, "min_side", min_side, least=0) for row in rows]),
+        max_ratio=np.array([limit_in(row, "max_aspect_ratio", max_ratio, least=1) for row in rows]),
+        min_side=np.array([limit_in(row, "min_side", min_side, least=0) for row in rows]),
         flows=np.zeros((len(rows), len(rows))),
         euclidean=_is_euclidean(site),
         fixed=fixed,
@@ -118,10 +96,6 @@ def check_area(instance: Instance, site: Entry) -> None:
         raise site.fault(cause)
 
 
-def _limit(row: Entry, column: str, for_the_site: float, least: float) -> float:
-    return row.number(column, least=least) if row.has(column) else for_the_site
-
-
 def _is_euclidean(site: Entry) -> bool:
     metric = site.word("distance", "rectilinear")
     if metric not in _METRICS:
@@ -133,19 +107,11 @@ def _fixed_in(rows: list[Entry], names: list[str], floor: Box) -> dict[int, Box]
     """The places of the fixed departments, by their numbers."""
     fixed = {}
     for i, row in enumerate(rows):
-        if any(row.has(column) for column in _FIXED):
-            fixed[i] = _fixed_box(row)
+        if box := fixed_box(row):
+            fixed[i] = box
 
     things = [FixedThing(rows[i], names[i], box) for i, box in fixed.items()]
     tolerance = TOLERANCE * max(floor.width, floor.height)
     if fault := fault_of_fixed("department", things, floor, tolerance, TOLERANCE * floor.area):
         raise fault
     return fixed
-
-
-def _fixed_box(row: Entry) -> Box:
-    x, y = row.number("fixed_x"), row.number("fixed_y")
-    box = Box(x, y, row.positive("fixed_width"), row.positive("fixed_height"))
-    if row.has("area") and abs(row.number("area") - box.area) > AREA_TOLERANCE * box.area:
-        raise row.fault(f"the fixed place has an area of {box.area:g}, not {row.text('area')}")
-    return box

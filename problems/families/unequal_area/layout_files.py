@@ -81,7 +81,7 @@ def _from_table(instance: Instance, file: File, sheet: Sheet) -> Layout:
     rows = coordinates.layout_rows(sheet, _COLUMNS)
     if rows[0].has("cells") and rows[0].has("grid"):
         return grids.from_runs(instance, file, rows)
-    return _rectangles(instance, _TABLE.in_rows(rows, file))
+    return _rectangles(instance, _TABLE.in_rows(rows, file.ledger))
 
 
 def _from_document(instance: Instance, file: File) -> Layout:

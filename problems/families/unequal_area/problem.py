@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import Field
 
 from problems.building.reading import template
+from problems.building.reading.departments import DEPARTMENTS, SITE
 from problems.building.reading.hall import HallTables
 from problems.building.reading.job import JobTables, with_move_cost
 from problems.building.reading.options import HallOptions, distance_kind, known_distance
@@ -39,9 +40,7 @@ from problems.families.unequal_area import (
 )
 from problems.families.unequal_area.curve.encoding import CurveEncoding
 from problems.families.unequal_area.instance import (
-    DEPARTMENTS,
     MAX_DEPARTMENTS,
-    SITE,
     TABLES,
     Instance,
     on_its_site,

@@ -11,8 +11,9 @@ from problems.building.model.hall import DRAWN_METRES, Hall
 from problems.building.reading.cad.document import Document
 from problems.building.reading.cad.doors import read_doors
 from problems.building.reading.cad.floor import Floor, NoFloorError, find_floor
+from problems.building.reading.cad.named_areas import read_outlines, read_zones
 from problems.building.reading.cad.named_layers import NamedLayers, filled, lines_of
-from problems.building.reading.cad.obstacles import read_obstacles
+from problems.building.reading.cad.obstacles import read_obstacles, with_whole_aisles
 from problems.building.reading.cad.sizes import Sizes
 from problems.corrections import Correction
 from problems.errors import count
@@ -31,12 +32,14 @@ def read_hall(
     unit: str | None,
     whole_site: bool = False,
     box_small_areas: bool = False,
+    whole_aisles: bool = False,
 ) -> Hall:
     """Read a drawing whose lengths are in `drawn_in` as a hall whose lengths are in `unit`.
 
     `roles` gives the layers of the outline, and of any other kind of thing. With `whole_site`, all
     buildings on the outline's layers are the hall, and not only the largest. With
-    `box_small_areas`, very many small round areas become the boxes round them.
+    `box_small_areas`, very many small round areas become the boxes round them. With `whole_aisles`,
+    an aisle is one rectangle from end to end, and is not cut where it crosses another.
     """
     ledger.corrections.add(Correction.drawing)
     scale = DRAWN_METRES[unit] / DRAWN_METRES[drawn_in] if drawn_in and unit else 1.0
@@ -53,6 +56,9 @@ def read_hall(
     largest, *others = (polygons.rings_of(moved(room)) for room in floor.rooms)
     hall = Hall(largest, unit=unit, frame=layers.frame(drawn_in), closed_rooms=tuple(others))
     obstacles = read_obstacles(layers, hall, sizes, floor.wall, box_small_areas)
+    if whole_aisles:
+        obstacles = with_whole_aisles(obstacles)
+    hall = replace(hall, zones=read_zones(layers, sizes), drawn_today=read_outlines(layers, sizes))
     openings = [each._replace(shape=moved(each.shape)) for each in (*floor.gates, *floor.doorways)]
     doors = read_doors(layers, hall.shape(), openings, sizes)
     widths = tuple((door.name, width) for door, width in doors.items() if width)

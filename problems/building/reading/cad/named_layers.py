@@ -17,6 +17,7 @@ from problems.reading.ledger import Ledger
 
 _DIGITS = 7  # coordinates are rounded to this many decimal places of the longer side
 _FARTHEST = 1e15
+_NAMED_BY_TEXT = ("door", "zone", "today")
 
 
 class DrawingError(InputError):
@@ -144,7 +145,7 @@ class NamedLayers:
         unread = sorted(self._shown.unread.items())
         unused = [f"{number:,} {kind}" for (on, kind), number in unread if on == layer]
         texts = [figure.text for figure in self._shown.figures.get(layer, ()) if figure.text]
-        if layer not in self.layers.get("door", ()):
+        if not any(layer in self.layers.get(role, ()) for role in _NAMED_BY_TEXT):
             if texts:
                 unused.append(f"{count(len(texts), 'text')}, such as '{texts[0]}'")
             if points := sum(map(_is_a_point, self._shown.figures.get(layer, ()))):

@@ -1,4 +1,4 @@
-"""The columns, blocked areas and aisles of a drawing."""
+"""The columns, blocked areas, aisles and walkways of a drawing."""
 
 import numpy as np
 import shapely
@@ -22,6 +22,7 @@ _SMALL = 4  # steps across; the box round such a circle reaches less than a step
 _FILLS_ITS_BOX = 0.7  # a circle covers more of the box round it than this
 _ROUND = 20  # an outline with more corners is a curve
 _WHOLLY = 0.99  # of a perimeter
+_STRIPS: tuple[Kind, ...] = ("aisle", "walkway")
 
 
 def read_obstacles(
@@ -33,7 +34,7 @@ def read_obstacles(
     columns = _columns(layers, sizes)
     _warn_of_outliers(layers, "column", [polygons.union_of([box]) for box in columns], floor, wall)
     obstacles = _on_the_floor("column", columns, layers, floor)
-    kinds: tuple[Kind, ...] = ("blocked", "aisle")
+    kinds: tuple[Kind, ...] = ("blocked", "aisle", "walkway")
     for kind in kinds:
         if kind in layers.layers:
             area = _area(layers, kind, sizes)
@@ -44,6 +45,15 @@ def read_obstacles(
             _check_size(layers, kind, fewest_rectangles)  # covering so many would take long
             obstacles += _on_the_floor(kind, polygons.covering(area, hall.step), layers, floor)
     return obstacles
+
+
+def with_whole_aisles(obstacles: list[Obstacle]) -> list[Obstacle]:
+    """The same floor, with each aisle and each walkway as long as it runs straight on."""
+    whole = [each for each in obstacles if each.kind not in _STRIPS]
+    for kind in _STRIPS:
+        pieces = [each.box for each in obstacles if each.kind == kind]
+        whole += [Obstacle(box, kind) for box in polygons.largest_boxes(pieces)]
+    return whole
 
 
 def _with_small_parts_boxed(
@@ -115,7 +125,7 @@ def _area(layers: NamedLayers, kind: Kind, sizes: Sizes) -> Geometry:
 
     points = shapely.point_on_surface(faces)
     is_enclosed = _is_within_outlines(faces, lines, sizes)
-    if kind == "aisle":  # an aisle may be a loop, while nothing is free within a blocked outline
+    if kind in _STRIPS:  # an aisle may be a loop, while nothing is free within a blocked outline
         is_enclosed &= linework.nesting_depths(list(faces)) % 2 == 0
     is_filled = shapely.contains(filled(figures), points)
     is_island = _is_island(faces, figures)
@@ -130,7 +140,7 @@ def _area(layers: NamedLayers, kind: Kind, sizes: Sizes) -> Geometry:
 
 def _as_meant(figure: Figure, kind: Kind, sizes: Sizes) -> Figure:
     """A polyline that is too narrow to walk on is the bold outline of an aisle."""
-    if kind == "aisle" and figure.centre and _stroke_width(figure) < sizes.usual_wall:
+    if kind in _STRIPS and figure.centre and _stroke_width(figure) < sizes.usual_wall:
         return Figure(figure.centre)
     return figure
 
