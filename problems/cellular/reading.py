@@ -24,6 +24,7 @@ MAX_ROWS = 500_000
 
 _PLACES = "machine|work_?cent(?:re|er)|wc|station"
 _STEPS = "step|op|operation|process|routing|seq"
+CONTAINER = "(?:container|carrier|load_carrier|packaging|unit_load|handling_unit)(?:_type)?"
 PART_COLUMNS = Columns(
     {
         "name": ("part", "part_number", "part_no", "product", "item"),

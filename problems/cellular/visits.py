@@ -22,11 +22,13 @@ class Visit(NamedTuple):
     machine: str
 
 
-def visits_in(rows: list[Entry], known: Names, separator: str | None) -> list[list[Visit]]:
-    """Each part's operations, in order."""
+def visits_in(
+    rows: list[Entry], known: Names, separator: str | None, has_one_lot_size: bool = True
+) -> list[list[Visit]]:
+    """Each part's operations, in order. It may be asked that all of a part's have one lot size."""
     columns = rows[0].columns
     if "machine" in columns and "routing" not in columns:
-        return _by_operation(_without_subtotals(rows, known))
+        return _by_operation(_without_subtotals(rows, known), has_one_lot_size)
     return _by_part(rows, known, separator)
 
 
@@ -74,8 +76,8 @@ def _without_subtotals(rows: list[Entry], known: Names) -> list[Entry]:
     return kept
 
 
-def _by_operation(rows: list[Entry]) -> list[list[Visit]]:
-    parts = _rows_by_part(rows)
+def _by_operation(rows: list[Entry], has_one_lot_size: bool) -> list[list[Visit]]:
+    parts = _rows_by_part(rows, has_one_lot_size)
     _warn_of_spellings(list(parts), rows[0].sheet)
 
     grouped = [row for operations in parts.values() for row in operations]
@@ -87,7 +89,7 @@ def _by_operation(rows: list[Entry]) -> list[list[Visit]]:
     return [_in_order(name, operations) for name, operations in parts.items()]
 
 
-def _rows_by_part(rows: list[Entry]) -> dict[str, list[Entry]]:
+def _rows_by_part(rows: list[Entry], has_one_lot_size: bool) -> dict[str, list[Entry]]:
     """A part's name, volume and lot sizes may be left blank after its first row."""
     parts: dict[str, list[Entry]] = {}
     name = ""
@@ -97,7 +99,8 @@ def _rows_by_part(rows: list[Entry]) -> dict[str, list[Entry]]:
             raise row.fault("an operation needs a part and a machine")
         operations = parts.setdefault(name, [])
         operations.append(row)
-        _check_lot_sizes(row, operations[0], name)
+        if has_one_lot_size:
+            _check_lot_sizes(row, operations[0], name)
         if "operation" not in row.columns:
             row.note_default("operation", "in the order of the rows")
     return parts
