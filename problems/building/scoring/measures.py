@@ -17,7 +17,16 @@ AREA_USE = 6
 DEAD_SPACE = 7
 FLOOR_AREA = 8
 
-COUNT = 9
+# These are a facility's.
+OFF_AISLE = 9  # the part of the travel that lies on open floor
+TRANSPORT_COST = 10
+AISLES = 11
+AISLE_AREA = 12
+JOGS = 13
+LOST_FLOOR = 14
+POCKETS = 15
+
+COUNT = 16
 
 Measures = Mapping[str, int]
 """The measure of each of a family's terms, in the order of its terms."""

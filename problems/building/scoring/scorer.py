@@ -3,7 +3,7 @@
 import numpy as np
 
 from operators.compiler.jit import inlined, kernel
-from operators.compiler.struct import Floats, Ints, Struct
+from operators.compiler.struct import Callback, Floats, Ints, Struct
 from problems.building.arrays import LayoutArrays
 from problems.building.scoring import measures
 from problems.building.scoring.measures import (
@@ -24,9 +24,27 @@ from problems.building.scoring.terms.travel import (
 )
 
 
+class MeasureWays(Callback):
+    """Route the flows, and write the measures that rest on their ways."""
+
+    def __call__(self, values: Floats) -> None:
+        raise NotImplementedError
+
+
+def _measuring_of_ways(scene: Scene) -> MeasureWays:
+    if not scene.job.facility:
+        return MeasureWays(measure_routed_travel, scene.travel)
+    # Imported only here, so that an edit to them does not compile the other families again.
+    from problems.building.scoring.terms.facility import measure_facility
+    from problems.building.scoring.terms.transport import Transport
+
+    return MeasureWays(measure_facility, Transport.of(scene.distance))
+
+
 class Scorer(Struct):
     layout: LayoutArrays
     travel: Travel
+    measure_ways: MeasureWays
     closeness: Closeness
     check_move: Check  # the rules that a move may break
     check_ways: Check
@@ -51,12 +69,14 @@ class Scorer(Struct):
         return cls(
             layout=scene.layout,
             travel=scene.travel,
+            measure_ways=_measuring_of_ways(scene),
             closeness=Closeness.of(scene.job, scene.layout),
             check_move=check(*after_move),
             check_ways=check(*after_routing),
             check_placement=check(Checked.AFTER_ANNEALING),
             values=np.zeros(measures.COUNT),
             measure_of=np.array(list(terms.values())),
+            measures_shape=not scene.job.facility,
         )
 
 
@@ -85,7 +105,7 @@ def score_straight(scorer: Scorer, terms: Floats) -> float:
 @kernel
 def score_routed(scorer: Scorer, terms: Floats) -> float:
     """After `score_straight`, write the terms by the job's own distance, and check the ways."""
-    measure_routed_travel(scorer.travel, scorer.values)
+    scorer.measure_ways(scorer.values)
     _write_terms(scorer, terms)
     return scorer.check_ways(0.0)
 

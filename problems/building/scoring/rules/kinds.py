@@ -16,6 +16,19 @@ RULES = [
     "problems.building.scoring.rules.pairs:Pairs",
     "problems.building.scoring.rules.ways:Ways",
 ]
+FACILITY_RULES = [
+    "problems.building.scoring.rules.facility.shapes:Shapes",
+    "problems.building.scoring.rules.facility.clearances:Clearances",
+    "problems.building.scoring.rules.facility.clearances:FreeZones",
+    "problems.building.scoring.rules.facility.clearances:Zones",
+    "problems.building.scoring.rules.facility.outer_walls:OuterWalls",
+    "problems.building.scoring.rules.facility.shapes:OnTheGrid",
+    "problems.building.scoring.rules.facility.shapes:Groups",
+    "problems.building.scoring.rules.max_moves:MaxMoves",
+    "problems.building.scoring.rules.pairs:Pairs",
+    "problems.building.scoring.rules.facility.added_aisles:AddedAisles",
+    "problems.building.scoring.rules.facility.access:Access",
+]
 
 
 def rule_classes() -> list[type[Rule]]:
@@ -24,5 +37,6 @@ def rule_classes() -> list[type[Rule]]:
 
 def rules_of(scene: Scene) -> list[Rule]:
     """Those that apply to its job."""
-    rules = [rule_class(scene) for rule_class in rule_classes()]
+    names = FACILITY_RULES if scene.job.facility else RULES
+    rules = [resolve_name(name)(scene) for name in names]
     return [rule for rule in rules if rule.applies()]

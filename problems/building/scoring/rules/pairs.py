@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from operators.compiler.jit import kernel
-from problems.building.arrays import LayoutArrays
+from problems.building.arrays import LayoutArrays, is_excused
 from problems.building.model.gap_limits import gap_limits
 from problems.building.model.job import Pair
 from problems.building.scoring.gaps import gap_of, reported_gap
@@ -22,8 +22,12 @@ class Pairs(Rule):
         return Check(_check, self.layout)
 
     def faults(self) -> Iterator[str]:
+        length = self.job.hall.length
         for pair in self._broken_pairs():
             how = "too far apart" if pair.near else "too near"
+            if self.job.facility:
+                gap = length(reported_gap(self.layout, pair.a, pair.b))
+                how += f": the gap is {gap}, and the limit is {length(pair.distance)}"
             yield f"{self._both(pair)} are {how}"
 
     def verdicts(self) -> Iterator[account.Rule]:
@@ -35,7 +39,7 @@ class Pairs(Rule):
                 names[pair.b],
                 pair.near,
                 distance=length(pair.distance) if pair.distance else None,
-                kept=not _pair_violation(self.layout, index),
+                kept=not pair_violation(self.layout, index),
                 gap=length(reported_gap(self.layout, pair.a, pair.b)),
             )
 
@@ -52,7 +56,7 @@ class Pairs(Rule):
 
     def _broken_pairs(self) -> Iterator[Pair]:
         for index, pair in enumerate(self.job.pairs):
-            if _pair_violation(self.layout, index):
+            if pair_violation(self.layout, index):
                 yield pair
 
     def _both(self, pair: Pair) -> str:
@@ -62,13 +66,15 @@ class Pairs(Rule):
 @kernel
 def _check(layout: LayoutArrays, so_far: float) -> float:
     for pair in range(len(layout.pairs.first)):
-        so_far += _pair_violation(layout, pair)
+        so_far += pair_violation(layout, pair)
     return so_far
 
 
 @kernel
-def _pair_violation(layout: LayoutArrays, pair: int) -> float:
+def pair_violation(layout: LayoutArrays, pair: int) -> float:
     pairs = layout.pairs
+    if is_excused(layout, pairs.first[pair]) and is_excused(layout, pairs.second[pair]):
+        return 0.0
     slack = layout.tolerance
     wanted = pairs.distance[pair]
     gap = gap_of(layout, pairs.first[pair], pairs.second[pair])
