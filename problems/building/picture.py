@@ -26,10 +26,12 @@ from problems.drawing.shapes import (
 COLUMNS = Style("columns", "#0f172a", 0.8, legend="column")
 BLOCKED = Style("blocked", "#64748b", 1.0, legend="blocked")
 AISLES = Style("aisles", "#ca8a04", 0.8, dashed=True, legend="aisle")
+WALKWAYS = Style("walkways", "#16a34a", 0.6, legend="walkway")
 DOORS = Style("doors", "#b91c1c", legend="door")
 MISPLACED = Style("misplaced", "#dc2626", 2.0, dashed=True, legend="has no room")
 MISPLACED_FILL = "#fecaca88"
 
+_ZONE_COLOURS = ("#7c3aed", "#db2777", "#0d9488", "#b45309", "#4f46e5")
 _MOST_FLOWS = 40  # that are drawn
 _THINNEST_FLOW = 0.12  # as a share of the thickest
 
@@ -40,7 +42,7 @@ def drawing_of(scene: Scene, items: Iterable[Shape]) -> Drawing:
     shapes = [
         *floor_shapes(hall),
         *_marked(scene, items),
-        *_flow_lines(scene),
+        *flow_lines(scene),
         *upright_shapes(hall),
     ]
     frame = hall.frame or Frame((0, 0), 1, hall.unit)
@@ -49,14 +51,32 @@ def drawing_of(scene: Scene, items: Iterable[Shape]) -> Drawing:
 
 def floor_shapes(hall: Hall) -> Iterator[Shape]:
     """What lies beneath the items."""
-    for outer, *holes in hall.floors:
-        yield Area(list(outer), SITE, "#fcfcfd")
-        yield from (Area(list(ring), SITE, "white") for ring in holes)
+    yield from wall_shapes(hall)
     yield from area_shapes(hall)
 
 
+def wall_shapes(hall: Hall) -> Iterator[Shape]:
+    for outer, *holes in hall.floors:
+        yield Area(list(outer), SITE, "#fcfcfd")
+        yield from (Area(list(ring), SITE, "white") for ring in holes)
+
+
 def area_shapes(hall: Hall) -> Iterator[Shape]:
+    yield from walkway_and_zone_shapes(hall)
     yield from (Area(rectangle(*box), AISLES, "#fef9c3") for box in hall.boxes("aisle"))
+    yield from blocked_shapes(hall)
+
+
+def walkway_and_zone_shapes(hall: Hall) -> Iterator[Shape]:
+    """A zone's name is in the legend, as things stand all over it."""
+    for number, zone in enumerate(hall.zones):
+        colour = _ZONE_COLOURS[number % len(_ZONE_COLOURS)]
+        style = Style("zones", colour, 1.2, dashed=True, legend=zone.name)
+        yield from (Area(list(rings[0]), style, f"{colour}0c") for rings in zone.parts)
+    yield from (Area(rectangle(*box), WALKWAYS, "#dcfce7") for box in hall.boxes("walkway"))
+
+
+def blocked_shapes(hall: Hall) -> Iterator[Shape]:
     yield from (Area(rectangle(*box), BLOCKED, "#94a3b8") for box in hall.boxes("blocked"))
 
 
@@ -94,7 +114,7 @@ def _marked_area(scene: Scene, area: Area, has_moved: bool, is_misplaced: bool) 
     return replace(area, style=replace(style, layer=area.style.layer), fill=fill, details=details)
 
 
-def _flow_lines(scene: Scene) -> Iterator[Line]:
+def flow_lines(scene: Scene) -> Iterator[Line]:
     """The main flows, with the largest on top. One that has no way is left out."""
     flows = scene.job.flows
     names = scene.job.names

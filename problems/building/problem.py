@@ -74,9 +74,9 @@ class BuildingProblem(
     def spots_of(self, layout: Layout) -> list[Spot]:
         """The reverse of `layout_of`."""
 
-    @abstractmethod
     def shapes_of(self, layout: Layout) -> Iterable[Shape]:
-        """The items, each as an area that has its name."""
+        """The items, each as an area that has its name, unless the family overrides `draw`."""
+        raise NotImplementedError
 
     def job_for(self, layout: Layout) -> HallJob:
         """The job that a layout belongs to. That of a factory depends on the layout's cells."""
@@ -96,7 +96,7 @@ class BuildingProblem(
         return None
 
     def default_weights(self) -> dict[str, float]:
-        own = {"closeness": _closeness_weight(self.job), "move_cost": 1.0}
+        own = {"closeness": closeness_weight(self.job), "move_cost": 1.0}
         return super().default_weights() | own
 
     @property
@@ -134,7 +134,7 @@ class BuildingProblem(
         return Inspection(self.job_for(layout), self.measures, self.spots_of(layout))
 
 
-def _closeness_weight(job: HallJob) -> float:
+def closeness_weight(job: HallJob) -> float:
     """The strongest rating counts as much as the mean flow between two things that have one."""
     if not job.relations:
         return 0.0

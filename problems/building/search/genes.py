@@ -40,7 +40,7 @@ class Genes(Struct):
     @classmethod
     def of(cls, job: HallJob, scorer: Scorer) -> "Genes":
         bounds = job.hall.bounds
-        steps = _steps_in_a_unit(job)
+        steps = steps_in_a_unit(job)
         most_x = math.ceil(bounds.width * steps)
         most_y = math.ceil(bounds.height * steps)
         most = [most_x] * len(job.items)
@@ -71,7 +71,7 @@ class Genes(Struct):
         )
 
 
-def _steps_in_a_unit(job: HallJob) -> float:
+def steps_in_a_unit(job: HallJob) -> float:
     """A hall that lies far from the origin gets coarser steps, which its floats can still hold."""
     furthest = max(abs(value) for value in job.hall.bounds.corners())
     size = max(job.hall.span, furthest / 100)
