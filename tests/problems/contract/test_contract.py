@@ -33,6 +33,7 @@ SETTINGS = {
 }
 VARIANTS = {  # the overrides of FAMILY+NAME
     "row+several": ["problem.rows=3", "problem.row_spacing=1.5", "problem.clearance=0.5"],
+    "facility+aisles": ["problem.aisles=design"],
     "row+long": ["search.operators=structured"],
     "cell_formation+matrix": [
         f"problem.instance={ROOT / 'docs/examples/incidence.csv'}",
@@ -43,6 +44,7 @@ VARIANTS = {  # the overrides of FAMILY+NAME
 VARIANT_CASES = [
     ("row+several", "rows"),
     ("row+long", "order"),
+    ("facility+aisles", "rows"),
     ("cell_formation+matrix", "blocks"),
     ("cell_formation+routings", "blocks"),
 ]
@@ -79,6 +81,8 @@ CASES = [
     ("cell_layout", "restarted"),
     ("plant_layout", "floorplan"),
     ("factory", "whole"),
+    ("facility", "rows"),
+    ("facility", "free"),
 ]
 # Three encodings find the genome of a layout by a greedy search, which misses for the genomes of
 # these seeds. Stored runs converted their migrants that way, so it has to stay as it is.
