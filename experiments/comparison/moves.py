@@ -182,7 +182,7 @@ def notes(found: list[MoveOffer]) -> Iterator[str]:
     if today := first.caution_about_before():
         yield today
     elif first.years[0]:
-        yield savings.assumptions(first.config, first.after.drawing.unit)
+        yield savings.assumptions(first.config, first.after)
     elif not first.config.prices_travel:
         yield "For money a year and the payback, set report.cost_per_distance."
     if changes.are_partly_priced([move for each in proposals for move in each.moves or ()]):

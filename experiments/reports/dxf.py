@@ -4,6 +4,7 @@ import io
 import logging
 import math
 import re
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from problems.building.model.hall import UNIT_CODES
@@ -16,6 +17,10 @@ INFEASIBLE = "INFEASIBLE"
 
 _NAMES_LAYER = "names"
 _DIMENSIONS_LAYER = "dimensions"
+_NOTES_LAYER = "notes"
+_NOTE_LETTERS = 170  # across the drawing
+_DASHED = "DASHED"
+_DASHES_ACROSS = 150
 _GLYPH = 0.9  # a character's width as a share of its height, with room to spare
 _DARK = 100  # a colour with less of red, green and blue is left to the program's own ink
 _MARKERS_ACROSS = 80
@@ -39,8 +44,11 @@ _DIMENSION_TEXT = {
 }
 
 
-def dxf(drawing: Drawing, feasible: bool = True) -> bytes:
-    """The file's contents, in the coordinates of the user's own drawing if there was one."""
+def dxf(drawing: Drawing, feasible: bool = True, notes: Sequence[str] = ()) -> bytes:
+    """The file's contents, in the coordinates of the user's own drawing if there was one.
+
+    `notes` are lines of text, which go beneath it.
+    """
     logging.getLogger("ezdxf").setLevel(logging.ERROR)  # it would miss a home for its font cache
     import ezdxf  # here, as it takes a while to load
     from ezdxf import zoom
@@ -55,6 +63,8 @@ def dxf(drawing: Drawing, feasible: bool = True) -> bytes:
     left, right = min(xs), max(xs)
     bottom, top = min(ys), max(ys)
     width = right - left
+    dash = width / _DASHES_ACROSS
+    document.linetypes.add(_DASHED, [1.6 * dash, dash, -0.6 * dash])
     for shape in drawing.shapes:
         pen.add(shape, marker_size=width / _MARKERS_ACROSS)
 
@@ -70,7 +80,8 @@ def dxf(drawing: Drawing, feasible: bool = True) -> bytes:
         _add_name(space, INFEASIBLE, (left + width / 2, top + banner / 2), width, banner)
         top += banner
 
-    zoom.window(space, (left - margin, bottom - margin), (right, top))
+    bottom = _add_notes(space, notes, (left, bottom - margin), width / _NOTE_LETTERS)
+    zoom.window(space, (left - margin, bottom), (right, top))
     stream = io.StringIO()
     document.write(stream)
     return document.encode(stream.getvalue())
@@ -109,7 +120,7 @@ class _Pen:
             rgb = style.colour[1:7]
             is_dark = max(bytes.fromhex(rgb)) < _DARK
             layers.add(style.layer, true_color=None if is_dark else int(rgb, 16))
-        return {"layer": style.layer}
+        return {"layer": style.layer} | ({"linetype": _DASHED} if style.dashed else {})
 
     def _add_polyline(self, points: list[Point], layer: dict[str, str], close: bool) -> None:
         # Setting all points at once is several times as fast as giving them to `add_lwpolyline`.
@@ -123,8 +134,12 @@ class _Pen:
 
     def _add_marker(self, marker: Marker, layer: dict[str, str], size: float) -> None:
         x, y = self.placed([marker.at])[0]
-        self._space.add_circle((x, y), size / 2, dxfattribs=layer)
-        _add_name(self._space, marker.name, (x, y + 1.5 * size), 20 * size, 2 * size)
+        if marker.is_number:
+            self._space.add_circle((x, y), 1.2 * size, dxfattribs=layer)
+            _add_name(self._space, marker.name, (x, y), 2 * size, 3 * size)
+        else:
+            self._space.add_circle((x, y), size / 2, dxfattribs=layer)
+            _add_name(self._space, marker.name, (x, y + 1.5 * size), 20 * size, 2 * size)
 
 
 def _add_dimensions(space: "Modelspace", corners: list[Point], low: Point, has_depth: bool) -> None:
@@ -152,6 +167,19 @@ def _add_dimensions(space: "Modelspace", corners: list[Point], low: Point, has_d
     measure_to((right, bottom), angle=0)
     if has_depth:
         measure_to((left, top), angle=90)
+
+
+def _add_notes(space: "Modelspace", notes: Sequence[str], start: Point, size: float) -> float:
+    """Write lines downwards from a point, and return the y beneath them."""
+    x, y = start
+    if notes:
+        space.doc.layers.add(_NOTES_LAYER)
+    for note in notes:
+        y -= 2 * size
+        space.add_text(
+            _escaped(note), height=size, dxfattribs={"layer": _NOTES_LAYER, "insert": (x, y)}
+        )
+    return y
 
 
 def _add_name(space: "Modelspace", name: str, at: Point, width: float, height: float) -> None:

@@ -1,5 +1,6 @@
 """The files that show a layout to people and to other programs."""
 
+import textwrap
 from collections.abc import Iterator
 
 from experiments.config.planning import RunPlan
@@ -38,11 +39,26 @@ def _workbook(proposal: Proposal) -> bytes:
     return workbook({"positions": Listing.of(positions), **proposal.tables(whole=True)})
 
 
+def _for_the_movers(proposal: Proposal) -> Files:
+    sheet = proposal.movers_sheet
+    if sheet is None:
+        return
+    from experiments.reports.pictures import pdf  # here, as ReportLab takes a while to load
+
+    steps = sheet.steps
+    listing = Listing(steps.header, steps.rows, steps.names)
+    yield run_folder.MOVERS_PDF, pdf.document(proposal.movers_canvas.scene, listing, steps.note)
+    lines = [", ".join(str(cell) for cell in row[: steps.names] if cell) for row in steps.rows]
+    yield run_folder.MOVERS_DXF, dxf(sheet.drawing, notes=[*lines, *textwrap.wrap(steps.note, 150)])
+    yield run_folder.MOVERS_STEPS, cad.as_csv([[*steps.header], *steps.rows])
+
+
 def of_evaluation(plan: RunPlan, summary: EvaluationSummary) -> Files:
     """The name and the contents of each file of a layout that was scored, with no search."""
     today = None if plan.today is None else solution_of(plan.study, plan.today)
     proposal = Proposal.of(plan, summary.best, today)
     yield from _drawings(proposal)
+    yield from _for_the_movers(proposal)
     yield run_folder.WORKBOOK, _workbook(proposal)
     yield run_folder.REPORT, storage.text_bytes(evaluation_report(proposal, summary))
 
@@ -50,7 +66,7 @@ def of_evaluation(plan: RunPlan, summary: EvaluationSummary) -> Files:
 def of_run(plan: RunPlan, record: RunRecord, brief: bool, drawings: bool = True) -> Files:
     """The name and the contents of each file of a run. The report comes last.
 
-    A `brief` report has no workbook and no alternatives beside it.
+    A `brief` report has no workbook, no movers' sheet and no alternatives beside it.
     """
     record = record.without_penalties(plan.study)  # which an earlier release has stored
     best = record.summary.best
@@ -60,6 +76,7 @@ def of_run(plan: RunPlan, record: RunRecord, brief: bool, drawings: bool = True)
 
     others = None
     if proposal and not brief:
+        yield from _for_the_movers(proposal)
         yield run_folder.WORKBOOK, _workbook(proposal)
         others = _alternatives(plan, record, proposal)
     for number, (other, _) in enumerate(others or (), 1):

@@ -10,6 +10,7 @@ from experiments.reports.templating import filled
 from islands.result import Solution
 from problems.contract.drawing import draw, heading_of
 from problems.contract.problem import Layout, Problem
+from problems.contract.reports import SpeaksToPlanners
 from problems.drawing.shapes import Drawing
 
 
@@ -32,7 +33,14 @@ def canvas_for(
 ) -> Canvas:
     """`drawing` is that of the solution, if it has been made already."""
     drawing = drawing or drawing_of(problem, solution.layout)
-    return Canvas(drawing, title or title_of(problem), wording.caption(solution), width)
+    return Canvas(drawing, title or title_of(problem), _caption(problem, solution), width)
+
+
+def _caption(problem: Problem, solution: Solution) -> str:
+    if not isinstance(problem, SpeaksToPlanners):
+        return wording.caption(solution)
+    parts = problem.caption(solution.layout, solution.terms)
+    return "\N{NO-BREAK SPACE}· ".join(parts if solution.feasible else ["INFEASIBLE", *parts])
 
 
 def picture(canvas: Canvas) -> Markup:

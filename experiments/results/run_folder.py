@@ -37,6 +37,9 @@ COORDINATES = layout_files.COORDINATES
 START = "start.json"
 KNOWN = layout_files.KNOWN
 WORKBOOK = "layout.xlsx"
+MOVERS_PDF = "movers.pdf"
+MOVERS_DXF = "movers.dxf"
+MOVERS_STEPS = "movers.csv"
 ALTERNATIVES = "alternatives"
 TRIALS = "trials.parquet"
 TUNED = "tuned.yaml"
@@ -66,6 +69,7 @@ _CONTENTS = (
         ERROR,
     ),
     *("exceptional_parts.csv", "bottleneck_machines.csv"),
+    *(MOVERS_PDF, MOVERS_DXF, MOVERS_STEPS),
     *(WORKBOOK, ALTERNATIVES, SWEEP, "runs.parquet", TRIALS, TUNED),
     *(f"{name}.parquet" for name in ALL_TABLES),
 )
@@ -170,8 +174,8 @@ def config_digest(plan: RunPlan) -> str:
 
 def input_digests(plan: RunPlan) -> dict[str, str]:
     digests = provenance.digests(plan.study.problem.files)
-    if plan.start and plan.config.start:
-        digests[START] = hashlib.sha256(_start_bytes(plan.today or plan.start.layout)).hexdigest()
+    if plan.start_to_store and plan.config.start:
+        digests[START] = hashlib.sha256(_start_bytes(plan.start_to_store)).hexdigest()
     if plan.study.known is not None:
         digests[KNOWN] = hashlib.sha256(points.as_bytes(plan.study.known)).hexdigest()
     return digests | stored_plugins.digests(plan.study)
@@ -196,8 +200,8 @@ def write_input_files(folder: Path, plan: RunPlan) -> None:
     if plan.study.known is not None:
         known = points.known(plan.study, plan.known_functions)
         storage.write(folder / KNOWN, storage.table_bytes(known))
-    if plan.start:
-        storage.write(folder / START, _start_bytes(plan.today or plan.start.layout))
+    if plan.start_to_store:
+        storage.write(folder / START, _start_bytes(plan.start_to_store))
 
 
 def write_config(folder: Path, plan: RunPlan) -> None:

@@ -175,7 +175,7 @@ class RunSummary(Stored):
             objective=StudyObjective(kind=study.objective_kind, weights=dict(study.weights)),
             best=result.best,
             start=plan.start,
-            saving=share_saved(plan.start, best) if plan.config.start else None,
+            saving=share_saved(plan.start, best) if plan.has_baseline else None,
             stages=plan.findings,
             islands=[IslandSummary.of(island) for island in result.islands],
             config_digest=run_folder.config_digest(plan),

@@ -35,6 +35,7 @@ _MOST_CAPTION_LINES = 3
 _FINEST_GRID = 5.0
 _GRID_COLOUR = "#eef2f7"
 _MARKER_RADIUS = 6
+_NUMBER_RADIUS = 9.5
 
 
 class Canvas:
@@ -47,9 +48,10 @@ class Canvas:
         self._fit(top + _MARGIN / 2)
 
         names = [label for shape in drawing.shapes if (label := self._label(shape))]
-        self.scene.zoom = labels.zoom_for(names)
+        self.scene.zoom = labels.zoom_for([name for name in names if name.decides_zoom])
         self.scene.marks += self._grid()
         self.scene.marks += [self._mark(shape) for shape in drawing.shapes]
+        self.scene.captions += self._numbers()
         if drawing.to_scale:
             self._add_dimensions()
 
@@ -116,7 +118,8 @@ class Canvas:
         if isinstance(shape, Arrow):
             return Mark([*map(self.at, shape.corners())], fill=style.colour, layer=style.layer)
         if isinstance(shape, Marker):
-            dot = _dot(self.at(shape.at), _MARKER_RADIUS / zoom)
+            radius = _NUMBER_RADIUS if shape.is_number else _MARKER_RADIUS
+            dot = _dot(self.at(shape.at), radius / zoom)
             return Mark(dot, "white", 1 / zoom, style.colour, tooltip=shape.name, name=shape.name)
         line = Mark([*map(self.at, shape.extent())], style.colour, style.width / zoom)
         line = line._replace(dashed=style.dashed, layer=style.layer)
@@ -125,6 +128,13 @@ class Canvas:
             return line._replace(width=width, tooltip=shape.note, ends=shape.ends)
         tooltip = ", ".join((shape.name, *self._remarks(shape))) if shape.name else ""
         return line._replace(fill=shape.fill or "none", tooltip=tooltip, name=shape.name)
+
+    def _numbers(self) -> Iterator[Caption]:
+        for shape in self._drawing.shapes:
+            if isinstance(shape, Marker) and shape.is_number:
+                room = 1.6 * _NUMBER_RADIUS / lettering.width(shape.name, bold=True)
+                size = min(_TEXT, room) / self.scene.zoom
+                yield Caption(shape.name, *self.at(shape.at), size, "white", bold=True)
 
     def _remarks(self, area: Area) -> tuple[str, ...]:
         """What is said of an area beside its name."""
@@ -144,13 +154,15 @@ class Canvas:
         return f"{size} {drawing.unit or ''}".rstrip().replace(" ", "\N{NO-BREAK SPACE}")
 
     def _label(self, shape: Shape) -> Label | None:
-        if isinstance(shape, Marker):
+        if isinstance(shape, Marker) and not shape.is_number:
             x, y = self.at(shape.at)
             return Label(shape.name, Extent(x - 3, y - 3, x + 3, y + 3), colour=shape.style.colour)
         if not (isinstance(shape, Area) and shape.name.strip()):
             return None
         backing = (shape.fill or "white")[: len("#rrggbb")]  # opaque
-        return Label(shape.name, self._extent_of(shape.text_box()), backing, self._remarks(shape))
+        box = self._extent_of(shape.text_box())
+        remarks = self._remarks(shape)
+        return Label(shape.name, box, backing, remarks, decides_zoom=not shape.is_aside)
 
     def _add_names(self, names: list[Label], frame: Extent) -> int:
         """Add the names within the frame, and return for how many there is no room."""

@@ -46,6 +46,7 @@ class Label(NamedTuple):
     backing: str = "white"
     remarks: tuple[str, ...] = ()
     colour: str = INK
+    decides_zoom: bool = True
 
 
 class _Fit(NamedTuple):

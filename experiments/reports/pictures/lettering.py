@@ -5,8 +5,10 @@ width, so that its text takes the same room in any other font.
 """
 
 import functools
+import importlib.util
 import re
 import unicodedata
+from pathlib import Path
 
 LINE_HEIGHT = 1.2  # in font sizes
 
@@ -70,3 +72,10 @@ def shortened(text: str, room: float, bold: bool = False) -> str:
     while kept and width(f"{kept}…", bold) > room:
         kept = kept[:-1]
     return f"{kept}…"
+
+
+def font_file() -> Path | None:
+    """MLflow installs Matplotlib, whose font has far more letters than Pillow's or PDF's own."""
+    spec = importlib.util.find_spec("matplotlib")
+    file = Path((spec and spec.origin) or "").parent / "mpl-data/fonts/ttf/DejaVuSans.ttf"
+    return file if file.exists() else None

@@ -1,13 +1,11 @@
 """A scene as a bitmap, for MLflow, whose charts show no SVG."""
 
 import functools
-import importlib.util
 import io
-from pathlib import Path
 
 from PIL import Image, ImageDraw, ImageFont
 
-from experiments.reports.pictures.lettering import LINE_HEIGHT
+from experiments.reports.pictures.lettering import LINE_HEIGHT, font_file
 from experiments.reports.pictures.marks import Caption, Scene
 
 _FINER = 2  # Pillow draws hard edges, so the picture is drawn larger and then reduced
@@ -17,10 +15,7 @@ _LETTERS = 32  # the font size in which text is drawn, before it is stretched to
 
 @functools.cache
 def _font() -> ImageFont.FreeTypeFont | ImageFont.ImageFont:
-    """MLflow installs Matplotlib, whose font has far more letters than Pillow's own."""
-    spec = importlib.util.find_spec("matplotlib")
-    file = Path((spec and spec.origin) or "").parent / "mpl-data/fonts/ttf/DejaVuSans.ttf"
-    if not file.exists():
+    if not (file := font_file()):
         return ImageFont.load_default(_LETTERS)
     return ImageFont.truetype(str(file), _LETTERS)
 

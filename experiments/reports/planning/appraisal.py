@@ -144,7 +144,8 @@ class Appraisal:
     def name_of(self, flow: Flow) -> str:
         names = self.account.names
         link = "and" if flow.among.both_ways else "to"
-        return f"{names[flow.source]} {link} {names[flow.target]}"
+        carrier = f", by {flow.among.carrier}" if flow.among.carrier else ""
+        return f"{names[flow.source]} {link} {names[flow.target]}{carrier}"
 
 
 def _in_trips(flows: Flows, chart: FloatTable, indices: Ints) -> Flows:

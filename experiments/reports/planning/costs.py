@@ -10,6 +10,8 @@ from experiments.reports import charts, wording
 from experiments.reports.listing import Listing, Value
 from experiments.reports.planning.appraisal import Appraisal, Flow
 from experiments.reports.wording import Percentage
+from problems.contract.account import Rule
+from problems.contract.reports import SpeaksToPlanners
 
 _MOST_POINTS = 400
 
@@ -18,6 +20,11 @@ def _share(cost: float, appraisal: Appraisal) -> Percentage:
     return Percentage(
         cost / appraisal.solution.objective if appraisal.solution.objective else math.nan
     )
+
+
+def _shows_zeros(appraisal: Appraisal) -> bool:
+    """A planner is spared the terms that a layout has nothing of."""
+    return not isinstance(appraisal.problem, SpeaksToPlanners)
 
 
 class _Costs(NamedTuple):
@@ -59,7 +66,9 @@ def shares(appraisal: Appraisal, today: Appraisal | None, most: int | None = Non
         header.append("cost before")
 
     for name in costs[0].of_the_whole:
-        lines.append((name, [each.of_the_whole.get(name, 0.0) for each in costs]))
+        values = [each.of_the_whole.get(name, 0.0) for each in costs]
+        if any(values) or _shows_zeros(appraisal):
+            lines.append((name, values))
 
     def row(name: str, cost: float, *before: float) -> list[Value]:
         return [name, cost, _share(cost, appraisal), *before]
@@ -88,22 +97,25 @@ def flows(appraisal: Appraisal, most: int | None = None) -> Listing:
     has_distance = any(flow.distance or flow.is_lost for flow in listed)
     has_cost = any(flow.cost for flow in listed)
     is_mutual = all(flow.among.both_ways for flow in listed)
+    has_carriers = any(flow.among.carrier for flow in listed)
 
-    header = ["between", "and", "amount"] if is_mutual else ["from", "to", "amount"]
+    header = ["between", "and"] if is_mutual else ["from", "to"]
+    header += ["by", "amount"] if has_carriers else ["amount"]
     if has_distance:
         header.append(wording.in_unit("distance", appraisal.drawing.unit))
     if has_cost:
         header += ["cost", "share"]
 
     def row(flow: Flow) -> list[Value]:
-        cells: list[Value] = [names[flow.source], names[flow.target], flow.amount]
+        cells: list[Value] = [names[flow.source], names[flow.target]]
+        cells += [flow.among.carrier, flow.amount] if has_carriers else [flow.amount]
         if has_distance:
             cells.append("no way" if flow.is_lost else flow.distance)
         if has_cost:
             cells += [flow.cost, _share(flow.cost, appraisal)]
         return cells
 
-    return Listing(header, [row(flow) for flow in listed], names=2)
+    return Listing(header, [row(flow) for flow in listed], names=header.index("amount"))
 
 
 def distance_chart(appraisal: Appraisal) -> Markup:
@@ -146,6 +158,7 @@ def terms(appraisal: Appraisal, today: Appraisal | None, headings: tuple[str, st
     rows = [
         row(term, appraisal.weights.get(term, 0), value, before.get(term))
         for term, value in appraisal.solution.terms.items()
+        if value or before.get(term) or _shows_zeros(appraisal)
     ]
     objective_before = today.solution.objective if today else None
     total = row("Objective", None, appraisal.solution.objective, objective_before)
@@ -157,15 +170,20 @@ def terms(appraisal: Appraisal, today: Appraisal | None, headings: tuple[str, st
 
 def rules(appraisal: Appraisal, today: Appraisal | None, headings: tuple[str, str]) -> Listing:
     """A row for each rule and then for each wish, with what is broken first."""
-    kept_before = {rule.text: rule.kept for rule in today.account.rules} if today else {}
-    words: dict[bool | None, str] = {True: "kept", False: "broken", None: ""}
+    before = {rule.text: rule for rule in today.account.rules} if today else {}
+
+    def state(rule: Rule) -> str:
+        return "tolerated" if rule.is_tolerated else "kept" if rule.kept else "broken"
 
     rows = []
     for rule in sorted(appraisal.account.rules, key=lambda rule: (rule.is_wish, rule.kept)):
         row = [rule.text, "wish" if rule.is_wish else "rule"]
         if today:
-            row.append(words[kept_before.get(rule.text)])
-        rows.append([*row, words[bool(rule.kept)], rule.finding])
+            row.append(state(before[rule.text]) if rule.text in before else "")
+        finding = rule.finding
+        if not finding and rule.text in before and before[rule.text].is_tolerated:
+            finding = f"today, {before[rule.text].finding}"
+        rows.append([*row, state(rule), finding])
 
     header = ["what is asked", "kind", *(headings if today else ["state"]), "finding"]
     return Listing(header, rows, names=len(header))

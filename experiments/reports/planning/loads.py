@@ -9,7 +9,8 @@ from experiments.reports import wording
 from experiments.reports.listing import Listing, Value
 from experiments.reports.planning.appraisal import Appraisal
 from experiments.reports.planning.stretches import Stretch, Ways, stretches
-from problems.drawing.shapes import FLOWS, Drawing, Line, Marker, Point, Style
+from problems.contract.account import Account
+from problems.drawing.shapes import FLOWS, FREE_ZONES, Drawing, Line, Marker, Point, Style
 from problems.errors import count
 from problems.geometry.boxes import Box
 
@@ -17,8 +18,9 @@ _LOADS = Style("loads", "#7c3aedaa", 12.0, legend="load, wider for more")
 _LANES = Style("loads", "#c4b5fd", 0.6)
 _NUMBERS = Style("loads", "#6d28d9", legend="stretch in the table")
 _NUMBERED = 8
+_ROUNDING = 1e-6
 _SHORTEST = 0.01  # of a numbered stretch, as a share of the site
-_SPACING = 0.025  # between two of them, likewise
+_SPACING = 0.06  # between two of them, likewise
 _THINNEST = 0.06  # of a stretch's line, as a share of the widest
 
 
@@ -55,7 +57,9 @@ def notes(appraisal: Appraisal, ways: Ways, found: list[Stretch]) -> Iterator[st
             "The plan is scored by straight distance. For the loads, each flow takes its shortest "
             f"way round the machines that is {width} wide."
         )
-    if found:
+    if found and appraisal.account.landmarks:
+        yield "Loads are loaded trips. The short ways from an aisle into each thing are left out."
+    elif found:
         travel = wording.length(math.fsum(each.load * each.length for each in found), unit)
         yield f"Loads times lengths add up to {travel}: the travel by these ways on open floor."
     if lost := [amount for way, amount in ways if not way]:
@@ -76,13 +80,42 @@ def numbered(found: list[Stretch], drawing: Drawing) -> dict[int, Stretch]:
     return chosen
 
 
-def stretches_table(found: Mapping[int, Stretch], unit: str | None) -> Listing:
-    length = wording.in_unit("length", unit)
+def stretches_table(found: Mapping[int, Stretch], appraisal: Appraisal) -> Listing:
+    length = wording.in_unit("length", appraisal.drawing.unit)
     rows: list[list[Value]] = [
         [str(rank), stretch.load, stretch.length, *stretch.start, *stretch.end]
         for rank, stretch in found.items()
     ]
-    return Listing(["stretch", "load", length, "from x", "from y", "to x", "to y"], rows)
+    header = ["stretch", "load", length, "from x", "from y", "to x", "to y"]
+    if not appraisal.account.landmarks:
+        return Listing(header, rows)
+    for row, stretch in zip(rows, found.values(), strict=True):
+        row.insert(1, name_of(stretch, appraisal.account))
+    return Listing([header[0], "where", *header[1:]], rows, names=2)
+
+
+def name_of(stretch: Stretch, account: Account) -> str:
+    """By the aisle that it lies in, and by what stands at its two ends."""
+    axis = int(stretch.start[1] != stretch.end[1])
+    along = [aisle for aisle in account.aisles if aisle.box.long_axis == axis]
+    own = next((aisle for aisle in along if _holds(aisle.box, stretch.middle)), None)
+
+    def neighbour(point: Point) -> str:
+        nearest = min(account.landmarks, key=lambda landmark: math.dist(landmark.at, point))
+        if math.dist(nearest.at, point) > _ROUNDING * stretch.length:
+            for aisle in account.aisles:
+                if aisle != own and _holds(aisle.box, point):
+                    return aisle.name
+        return nearest.name
+
+    start = neighbour(stretch.start)
+    end = neighbour(stretch.end)
+    where = f"at {start}" if start == end else f"between {start} and {end}"
+    return f"{own.name if own else 'Open floor'}, {where}"
+
+
+def _holds(box: Box, point: Point) -> bool:
+    return all(box.low(axis) <= point[axis] <= box.high(axis) for axis in (0, 1))
 
 
 def aisles_table(appraisal: Appraisal, ways: Ways) -> Listing:
@@ -120,7 +153,7 @@ def mapped(drawing: Drawing, found: list[Stretch], lanes: list[Stretch]) -> Draw
             weight = max(load / found[0].load, _THINNEST)
             yield Line([start, end], _LOADS, weight, f"load {wording.figure(load)}")
         for k, stretch in numbered(found, drawing).items():
-            yield Marker(stretch.middle, str(k), _NUMBERS)
+            yield Marker(stretch.middle, str(k), _NUMBERS, is_number=True)
 
-    kept = [shape for shape in drawing.shapes if shape.style != FLOWS]
+    kept = [shape for shape in drawing.shapes if shape.style not in (FLOWS, FREE_ZONES)]
     return replace(drawing, shapes=[*kept, *shapes()])

@@ -13,13 +13,15 @@ from experiments.config.solutions import without_penalty
 from experiments.reports import svg, wording
 from experiments.reports.listing import Listing
 from experiments.reports.pictures.canvas import FULL_WIDTH, PANEL_WIDTH, Canvas
-from experiments.reports.planning import changes, costs, loads, savings, tracing
+from experiments.reports.planning import changes, costs, loads, savings, tracing, vehicles
 from experiments.reports.planning.appraisal import MOST_FLOWS, Appraisal
 from experiments.reports.planning.changes import Move
 from experiments.reports.planning.savings import Year
 from experiments.reports.planning.stretches import Stretch
 from experiments.reports.wording import Percentage
 from islands.result import Solution
+from problems.contract.account import MoversSheet, VehicleUse
+from problems.contract.reports import SpeaksToPlanners
 from problems.contract.terms import term_facts
 from problems.errors import count
 
@@ -50,6 +52,9 @@ class ProposalPage(NamedTuple):
     distance_chart: Markup | None
     load_map: tracing.Figure | None
     load_notes: list[str]
+    movers_figure: tracing.Figure | None
+    movers_note: str
+    vehicles_note: str
     omitted_flows: int
     kept: str
 
@@ -78,7 +83,9 @@ class Proposal:
 
         after = appraised(best)
         before = appraised(start) if start else None
-        return cls(after, before, bool(start and plan.config.start), plan.config.report)
+        return cls(
+            after, before, bool(start and (plan.config.start or plan.today)), plan.config.report
+        )
 
     @property
     def headings(self) -> tuple[str, str]:
@@ -112,6 +119,54 @@ class Proposal:
         return savings.years_to_pay_back(new, old, self.moves or []) if new and old else None
 
     @cached_property
+    def fleets(self) -> dict[str, list[VehicleUse]]:
+        """What the vehicles do in a year, by the name of the layout, with today's first."""
+        periods = savings.periods_per_year(self.after, self.config)
+        layouts = zip(self.headings, (self.before, self.after), strict=True)
+        known = (
+            (name, each.account.fleet) for name, each in layouts if each and each.account.fleet
+        )
+        return {name: vehicles.in_a_year(fleet, periods) for name, fleet in known}
+
+    @cached_property
+    def movers_sheet(self) -> MoversSheet | None:
+        """Only a plan that can be built gets one."""
+        problem = self.after.problem
+        if not (isinstance(problem, SpeaksToPlanners) and self.after.solution.feasible):
+            return None
+        return problem.movers_sheet(self.after.solution.layout)
+
+    @cached_property
+    def movers_canvas(self) -> Canvas:
+        assert self.movers_sheet
+        title = f"For the movers: {self.after.problem.files.main.path.stem}"
+        return Canvas(self.movers_sheet.drawing, title, self.movers_sheet.caption, FULL_WIDTH)
+
+    def _movers_figure(self) -> tracing.Figure | None:
+        return tracing.Figure(svg.picture(self.movers_canvas)) if self.movers_sheet else None
+
+    def _vehicles_note(self) -> str:
+        note = "Hours include handling and empty returns."
+        if savings.periods_per_year(self.after, self.config):
+            return f"The figures are for a year. {note}"
+        return (
+            f"The figures are for one period of the flows. {note} For the vehicles needed, say how "
+            "many periods a year has, as report.periods_per_year."
+        )
+
+    def in_words(self) -> Iterator[tuple[str, str]]:
+        """The planner's figures as lines for a terminal, each with its label."""
+        if travel := [" ".join(headline) for headline in self._headlines_of_travel()]:
+            yield "Travel", "; ".join(travel)
+        *today, proposed = self.fleets.values() or [[]]
+        for line in vehicles.in_words(proposed, today[0] if today else None):
+            yield "Vehicles", line
+        if money := [" ".join(headline) for headline in self._headlines_of_money()]:
+            yield "Money", "; ".join(money)
+        for caution in self.cautions():
+            yield "Caution", caution
+
+    @cached_property
     def _ways(self) -> loads.Ways:
         return loads.ways_of(self.after)
 
@@ -129,6 +184,8 @@ class Proposal:
         """What a reader must know before acting on the figures."""
         if caution := self.caution_about_before():
             yield caution
+        layouts = [each for each in (self.before, self.after) if each]
+        yield from dict.fromkeys(text for each in layouts for text in each.account.cautions)
         if changes.are_partly_priced(self.moves or []):
             yield changes.PARTLY_PRICED
         if self.moves is not None and (others := changes.uncounted(self.after, self.moves)):
@@ -144,7 +201,26 @@ class Proposal:
         """The few large figures at the top of the report."""
         for term in term_facts(self.after.problem).only_maximised:
             yield Headline(wording.figure(self.after.solution.terms[term]), term.replace("_", " "))
-        yield from self._headlines_of_objective()
+        yield from list(self._headlines_of_travel()) or self._headlines_of_objective()
+        yield from self._headlines_of_money()
+
+    def _headlines_of_travel(self) -> Iterator[Headline]:
+        problem = self.after.problem
+        new = self.after.travel
+        if not (isinstance(problem, SpeaksToPlanners) and new):
+            return
+        old = self.before.travel if self.before else None
+        if not old:
+            yield Headline(problem.travel_in_words(new), "of loaded travel")
+            return
+        yield Headline(problem.travel_in_words(old), "of loaded travel today")
+        yield Headline(problem.travel_in_words(new), "in this plan")
+        if self.after.solution.feasible:
+            share = (old - new) / old
+            meaning = "less travel" if share > -wording.ROUNDING else "more travel"
+            yield Headline(wording.cell(Percentage(abs(share))), meaning)
+
+    def _headlines_of_money(self) -> Iterator[Headline]:
         if self.moves is not None:
             yield self._headline_of_moves(self.moves)
         yield from self._headlines_of_year()
@@ -205,9 +281,15 @@ class Proposal:
             "costs": costs.shares(after, self.before, None if whole else _LISTED_THINGS),
             "flows": costs.flows(after, None if whole else _LISTED_FLOWS),
             "aisles": loads.aisles_table(after, self._ways),
-            "stretches": loads.stretches_table(stretches, unit),
+            "stretches": loads.stretches_table(stretches, after),
             "rules": costs.rules(after, self.before, self.headings),
         }
+        if self.fleets:
+            tables["vehicles"] = vehicles.table(self.fleets, unit, self.config.currency)
+        if sheet := self.movers_sheet:
+            tables[sheet.steps.key] = Listing(
+                sheet.steps.header, sheet.steps.rows, sheet.steps.names
+            )
         for inventory in after.inventories:
             tables[inventory.key] = Listing(inventory.header, inventory.rows, inventory.names)
         tables["cautions"] = Listing(["caution"], [[text] for text in self.cautions()])
@@ -228,11 +310,14 @@ class Proposal:
             before=self.before,
             is_today=self.is_today,
             moves=self.moves,
-            assumptions=savings.assumptions(self.config, self.after.drawing.unit),
+            assumptions=savings.assumptions(self.config, self.after),
             prices_travel=self.config.prices_travel,
             distance_chart=None if brief else costs.distance_chart(self.after),
             load_map=None if brief else self._load_map(),
             load_notes=list(loads.notes(self.after, self._ways, self._stretches)),
+            movers_figure=self._movers_figure() if not brief else None,
+            movers_note=self.movers_sheet.steps.note if self.movers_sheet else "",
+            vehicles_note=self._vehicles_note(),
             omitted_flows=max(self.after.flow_count - MOST_FLOWS, 0),
             kept=_rules_kept(self.after),
         )

@@ -23,18 +23,34 @@ class Year(NamedTuple):
 
     @classmethod
     def of(cls, appraisal: Appraisal | None, config: ReportConfig) -> "Year | None":
-        """None unless the travel is known, and the config puts a price or a speed on it."""
-        if appraisal is None or appraisal.travel is None or not config.prices_travel:
+        """None unless the travel is known, and the config or the vehicles give a price or a speed.
+
+        What the instance says of its vehicles outranks the config's speed and cost for an hour.
+        """
+        if appraisal is None or appraisal.travel is None:
+            return None
+        periods = periods_per_year(appraisal, config)
+        fleet = [use for use in appraisal.account.fleet if use.trips]
+        has_hours = bool(fleet) and all(use.hours is not None for use in fleet)
+        if not (config.prices_travel or (has_hours and periods)):
             return None
 
-        travel = appraisal.travel * (config.periods_per_year or 1)
+        periods = periods or 1
+        travel = appraisal.travel * periods
         hours = travel / config.speed / _SECONDS_AN_HOUR if config.speed else None
-        if not (config.cost_per_distance or config.cost_per_hour):
+        if has_hours:
+            hours = periods * math.fsum(use.hours or 0 for use in fleet)
+        for_time = (hours or 0) * config.cost_per_hour if config.cost_per_hour else None
+        if has_hours and all(use.cost is not None for use in fleet):
+            for_time = periods * math.fsum(use.cost or 0 for use in fleet)
+        if for_time is None and not config.cost_per_distance:
             return cls(travel, hours, money=None)
+        return cls(travel, hours, travel * (config.cost_per_distance or 0) + (for_time or 0))
 
-        for_distance = travel * (config.cost_per_distance or 0)
-        for_time = (hours or 0) * (config.cost_per_hour or 0)
-        return cls(travel, hours, for_distance + for_time)
+
+def periods_per_year(appraisal: Appraisal, config: ReportConfig) -> float | None:
+    """How many of the flows' periods make a year, if the config or the problem says."""
+    return config.periods_per_year or appraisal.account.periods_per_year
 
 
 def year_table(
@@ -77,9 +93,10 @@ def payback(years: float) -> str:
     return "1 month" if months == "1" else f"{months} months"
 
 
-def assumptions(config: ReportConfig, unit: str | None) -> str:
+def assumptions(config: ReportConfig, appraisal: Appraisal) -> str:
     """What the figures for a year rest on, in two sentences."""
-    periods = wording.figure(config.periods_per_year or 1)
+    unit = appraisal.drawing.unit
+    periods = wording.figure(periods_per_year(appraisal, config) or 1)
     if periods == "1":
         parts = ["The flows are taken as trips a year"]
     else:
@@ -88,6 +105,9 @@ def assumptions(config: ReportConfig, unit: str | None) -> str:
     if config.cost_per_distance:
         price = wording.money(config.cost_per_distance, config.currency)
         parts.append(f"travel costs {price} for each {unit or 'unit of length'}")
+    fleet = [use for use in appraisal.account.fleet if use.trips]
+    if fleet and all(use.hours is not None for use in fleet):
+        return "; ".join(parts) + ". The hours are the vehicles', with handling and empty returns."
     if config.speed:
         speed = wording.figure(config.speed)
         parts.append(f"the speed is {speed} {unit or 'units of length'} a second")
