@@ -12,7 +12,8 @@ _RUN_EXAMPLES = """examples:
   islands run
   islands run model=single encoding=rdop seed=7 budget.seconds=10
   islands run problem.instance=my_device.yaml objective.weights.area=4
-  islands run --config study.yaml"""
+  islands run --config study.yaml
+  islands run --from runs/first keep=Laser swap=Saw,Mill turn=Press:180"""
 
 _SWEEP_EXAMPLES = """examples:
   islands sweep model=single,heterogeneous 'seed=range(10)'
@@ -85,6 +86,12 @@ def _add_searching_commands(command: _AddCommand) -> None:
     _takes_config(run)
     _shows_config(run, "check and print the config only")
     run.add_argument("--package", "-p", metavar="KEY", help="with --cfg, print only this part")
+    run.add_argument(
+        "--from",
+        dest="earlier",
+        metavar="RUN_DIR",
+        help="make the next round of a facility's plan, with keep=, swap= and turn=",
+    )
     run.add_argument("--multirun", "-m", action="store_true", help="as islands sweep")
     _runs_many(run)
 
@@ -166,7 +173,8 @@ def _add_planning_commands(command: _AddCommand) -> None:
     )
 
     evaluate = command("evaluate", "Score and draw a layout that you bring.")
-    evaluate.add_argument("layout", metavar="LAYOUT", help="a layout's file, or a run's folder")
+    layouts = "a layout's file, a run's folder, or the word today"
+    evaluate.add_argument("layout", metavar="LAYOUT", help=layouts)
     _takes_config(evaluate)
 
     report = command("report", "Write a run's report and workbook again, perhaps with prices.")

@@ -3,7 +3,10 @@
 import sys
 from collections.abc import Sequence
 
+from experiments.config.planning import RunPlan
 from experiments.reports import wording
+from experiments.reports.planning.proposal import Proposal
+from islands.result import Solution
 from problems.contract.account import Inventory
 
 
@@ -28,3 +31,16 @@ def print_inventories(inventories: Sequence[Inventory]) -> None:
         names = ", ".join(wording.first_of([str(row[0]) for row in table.rows]))
         listed = f"{names}; see {table.key}.csv" if names else "none"
         print(f"{label:13}{things}: {listed}")
+
+
+def print_for_planners(
+    plan: RunPlan, best: Solution | None, today: Solution | None, lists_tolerated: bool = True
+) -> None:
+    """A layout's travel, vehicles and money beside today's, and the rules that it is let off."""
+    if best is None or not best.feasible:
+        return
+    proposal = Proposal.of(plan, best, today)
+    if lists_tolerated:
+        print_notes("Note", plan.study.problem.score(best.layout).notes)
+    for label, line in proposal.in_words():
+        print(f"{label:13}{line}")

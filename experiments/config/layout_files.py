@@ -26,6 +26,11 @@ def layout_file(path: Path) -> Path:
     return path / RESULT if path.is_dir() else path
 
 
+def is_today(path: Path) -> bool:
+    """Whether it is the word that stands for today's layout, and not the name of a file."""
+    return path == Path("today") and not path.exists()
+
+
 def run_of_point(path: Path) -> Path | None:
     """The run's folder, if a path has the form RUN/front/N."""
     is_point = path.name.isdecimal() and path.parent.name == "front" and not path.exists()

@@ -13,7 +13,7 @@ from experiments.config.few_genomes import generations_to_try_all
 from experiments.config.fitting import AUTO, Fitting, fittings, option_fittings
 from experiments.config.genomes import segments_of
 from experiments.config.keeping_points import keeps_points_by_default
-from experiments.config.layout_files import opened_layout
+from experiments.config.layout_files import is_today, opened_layout
 from experiments.config.migration import MigrationFitter, check_interval
 from experiments.config.mixes import leading_profile_as_search, mix_fittings
 from experiments.config.plugins import cautions_about_plugins, facts_for_plugins
@@ -24,7 +24,7 @@ from experiments.config.solutions import read_solution, solution_of
 from experiments.config.studies import StudyBuilder
 from islands.result import Solution
 from islands.study import Study
-from problems.contract.building import InBuilding
+from problems.contract.building import InBuilding, KnowsToday
 from problems.contract.checks import checks_of
 from problems.contract.defaults import defaults_of
 from problems.contract.heuristic import first_layout
@@ -53,8 +53,21 @@ class RunPlan:
     ledger: Ledger  # of the instance and of the starting layout
     findings: Findings | None = None
     today: Layout | None = None  # from which moves count, even while another layout is scored
+    given_start: Layout | None = None  # that of `start=` as it was read, in a building
     refusal: InputError | None = None  # why a stored run, which still opens, may not search
     known_functions: frozenset[str] = frozenset()  # digests of those that scored the known points
+
+    @property
+    def has_baseline(self) -> bool:
+        """Whether `start` is a layout of the user's, against which a saving counts."""
+        return self.start is not None and bool(self.config.start or self.today)
+
+    @property
+    def start_to_store(self) -> Layout | None:
+        """The layout from which a stored run starts again."""
+        if isinstance(self.study.problem, KnowsToday):
+            return self.given_start
+        return self.given_start or (self.start.layout if self.start else None)
 
     @property
     def problem_name(self) -> str:
@@ -171,7 +184,8 @@ class _Planner:
         is_new_search = not self._is_stored and self._layout is None
 
         self._check_start_is_local()
-        today = self._read_today()
+        given_start = self._read_given_start()
+        today = self._take_start(given_start)
         study = self._study()
 
         refusal = checks_of(self._problem).refusal or _refusal_of_product(study, self._layers)
@@ -204,14 +218,14 @@ class _Planner:
         if cautions:
             self._own_ledger().cautions.extend(cautions)
 
-        first = start.layout if start else first_layout(self._problem, study.weights, study.seed)
         return RunPlan(
             values=self._values,
             config=self._config,
-            study=replace(study, start=first),
+            study=replace(study, start=self._first_layout(study, start, given_start)),
             start=start,
             ledger=self._ledger,
             today=today,
+            given_start=given_start,
             refusal=refusal,
             known_functions=self._known_functions,
         )
@@ -234,17 +248,34 @@ class _Planner:
         if is_read and "://" in (self._config.start or ""):
             raise self._layers.fault("a layout must be a local file; download it first", "start")
 
-    def _read_today(self) -> Layout | None:
-        """In a building, `start` is today's layout, from which the problem then counts moves."""
-        if not isinstance(self._problem, InBuilding):
+    def _read_given_start(self) -> Layout | None:
+        """In a building, where it changes the problem and so is read first."""
+        path = self._config.start
+        if not (path and isinstance(self._problem, InBuilding)):
+            return None
+        return read_layout(self._problem, opened_layout(path, self._own_ledger()))
+
+    def _take_start(self, start: Layout | None) -> Layout | None:
+        """Returns today's layout, from which moves count. Most families take `start` for that."""
+        problem = self._problem
+        if not isinstance(problem, InBuilding):
             return None
         ledger = self._own_ledger()
-        path = self._config.start
-        today = read_layout(self._problem, opened_layout(path, ledger)) if path else None
-        if today is None and self._problem.has_move_costs:
+        if isinstance(problem, KnowsToday):
+            self._problem = problem.with_start(start, ledger)
+            return problem.today_layout()
+        if start is None and problem.has_move_costs:
             ledger.facts.append("with no start=, nothing counts as moved, and no move cost is paid")
-        self._problem = self._problem.starting_from(today)
-        return today
+        self._problem = problem.starting_from(start)
+        return start
+
+    def _first_layout(
+        self, study: Study, start: Solution | None, given: Layout | None
+    ) -> Layout | None:
+        """That from which the islands start."""
+        if isinstance(self._problem, KnowsToday):
+            return self._problem.start_for_search(given) if given else None
+        return start.layout if start else first_layout(self._problem, study.weights, study.seed)
 
     def _shorten(self, study: Study) -> bool:
         """Take the problem's quicker way to a first layout, if the budget is too short for it."""
@@ -341,10 +372,10 @@ class _Planner:
 
     def _read_start(self, study: Study, today: Layout | None) -> Solution | None:
         """The layout that is to be scored, or else the one that the search starts from."""
-        if today and self._layout is None:
+        if today and (self._layout is None or is_today(self._layout)):
             return solution_of(study, today)
         path = self._layout or self._config.start
-        if not path:
+        if not path or (self._layout is None and isinstance(self._problem, KnowsToday)):
             return None
         return read_solution(study, opened_layout(path, self._own_ledger()))
 

@@ -15,16 +15,17 @@ from problems.building.reading.cad.backdrop import Backdrop, backdrop_of
 from problems.building.reading.cad.document import Document, loading_once
 from problems.building.reading.hall import HallTables
 from problems.building.reading.statements import building_tables
-from problems.contract.building import InBuilding
+from problems.contract.building import InBuilding, KnowsToday
 from problems.contract.problem import Problem
 from problems.contract.reading import read_layout
 from problems.errors import InputError
 from problems.reading.files import File, InstanceFiles
-from problems.reading.instance_tables import InstanceTables, is_tabular
+from problems.reading.instance_tables import FACILITY_TABLES, InstanceTables, is_tabular
 from problems.reading.ledger import Ledger
 from problems.system import shell_word
 
 _FAMILY_BY_TABLE = {  # the first that an instance has
+    **dict.fromkeys(FACILITY_TABLES, "facility"),
     "aisle_widths": "plant_layout",
     "departments": "unequal_area",
     "machines": "machine_layout",
@@ -109,7 +110,12 @@ def _tables(instance: str, found: Survey) -> InstanceTables | None:
 
 def _read_hall(tables: InstanceTables, found: Survey) -> None:
     """By itself, so that it can be shown whatever is wrong with the other tables."""
-    hall_tables = HallTables(tables, box_small_areas=True)
+    hall_tables = HallTables(tables, box_small_areas=True, is_facility=True)
+    has_both = tables.has("machines") and tables.has("departments")
+    has_things = tables.has("machines") or tables.has("departments")
+    if not found.family and (has_both or (has_things and hall_tables.needs_facility)):
+        found.family = "facility"
+        found.is_guessed = True
     if drawing := hall_tables.drawing():
         found.backdrop = backdrop_of(Document(drawing))
     if hall_tables.has_outline:
@@ -160,4 +166,5 @@ def _read_start(problem: Problem, path: str, ledger: Ledger) -> None:
         cause = "a layout is checked here only in a hall. Use islands evaluate"
         raise InputError(f"command line, start: {cause}")
     read_layout(problem, opened_layout(path, ledger))
-    ledger.facts.append(f"today's layout is that of {path}")
+    what = "the starting" if isinstance(problem, KnowsToday) else "today's"
+    ledger.facts.append(f"{what} layout is that of {path}")

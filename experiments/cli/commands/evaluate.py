@@ -1,19 +1,21 @@
 """`islands evaluate`"""
 
 from argparse import Namespace
+from dataclasses import replace
 from pathlib import Path
 
 from experiments.cli import exit_status, printing
 from experiments.config.compose import ConfigLayers
-from experiments.config.layout_files import layout_file, run_of_point
+from experiments.config.layout_files import is_today, layout_file, run_of_point
 from experiments.config.overrides import Setting, parse_settings
 from experiments.config.planning import plan_run
+from experiments.config.solutions import solution_of
 from experiments.reports import wording
 from experiments.results import run_folder
 from experiments.results.destination import claimed, existing
 from experiments.runs import outputs
 from experiments.runs.reading import announce
-from problems.contract.reports import inventories_of
+from problems.contract.reports import SpeaksToPlanners, inventories_of
 
 
 def main(arguments: Namespace) -> int:
@@ -47,6 +49,8 @@ def _evaluate(path: Path, arguments: Namespace) -> int:
     plan = plan_run(layers, layout=path)
     solution = plan.start
     assert solution
+    if is_today(path):  # which is not compared with itself
+        plan = replace(plan, today=None)
 
     for caution in plan.study.problem.files.ledger.cautions:  # scoring may have added one
         if caution not in plan.ledger.cautions:
@@ -58,6 +62,9 @@ def _evaluate(path: Path, arguments: Namespace) -> int:
         print(f"Score        {wording.solution(solution)}")
         printing.print_notes("Note", solution.notes)
         printing.print_inventories(inventories_of(plan.study.problem, solution.layout))
+        if isinstance(plan.study.problem, SpeaksToPlanners):
+            today = plan.today and solution_of(plan.study, plan.today)
+            printing.print_for_planners(plan, solution, today or None, lists_tolerated=False)
         outputs.write_evaluation(destination.path, plan, solution)
     print(f"Files        {destination.name}")
     return exit_status.DONE if solution.feasible else exit_status.INFEASIBLE

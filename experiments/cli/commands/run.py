@@ -12,13 +12,13 @@ import yaml
 
 from experiments.cli import exit_status, hints, printing
 from experiments.cli.run_progress import showing_progress
+from experiments.config import next_round
 from experiments.config.compose import ConfigLayers
-from experiments.config.overrides import parse_settings
 from experiments.config.planning import RunPlan, plan_run
 from experiments.reports import wording
 from experiments.results import run_folder
 from experiments.results.delivery import DeliveryError, in_job
-from experiments.results.destination import Destination, claimed, existing
+from experiments.results.destination import Destination, claimed, existing, is_content
 from experiments.results.remote import is_uri
 from experiments.results.summary import RunSummary, share_saved
 from experiments.runs.delivering import deliver, try_destinations
@@ -26,7 +26,7 @@ from experiments.runs.reading import announce
 from experiments.runs.runner import Outcome, Runner, target_of
 from experiments.runs.stages import after_stages
 from islands.errors import ClusterError
-from problems.contract.reports import inventories_of
+from problems.contract.reports import SpeaksToPlanners, inventories_of
 from problems.errors import InputError, count
 
 _STOPS = {
@@ -44,14 +44,17 @@ log = logging.getLogger("islands")
 
 
 def main(arguments: Namespace) -> int:
+    if arguments.earlier and (arguments.multirun or arguments.config):
+        raise InputError(
+            "command line, --from: it makes one run, whose config is the earlier run's"
+        )
     if arguments.multirun:
         from experiments.cli.commands import sweep
 
         return sweep.main(arguments)
 
-    settings = parse_settings(arguments.overrides)
-    with _local_copy(arguments.config) as config:
-        plan = plan_run(ConfigLayers.open(settings, config, arguments.config_dir))
+    with _layers(arguments) as layers:
+        plan = plan_run(layers)
         if arguments.dry_run:
             announce([plan], printing.aside)
             _print_config(plan, arguments.package)
@@ -70,6 +73,17 @@ def _print_config(plan: RunPlan, package: str | None) -> None:
             raise InputError(f"command line, --package: there is no key '{package}'")
         shown = shown[key]
     print(yaml.safe_dump(shown, sort_keys=False).removesuffix("...\n"), end="")
+
+
+@contextmanager
+def _layers(arguments: Namespace) -> Iterator[ConfigLayers]:
+    settings = next_round.settings_with_changes(arguments.overrides)
+    if arguments.earlier:
+        with existing(arguments.earlier, is_content) as earlier:
+            yield next_round.layers_from(earlier.path, settings)
+    else:
+        with _local_copy(arguments.config) as config:
+            yield ConfigLayers.open(settings, config, arguments.config_dir)
 
 
 @contextmanager
@@ -154,7 +168,10 @@ def _print_result(plan: RunPlan, summary: RunSummary) -> None:
     if summary.best:
         printing.print_inventories(inventories_of(plan.study.problem, summary.best.layout))
 
-    _print_start(plan, summary)
+    if isinstance(plan.study.problem, SpeaksToPlanners):
+        printing.print_for_planners(plan, summary.best, summary.start)
+    else:
+        _print_start(plan, summary)
     if summary.moved:
         print(f"Moves        {', '.join(wording.first_of(summary.moved))}")
 
