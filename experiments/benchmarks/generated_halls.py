@@ -2,7 +2,7 @@
 
 import math
 from itertools import pairwise, product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -90,3 +90,38 @@ def machines(shape: str, count: int, full: float, seed: int) -> dict[str, object
     floor = {"clearance": 1.2, "wall_clearance": 0.8}
     tables = {"floor": floor, "machines": listed, "flows": _flows(rng, [*listed])}
     return hall(shape, area / full) | tables
+
+
+def facility(shape: str, count: int, full: float, seed: int) -> dict[str, object]:
+    """Machines with free zones, which together with those cover a share of the floor.
+
+    One in fifteen stands against a wall. A forklift makes every third flow, and a trolley the rest.
+    """
+    rng = np.random.default_rng(seed)
+    listed: dict[str, dict[str, object]] = {}
+    area = 0.0
+    for k, (width, depth) in enumerate(np.round(rng.uniform((2, 1.5), (8, 4.5), (count, 2)), 1)):
+        front = float(rng.choice([1.0, 1.5, 2.0, 2.5]))
+        rear = float(rng.choice([0.0, 0.5, 1.0]))
+        own = {"width": float(width), "depth": float(depth), "front": front, "rear": rear}
+        listed[f"M{k + 1}"] = {**own, "against": "wall" if k % 15 == 14 else None}
+        area += width * (depth + front + rear)
+
+    building: dict[str, Any] = hall(shape, area / full)
+    building["hall"] |= {"grid": 0.25, "dock": "Dock"}
+    corners = np.array(building["hall"]["outline"])
+    far_wall = max(pairwise(corners), key=lambda wall: (wall[0][1] + wall[1][1], wall[0][0]))
+    x, y = (far_wall[0] + far_wall[1]) / 2
+    building["doors"].append(["Exit", round(float(x), 1), round(float(y), 1)])
+
+    flows = _flows(rng, [*listed])
+    carried = [[*flow, "Forklift" if k % 3 == 0 else "Trolley"] for k, flow in enumerate(flows)]
+    return building | {
+        "floor": {"clearance": 0.8, "wall_clearance": 0.5, "column_clearance": 0.3},
+        "machines": listed,
+        "flows": [["from", "to", "amount", "vehicle"], *carried],
+        "vehicles": [
+            {"name": "Forklift", "width": 3, "carries": ["Pallet"]},
+            {"name": "Trolley", "width": 1},
+        ],
+    }

@@ -1,4 +1,4 @@
-"""Planning in halls: the plant and the shop of the walk-through, and generated halls."""
+"""Planning in halls: the plant and the shop of the examples, and generated halls."""
 
 import argparse
 from collections.abc import Iterable, Iterator
