@@ -116,6 +116,7 @@ class Excuses(NamedTuple):
 
     calls: frozenset[tuple[int, int]] = frozenset()  # a station, and a vehicle
     hauls: frozenset[tuple[int, int, int]] = frozenset()  # a source, a target and a vehicle
+    walled_in: frozenset[tuple[int, int, int]] = frozenset()  # hauls with no way even on foot
 
 
 @dataclass(frozen=True)

@@ -28,7 +28,10 @@ class FacilityInspection(Inspection):
         return self.scene.distance
 
     def score(self) -> Score:
+        """The notes of a layout that keeps the rules say what it is let off."""
         score = super().score()
+        if score.violation:
+            return score
         tolerated = (TOLERATED + note for notes in self.tolerated.values() for note in notes)
         return replace(score, notes=(*score.notes, *tolerated))
 

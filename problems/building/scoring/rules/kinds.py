@@ -16,6 +16,8 @@ RULES = [
     "problems.building.scoring.rules.pairs:Pairs",
     "problems.building.scoring.rules.ways:Ways",
 ]
+# A facility has rules of its own in place of these, and shares all others.
+_NOT_OF_A_FACILITY = (":Sizes", ":Clearance", ":Ways")
 FACILITY_RULES = [
     "problems.building.scoring.rules.facility.shapes:Shapes",
     "problems.building.scoring.rules.facility.clearances:Clearances",
@@ -24,8 +26,6 @@ FACILITY_RULES = [
     "problems.building.scoring.rules.facility.outer_walls:OuterWalls",
     "problems.building.scoring.rules.facility.shapes:OnTheGrid",
     "problems.building.scoring.rules.facility.shapes:Groups",
-    "problems.building.scoring.rules.max_moves:MaxMoves",
-    "problems.building.scoring.rules.pairs:Pairs",
     "problems.building.scoring.rules.facility.added_aisles:AddedAisles",
     "problems.building.scoring.rules.facility.access:Access",
 ]
@@ -37,6 +37,8 @@ def rule_classes() -> list[type[Rule]]:
 
 def rules_of(scene: Scene) -> list[Rule]:
     """Those that apply to its job."""
-    names = FACILITY_RULES if scene.job.facility else RULES
+    names = RULES
+    if scene.job.facility:
+        names = FACILITY_RULES + [name for name in RULES if not name.endswith(_NOT_OF_A_FACILITY)]
     rules = [resolve_name(name)(scene) for name in names]
     return [rule for rule in rules if rule.applies()]

@@ -15,6 +15,7 @@ from problems.geometry.sides import (
     beside,
     extent,
     gap,
+    gap_towards,
     long_axis,
     middle,
     opposite,
@@ -62,7 +63,7 @@ def measure_lost_floor(entries: Entries, values: Floats) -> None:
 
 @kernel
 def floor_lost_by(entries: Entries, item: int) -> tuple[float, float]:
-    """That between an item and its aisle, and that which a department shuts in at a wall."""
+    """That between an item and its aisle, and that which a department shuts in."""
     site = entries.site
     call = entries.first_call[item]
     if call == entries.first_call[item + 1] or entries.count[call] == 0:
@@ -80,14 +81,31 @@ def floor_lost_by(entries: Entries, item: int) -> tuple[float, float]:
 
 @inlined
 def _slivers_beside(site: SiteArrays, item: int, front: int) -> float:
-    """The floor between a department's ends and the walls, where it is too narrow for any use."""
+    """The floor between a department's ends and its neighbours, if it is too narrow for any use."""
     depth = extent(body_of(site, item), axis_of(front))
     area = 0.0
     for side in (turned(front, 1), turned(front, -1)):
-        width = distance_to_wall(site, item, side)
-        if width < _SLIVER * site.layout.scale:
-            area += width * depth
+        to_wall = distance_to_wall(site, item, side)
+        to_neighbour = _distance_to_department(site, item, side)
+        if min(to_wall, to_neighbour) < _SLIVER * site.layout.scale:
+            area += depth * (to_wall if to_wall < to_neighbour else to_neighbour / 2)
     return area
+
+
+@inlined
+def _distance_to_department(site: SiteArrays, item: int, side: int) -> float:
+    """To the nearest that faces most of one side of an item, with no aisle between them."""
+    body = body_of(site, item)
+    along = 1 - axis_of(side)
+    nearest = math.inf
+    for other in range(site.layout.items):
+        if site.is_machine[other] or not site.layout.is_placed[other]:
+            continue
+        faces_it = shared_length(body, body_of(site, other), along) > extent(body, along) / 2
+        distance = gap_towards(body, body_of(site, other), side)
+        if faces_it and -site.slack <= distance < site.aisle_width - site.slack:
+            nearest = min(nearest, distance)
+    return nearest if nearest > site.slack else 0.0
 
 
 @inlined

@@ -1,7 +1,7 @@
 """A quick estimate of the fitness, of which a move changes only the parts that it touches.
 
-It is exact while everything opens on an aisle. A way over open floor is taken to run straight, so a
-plan that has such ways is scored in full before it is trusted.
+A way over open floor is taken to run straight, and a move does not change its neighbours' slivers.
+So a plan is scored in full before it is trusted.
 """
 
 import math

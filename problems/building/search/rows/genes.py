@@ -15,7 +15,7 @@ from operators.compiler.arrays import fill
 from operators.compiler.jit import inlined, kernel
 from operators.compiler.struct import Floats, Ints, Struct
 from operators.genome import Binary, Integer, Segment
-from problems.building.arrays import WIDTH, stand_at
+from problems.building.arrays import WIDTH, knows_today, stand_at
 from problems.building.model.items import TURNS
 from problems.building.model.job import HallJob
 from problems.building.scoring.scorer import Scorer, score
@@ -138,9 +138,14 @@ def arrange(genes: RowGenes, genome: Ints) -> None:
 
 
 @inlined
+def was_there(floor: Floor, item: int) -> bool:
+    """Whether today's layout has it. The place of a new item has no size."""
+    return knows_today(floor.layout) and floor.layout.staying[item, WIDTH] > 0
+
+
+@inlined
 def can_be_as_today(floor: Floor, item: int) -> bool:
-    """A new item cannot, as its place of today has no size."""
-    return floor.may_stay == 1 and floor.layout.staying[item, WIDTH] > 0
+    return floor.may_stay == 1 and was_there(floor, item)
 
 
 @kernel

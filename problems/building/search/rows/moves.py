@@ -15,6 +15,7 @@ from problems.building.search.rows.fitting import (
     NONE_YIELD,
     can_stay,
     clash,
+    fits,
     row_key,
     yields,
 )
@@ -28,7 +29,7 @@ from problems.building.search.rows.floor import (
     suits,
     take_up,
 )
-from problems.building.search.rows.genes import can_be_as_today
+from problems.building.search.rows.genes import can_be_as_today, was_there
 from problems.building.search.rows.lines import (
     Line,
     aim_at_free_line,
@@ -113,6 +114,10 @@ def make_move(mover: Mover, rng: Rng) -> bool:
     choice = uniform(rng)
     if choice < 0.1 and can_be_as_today(floor, item) and not stays(floor, item):
         is_made = _go_home(mover, item)
+    elif choice < 0.01 and not floor.may_stay and was_there(floor, item):
+        take_up(floor, item)
+        put_at(floor, item, floor.layout.staying[item])
+        is_made = fits(floor, item)  # a plan that is all new is let off no rule
     elif choice < 0.3 and is_placed:
         is_made = _slide(mover, rng, item)
     elif choice < 0.65 and is_placed:

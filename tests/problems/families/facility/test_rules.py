@@ -111,3 +111,12 @@ def test_a_move_may_not_shut_in_what_stays():
     assert score_of(tables, today).violation == 0
     notes = score_of(tables, today | {"B": (1, 14.5, 0)}).notes
     assert "Truck (2 m wide) cannot come to A" in notes
+
+
+def test_a_way_that_is_too_narrow_today_may_not_be_shut():
+    fence = [["West", "blocked", 0, 12, 8, 1], ["East", "blocked", 9, 12, 21, 1]]
+    today = {"A": (4, 6, 180), "B": (2, 16, 0)}
+    tables = shop(obstacles=fence, flows=[["Dock", "B", 1]], today=rows_of(today))
+    assert score_of(tables, today | {"A": (10, 6, 180)}).violation == 0
+    notes = score_of(tables, today | {"A": (7, 13, 180)}).notes
+    assert "Truck (2 m wide) has no way from Dock to B" in notes

@@ -7,7 +7,12 @@ import numpy as np
 from operators.compiler.jit import inlined, kernel
 from operators.compiler.struct import Ints, Struct
 from problems.building.arrays import is_excused
-from problems.building.distance.aisles.routing import SQUEEZED, Routes, point_of_call
+from problems.building.distance.aisles.routing import (
+    SQUEEZED,
+    STRAIGHT_THROUGH,
+    Routes,
+    point_of_call,
+)
 from problems.building.model.calls import Call, calls_of
 from problems.building.model.facility import Excuses, Vehicle
 from problems.building.model.job import HallJob
@@ -25,7 +30,9 @@ class Needs(Struct):
     must_open_on_aisle: Ints
     is_cut_off_today: Ints
 
-    is_lost_today: Ints  # by haul
+    # By haul.
+    is_lost_today: Ints
+    is_walled_in_today: Ints
 
     @classmethod
     def of(cls, job: HallJob, routes: Routes) -> "Needs":
@@ -47,16 +54,18 @@ class Needs(Struct):
             must_open_on_aisle=flags([must_open_on_aisle(call) for call in calls]),
             is_cut_off_today=flags([call[:2] in excuses.calls for call in calls]),
             is_lost_today=flags([haul[:3] in excuses.hauls for haul in facility.hauls]),
+            is_walled_in_today=flags([haul[:3] in excuses.walled_in for haul in facility.hauls]),
         )
 
 
 def excuses_in(job: HallJob, routes: Routes) -> Excuses:
     """Where vehicles have no way, in a layout that has been routed."""
     calls = zip(calls_of(job), routes.is_reached, strict=True)
-    hauls = zip(facility_of(job).hauls, routes.how, strict=True)
+    hauls = list(zip(facility_of(job).hauls, routes.how, strict=True))
     return Excuses(
         calls=frozenset(call[:2] for call, is_reached in calls if not is_reached),
         hauls=frozenset(haul[:3] for haul, how in hauls if how >= SQUEEZED),
+        walled_in=frozenset(haul[:3] for haul, how in hauls if how == STRAIGHT_THROUGH),
     )
 
 
@@ -84,10 +93,16 @@ def is_off_the_aisles(needs: Needs, call: int) -> bool:
 
 @inlined
 def is_lost(needs: Needs, haul: int) -> bool:
-    """Whether it has no way, although its vehicle can come to both of its ends."""
+    """Whether it has no way, although its vehicle can come to both of its ends.
+
+    Where today's way is too narrow for the vehicle, it is lost only once that way is shut.
+    """
     routes = needs.routes
     source = routes.source[haul]
     target = routes.target[haul]
+    is_narrow_today = needs.is_lost_today[haul] and not needs.is_walled_in_today[haul]
+    if is_narrow_today and routes.how[haul] == STRAIGHT_THROUGH:
+        return True
     if routes.how[haul] < SQUEEZED or not (routes.is_reached[source] and routes.is_reached[target]):
         return False
     return not (needs.is_lost_today[haul] and _stays(needs, source) and _stays(needs, target))
