@@ -16,7 +16,7 @@ from problems.cellular.outside import read_outside
 from problems.cellular.reading import CONTAINER, MAX_ROWS, PART_COLUMNS
 from problems.cellular.routings import Part
 from problems.cellular.visits import Visit, visits_in
-from problems.errors import brief, count, some_of
+from problems.errors import brief, count, some_of, unknown
 from problems.reading.instance_tables import InstanceTables
 from problems.reading.names import Names
 from problems.reading.sheets import numbers_in
@@ -77,6 +77,7 @@ class Production:
             if self._has_routing(part):
                 self._volumes[part] = self._volume(part)
         self._warn_of_surpluses()
+        self._check_lots()
 
     @property
     def part_count(self) -> int:
@@ -96,7 +97,10 @@ class Production:
         return part < len(self._routings)
 
     def _machine(self, visit: Visit) -> int:
-        stop = self._stops.index(visit.machine, visit.row.sheet, visit.row.row)
+        stop = self._stops.find(visit.machine)
+        if stop is None:
+            cause = unknown(self._stops.what, visit.machine, self._stops.names).rstrip(".")
+            raise visit.row.fault(f"{cause}. If it is not in the hall, list it under outside")
         return stop if stop < self._machines else OUTSIDE
 
     def _of(self, use: Use) -> Iterator[_Need]:
@@ -138,6 +142,10 @@ class Production:
     def _volume(self, part: int) -> float:
         """Its routing's own, or else what its parents need."""
         first = _first_row(self._routings[part])
+        is_blank = "volume" in first.columns and not first.has("volume")
+        if is_blank and self._bill.is_parent and not self._bill.uses_of(part):
+            name = self._bill.names.names[part]
+            raise first.fault(f"{name} has no volume, and the bill does not have it as a component")
         if first.has("volume") or not self._bill.uses_of(part):
             return first.number("volume", None if "volume" in first.columns else 1, least=0)
         first.note_default("volume", "from the bill of materials")
@@ -174,7 +182,7 @@ class Production:
     def _of_bought_parts(self) -> list[Transport]:
         """A component with no routing comes straight from outside, if the bill gives its lots."""
         transports = []
-        unknown = []
+        without_lots = []
         for part in range(self.part_count, len(self._bill.names)):
             for need in [] if part in self._bill.is_parent else self._needs[part]:
                 row = need.use.row
@@ -183,15 +191,31 @@ class Production:
                     container = str(row.text("container"))
                     transports.append(Transport(OUTSIDE, need.machine, trips, container, row))
                 else:
-                    unknown.append(need.use)
-        if unknown:
-            names = dict.fromkeys(self._bill.names.names[use.component] for use in unknown)
+                    without_lots.append(need.use)
+        if without_lots:
+            names = dict.fromkeys(self._bill.names.names[use.component] for use in without_lots)
             self._ledger.cautions.append(
-                f"{unknown[0].row.sheet.place}: no trips are counted for "
+                f"{without_lots[0].row.sheet.place}: no trips are counted for "
                 f"{count(len(names), 'component')} with no routing: {some_of(list(names))}. "
                 "For trips from the dock, give each a lot_size in the bill"
             )
         return transports
+
+    def _check_lots(self) -> None:
+        """Warn of those that are not used, and refuse one that comes too late in a routing."""
+        uses = (use for part in range(self.part_count) for use in self._bill.uses_of(part))
+        if idle := [use for use in uses if use.row.has("lot_size") or use.row.has("container")]:
+            names = some_of([self._bill.names.names[use.component] for use in idle])
+            self._ledger.cautions.append(
+                f"{idle[0].row.sheet.place}: these components have routings, whose lots and "
+                f"containers are taken, and not the bill's: {names}"
+            )
+
+        for part, routing in enumerate(self._routings):
+            has_lots = [visit.row.has("lot_size") for visit in routing]
+            if any(has_lots) and not (has_lots[0] or _first_row(routing).has("lot_size")):
+                name = self._bill.names.names[part]
+                raise routing[0].row.fault(f"{name} has a lot_size only from a later operation on")
 
     def _warn_of_surpluses(self) -> None:
         """All of a component goes to its parents, so spares that are sold would be missed."""

@@ -1,11 +1,13 @@
 """The `vehicles` table, and which vehicle carries which container."""
 
+import difflib
 import re
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 
 from problems.building.model.facility import Vehicle
 from problems.building.reading.answers import answer_in, share_in
-from problems.errors import unknown
+from problems.errors import some_of, unknown
 from problems.reading import headings
 from problems.reading.headings import Columns, counted, measured
 from problems.reading.instance_tables import InstanceTables
@@ -52,6 +54,7 @@ class Fleet:
         carriers: The vehicle for each of those.
         for_the_rest: The vehicle that takes whatever no other carries, if there is one.
         is_given: Whether the instance has a table of vehicles.
+        asked_for: The containers whose carrier has been asked for.
     """
 
     vehicles: tuple[Vehicle, ...]
@@ -59,9 +62,24 @@ class Fleet:
     carriers: tuple[int, ...]
     for_the_rest: int | None
     is_given: bool
+    asked_for: set[str] = field(default_factory=set)
+
+    def doubts(self) -> Iterator[str]:
+        """Once all trips are read: whether a slip may have given some to the wrong vehicle."""
+        named = self.containers
+        rest = sorted(name for name in self.asked_for if name and named.find(name) is None)
+        if not rest or self.for_the_rest is None:
+            return
+        takes = f"{self.vehicles[self.for_the_rest].name} takes {some_of(rest)} as the rest"
+        used = {named.find(name) for name in self.asked_for}
+        if idle := [name for number, name in enumerate(named.names) if number not in used]:
+            yield f"no trip has the container {some_of(idle)}, and {takes}"
+        elif alike := [name for name in rest if difflib.get_close_matches(name, named.names)]:
+            yield f"{takes}. Check the spelling of {some_of(alike)}"
 
     def carrier_of(self, container: str, row: Entry) -> int:
         """`row` is the one that names the container, or leaves it blank."""
+        self.asked_for.add(container)
         if (known := self.containers.find(container)) is not None:
             return self.carriers[known]
         if self.for_the_rest is not None:

@@ -69,6 +69,8 @@ def test_a_bought_component_comes_straight_from_the_dock():
         ({"bom": [USE | {"operation": "A"}]}, "Frame has no operation or work centre 'A'"),
         ({"bom": [USE, {"parent": "Plate", "component": "Frame"}]}, "cannot go into itself"),
         ({"bom": [USE | {"parent": "Fram"}]}, "Fram has no routing"),
+        ({"bom": [USE | {"component": "Plat"}]}, "Plate has no volume, and the bill does not have"),
+        ({"parts": [PLATE | {"routing": ["A", "Plater"]}, FRAME]}, "list it under outside"),
         ({"parts": [PLATE | {"container": "Bag"}, FRAME]}, "no vehicle carries this"),
     ],
 )
