@@ -41,7 +41,13 @@ class HasTraits(ABC):
 
 
 class SpeaksToPlanners(ABC):
-    """A problem that puts a layout into a planner's words, and says how to get there from today."""
+    """A problem that puts a layout into a planner's words, and says how to get there from today.
+
+    Attributes:
+        periods_per_year: How many of the flows' periods make a year, if it knows.
+    """
+
+    periods_per_year: float | None
 
     @abstractmethod
     def caption(self, layout: Layout, terms: Mapping[str, float]) -> list[str]:

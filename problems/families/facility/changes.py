@@ -55,10 +55,6 @@ def pinned_places(
     """The place of each thing that is fixed for this run, beyond those of the instance."""
     job = family.job
     plan = layouts.plan_in(job, start)
-    for item in job.fixed:
-        if not np.allclose(plan.spots[item].box, job.fixed[item].box, 0, job.tolerance):
-            name = job.items[item].name
-            ledger.cautions.append(f"start: the instance fixes {name} elsewhere, and that holds")
     if not (plan.pinned - job.fixed.keys() or options.keep or options.swap or options.turn):
         return {}
 
@@ -270,5 +266,7 @@ class _Nudger:
             fact += f" with its front at the {layouts.front_name(spot.pose)}"
         nudge = math.hypot(box.middle(0) - wanted.middle(0), box.middle(1) - wanted.middle(1))
         if nudge > self._job.tolerance:
-            fact += f", after a nudge of {self._job.hall.length(nudge)} to fit"
-        self._ledger.facts.append(fact)
+            nudged = f"after a nudge of {self._job.hall.length(nudge)} to fit"
+            self._ledger.cautions.append(f"{wish.source}: {fact}, {nudged}")
+        else:
+            self._ledger.facts.append(fact)

@@ -41,6 +41,7 @@ def read_hauls(
     else:
         hauls = _of_chart(tables, names, fleet)
     _describe(tables, hauls, names, hall, fleet)
+    tables.ledger.cautions += (f"{tables.locate(('vehicles',))}: {each}" for each in fleet.doubts())
     return hauls
 
 

@@ -1,5 +1,6 @@
 """From the tables of an instance to the job of a facility."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -18,9 +19,17 @@ from problems.building.reading.statements import building_tables
 from problems.building.reading.vehicles import Fleet, read_fleet
 from problems.building.site import facility_of
 from problems.errors import InputError
+from problems.families.facility import doubts
 from problems.families.facility.hauls import read_hauls
 from problems.families.facility.options import Options
-from problems.families.facility.things import FLOOR, SITE, Things, read_things, rows_of_things
+from problems.families.facility.things import (
+    FLOOR,
+    SITE,
+    Things,
+    kind_of,
+    read_things,
+    rows_of_things,
+)
 from problems.families.facility.today import Today, read_today
 from problems.reading.files import InstanceFiles
 from problems.reading.instance_tables import FACILITY_TABLES, InstanceTables
@@ -28,6 +37,7 @@ from problems.reading.instance_tables import FACILITY_TABLES, InstanceTables
 MAX_AISLES = 200
 
 _TABLES = ("machines", "departments", "flows", "floor", "site", "unit_costs", "pairs", "parts")
+_FEWEST_GRID_STEPS = 4
 _DOORWAY = 1.2  # in metres, the least free floor before a door
 _NEEDS_A_HALL = Reason("it is a facility", "problem=facility")
 
@@ -44,9 +54,13 @@ def read_job(files: InstanceFiles, options: Options) -> HallJob:
         cause = f"its aisles take {aisles:,} rectangles, and the limit is {MAX_AISLES}"
         raise tables.fault(cause, "hall")
 
+    grid = hall_tables.grid or 0.0
+    if grid > min(hall.bounds.width, hall.bounds.height) / _FEWEST_GRID_STEPS:
+        cause = f"a grid of {hall.length(grid)} is too coarse for a hall of {hall.size()}"
+        raise tables.fault(cause, "hall")
+
     things = read_things(machine_rows, department_rows, floor, site, hall)
-    what = "machine" if not department_rows else "department" if not machine_rows else "thing"
-    names = job_tables.names(what, things.rows, hall)
+    names = job_tables.names(kind_of(things.items), things.rows, hall)
     fleet = _fleet(tables, options, hall, things)
     hauls = read_hauls(tables, names, hall, fleet, options.separator)
     today = read_today(tables, things, hall)
@@ -62,15 +76,17 @@ def read_job(files: InstanceFiles, options: Options) -> HallJob:
         hauls=tuple(hauls),
         doorways=_doorways(job, fleet, hauls),
         outer_walls=surroundings.outer_walls(hall),
-        grid=hall_tables.grid or 0.0,
+        grid=grid,
         column_clearance=floor.number("column_clearance", 0, least=0) if machine_rows else 0.0,
         designs_aisles=_designs_aisles(options, hall, tables),
-        aisle_width=_aisle_width(options, hall, fleet),
+        aisle_width=_aisle_width(options, hall, fleet, grid),
         limits_moves=options.limits_moves,
         removed=today.removed if today else {},
     )
     job = _with_today(replace(job, facility=facility), today, options)
-    return replace(job, fixed=_fixed_places(job, things))
+    job = replace(job, fixed=_fixed_places(job, things))
+    tables.ledger.cautions += doubts.about_job(job)
+    return job
 
 
 def _fleet(tables: InstanceTables, options: Options, hall: Hall, things: Things) -> Fleet:
@@ -94,11 +110,13 @@ def _designs_aisles(options: Options, hall: Hall, tables: InstanceTables) -> boo
     return True
 
 
-def _aisle_width(options: Options, hall: Hall, fleet: Fleet) -> float:
+def _aisle_width(options: Options, hall: Hall, fleet: Fleet, grid: float) -> float:
+    """By default it is a whole number of the grid's steps, so that both its rows can touch it."""
     widest = max(fleet.vehicles, key=lambda vehicle: vehicle.width)
     if options.aisle_width is None:
         is_only_usual = not (fleet.is_given or options.vehicle_width)
-        return widest.width * (usual_sizes.AISLE / usual_sizes.VEHICLE if is_only_usual else 1)
+        width = widest.width * (usual_sizes.AISLE / usual_sizes.VEHICLE if is_only_usual else 1)
+        return round(grid * math.ceil(width / grid - 1e-9), 12) if grid else width
     if options.aisle_width < widest.width:
         raise InputError(f"problem.aisle_width: {widest.name} needs {hall.length(widest.width)}")
     return options.aisle_width

@@ -253,7 +253,10 @@ def _in_table(file: File) -> _Contents:
             for row in own
         ]
 
-    pinned = [str(row.text("name")) for row in things if answer_in(row, "fixed", default=False)]
+    marked = [row for row in rows if answer_in(row, "fixed", default=False)]
+    if aisle := next((row for row in marked if row.text("layer") in (AISLES, LANES)), None):
+        raise aisle.fault("an aisle cannot be fixed here. To keep it, add it to the obstacles")
+    pinned = [str(row.text("name")) for row in marked]
     return _Contents(placements_in(things, file.ledger), pinned, boxes_in(AISLES), boxes_in(LANES))
 
 

@@ -37,7 +37,7 @@ GIVEN_AISLES = Style(layouts.AISLES, _AISLE_EDGE, 0.0, legend="aisle")
 NEW_AISLES = Style(layouts.AISLES, _AISLE_EDGE, 0.0, legend="new aisle")
 LANES = Style(layouts.LANES, _AISLE_EDGE, 0.8, dashed=True, legend="way kept free for vehicles")
 AISLE_EDGES = Style("aisle_edges", _AISLE_EDGE, 0.9)
-ONE_WAY = Style("one_way", "#854d0e", legend="one way")
+ONE_WAY = Style("one_way", "#ca8a04", legend="one way")
 FRONTS = Style("fronts", "#0369a1", 3.5, legend="front")
 NEW = Style("new", "#15803d", 2.4, legend="new")
 REMOVED = Style("removed", "#64748b", 1.2, dashed=True, legend="to be removed")
@@ -60,7 +60,6 @@ def drawing_of(inspection: FacilityInspection) -> Drawing:
         *(_thing(inspection, item, item in misplaced) for item, _ in placed),
         *(front_line(spot) for item, spot in placed if job.items[item].poses),
         *picture.flow_lines(scene),
-        *_arrows(job.hall),
         *picture.upright_shapes(job.hall),
     ]
     return framed(shapes, job.hall)
@@ -76,6 +75,7 @@ def ground_shapes(job: HallJob) -> Iterator[Shape]:
     yield from picture.wall_shapes(hall)
     yield from picture.walkway_and_zone_shapes(hall)
     yield from _aisles(job)
+    yield from _arrows(hall)
     yield from picture.blocked_shapes(hall)
 
 

@@ -27,6 +27,7 @@ from problems.drawing.shapes import Drawing
 from problems.errors import InputError
 from problems.families.facility import (
     changes,
+    doubts,
     hindrances,
     layouts,
     picture,
@@ -38,6 +39,7 @@ from problems.families.facility.instance import read_job
 from problems.families.facility.layouts import Plan
 from problems.families.facility.movers.sheet import sheet_for
 from problems.families.facility.options import Options
+from problems.families.facility.things import kind_of
 from problems.geometry.boxes import Box
 from problems.reading.files import File, InstanceFiles
 from problems.reading.ledger import Ledger
@@ -52,7 +54,7 @@ class FacilityProblem(BuildingProblem, KnowsToday, SpeaksToPlanners, HasTemplate
     def __init__(self, job: HallJob, files: InstanceFiles, options: Options) -> None:
         super().__init__(job, files)
         self.options = options
-        self.things = _what_things_are(job)
+        self.things = f"{kind_of(job.items)}s"
         self.periods_per_year = options.periods_per_year
         if options.periods_per_year is None and not files.ledger.period():
             self.periods_per_year = 1.0
@@ -123,6 +125,7 @@ class FacilityProblem(BuildingProblem, KnowsToday, SpeaksToPlanners, HasTemplate
             later.job = replace(self.job, facility=facility)
 
         if start is not None:
+            ledger.cautions += doubts.about_start(self.job, layouts.plan_in(self.job, start))
             pinned = changes.pinned_places(later, start, self.options, ledger)
             later.job = replace(later.job, fixed={**later.job.fixed, **pinned})
         elif asked := [key for key in ("keep", "swap", "turn") if getattr(self.options, key)]:
@@ -221,11 +224,6 @@ class FacilityProblem(BuildingProblem, KnowsToday, SpeaksToPlanners, HasTemplate
 
     def _inspection(self, layout: Layout) -> FacilityInspection:
         return FacilityInspection(self.job_for(layout), self.measures, self.spots_of(layout))
-
-
-def _what_things_are(job: HallJob) -> str:
-    kinds = {"machines" if item.poses else "departments" for item in job.items}
-    return kinds.pop() if len(kinds) == 1 else "things"
 
 
 def load(options: Options) -> Problem:

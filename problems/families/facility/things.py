@@ -1,6 +1,7 @@
 """The machines and the departments of an instance, and what each asks of its place."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from problems.building.model.facility import Demands, FreeZones
@@ -71,6 +72,12 @@ class Things:
     def is_fixed_as_today(self, item: int) -> bool:
         """Whether its row fixes it without saying where."""
         return answer_in(self.rows[item], "fixed", default=False) and item not in self.fixed
+
+
+def kind_of(items: Iterable[Item]) -> str:
+    """The word for any one of them."""
+    kinds = {"machine" if item.poses else "department" for item in items}
+    return kinds.pop() if len(kinds) == 1 else "thing"
 
 
 def rows_of_things(tables: InstanceTables) -> tuple[list[Entry], list[Entry]]:

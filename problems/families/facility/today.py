@@ -48,23 +48,29 @@ def read_today(tables: InstanceTables, things: Things, hall: Hall) -> Today | No
     else:
         return None
 
-    today = _sorted_out(placements, things)
+    today = _sorted_out(placements, things, hall)
     _describe(today, things, placements)
     return today
 
 
-def _sorted_out(placements: Placements, things: Things) -> Today:
-    """A fixed thing may be left out, and then stands today where it is fixed."""
+def _sorted_out(placements: Placements, things: Things, hall: Hall) -> Today:
     names = Names("thing", [item.name for item in things.items])
     known = [row for row in placements.rows if names.find(row.name) is not None]
     if not known:
         cause = "none of its names is that of a machine or a department"
         raise InputError(f"{placements.source}: {cause}")
     removed = {row.name: _of_removed(row) for row in placements.rows if row not in known}
-    absent = {item: things.fixed.get(item, NOWHERE) for item in range(len(names))}
-    for row in known:
-        absent.pop(names.find(row.name) or 0, None)
+    new = set(range(len(names))) - {names.find(row.name) for row in known}
+    absent = dict.fromkeys(new, NOWHERE)
     spots = layouts.spots_in(replace(placements, rows=known), things.items, absent)
+
+    for row in known:
+        item = names.find(row.name)
+        if item is not None and not spots[item].box.overlap(hall.bounds):
+            raise InputError(
+                f"{row.source}: {row.name} is at ({row.x:g}, {row.y:g}), outside the hall of "
+                f"{hall.size()}. Check the unit, or leave it out if it is not there yet"
+            )
     return Today(spots, removed)
 
 

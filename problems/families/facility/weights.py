@@ -55,9 +55,10 @@ def usual_weights(job: HallJob, payback_years: float | None, periods: float) -> 
         "pockets": _POCKET_OF_ITS_AREA * travel / job.scale**2,
     }
     if facility_of(job).limits_moves:
-        # Today's layout has both of these. To lessen them saves nothing, and is not worth a move.
+        # Today's layout has some of these. To lessen them saves nothing, and is not worth a move.
         weights["off_aisle"] = 0.0 if payback_years else _OFF_AISLE_WITH_FEW_MOVES
         weights["lost_floor"] = 0.0
+        weights["pockets"] = 0.0
 
     rounded = {term: float(f"{weight:.2g}") for term, weight in weights.items()}
     if payback_years:

@@ -80,9 +80,10 @@ def _thing(job: HallJob, item: int, spot: Spot, is_moving: bool) -> Iterator[Sha
 
 def _removed(job: HallJob) -> Iterator[Shape]:
     """To remove them are the first steps."""
-    for number, spot in enumerate(facility_of(job).removed.values(), 1):
-        if spot.box.area:
-            yield Area(rectangle(*spot.box), picture.REMOVED)
+    for number, (name, spot) in enumerate(facility_of(job).removed.items(), 1):
+        place = spot.box if spot.box.area else spot.box.grown(job.hall.span / _ARROWHEADS_ACROSS)
+        outline = Area(rectangle(*place), picture.REMOVED, name=f"{name}, removed")
+        yield replace(outline, is_symbol=True, is_aside=True)
         yield Marker((spot.box.x, spot.box.y), str(number), NUMBERS, is_number=True)
 
 

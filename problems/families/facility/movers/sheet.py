@@ -20,7 +20,7 @@ _COLUMNS_OF_TEXT = _HEADER.index("x")
 def sheet_for(job: HallJob, spots: list[Spot], moving: list[int]) -> MoversSheet | None:
     """`job` is that of the layout. None if there is nothing to do."""
     facility = facility_of(job)
-    if not (job.today and (moving or facility.removed)) or facility.is_today:
+    if not (job.today and (moving or facility.removed or facility.added)):
         return None
     steps = steps_of(job, spots, moving)
     numbered = dict(enumerate(steps, 1 + len(facility.removed)))

@@ -2,13 +2,14 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from experiments.benchmarks.plain_plans import PlainPlan
 from experiments.benchmarks.plain_ways import off_the_aisles, travel_of, ways_of
 from operators import variation
 from operators.rng import Rng
+from problems.building.model.entries import box_in
 from problems.building.model.items import Spot
 from problems.families.facility.hindrances import parked_in
 from tests.problems.families.facility.random_halls import random_hall
@@ -109,6 +110,8 @@ def test_what_moves_from_a_faulty_today_keeps_every_rule(seed):
     best = best_layout(tables, *overrides)
     tables["vehicles"][0]["off_aisle"] = True
     today = shaken(facility(tables, "problem.aisles=given"), best.layout, seed)
+    hall = facility(tables, *overrides).job.hall.bounds
+    assume(all(box_in(item).overlap(hall) for item in today["items"]))
     keys = ("name", "x", "y", "width", "height", "turn")
     tables["today"] = [{key: item[key] for key in keys} for item in today["items"]]
     tables["machines"][-1]["moves_with"] = tables["machines"][-2]["name"]

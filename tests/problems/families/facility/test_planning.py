@@ -124,6 +124,8 @@ def test_a_plan_that_lacks_room_says_which_rule_to_relax():
         ({"machines": {"A": {"fixed": True}}}, [], "neither its row nor today's layout says where"),
         ({}, ["problem.max_moves=2"], "it needs today's layout"),
         ({"today": rows_of(IN_A_ROW)}, ["problem.payback_years=2"], "a speed and a cost_per_hour"),
+        ({"today": rows_of({"A": (4000, 12000, 0)})}, [], "outside the hall of 30 by 20 m"),
+        ({"hall": {"grid": 250}}, [], "a grid of 250 m is too coarse"),
         ({}, ["problem.aisle_width=1"], "Truck needs 2 m"),
         (
             {"machines": {"A": {"inside": "Bay"}}, "obstacles": [["Bay", "zone", 0, 11, 3, 3]]},
@@ -151,3 +153,54 @@ def test_another_family_points_to_this_one():
     _, own_instance = instance(shop(hall={"grid": 0.5}))
     with pytest.raises(InputError, match="problem=facility"):
         problem_of("problem=machine_layout", own_instance)
+
+
+def test_what_stands_on_the_fixed_place_of_a_new_machine_must_move():
+    new = {"N": {"width": 4, "depth": 2, "fixed_x": 19, "fixed_y": 12}}
+    tables = shop(machines=new, today=rows_of(IN_A_ROW))
+    _, _, plan = planned(*instance(tables), "problem.max_moves=1", *QUICK)
+    assert plan.moved() == ["B"]
+    assert not solve(*instance(tables), "problem.max_moves=0", *QUICK).best.feasible
+
+
+def test_nothing_is_moved_only_to_be_tidy():
+    store = {"name": "Store", "x": 1, "y": 1, "width": 5, "height": 8}
+    tables = shop(
+        machines={"A": {"fixed": True}, "B": {"fixed": True}},
+        departments={"Store": 40},
+        today=[*rows_of(IN_A_ROW), store],
+    )
+    _, best, _ = planned(*instance(tables), "problem.max_moves=2", *QUICK)
+    assert best.terms["moves"] == 0 and best.terms["pockets"] > 0
+
+
+def test_a_plan_that_only_removes_a_machine_gets_a_sheet():
+    problem = facility(shop(today=rows_of(IN_A_ROW | {"Old": (10, 12, 0)})))
+    assert problem.movers_sheet(problem.today_layout()).caption == "0 moves, 1 to remove"
+
+
+@pytest.mark.parametrize(
+    ("changes", "warning"),
+    [
+        ({"vehicles": [{"name": "Truck", "width": 2.5}]}, "can use none of the hall's aisles"),
+        (
+            {
+                "machines": {"B": {"moves_with": "A"}},
+                "today": rows_of({"A": (4, 12, 0), "B": (7, 12, 0)}),
+            },
+            "A and B overlap today",
+        ),
+        (
+            {
+                "flows": [{"from": "A", "to": "B", "amount": 1, "container": "Tote"}],
+                "vehicles": [
+                    {"name": "Cart", "width": 1, "carries": "Totes"},
+                    {"name": "Truck", "width": 2},
+                ],
+            },
+            "no trip has the container Totes, and Truck takes Tote as the rest",
+        ),
+    ],
+)
+def test_a_likely_slip_is_warned_of(changes, warning):
+    assert warning in "\n".join(facility(shop(**changes)).files.ledger.warnings())
