@@ -31,9 +31,9 @@ from problems.contract.problem import Layout, Problem
 from problems.families.facility.problem import FacilityProblem
 
 _SECONDS = 60
+_GENERATED_SECONDS = 15
 _FULL = 0.45  # the share of a generated hall that its machines and their free zones cover
 _LARGE_MACHINES = 300
-_LARGE_SECONDS = 240
 _HEADER = ("Job", "Keeps every rule", "Least travel", "Mean", "Most", "Spread", "Aisles", "Jogs")
 
 
@@ -113,7 +113,7 @@ def _generated_row(runtime: Runtime, shape: str) -> Cells:
     with temporary_folder() as folder:
         for seed in TEN_SEEDS:
             instance = write_document(folder, generated_halls.facility(shape, 100, _FULL, seed))
-            plans.append(_planned(runtime, instance, seed, f"budget.seconds={_SECONDS}"))
+            plans.append(_planned(runtime, instance, seed, f"budget.seconds={_GENERATED_SECONDS}"))
     return shape, _right_ones(plans), *_tidiness(plans)
 
 
@@ -124,13 +124,12 @@ def generated() -> None:
 
 
 def large() -> None:
-    """The whole command, with its cluster and its reports."""
+    """The whole command, with its default budget, its cluster and its reports."""
     with temporary_folder() as folder:
         instance = write_document(folder, generated_halls.facility("U", _LARGE_MACHINES, _FULL, 1))
         words = ["problem=facility", f"problem.instance={instance}"]
         problem = study_of(*words).problem
-        budget = f"budget.seconds={_LARGE_SECONDS}"
-        measured = processes.measure(folder, ["run", *words, budget, "output=run"])
+        measured = processes.measure(folder, ["run", *words, "output=run"])
         result = json.loads((folder / "run/result.json").read_text(encoding="utf-8"))
         plan = _checked(problem, result["best"]["layout"])
     print_figures(

@@ -10,6 +10,7 @@ RESULT = "result.json"
 COORDINATES = "coordinates.csv"
 POINTS = "points.parquet"
 KNOWN = "known.parquet"
+TODAY = Path("today")  # in place of a file: the layout that a facility's instance gives
 
 
 def opened_layout(path: str | Path, ledger: Ledger) -> File:
@@ -24,11 +25,6 @@ def opened_layout(path: str | Path, ledger: Ledger) -> File:
 def layout_file(path: Path) -> Path:
     """A run's folder stands for its result."""
     return path / RESULT if path.is_dir() else path
-
-
-def is_today(path: Path) -> bool:
-    """Whether it is the word that stands for today's layout, and not the name of a file."""
-    return path == Path("today") and not path.exists()
 
 
 def run_of_point(path: Path) -> Path | None:

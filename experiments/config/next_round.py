@@ -1,6 +1,8 @@
 """`islands run --from RUN`: the next round of a facility's plan, with the client's changes."""
 
+import json
 import re
+from contextlib import suppress
 from pathlib import Path
 
 from experiments.config.compose import ConfigLayers
@@ -71,6 +73,14 @@ def _turns_in(text: str) -> dict[str, object]:
     return turns
 
 
+def _has_designed_aisles(folder: Path) -> bool:
+    """A result that is missing or damaged has none, and the start is then read without it."""
+    with suppress(OSError, ValueError, LookupError, TypeError):
+        aisles = json.loads((folder / RESULT).read_bytes())["best"]["layout"]["aisles"]
+        return any("given" not in aisle for aisle in aisles)
+    return False
+
+
 def layers_from(source: Path, settings: list[Setting]) -> ConfigLayers:
     """The config of a run that starts from another's plan.
 
@@ -97,6 +107,8 @@ def layers_from(source: Path, settings: list[Setting]) -> ConfigLayers:
     values["problem"] = {
         key: value for key, value in stored["problem"].items() if key not in CHANGES
     }
+    if _has_designed_aisles(folder):  # even if that was only by default
+        values["problem"]["aisles"] = "design"
     if isinstance(search := values.get("search"), dict):
         values["search"] = {key: value for key, value in search.items() if value is not None}
     if any(setting.key.partition(".")[0] == "budget" for setting in settings):

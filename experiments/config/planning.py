@@ -13,7 +13,7 @@ from experiments.config.few_genomes import generations_to_try_all
 from experiments.config.fitting import AUTO, Fitting, fittings, option_fittings
 from experiments.config.genomes import segments_of
 from experiments.config.keeping_points import keeps_points_by_default
-from experiments.config.layout_files import is_today, opened_layout
+from experiments.config.layout_files import TODAY, opened_layout
 from experiments.config.migration import MigrationFitter, check_interval
 from experiments.config.mixes import leading_profile_as_search, mix_fittings
 from experiments.config.plugins import cautions_about_plugins, facts_for_plugins
@@ -30,6 +30,7 @@ from problems.contract.defaults import defaults_of
 from problems.contract.heuristic import first_layout
 from problems.contract.problem import Layout, Problem
 from problems.contract.reading import read_layout
+from problems.contract.reports import SpeaksToPlanners
 from problems.contract.stages import Findings
 from problems.contract.user_code import RunsUserCode
 from problems.corrections import Correction
@@ -372,7 +373,10 @@ class _Planner:
 
     def _read_start(self, study: Study, today: Layout | None) -> Solution | None:
         """The layout that is to be scored, or else the one that the search starts from."""
-        if today and (self._layout is None or is_today(self._layout)):
+        asks_for_today = self._layout == TODAY and isinstance(self._problem, KnowsToday)
+        if asks_for_today and not today:
+            raise InputError(f"{self._problem.files.main.path}: it has no table today")
+        if today and (self._layout is None or asks_for_today):
             return solution_of(study, today)
         path = self._layout or self._config.start
         if not path or (self._layout is None and isinstance(self._problem, KnowsToday)):
@@ -396,6 +400,11 @@ class _Planner:
     def _check_period(self) -> None:
         """Flows for a week, say, cannot be priced for a year without the number of weeks."""
         report = self._config.report
+        if isinstance(self._problem, SpeaksToPlanners) and (own := self._problem.periods_per_year):
+            if report.periods_per_year not in (None, own):
+                cause = "a facility takes this as problem.periods_per_year, as its search uses it"
+                self._refuse(InputError(f"report.periods_per_year: {cause}"))
+            return
         if not report.prices_travel or report.periods_per_year:
             return
         if period := self._ledger.period():

@@ -25,13 +25,13 @@ from problems.reading.ledger import Ledger
 from problems.system import shell_word
 
 _FAMILY_BY_TABLE = {  # the first that an instance has
-    **dict.fromkeys(FACILITY_TABLES, "facility"),
     "aisle_widths": "plant_layout",
     "departments": "unequal_area",
     "machines": "machine_layout",
     "parts": "cell_formation",
 }
-_TABLES = (*_FAMILY_BY_TABLE, "flows", "unit_costs", "site", "floor", "pairs", *building_tables())
+_SHARED_TABLES = ("flows", "unit_costs", "site", "floor", "pairs")
+_TABLES = (*_FAMILY_BY_TABLE, *_SHARED_TABLES, *FACILITY_TABLES, *building_tables())
 
 
 @dataclass
@@ -111,15 +111,21 @@ def _tables(instance: str, found: Survey) -> InstanceTables | None:
 def _read_hall(tables: InstanceTables, found: Survey) -> None:
     """By itself, so that it can be shown whatever is wrong with the other tables."""
     hall_tables = HallTables(tables, box_small_areas=True, is_facility=True)
-    has_both = tables.has("machines") and tables.has("departments")
-    has_things = tables.has("machines") or tables.has("departments")
-    if not found.family and (has_both or (has_things and hall_tables.needs_facility)):
+    if not found.family and _is_of_a_facility(tables, hall_tables):
         found.family = "facility"
         found.is_guessed = True
     if drawing := hall_tables.drawing():
         found.backdrop = backdrop_of(Document(drawing))
     if hall_tables.has_outline:
         found.hall = hall_tables.hall(None)
+
+
+def _is_of_a_facility(tables: InstanceTables, hall_tables: HallTables) -> bool:
+    """A sheet's name proves nothing, as a workbook may have sheets for other purposes."""
+    keys = {table for table in _TABLES if tables.has(table) and not tables.is_sheet(table)}
+    if keys & set(FACILITY_TABLES) or keys >= {"machines", "departments"}:
+        return True
+    return hall_tables.needs_facility and (tables.has("machines") or tables.has("departments"))
 
 
 def _read_problem(

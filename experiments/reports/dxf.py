@@ -105,7 +105,7 @@ class _Pen:
         if isinstance(shape, Area):
             self._add_polyline(shape.outline, layer, close=True)
             if shape.name:
-                self._add_name_of(shape)
+                self._add_name_of(shape, marker_size)
         elif isinstance(shape, Line):
             self._add_polyline(shape.points, layer, close=False)
         elif isinstance(shape, Arrow):
@@ -127,16 +127,21 @@ class _Pen:
         line = self._space.add_lwpolyline([], close=close, dxfattribs=layer)
         line.lwpoints.extend([(x, y, 0, 0, 0) for x, y in self.placed(points)])
 
-    def _add_name_of(self, area: Area) -> None:
+    def _add_name_of(self, area: Area, size: float) -> None:
+        """Within it. If it is only an aside, and too small for that, the name goes above it."""
         x, y, width, height = area.text_box()
         (middle,) = self.placed([(x + width / 2, y + height / 2)])
-        _add_name(self._space, area.name, middle, self._scale * width, self._scale * height)
+        if area.is_aside and self._scale * max(width, height) < 3 * size:
+            above = middle[0], middle[1] + self._scale * height / 2 + size
+            _add_name(self._space, area.name, above, 20 * size, 1.5 * size)
+        else:
+            _add_name(self._space, area.name, middle, self._scale * width, self._scale * height)
 
     def _add_marker(self, marker: Marker, layer: dict[str, str], size: float) -> None:
         x, y = self.placed([marker.at])[0]
         if marker.is_number:
-            self._space.add_circle((x, y), 1.2 * size, dxfattribs=layer)
-            _add_name(self._space, marker.name, (x, y), 2 * size, 3 * size)
+            self._space.add_circle((x, y), size, dxfattribs=layer)
+            _add_name(self._space, marker.name, (x, y), 5 * size, 5 * size)
         else:
             self._space.add_circle((x, y), size / 2, dxfattribs=layer)
             _add_name(self._space, marker.name, (x, y + 1.5 * size), 20 * size, 2 * size)

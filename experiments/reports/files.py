@@ -21,6 +21,8 @@ from problems.contract.user_code import is_noisy
 
 Files = Iterator[tuple[str, bytes]]
 
+_DERIVED_COLUMNS = ("centre_x", "centre_y", "front")  # to edit these would have no effect
+
 
 def _drawings(proposal: Proposal) -> Files:
     drawing = proposal.after.drawing
@@ -34,8 +36,8 @@ def _drawings(proposal: Proposal) -> Files:
 
 def _workbook(proposal: Proposal) -> bytes:
     positions = cad.positions(proposal.after.drawing, proposal.after.solution.feasible)
-    kept = [k for k, name in enumerate(positions[0]) if name not in ("centre_x", "centre_y")]
-    positions = [[row[k] for k in kept] for row in positions]  # editing those would have no effect
+    kept = [k for k, name in enumerate(positions[0]) if name not in _DERIVED_COLUMNS]
+    positions = [[row[k] for k in kept] for row in positions]
     return workbook({"positions": Listing.of(positions), **proposal.tables(whole=True)})
 
 

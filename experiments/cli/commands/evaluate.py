@@ -6,7 +6,7 @@ from pathlib import Path
 
 from experiments.cli import exit_status, printing
 from experiments.config.compose import ConfigLayers
-from experiments.config.layout_files import is_today, layout_file, run_of_point
+from experiments.config.layout_files import TODAY, layout_file, run_of_point
 from experiments.config.overrides import Setting, parse_settings
 from experiments.config.planning import plan_run
 from experiments.config.solutions import solution_of
@@ -15,11 +15,14 @@ from experiments.results import run_folder
 from experiments.results.destination import claimed, existing
 from experiments.runs import outputs
 from experiments.runs.reading import announce
+from problems.contract.building import KnowsToday
 from problems.contract.reports import SpeaksToPlanners, inventories_of
 
 
 def main(arguments: Namespace) -> int:
     """A run's folder may be at a storage URI."""
+    if arguments.layout == TODAY.name and "problem=facility" in arguments.overrides:
+        return _evaluate(TODAY, arguments)  # even if a folder has that name
     with existing(arguments.layout, _is_needed) as source:
         return _evaluate(layout_file(source.path), arguments)
 
@@ -49,8 +52,8 @@ def _evaluate(path: Path, arguments: Namespace) -> int:
     plan = plan_run(layers, layout=path)
     solution = plan.start
     assert solution
-    if is_today(path):  # which is not compared with itself
-        plan = replace(plan, today=None)
+    if path == TODAY and isinstance(plan.study.problem, KnowsToday):
+        plan = replace(plan, today=None)  # so that it is not compared with itself
 
     for caution in plan.study.problem.files.ledger.cautions:  # scoring may have added one
         if caution not in plan.ledger.cautions:

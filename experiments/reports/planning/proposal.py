@@ -29,6 +29,10 @@ _LISTED_FLOWS = 15
 _LISTED_THINGS = 30
 _LISTED_LOST_FLOWS = 5
 _MOST_JOINED_STRETCHES = 2000
+_NEEDS_PERIODS = (
+    "For money and the vehicles needed, say how many of the flows' periods make a year, as "
+    "problem.periods_per_year."
+)
 
 
 class Headline(NamedTuple):
@@ -130,8 +134,10 @@ class Proposal:
 
     @cached_property
     def movers_sheet(self) -> MoversSheet | None:
-        """Only a plan that can be built gets one."""
+        """Only a plan that can be built gets one, and only if it stands beside today's."""
         problem = self.after.problem
+        if not self.before:
+            return None
         if not (isinstance(problem, SpeaksToPlanners) and self.after.solution.feasible):
             return None
         return problem.movers_sheet(self.after.solution.layout)
@@ -149,10 +155,7 @@ class Proposal:
         note = "Hours include handling and empty returns."
         if savings.periods_per_year(self.after, self.config):
             return f"The figures are for a year. {note}"
-        return (
-            f"The figures are for one period of the flows. {note} For the vehicles needed, say how "
-            "many periods a year has, as report.periods_per_year."
-        )
+        return f"The figures are for one period of the flows. {note} {_NEEDS_PERIODS}"
 
     def in_words(self) -> Iterator[tuple[str, str]]:
         """The planner's figures as lines for a terminal, each with its label."""
@@ -161,6 +164,9 @@ class Proposal:
         *today, proposed = self.fleets.values() or [[]]
         for line in vehicles.in_words(proposed, today[0] if today else None):
             yield "Vehicles", line
+        has_hours = any(use.hours is not None for use in proposed)
+        if has_hours and not savings.periods_per_year(self.after, self.config):
+            yield "Vehicles", _NEEDS_PERIODS
         if money := [" ".join(headline) for headline in self._headlines_of_money()]:
             yield "Money", "; ".join(money)
         for caution in self.cautions():

@@ -56,7 +56,7 @@ def test_a_run_speaks_of_travel_vehicles_and_money(first):
 def test_the_movers_get_a_sheet_in_which_names_stay_text(first):
     assert Path("one/movers.pdf").read_bytes().startswith(b"%PDF")
     assert HOSTILE not in Path("one/report.html").read_text()
-    with open("one/movers.csv", encoding="utf-8-sig") as file:
+    with Path("one/movers.csv").open(encoding="utf-8-sig") as file:
         steps = list(csv.DictReader(file))
     assert {step["what"] for step in steps} == {"A", "B", "C", f"'{HOSTILE}"}
 
@@ -80,17 +80,17 @@ def test_the_next_round_keeps_swaps_and_turns_and_still_counts_from_today(island
     assert islands("reproduce", "two")[0] == 0
 
 
-def test_a_row_of_the_workbook_pins_a_machine_and_is_nudged_to_fit(islands, first):
+def test_a_row_of_the_workbook_pins_a_machine_and_is_nudged_to_fit(islands, first, caplog):
     book = openpyxl.load_workbook("one/layout.xlsx")
     header, *rows = book["positions"].iter_rows()
     row = next(row for row in rows if "A" in (cell.value for cell in row))
     cells = {heading.value: cell for heading, cell in zip(header, row, strict=True)}
-    for key, value in {"x": 22.1, "y": 11.6, "turn": 0, "front": None, "fixed": "yes"}.items():
+    for key, value in {"x": 22.1, "y": 11.6, "turn": 0, "fixed": "yes"}.items():
         cells[key].value = value
     book.save("one/layout.xlsx")
 
-    status, out, _ = islands("run", "--from", "one", "output=two")
-    assert status == 0 and "after a nudge" in out
+    assert islands("run", "--from", "one", "output=two")[0] == 0
+    assert "A is fixed at (22, 12) with its front at the bottom, after a nudge" in caplog.text
     assert places("two")["A"] == (22, 12, 0)
 
 
@@ -107,6 +107,7 @@ def test_a_change_that_makes_no_sense_is_refused(refused, first, change, cause):
 
 
 def test_today_is_scored_alone(islands):
+    Path("today").mkdir()
     status, out, _ = islands("evaluate", "today", *instance(TABLES), "output=now")
     assert status == 0 and "448 km a year of loaded travel\n" in out
     assert places("now") == TODAY
@@ -127,3 +128,14 @@ def test_a_template_is_the_built_in_workshop(islands, name):
         words = ("problem=facility", f"problem.instance={source}", f"output={folder}")
         assert islands("evaluate", "today", *words)[0] == 0
     assert best_in("own")["terms"] == best_in("built-in")["terms"]
+
+
+def test_aisles_that_were_designed_by_default_are_still_designed_in_the_next_round(islands):
+    islands("run", *instance(TABLES | {"obstacles": []}), *LOCAL, *QUICK, "output=one")
+    assert islands("run", "--from", "one", "problem.max_moves=4", "output=two")[0] == 0
+    assert best_in("two")["layout"]["aisles"]
+
+
+def test_the_report_may_not_have_another_year_than_the_search(refused):
+    cause = refused("run", *instance(TABLES), "report.periods_per_year=9")
+    assert "problem.periods_per_year" in cause
