@@ -17,8 +17,9 @@ test: install
 test-slow: install
 	$(PYTEST) -m slow $(ARGS)
 
+# These tests spend most of their time compiling, so the code is optimised less.
 test-bounds: install
-	NUMBA_BOUNDSCHECK=1 $(PYTEST) --dist worksteal tests/problems/contract/test_contract.py $(ARGS)
+	NUMBA_BOUNDSCHECK=1 NUMBA_OPT=1 $(PYTEST) --dist worksteal tests/problems/contract/test_contract.py $(ARGS)
 
 test-installed: test-newest test-lowest
 
