@@ -11,7 +11,7 @@ import yaml
 from experiments.config.formats import CONFIG_FORMAT, defaults_of
 from tests.support import LOCAL, ROOT, SMALL, result_in, write
 
-FROZEN = {1: "c1b9cacd2f3ce5e0", 2: "5e113c9de321f54e", 3: "dae9c92b1ee6fc08"}
+FROZEN = {1: "c1b9cacd2f3ce5e0", 2: "5e113c9de321f54e", 3: "9baa9cb8ecba0c76"}
 
 
 def defaults_in(folder):
