@@ -2,11 +2,12 @@
 
 import functools
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from problems.corrections import Correction
-from problems.errors import InputError, unknown
+from problems.errors import InputError, some_of, unknown
 from problems.reading import named_values, sheet_names
 from problems.reading.documents import Document
 from problems.reading.files import File, InstanceFiles
@@ -157,6 +158,18 @@ class InstanceTables:
         for sheet in self.spare:
             if sheet.use and sheet_names.resembles(sheet, key, columns):
                 sheet.use.resembles = key
+
+    @contextmanager
+    def naming_spare_sheets(self) -> Iterator[None]:
+        """A fault may follow from a sheet that was not recognised, so it names those."""
+        try:
+            yield
+        except InputError as fault:
+            names = [f"'{sheet.name}'" for sheet in self.spare]
+            if not names or any(name in str(fault) for name in names):
+                raise
+            advice = f"These sheets were not read: {some_of(names)}"
+            raise InputError(f"{str(fault).rstrip('.')}. {advice}") from None
 
     def _keep_for_template(self, key: str, rows: list[list[str]]) -> None:
         if self.ledger.built_in:

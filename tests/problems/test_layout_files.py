@@ -99,7 +99,7 @@ def test_a_short_table_places_machines(islands):
 
 def things(layout):
     """The list in which each of a layout's things stands once."""
-    for key in ("modules", "rectangles", "machines", "permutation", "order"):
+    for key in ("modules", "rectangles", "machines", "items", "permutation", "order"):
         if key in layout and "rows" not in layout:
             return layout[key]
     groups = layout.get("rows") or layout["cells"]

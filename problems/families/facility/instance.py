@@ -44,6 +44,11 @@ _NEEDS_A_HALL = Reason("it is a facility", "problem=facility")
 
 def read_job(files: InstanceFiles, options: Options) -> HallJob:
     tables = InstanceTables(files, (*_TABLES, *FACILITY_TABLES), newer=building_tables())
+    with tables.naming_spare_sheets():
+        return _job_in(tables, options)
+
+
+def _job_in(tables: InstanceTables, options: Options) -> HallJob:
     floor = tables.settings("floor", FLOOR)
     site = tables.settings("site", SITE)
     machine_rows, department_rows = rows_of_things(tables)
