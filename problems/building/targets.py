@@ -181,14 +181,22 @@ class AisleRoom:
         sides = [(LOW_Y + spot.pose) % SIDES] if is_machine else range(SIDES)
         reach = self.facility.widest_vehicle if is_machine else 0
         zone = self.facility.demands[item].free_zones.front
-        for steps in range(math.floor(reach / self._step) + 1):
-            for side in sides:
-                near = spot.box.beside(side, zone + steps * self._step).side(side)
-                mouth = self._level_with_stations(near, item, spot, along=1 - side % 2)
-                cover = mouth.beside(side, reach or self._step).side(side)
-                for stub in (self._leading_to(mouth, side), self._running_past(mouth, side)):
+        for side in sides:
+            near = spot.box.beside(side, zone).side(side)
+            mouth = self._level_with_stations(near, item, spot, along=1 - side % 2)
+            furthest = reach + self._walkways_before(mouth, side, reach)
+            cover = mouth.beside(side, furthest or self._step).side(side)
+            for steps in range(math.floor(furthest / self._step) + 1):
+                start = mouth.beside(side, steps * self._step).side(side)
+                for stub in (self._leading_to(start, side), self._running_past(start, side)):
                     if _holds(stub, cover, self.job.tolerance):
                         yield Target(cover, stub, is_door=False)
+
+    def _walkways_before(self, mouth: Box, side: int, reach: float) -> float:
+        """The width of those that a lane crosses, by which an aisle may be further off."""
+        lane = mouth.beside(side, reach)
+        across = (box for box in self.job.hall.boxes("walkway") if box.long_axis != side % 2)
+        return sum(box.extent(side % 2) for box in across if box.overlap(lane))
 
     def _leading_to(self, mouth: Box, side: int) -> Box:
         along = 1 - side % 2

@@ -190,7 +190,7 @@ class _Nudger:
         name = self._job.items[wish.item].name
         wished = self._places | group_round(self._job, wish.item, wish.spot)
         causes = breaches_of(self._job, wished, wish.item) or ["no aisle has room before it"]
-        within = self._job.hall.length(2 * near)
+        within = self._job.hall.length(float(f"{2 * near:.2g}"))
         raise InputError(
             f"{wish.source}: {name} keeps the rules nowhere within {within} of where it is "
             f"wanted. There, {'; '.join(causes[:3])}. Relax that rule, or ask for another change"

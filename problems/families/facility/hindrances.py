@@ -9,6 +9,8 @@ from problems.building.model.calls import calls_of
 from problems.building.model.items import NOWHERE, Spot
 from problems.building.model.job import HallJob
 from problems.building.scoring.rules.facility.added_aisles import AddedAisles
+from problems.building.scoring.rules.facility.clearances import Zones
+from problems.building.scoring.rules.facility.outer_walls import OuterWalls
 from problems.building.scoring.rules.facility.placement import PlacementRule
 from problems.building.scoring.rules.kinds import rules_of
 from problems.building.scoring.scene import Scene
@@ -25,11 +27,15 @@ _MOST_EXPLAINED = 12
 
 
 def breaches_of(job: HallJob, spots: Mapping[int, Spot], item: int) -> list[str]:
-    """The rules of its place that an item breaks, among some others and what the job fixes."""
+    """The rules of its place that an item breaks, among some others and what the job fixes.
+
+    Its own demands come first, as a small shift seldom meets those.
+    """
     placed = {**job.fixed, **spots}
     scene = Scene(job, [placed.get(each, NOWHERE) for each in range(len(job.items))])
     rules = [rule for rule in rules_of(scene) if isinstance(rule, PlacementRule)]
     own = [rule for rule in rules if not isinstance(rule, AddedAisles)]
+    own.sort(key=lambda rule: not isinstance(rule, Zones | OuterWalls))
     group = set(facility_of(job).group_of(item))
     texts = (each.text for rule in own for each in rule.untolerated() if group & {*each.items})
     return list(dict.fromkeys(texts))

@@ -204,3 +204,10 @@ def test_a_plan_that_only_removes_a_machine_gets_a_sheet():
 )
 def test_a_likely_slip_is_warned_of(changes, warning):
     assert warning in "\n".join(facility(shop(**changes)).files.ledger.warnings())
+
+
+@pytest.mark.parametrize(("y", "added"), [(14, 0), (14.5, 1)])
+def test_a_fixed_machine_gets_an_aisle_only_if_none_is_within_its_reach(y, added):
+    tables = shop(machines={"A": {"fixed_x": 10, "fixed_y": y}})
+    _, best, plan = planned(*instance(tables), "problem.aisles=design", *QUICK)
+    assert off_the_aisles(plan) == [] and best.terms["aisles"] == added
