@@ -8,9 +8,17 @@ from typing import NamedTuple
 from problems.building.model.calls import calls_of
 from problems.building.model.items import Spot
 from problems.building.model.job import HallJob
-from problems.building.site import BLOCKED, door_reach, facility_of, fixtures_of, step_of
+from problems.building.site import (
+    BLOCKED,
+    door_reach,
+    facility_of,
+    fixtures_of,
+    front_of_pose,
+    step_of,
+)
 from problems.geometry.boxes import Box
-from problems.geometry.corners import HIGH, LOW_Y, SIDES
+from problems.geometry.corners import HIGH, SIDES
+from problems.geometry.sides import holds
 
 _STUB = 1.25  # the length of the shortest aisle, in its widths
 _LINES = 50  # across the hall, at even spaces
@@ -166,9 +174,7 @@ class AisleRoom:
         """None if it opens on a given aisle, or if there is no room for an aisle before it."""
         strips = list(self.strips_before(item, spot))
         given = self.job.hall.boxes("aisle")
-        if any(
-            _holds(aisle, target.cover, self.job.tolerance) for target in strips for aisle in given
-        ):
+        if any(self._holds(aisle, target.cover) for target in strips for aisle in given):
             return None
         return next((target for target in strips if self.fits(target.stub)), None)
 
@@ -178,7 +184,7 @@ class AisleRoom:
         One that leads straight to the item comes before one that runs past it.
         """
         is_machine = bool(self.job.items[item].poses)
-        sides = [(LOW_Y + spot.pose) % SIDES] if is_machine else range(SIDES)
+        sides = [front_of_pose(spot.pose)] if is_machine else range(SIDES)
         reach = self.facility.widest_vehicle if is_machine else 0
         zone = self.facility.demands[item].free_zones.front
         for side in sides:
@@ -189,8 +195,12 @@ class AisleRoom:
             for steps in range(math.floor(furthest / self._step) + 1):
                 start = mouth.beside(side, steps * self._step).side(side)
                 for stub in (self._leading_to(start, side), self._running_past(start, side)):
-                    if _holds(stub, cover, self.job.tolerance):
+                    if self._holds(stub, cover):
                         yield Target(cover, stub, is_door=False)
+
+    def _holds(self, aisle: Box, line: Box) -> bool:
+        """As the search will judge it."""
+        return holds(aisle.as_rect(), line.as_rect(), self.job.tolerance)
 
     def _walkways_before(self, mouth: Box, side: int, reach: float) -> float:
         """The width of those that a lane crosses, by which an aisle may be further off."""
@@ -227,8 +237,3 @@ class AisleRoom:
             levels = [spot.box.low(along) + station[along] for station in (pose.inlet, pose.outlet)]
         half = self.facility.widest_vehicle / 2
         return strip.between(along, min(levels) - half, max(levels) + half)
-
-
-def _holds(aisle: Box, line: Box, tolerance: float) -> bool:
-    wider = aisle.grown(tolerance)
-    return all(wider.low(k) <= line.low(k) and line.high(k) <= wider.high(k) for k in (0, 1))

@@ -18,7 +18,7 @@ from problems.building.search.rows.fitting import NONE_YIELD, can_stay, fits
 from problems.building.search.rows.floor import lift
 from problems.building.search.rows.nearest import put_nearest
 from problems.building.search.rows.rebuilding import find_rows
-from problems.building.site import NO_AISLE, facility_of, step_of
+from problems.building.site import NO_AISLE, facility_of, front_of_pose, step_of
 from problems.building.targets import AisleRoom
 from problems.contract.problem import Layout
 from problems.errors import InputError, unknown
@@ -127,7 +127,7 @@ class _Wishes:
         if items[item].poses and items[other].poses:
             pose = place.pose
             box = _centred(items[item].poses[pose].width, items[item].poses[pose].height, place.box)
-            front = layouts.front_side(pose)
+            front = front_of_pose(pose)
             shift = place.box.corners()[front] - box.corners()[front]
             box = box.between(front % 2, box.low(front % 2) + shift, box.high(front % 2) + shift)
         return Wish(item, Spot(box, pose), "problem.swap", takes_a_row=other in self._in_rows)

@@ -19,11 +19,10 @@ from problems.building.reading.placements import (
     Placements,
     PlacementTable,
 )
-from problems.building.site import facility_of
+from problems.building.site import facility_of, front_of_pose, pose_with_front
 from problems.contract.problem import Layout
 from problems.errors import InputError, some_of, unknown
 from problems.geometry.boxes import Box, Point
-from problems.geometry.corners import LOW_Y, SIDES
 from problems.geometry.sides import SIDE_NAMES
 from problems.reading import coordinates
 from problems.reading.files import File
@@ -56,7 +55,7 @@ class _Thing(GivenMachine):
     def row(self, source: str) -> PlacementRow:
         row = super().row(source)
         if row.pose is None and self.front:
-            return row._replace(pose=_pose_with_front(SIDE_NAMES.index(self.front)))
+            return row._replace(pose=pose_with_front(SIDE_NAMES.index(self.front)))
         return row
 
 
@@ -100,16 +99,8 @@ class Plan(NamedTuple):
     pinned: frozenset[int] = frozenset()
 
 
-def front_side(pose: int) -> int:
-    return (LOW_Y + pose) % SIDES
-
-
 def front_name(pose: int) -> str:
-    return SIDE_NAMES[front_side(pose)]
-
-
-def _pose_with_front(side: int) -> int:
-    return (side - LOW_Y) % SIDES
+    return SIDE_NAMES[front_of_pose(pose)]
 
 
 def named_aisles(job: HallJob, added: Sequence[Box], are_lanes: bool) -> list[Obstacle]:
@@ -186,8 +177,8 @@ def placements_in(rows: Sequence[Entry], ledger: Ledger) -> Placements:
     for row, placement in zip(rows, placements.rows, strict=True):
         front = direction_in(row, "front")
         if front is not None and placement.pose is None:
-            placement = placement._replace(pose=_pose_with_front(front))
-        elif front is not None and placement.pose != _pose_with_front(front):
+            placement = placement._replace(pose=pose_with_front(front))
+        elif front is not None and placement.pose != pose_with_front(front):
             overruled.append(placement.name)
         turned.append(placement)
     if overruled:

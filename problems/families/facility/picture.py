@@ -9,7 +9,7 @@ from problems.building.model.items import NOWHERE, Spot
 from problems.building.model.job import HallJob
 from problems.building.reading.machines import QUARTER_TURN
 from problems.building.scoring.facility import FacilityInspection
-from problems.building.site import facility_of
+from problems.building.site import facility_of, front_of_pose
 from problems.building.targets import free_zones_of
 from problems.drawing.shapes import (
     BLOCKS,
@@ -30,7 +30,7 @@ from problems.drawing.shapes import (
 from problems.families.facility import layouts
 from problems.geometry import polygons
 from problems.geometry.boxes import Box
-from problems.geometry.corners import HIGH, LOW_Y, SIDES
+from problems.geometry.corners import HIGH
 
 _AISLE_EDGE = "#ca8a04"
 GIVEN_AISLES = Style(layouts.AISLES, _AISLE_EDGE, 0.0, legend="aisle")
@@ -132,7 +132,7 @@ def _free_zones(job: HallJob, item: int, spot: Spot) -> Iterator[Area]:
 
 
 def front_line(spot: Spot) -> Line:
-    left, bottom, right, top = spot.box.side((LOW_Y + spot.pose) % SIDES).corners()
+    left, bottom, right, top = spot.box.side(front_of_pose(spot.pose)).corners()
     return Line([(left, bottom), (right, top)], FRONTS)
 
 

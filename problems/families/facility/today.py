@@ -13,7 +13,6 @@ from problems.families.facility.things import Things
 from problems.geometry import polygons
 from problems.geometry.boxes import Box
 from problems.geometry.corners import LOW_Y, SIDES
-from problems.geometry.sides import SIDE_NAMES
 from problems.reading import coordinates
 from problems.reading.instance_tables import InstanceTables
 from problems.reading.names import Names
@@ -122,7 +121,7 @@ class _Drawn:
                 yield PlacementRow(source, name, x, y, width, height)
                 continue
             pose = self._likeliest_pose(item, outline)
-            fronts.append(f"{name} {SIDE_NAMES[(LOW_Y + pose) % SIDES]}")
+            fronts.append(f"{name} {layouts.front_name(pose)}")
             if _misfit(self._things.items[item], pose, outline.box) > _DRAWN_SIZE:
                 resized.append(name)
             yield PlacementRow(source, name, x, y, pose=pose)
