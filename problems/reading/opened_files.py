@@ -4,7 +4,7 @@ import functools
 import os
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -16,6 +16,8 @@ _OF_THE_SYSTEM = (
     os.environ.get("SYSTEMROOT", "C:/Windows"),
 )
 _WATCH = threading.local()
+
+Arguments = tuple[object, ...]
 
 
 @contextmanager
@@ -35,11 +37,35 @@ def noting_opened(found: set[Path]) -> Iterator[None]:
 @functools.cache
 def _listen() -> None:
     """An audit hook cannot be removed, so one serves all threads from then on."""
-    sys.addaudithook(_on_event)
+    sys.addaudithook(_only_for("open", _on_open))
 
 
-def _on_event(event: str, arguments: tuple[object, ...]) -> None:
-    if event != "open" or (opened := getattr(_WATCH, "opened", None)) is None:
+def _only_for(
+    event: str, handle: Callable[[Arguments], None]
+) -> Callable[[str, Arguments], object]:
+    """An audit hook that runs no Python code for any other event.
+
+    Python code may give way to another thread. If it does so while Python 3.11 announces
+    `sys.settrace`, a thread that is starting under a debugger or coverage dies before its first
+    line, and a run would wait for that island for ever.
+
+    So the hook is a class. Calling it looks the event up among its attributes, and Python goes on
+    to `__init__` only if that gives an instance.
+    """
+
+    class Hook:
+        __cantrace__ = False  # Python asks at each event, and a missing attribute is slow
+        __new__ = getattr  # type: ignore[assignment]
+
+        def __init__(self, event: str, arguments: Arguments) -> None:
+            handle(arguments)
+
+    setattr(Hook, event, object.__new__(Hook))
+    return Hook
+
+
+def _on_open(arguments: Arguments) -> None:
+    if (opened := getattr(_WATCH, "opened", None)) is None:
         return
     path, _, flags = arguments
     if isinstance(path, str | bytes | os.PathLike) and isinstance(flags, int):
