@@ -1,6 +1,7 @@
 """One island: it runs the compiled loop an epoch at a time, and reports."""
 
 import math
+import threading
 import time
 import traceback
 from collections.abc import Iterator, Sequence
@@ -326,10 +327,13 @@ class Island:
 
     @contextmanager
     def _blame(self) -> Iterator[None]:
-        """Turn any exception into one that names this island and can cross processes."""
+        """Turn any exception but Ctrl-C into one that names this island and can cross processes."""
         try:
             yield
-        except (Exception, SystemExit) as raised:
+        except BaseException as raised:
+            is_main_thread = threading.current_thread() is threading.main_thread()
+            if is_main_thread and isinstance(raised, KeyboardInterrupt):
+                raise
             error = self._host.explained(raised)
             failure = f"island '{self._spec.setup.name}' failed"
             if isinstance(error, WrongAnswerError):

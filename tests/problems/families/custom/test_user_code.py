@@ -102,6 +102,14 @@ def test_a_simulator_that_exits_is_skipped_like_one_that_raises():
     assert finished.best.objective == 3 and finished.invalid_evaluations
 
 
+@pytest.mark.parametrize("kind", ["asyncio.CancelledError", "KeyboardInterrupt"])
+def test_an_island_reports_whatever_a_simulator_raises(islands, kind):
+    top = "import asyncio, threading"
+    model(f"if threading.current_thread().name == 'island': raise {kind}\nreturn 1", top=top)
+    status, _, error = islands("run", "problem.module=model.py", *LOCAL, *SHORT)
+    assert status == 1 and kind.removeprefix("asyncio.") in error
+
+
 def test_a_module_that_parses_the_command_line_does_not_get_ours():
     top = "import argparse\nparser = argparse.ArgumentParser()\n"
     top += "parser.add_argument('--n', type=int, default=4)\nparser.parse_args()"
