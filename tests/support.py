@@ -11,7 +11,7 @@ import psutil
 import pytest
 
 from experiments.benchmarks.common import study_of
-from islands.runtimes.base import run_study
+from islands.runtimes.base import Hooks, run_study
 from islands.runtimes.inline import InlineRuntime
 from operators import variation
 from operators.rng import Rng
@@ -38,6 +38,11 @@ def shared(*parts):
 
 def solve(*overrides):
     return run_study(study_of(*overrides), InlineRuntime())
+
+
+def at_every_checkpoint(on_checkpoint):
+    """Plain hooks pass over checkpoints by the clock, so a busy machine would see fewer."""
+    return Hooks(on_checkpoint=on_checkpoint, takes_every_checkpoint=True)
 
 
 def problem_of(*overrides):

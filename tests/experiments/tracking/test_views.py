@@ -13,10 +13,10 @@ from experiments.config.overrides import parse_settings
 from experiments.config.planning import plan_run
 from experiments.results.record import RunRecord
 from experiments.tracking import metrics, views
-from islands.runtimes.base import Hooks, run_study
+from islands.runtimes.base import run_study
 from islands.runtimes.inline import InlineRuntime
 from tests.experiments.browser import open_browser
-from tests.support import COMMAND, SMALL, result_in
+from tests.support import COMMAND, SMALL, at_every_checkpoint, result_in
 
 ROW = ("problem=row", "runtime=inline", "search.population=4")
 IN_VIEW = """return [...document.querySelectorAll(arguments[0])].filter(each => {
@@ -144,15 +144,10 @@ def test_a_run_has_its_instance_as_a_dataset_and_its_layout_as_an_image(islands,
 
 
 def test_the_curve_of_a_live_run_is_the_start_of_its_final_one():
-    plan, live = (
-        plan_run(
-            ConfigLayers(
-                parse_settings([*ROW, *SMALL, "budget.generations=5000", "checkpoint.seconds=0"])
-            )
-        ),
-        [],
-    )
-    hooks = Hooks(on_checkpoint=lambda latest: live.append({*metrics.so_far(plan, latest.logbook)}))
+    settings = [*ROW, *SMALL, "budget.generations=5000", "checkpoint.seconds=0"]
+    plan = plan_run(ConfigLayers(parse_settings(settings)))
+    live = []
+    hooks = at_every_checkpoint(lambda latest: live.append({*metrics.so_far(plan, latest.logbook)}))
     record = RunRecord.of(plan, run_study(plan.study, InlineRuntime(), hooks), None, [])
     final = set(metrics.in_the_end(record))
     assert any(name == metrics.OBJECTIVE for points in live[:-1] for name, _, _ in points)

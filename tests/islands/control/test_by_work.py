@@ -15,10 +15,10 @@ from experiments.benchmarks.common import study_of
 from islands.control import checkpoint
 from islands.control.dispatch import Dispatcher
 from islands.messages import IMPROVEMENT, Progress, Report
-from islands.runtimes.base import Hooks, run_study
+from islands.runtimes.base import run_study
 from islands.runtimes.inline import InlineRuntime
 from islands.schedule import Schedule, end_after_hit
-from tests.support import LOCAL, result_in, solve, write
+from tests.support import LOCAL, at_every_checkpoint, result_in, solve, write
 
 # An offspring of the second island spans two or three marks.
 UNLIKE = (
@@ -160,7 +160,7 @@ def test_any_checkpoint_and_any_epoch_lead_to_the_same_end(mode, budget):
     study = study_of(*settings, "runtime=inline", "runtime.epoch=2")
     saved = []
     eager = replace(study, schedule=replace(study.schedule, checkpoint_seconds=0))
-    result = run_study(eager, InlineRuntime(), Hooks(on_checkpoint=saved.append))
+    result = run_study(eager, InlineRuntime(), at_every_checkpoint(saved.append))
     assert result.fingerprint == whole.fingerprint
     for position in (saved[len(saved) // 2], saved[-1]):
         start, _ = checkpoint.from_bytes(checkpoint.to_bytes(position, ""))

@@ -6,10 +6,10 @@ from experiments.runs import checks
 from islands.control import checkpoint
 from islands.lineage import tracing
 from islands.messages import BIRTHS
-from islands.runtimes.base import Hooks, run_study
+from islands.runtimes.base import run_study
 from islands.runtimes.inline import InlineRuntime
 from islands.search.births import MIGRATED
-from tests.support import SMALL, solve, write
+from tests.support import SMALL, at_every_checkpoint, solve, write
 
 BITS = 40
 MODULE = f"""
@@ -141,10 +141,8 @@ def test_each_ancestor_is_what_its_operator_makes_of_its_parents(variant):
 def test_short_epochs_and_going_on_from_checkpoints_give_one_ancestry(study):
     _, whole = traced(*study, "checkpoint.seconds=null")
     stored = []
-    hooks = Hooks(on_checkpoint=lambda latest: stored.append(checkpoint.to_bytes(latest, "")))
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("islands.runtimes.base._CHECKPOINT_SHARE", 1e9)
-        _, cut = traced(*study, "runtime.epoch=17", "checkpoint.seconds=0", hooks=hooks)
+    hooks = at_every_checkpoint(lambda latest: stored.append(checkpoint.to_bytes(latest, "")))
+    _, cut = traced(*study, "runtime.epoch=17", "checkpoint.seconds=0", hooks=hooks)
     assert_is_an_ancestry(whole.to_pylist())
     assert cut == whole
 
@@ -188,11 +186,8 @@ def test_converted_migrants_are_ancestors():
 
 def test_lines_that_have_died_out_are_forgotten():
     study = (*SPELLED, "islands=1", "search.restart_after=20", "search.restart_keep=0")
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("islands.runtimes.base._CHECKPOINT_SHARE", 1e9)
-        result, _ = traced(
-            *study, "budget.generations=20000", "runtime.epoch=200", "checkpoint.seconds=0"
-        )
+    study += ("budget.generations=20000", "runtime.epoch=200", "checkpoint.seconds=0")
+    result, _ = traced(*study, hooks=at_every_checkpoint(lambda latest: None))
     assert result.logbook.latest[0].restarts > 30
     assert len(result.logbook.rows(BIRTHS, 0)) < 500
 

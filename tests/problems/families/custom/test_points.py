@@ -15,14 +15,14 @@ from experiments.config import point_columns
 from experiments.results import points
 from islands import IslandError
 from islands.control import checkpoint
-from islands.runtimes.base import Hooks, run_study
+from islands.runtimes.base import run_study
 from islands.runtimes.inline import InlineRuntime
 from operators import Categorical, Integer, Real
 from operators.algorithms.kinds import ALGORITHMS
 from operators.genome import REAL_STEPS
 from operators.known import UNKNOWN, Known, Points, find
 from problems import InputError
-from tests.support import LOCAL, write
+from tests.support import LOCAL, at_every_checkpoint, write
 
 SMALL = ("islands=2", "search.population=10", "migration.interval=20", "budget.evaluations=200")
 
@@ -101,7 +101,7 @@ def test_a_run_that_goes_on_from_a_checkpoint_has_the_same_table(model, batch):
     layout_islands.run(*model, *LOCAL, "output=first")
     study = (*model, batch, "problem.known=first", "runtime.epoch=3", "checkpoint.seconds=1e-9")
     saved = []
-    whole, _ = searched(*study, hooks=Hooks(on_checkpoint=saved.append))
+    whole, _ = searched(*study, hooks=at_every_checkpoint(saved.append))
     for each in saved[:2]:
         start, _ = checkpoint.from_bytes(checkpoint.to_bytes(each, ""))
         assert same(searched(*study, start=start)[0], whole)
